@@ -1,0 +1,90 @@
+#pragma once
+
+#include <cerrno>
+#include <charconv>
+#include <cstdio>
+#include <filesystem>
+#include <string>
+#include <system_error>
+
+#if __has_include(<unistd.h>)
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#endif
+
+// What the writer needs beyond the standard library. Like C's own functions, these report through errno.
+
+namespace catrsm::detail::mtx {
+
+#if __has_include(<unistd.h>)
+
+/// The n of /dev/fd/n, which is where /dev/stdout leads; negative for any other path.
+inline int descriptor_named_by(const std::filesystem::path& path) {
+  int descriptor = -1;
+  std::error_code absent;
+  if (!std::filesystem::equivalent(path.parent_path(), "/dev/fd", absent)) return -1;
+  const std::string name = path.filename().string();
+  const char* const end = name.data() + name.size();
+  return std::from_chars(name.data(), end, descriptor).ptr == end ? descriptor : -1;
+}
+
+/// Takes over `descriptor`, which is negative if it failed to open.
+inline std::FILE* adopt(int descriptor) {
+  if (descriptor < 0) return nullptr;
+  std::FILE* const file = ::fdopen(descriptor, "wb");
+  if (file == nullptr) {
+    const int cause = errno;
+    ::close(descriptor);
+    errno = cause;
+  }
+  return file;
+}
+
+/// Shares the descriptor's position, which opening it again by name would not.
+inline std::FILE* open_descriptor(int descriptor) { return adopt(::fcntl(descriptor, F_DUPFD_CLOEXEC, 0)); }
+
+/// As far as it is allowed: only root may give a file away, and some file systems have no permissions.
+inline void copy_owner_and_permissions(const struct stat& from, int to) {
+  [[maybe_unused]] const bool kept_group =
+      ::fchown(to, from.st_uid, from.st_gid) == 0 || ::fchown(to, ::geteuid(), from.st_gid) == 0;
+  ::fchmod(to, from.st_mode & 07777);
+}
+
+/// Creates a file to take the place of `old`, which need not exist.
+inline std::FILE* create_successor(const std::filesystem::path& path, const std::filesystem::path& old) {
+  struct stat before{};
+  const bool replaces = ::stat(old.c_str(), &before) == 0;
+  // A rename asks only the directory, and would replace a write-protected file.
+  if (replaces && ::faccessat(AT_FDCWD, old.c_str(), W_OK, AT_EACCESS) != 0) return nullptr;
+  const int descriptor =
+      ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, replaces ? 0600 : 0666);
+  if (descriptor < 0) return nullptr;
+  if (replaces) copy_owner_and_permissions(before, descriptor);
+  std::FILE* const file = adopt(descriptor);
+  if (file == nullptr) ::unlink(path.c_str());
+  return file;
+}
+
+/// Some file systems report a full disk only now.
+inline bool reach_disk(std::FILE* file) { return ::fsync(::fileno(file)) == 0 || errno == EINVAL; }
+
+#else
+
+inline int descriptor_named_by(const std::filesystem::path&) { return -1; }
+
+inline std::FILE* open_descriptor(int) { return nullptr; }
+
+inline std::FILE* create_successor(const std::filesystem::path& path, const std::filesystem::path& old) {
+  std::FILE* const file = std::fopen(path.string().c_str(), "wbx");
+  std::error_code absent;
+  const auto before = std::filesystem::status(old, absent);
+  if (file != nullptr && !absent) std::filesystem::permissions(path, before.permissions(), absent);
+  return file;
+}
+
+inline bool reach_disk(std::FILE*) { return true; }
+
+#endif
+
+}  // namespace catrsm::detail::mtx
