@@ -98,8 +98,8 @@ template <class Derived>
   requires MatrixMarketScalar<typename Derived::Scalar>
 void write_matrix_market(std::ostream& out, const Eigen::MatrixBase<Derived>& a) {
   detail::mtx::print_array<typename Derived::Scalar>(a, [&](std::string_view block) {
-    if (!out.write(block.data(), std::ssize(block)).flush())
-      throw FileError("cannot write the matrix to the stream");
+    out.write(block.data(), static_cast<std::streamsize>(block.size()));
+    if (!out.flush()) throw FileError("cannot write the matrix to the stream");
   });
 }
 

@@ -115,8 +115,9 @@ Eigen::MatrixX<T> assemble_coordinates(const Header& header, Lines& lines) {
   const Index long_enough = header.rows * header.cols / 128;
   Entries entries(header, lines);
   std::vector<Entry<Real>> waiting;
-  while (entries.remaining() > 0 && std::ssize(waiting) < long_enough)
+  while (entries.remaining() > 0 && std::ssize(waiting) < long_enough) {
     waiting.push_back(entries.next<Real>());
+  }
   if (entries.remaining() == 0) entries.require_end();
 
   EntrySum<T> sum(header, lines);

@@ -80,8 +80,9 @@ class Entries {
   Index parse_index(std::string_view word, std::string_view what, Index size) const {
     const Index index = parse_count(word, what, lines_);
     if (index == 0) lines_.fail(what, " 0 does not exist: indices count from 1");
-    if (index > size)
+    if (index > size) {
       lines_.fail(what, ' ', std::to_string(index), " is outside the ", shape(header_), " matrix");
+    }
     return index - 1;
   }
 

@@ -45,17 +45,19 @@ Enum parse_keyword(std::string_view word, std::initializer_list<std::string_view
 
 /// Skips blank lines and comments up to the banner, and returns its words.
 inline Words find_banner(Lines& lines) {
-  Words words;
+  constexpr std::string_view tag = "matrixmarket";
   while (const auto next = lines.next()) {
     std::string_view line = without_indent(*next);
     if (line.empty()) continue;
     if (line.starts_with("\x1F\x8B")) lines.fail("the file is compressed: unpack it with gunzip");
-    if (line.front() != '%')
+    if (line.front() != '%') {
       lines.fail("expected a banner such as ", example_banner, ", found ", quote(line));
+    }
     while (line.starts_with('%')) line.remove_prefix(1);
+    if (!equal_in_any_case(line.substr(0, tag.size()), tag)) continue;
+    Words words;
     split(line, words);
-    if (!words.empty() && !is_blank(line.front()) && equal_in_any_case(words[0], "matrixmarket"))
-      return words;
+    return words;
   }
   if (lines.number() == 0) lines.fail("the file is empty");
   lines.fail("the file ends without a banner such as ", example_banner);
@@ -64,9 +66,13 @@ inline Words find_banner(Lines& lines) {
 inline void read_banner(Lines& lines, Header& header) {
   const Words words = find_banner(lines);
   header.banner_line = lines.number();
-  if (words.size() != 5) lines.fail("the banner needs five words, as in ", example_banner);
-  if (!equal_in_any_case(words[1], "matrix"))
+  if (words.size() != 5) {
+    lines.fail("the banner needs five words, as in ", example_banner, ", but ends with word ",
+               std::to_string(words.size()), ", ", quote(words.back()));
+  }
+  if (!equal_in_any_case(words[1], "matrix")) {
     lines.fail("the file holds a ", quote(words[1]), ", not a matrix");
+  }
   header.format = parse_keyword<Format>(words[2], {"array", "coordinate"}, lines);
   header.field = parse_keyword<Field>(words[3], {"real", "integer", "complex", "pattern"}, lines);
   header.symmetry =

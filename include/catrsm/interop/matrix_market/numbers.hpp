@@ -24,8 +24,9 @@ inline constexpr std::string_view type_name = std::same_as<Real, float>    ? "fl
 template <class Number>
 std::errc parse(std::string_view word, Number& value) {
   if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
-  const char* const end = word.data() + word.size();
-  const auto [stop, error] = std::from_chars(word.data(), end, value);
+  const char* const begin = word.data();
+  const char* const end = begin + word.size();
+  const auto [stop, error] = std::from_chars(begin, end, value);
   return stop == end ? error : std::errc::invalid_argument;
 }
 

@@ -32,7 +32,7 @@ inline void split(std::string_view line, Words& words) {
 
 inline bool equal_in_any_case(std::string_view word, std::string_view lower_case) {
   const auto same = [](char c, char lower) { return (c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c) == lower; };
-  return std::equal(word.begin(), word.end(), lower_case.begin(), lower_case.end(), same);
+  return std::ranges::equal(word, lower_case, same);
 }
 
 /// A piece of a file, made short and printable for a message.
