@@ -1,0 +1,69 @@
+// Any input must give a matrix that survives being written and read again, or a one-line FileError.
+// To build, seed and run it, in bash at the top of the checkout:
+/*
+  mkdir -p /tmp/fuzz/corpus
+  clang++-19 -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+    -Iinclude -isystem /usr/include/eigen3 tests/fuzz/matrix_market.cpp -o /tmp/fuzz/matrix_market
+  cd /tmp/fuzz
+  for kind in {real,integer,complex,pattern}\ {general,symmetric,hermitian,skew-symmetric}; do
+    printf '%s\n' "%%MatrixMarket matrix array $kind" '2 2' 1 -2e3 4D-320 > "corpus/array $kind"
+    printf '%s\n' "%%MatrixMarket matrix coordinate $kind" '20 20 2' '2 1 1.5' '1 3 inf' > "corpus/$kind"
+  done
+  ./matrix_market -max_total_time=600 -max_len=512 -timeout=10 corpus
+*/
+
+#include <catrsm/interop/matrix_market.hpp>
+
+#include <algorithm>
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <sstream>
+#include <string>
+#include <string_view>
+
+namespace {
+
+void require(bool holds) {
+  if (!holds) std::abort();
+}
+
+template <class T>
+std::string printed(const Eigen::MatrixX<T>& a) {
+  std::ostringstream out;
+  catrsm::write_matrix_market(out, a);
+  return out.str();
+}
+
+/// `content` as the writer spells it; empty if it is refused, or valid but too large to be quick.
+template <class T>
+std::string respelled(const std::string& content) {
+  try {
+    std::istringstream in(content);
+    catrsm::MatrixMarketReader reader(in, "input");
+    return reader.rows() * reader.cols() <= 1024 ? printed(reader.read<T>()) : "";
+  } catch (const catrsm::FileError& error) {
+    const std::string_view message = error.what();
+    require(message.starts_with("input:"));
+    require(std::ranges::all_of(message, [](char c) { return c >= ' ' && c <= '~'; }));
+    return "";
+  }
+}
+
+template <class T>
+void check(const std::string& content) {
+  const std::string once = respelled<T>(content);
+  require(once.empty() || respelled<T>(once) == once);
+}
+
+}  // namespace
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chooses the name.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const std::string content(data, data + size);
+  check<float>(content);
+  check<std::complex<double>>(content);
+  check<long double>(content);
+  return 0;
+}

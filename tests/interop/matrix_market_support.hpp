@@ -1,0 +1,116 @@
+#pragma once
+
+#include <catrsm/interop/matrix_market.hpp>
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <complex>
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <locale>
+#include <random>
+#include <sstream>
+#include <string>
+
+namespace matrix_market_test {
+
+namespace fs = std::filesystem;
+using Complex = std::complex<double>;
+
+/// A file of the given kind, such as "array real general".
+inline std::string file(const std::string& kind, const std::string& body) {
+  return "%%MatrixMarket matrix " + kind + "\n" + body;
+}
+
+template <class T = double>
+Eigen::MatrixX<T> parse(const std::string& content) {
+  std::istringstream in(content);
+  return catrsm::MatrixMarketReader(in, "A.mtx").read<T>();
+}
+
+template <class Derived>
+std::string printed(const Eigen::MatrixBase<Derived>& a) {
+  std::ostringstream out;
+  catrsm::write_matrix_market(out, a);
+  return out.str();
+}
+
+/// The message of the FileError that `action` throws.
+std::string failure_of(const auto& action) {
+  try {
+    action();
+  } catch (const catrsm::FileError& error) {
+    return error.what();
+  }
+  return "no error";
+}
+
+template <class T = double>
+std::string refusal(const std::string& content) {
+  return failure_of([&] { parse<T>(content); });
+}
+
+/// Equality that tells -0 from 0, and takes NaN for NaN.
+template <class T>
+bool identical(const Eigen::MatrixX<T>& a, const Eigen::MatrixX<T>& b) {
+  const auto same = [](auto x, auto y) {
+    return (x == y || (std::isnan(x) && std::isnan(y))) && std::signbit(x) == std::signbit(y);
+  };
+  if (a.rows() != b.rows() || a.cols() != b.cols()) return false;
+  for (Eigen::Index k = 0; k < a.size(); ++k) {
+    if (!same(std::real(a(k)), std::real(b(k))) || !same(std::imag(a(k)), std::imag(b(k)))) return false;
+  }
+  return true;
+}
+
+inline std::string contents(const fs::path& path) {
+  std::ostringstream out;
+  out << std::ifstream(path, std::ios::binary).rdbuf();
+  return out.str();
+}
+
+/// A directory that lasts for one test.
+class Scratch {
+ public:
+  Scratch() { REQUIRE(fs::create_directory(path_)); }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+
+  const fs::path& path() const { return path_; }
+  fs::path operator/(const std::string& name) const { return path_ / name; }
+  auto file_count() const { return std::distance(fs::directory_iterator(path_), {}); }
+
+  fs::path add(const std::string& name, const std::string& content) const {
+    std::ofstream(path_ / name, std::ios::binary) << content;
+    return path_ / name;
+  }
+
+ private:
+  fs::path path_ = fs::temp_directory_path() / ("catrsm-test-" + std::to_string(std::random_device{}()));
+};
+
+/// While it lives, streams spell 1234.5 as 1.234,5.
+class GermanNumbers {
+ public:
+  GermanNumbers() : before_(std::locale::global({std::locale::classic(), new Punctuation})) {}
+  GermanNumbers(const GermanNumbers&) = delete;
+  GermanNumbers& operator=(const GermanNumbers&) = delete;
+  ~GermanNumbers() { std::locale::global(before_); }
+
+ private:
+  struct Punctuation : std::numpunct<char> {
+    char do_decimal_point() const override { return ','; }
+    char do_thousands_sep() const override { return '.'; }
+    std::string do_grouping() const override { return "\3"; }
+  };
+
+  std::locale before_;
+};
+
+}  // namespace matrix_market_test
