@@ -1,0 +1,64 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <span>
+
+namespace catrsm {
+
+/// A message going out.
+template <std::copyable T>
+struct Send {
+  int to;
+  std::span<const T> data;
+};
+
+/// A message coming in, of exactly this size.
+template <std::copyable T>
+struct Receive {
+  int from;
+  std::span<T> data;
+};
+
+/// What an exchange is part of. Both ends of a message give the same; a backend may check that, or
+/// ignore it.
+struct Purpose {
+  const char* name = "exchange";
+  std::int64_t signature = 0;
+};
+
+/// One rank's handle on a set of ranks. Copies are cheap and stand for the same set.
+///
+/// `exchange` starts all its sends and receives, and returns when all are done. Messages from one rank
+/// to another arrive in order. It is a template on the type of the entries: the scalar, `double`,
+/// `std::int64_t` or `char`.
+template <class C>
+concept Communicator =
+    std::copy_constructible<C> &&
+    requires(const C& comm, std::span<const Send<double>> sends, std::span<const Receive<double>> receives) {
+      { comm.rank() } -> std::convertible_to<int>;
+      { comm.size() } -> std::convertible_to<int>;
+      comm.exchange(sends, receives, Purpose{});
+    };
+
+/// Sends one message while it receives another. An empty message is skipped at both ends.
+template <std::copyable T, Communicator Comm>
+void send_receive(const Comm& comm, const Send<T>& out, const Receive<T>& in, Purpose purpose = {}) {
+  if (out.data.empty() && in.data.empty()) return;
+  comm.exchange(std::span{&out, out.data.empty() ? 0U : 1U}, std::span{&in, in.data.empty() ? 0U : 1U},
+                purpose);
+}
+
+/// Sends `data` to rank `to`, and may wait until that rank receives it.
+template <std::copyable T, Communicator Comm>
+void send(const Comm& comm, int to, std::span<const T> data, Purpose purpose = {}) {
+  send_receive<T>(comm, {to, data}, {to, {}}, purpose);
+}
+
+/// Fills `data` with the next message from rank `from`.
+template <std::copyable T, Communicator Comm>
+void receive(const Comm& comm, int from, std::span<T> data, Purpose purpose = {}) {
+  send_receive<T>(comm, {from, {}}, {from, data}, purpose);
+}
+
+}  // namespace catrsm

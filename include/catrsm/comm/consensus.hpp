@@ -1,0 +1,41 @@
+#pragma once
+
+// Small facts that every member of a group must come to share.
+
+#include <catrsm/comm/butterfly.hpp>
+#include <catrsm/comm/communicator.hpp>
+#include <catrsm/comm/group.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <span>
+#include <string>
+
+namespace catrsm::detail {
+
+/// The greatest of each value over the group, in ⌈log p⌉ messages: half of an allreduce's, because it
+/// does no harm to count a member twice. No value may be NaN.
+template <class Value, std::size_t Count, class Comm>
+std::array<Value, Count> maximum(const Comm& comm, const Group& group, std::array<Value, Count> values,
+                                 const char* name) {
+  const Purpose why = purpose(name, group);
+  for (int hop = 1; hop < group.size(); hop *= 2) {
+    std::array<Value, Count> theirs{};
+    send_receive<Value>(comm, {group.rank(group.me() + hop), values}, {group.rank(group.me() - hop), theirs},
+                        why);
+    for (std::size_t i = 0; i < Count; ++i) values[i] = std::max(values[i], theirs[i]);
+  }
+  return values;
+}
+
+/// The root's text, on every member.
+template <class Comm>
+std::string share_text(const Comm& comm, const Group& group, int root, std::string message) {
+  const Index length = group.me() == root ? std::ssize(message) : 0;
+  message.resize(maximum(comm, group, std::array{length}, "the length of a text")[0]);
+  Butterfly{}.broadcast(comm, group, root, std::span<char>(message));
+  return message;
+}
+
+}  // namespace catrsm::detail

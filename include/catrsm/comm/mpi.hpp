@@ -1,0 +1,124 @@
+#pragma once
+
+#include <catrsm/comm/communicator.hpp>
+#include <catrsm/core/dry.hpp>
+#include <catrsm/core/error.hpp>
+#include <catrsm/core/index.hpp>
+
+#include <boost/mpi/communicator.hpp>
+#include <boost/mpi/environment.hpp>
+#include <boost/mpi/exception.hpp>
+#include <boost/mpi/packed_iarchive.hpp>
+#include <boost/mpi/packed_oarchive.hpp>
+
+#include <cstddef>
+#include <limits>
+#include <span>
+#include <type_traits>
+#include <vector>
+
+namespace catrsm {
+
+/// The communicator of a real rank. It works on a private duplicate of the one that it is given, so its
+/// messages never meet the user's. Copies share the duplicate, and may outlive MPI_Finalize.
+///
+/// Trivially copyable scalars travel as plain memory, and others by Boost.Serialization.
+class Mpi {
+ public:
+  /// Collective over `comm`, which is an MPI_Comm or a boost::mpi::communicator. A message of more than
+  /// `piece_bytes` goes in pieces. Throws InvalidArgument if MPI is not running or `comm` is null.
+  explicit Mpi(MPI_Comm comm, int piece_bytes = std::numeric_limits<int>::max())
+      : comm_(checked(comm, piece_bytes), boost::mpi::comm_duplicate),
+        rank_(comm_.rank()),
+        size_(comm_.size()),
+        piece_bytes_(piece_bytes) {}
+
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+
+  /// See Communicator.
+  template <std::copyable T>
+  void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
+                Purpose /*purpose*/) const {
+    static_assert(!detail::is_dry<T>, "a dry run needs the simulator");
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      exchange_bytes(sends, receives);
+    } else {
+      exchange_serialized(sends, receives);
+    }
+  }
+
+  /// Whether both share one duplicate.
+  bool operator==(const Mpi& other) const { return MPI_Comm(comm_) == MPI_Comm(other.comm_); }
+
+ private:
+  friend class MpiCollectives;
+
+  static MPI_Comm checked(MPI_Comm comm, int piece_bytes) {
+    if (!boost::mpi::environment::initialized() || boost::mpi::environment::finalized()) {
+      throw InvalidArgument("MPI is not running: make an Mpi between MPI_Init and MPI_Finalize");
+    }
+    if (comm == MPI_COMM_NULL) throw InvalidArgument("the communicator is MPI_COMM_NULL");
+    if (piece_bytes < 1) throw InvalidArgument("a piece of a message must have at least one byte");
+    return comm;
+  }
+
+  template <class T>
+  void exchange_bytes(std::span<const Send<T>> sends, std::span<const Receive<T>> receives) const {
+    if (boost::mpi::environment::finalized()) throw InvalidArgument("MPI has been finalized");
+    std::vector<MPI_Request> requests;
+    const auto start = [&](auto call, auto bytes, int peer) {
+      for (Index at = 0; at < std::ssize(bytes); at += piece_bytes_) {
+        const int count = static_cast<int>(std::min<Index>(piece_bytes_, std::ssize(bytes) - at));
+        BOOST_MPI_CHECK_RESULT(
+            call, (bytes.data() + at, count, MPI_BYTE, peer, 0, comm_, &requests.emplace_back()));
+      }
+    };
+    for (const auto& [from, data] : receives) start(MPI_Irecv, std::as_writable_bytes(data), from);
+    for (const auto& [to, data] : sends) start(MPI_Isend, std::as_bytes(data), to);
+    BOOST_MPI_CHECK_RESULT(MPI_Waitall,
+                           (static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
+  }
+
+  /// The receiver cannot know how long an archive is, so the lengths go first.
+  template <class T>
+  void exchange_serialized(std::span<const Send<T>> sends, std::span<const Receive<T>> receives) const {
+    using Archive = boost::mpi::packed_oarchive::buffer_type;
+    std::vector<Archive> out(sends.size());
+    std::vector<Archive> in(receives.size());
+    std::vector<std::size_t> out_sizes(sends.size());
+    std::vector<std::size_t> in_sizes(receives.size());
+    std::vector<Send<char>> byte_sends;
+    std::vector<Receive<char>> byte_receives;
+    std::vector<Send<std::size_t>> size_sends;
+    std::vector<Receive<std::size_t>> size_receives;
+
+    for (std::size_t i = 0; i < sends.size(); ++i) {
+      boost::mpi::packed_oarchive archive(comm_, out[i]);
+      for (const T& entry : sends[i].data) archive << entry;
+      out_sizes[i] = out[i].size();
+      size_sends.push_back({sends[i].to, {&out_sizes[i], 1}});
+      byte_sends.push_back({sends[i].to, out[i]});
+    }
+    for (std::size_t i = 0; i < receives.size(); ++i)
+      size_receives.push_back({receives[i].from, {&in_sizes[i], 1}});
+    exchange_bytes<std::size_t>(size_sends, size_receives);
+
+    for (std::size_t i = 0; i < receives.size(); ++i) {
+      in[i].resize(in_sizes[i]);
+      byte_receives.push_back({receives[i].from, in[i]});
+    }
+    exchange_bytes<char>(byte_sends, byte_receives);
+    for (std::size_t i = 0; i < receives.size(); ++i) {
+      boost::mpi::packed_iarchive archive(comm_, in[i]);
+      for (T& entry : receives[i].data) archive >> entry;
+    }
+  }
+
+  boost::mpi::communicator comm_;
+  int rank_;
+  int size_;
+  int piece_bytes_;
+};
+
+}  // namespace catrsm

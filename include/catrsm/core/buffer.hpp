@@ -1,0 +1,100 @@
+#pragma once
+
+#include <catrsm/core/dry.hpp>
+#include <catrsm/core/error.hpp>
+#include <catrsm/core/index.hpp>
+#include <catrsm/core/memory.hpp>
+#include <catrsm/core/meter.hpp>
+
+#include <algorithm>
+#include <limits>
+#include <memory>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+namespace catrsm::detail {
+
+/// The user's own matrices do not count as workspace.
+enum class Use { workspace, operand };
+
+/// Raw bytes, on the meter for as long as they live.
+class Allocation {
+ public:
+  Allocation(Index bytes, Use use, bool dry)
+      : held_(dry ? 0 : bytes), metered_(use == Use::workspace ? bytes : 0) {
+    if (held_ > 0) {
+      if (meter().budget) meter().budget->take(held_);
+      data_ = allocate(static_cast<std::size_t>(held_));
+    }
+    meter().add_workspace(metered_);
+  }
+  Allocation(Allocation&& other) noexcept
+      : held_(std::exchange(other.held_, 0)),
+        metered_(std::exchange(other.metered_, 0)),
+        data_(std::exchange(other.data_, nullptr)) {}
+  Allocation& operator=(Allocation&&) = delete;
+  ~Allocation() {
+    meter().add_workspace(-metered_);
+    if (!data_) return;
+    deallocate(data_, static_cast<std::size_t>(held_));
+    if (meter().budget) meter().budget->give_back(held_);
+  }
+
+  void* data() const { return data_; }
+
+ private:
+  Index held_;
+  Index metered_;
+  void* data_ = nullptr;
+};
+
+/// A metered array. Plain scalars start uninitialized, and others as zero.
+template <class T>
+class Buffer {
+ public:
+  explicit Buffer(Index size, Use use = Use::workspace)
+      : size_(size), memory_(bytes_for(size), use, is_dry<T>) {
+    if constexpr (!std::is_trivially_copyable_v<T>) std::uninitialized_fill_n(data(), size_, T(0));
+  }
+  Buffer(Buffer&& other) noexcept : size_(std::exchange(other.size_, 0)), memory_(std::move(other.memory_)) {}
+  Buffer& operator=(Buffer&&) = delete;
+  ~Buffer() {
+    if constexpr (!std::is_trivially_copyable_v<T>) std::destroy_n(data(), size_);
+  }
+
+  T* data() const { return static_cast<T*>(memory_.data()); }
+  std::span<T> span() const { return {data(), static_cast<std::size_t>(size_)}; }
+
+ private:
+  static Index bytes_for(Index size) {
+    if (size > std::numeric_limits<Index>::max() / bytes_of<T>) {
+      throw OutOfMemory(text("an array of ", size, " entries cannot be addressed"));
+    }
+    return size * bytes_of<T>;
+  }
+
+  Index size_;
+  Allocation memory_;
+};
+
+template <class From, class T>
+void copy_into(std::span<From> from, std::span<T> to) {
+  if constexpr (!is_dry<T>) std::copy(from.begin(), from.end(), to.begin());
+}
+
+template <class T>
+void add_into(std::span<T> from, std::span<T> to) {
+  meter().flops += static_cast<double>(from.size());
+  if constexpr (!is_dry<T>) {
+    for (std::size_t i = 0; i < from.size(); ++i) to[i] = to[i] + from[i];
+  }
+}
+
+/// Brings the entry at `first` to the front.
+template <class T>
+void rotate(std::span<T> data, Index first) {
+  if constexpr (!is_dry<T>) std::rotate(data.begin(), data.begin() + first, data.end());
+}
+
+}  // namespace catrsm::detail

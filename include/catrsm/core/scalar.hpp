@@ -1,0 +1,137 @@
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <concepts>
+#include <limits>
+#include <type_traits>
+
+namespace catrsm {
+
+/// An element of a field: it has `T(0)`, `T(1)`, `==` and the four operations, and multiplication
+/// commutes. It needs no order, `abs`, `sqrt` or conversion from double.
+template <class T>
+concept Scalar = std::copyable<T> && !std::integral<T> && !std::is_pointer_v<T> && requires(const T& a) {
+  T(0);
+  T(1);
+  { a == a } -> std::convertible_to<bool>;
+  { a + a } -> std::convertible_to<T>;
+  { a - a } -> std::convertible_to<T>;
+  { a* a } -> std::convertible_to<T>;
+  { a / a } -> std::convertible_to<T>;
+};
+
+/// What else is known of a scalar. Specialize it with any of these static members:
+///
+///     bool exact                    arithmetic never rounds      (else std::numeric_limits)
+///     double epsilon                the gap from 1 to the next   (else std::numeric_limits)
+///     double smallest               the least normal magnitude   (else std::numeric_limits)
+///     double magnitude(const T&)                                 (else `abs`)
+///     T conjugate(const T&)                                      (else `conj`, or the value itself)
+template <Scalar T>
+struct ScalarTraits {};
+
+namespace detail {
+
+template <class T>
+concept BlasScalar = std::same_as<T, float> || std::same_as<T, double> ||
+                     std::same_as<T, std::complex<float>> || std::same_as<T, std::complex<double>>;
+
+template <class T>
+struct RealOf {
+  using type = T;
+};
+template <class T>
+  requires requires(const T& a) { a.imag(); } && std::is_constructible_v<T, typename T::value_type>
+struct RealOf<T> {
+  using type = typename T::value_type;
+};
+
+template <class T>
+using Limits = std::numeric_limits<typename RealOf<T>::type>;
+
+template <class T>
+concept HasOwnMagnitude = requires(const T& a) { ScalarTraits<T>::magnitude(a); };
+
+template <class T>
+concept HasAbs = std::floating_point<T> || requires(const T& a) { static_cast<double>(abs(a)); };
+
+template <class T>
+concept HasOwnEpsilon = requires { ScalarTraits<T>::epsilon; };
+
+template <class T>
+concept HasLimits = Limits<T>::is_specialized && requires { static_cast<double>(Limits<T>::epsilon()); };
+
+template <class T>
+concept HasOwnConjugate = requires(const T& a) { ScalarTraits<T>::conjugate(a); };
+
+template <class T>
+concept HasConj = !std::floating_point<T> && requires(const T& a) {
+  { conj(a) } -> std::convertible_to<T>;
+};
+
+template <class T>
+inline constexpr bool is_exact = [] {
+  if constexpr (requires { ScalarTraits<T>::exact; }) {
+    return ScalarTraits<T>::exact;
+  } else {
+    return Limits<T>::is_exact;
+  }
+}();
+
+/// Rounds, and says by how much: the accuracy guard can judge its inverses.
+template <class T>
+concept Guardable = !is_exact<T> && (HasOwnMagnitude<T> || HasAbs<T>) && (HasOwnEpsilon<T> || HasLimits<T>);
+
+template <Guardable T>
+double magnitude(const T& a) {
+  if constexpr (HasOwnMagnitude<T>) {
+    return ScalarTraits<T>::magnitude(a);
+  } else {
+    using std::abs;
+    return static_cast<double>(abs(a));
+  }
+}
+
+template <Guardable T>
+double epsilon() {
+  if constexpr (HasOwnEpsilon<T>) {
+    return ScalarTraits<T>::epsilon;
+  } else {
+    return static_cast<double>(Limits<T>::epsilon());
+  }
+}
+
+/// The least magnitude that both T and double hold to full precision.
+template <Guardable T>
+double smallest() {
+  double least = 0;
+  if constexpr (requires { ScalarTraits<T>::smallest; }) {
+    least = ScalarTraits<T>::smallest;
+  } else if constexpr (HasLimits<T>) {
+    least = static_cast<double>(Limits<T>::min());
+  }
+  return std::fmax(least, std::numeric_limits<double>::min());
+}
+
+template <class T>
+T conjugate(const T& a) {
+  if constexpr (HasOwnConjugate<T>) {
+    return ScalarTraits<T>::conjugate(a);
+  } else if constexpr (HasConj<T>) {
+    return conj(a);
+  } else {
+    return a;
+  }
+}
+
+template <class T>
+inline constexpr bool is_self_conjugate = !HasOwnConjugate<T> && !HasConj<T>;
+
+template <class T>
+T minus_one() {
+  return T(0) - T(1);
+}
+
+}  // namespace detail
+}  // namespace catrsm
