@@ -1,0 +1,45 @@
+#pragma once
+
+#include <catrsm/core/scalar.hpp>
+#include <catrsm/kernels/kernels.hpp>
+#include <catrsm/kernels/plain_loops.hpp>
+
+#include <cblas.h>
+
+#include <algorithm>
+#include <complex>
+#include <limits>
+#include <type_traits>
+
+namespace catrsm {
+
+/// The gemm of whichever BLAS is linked, for float, double and their complex types.
+struct BlasKernels {
+  /// See Kernels.
+  template <detail::BlasScalar T>
+  void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
+    if (std::max({a.stride, b.stride, c.stride, a.cols, b.cols, c.cols}) > std::numeric_limits<int>::max()) {
+      return detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
+    }
+    const auto gemm = [&](auto routine, auto blas_alpha, auto blas_beta) {
+      routine(CblasColMajor, flag(op_a), flag(op_b), narrow(c.rows), narrow(c.cols),
+              narrow(op_a == Op::none ? a.cols : a.rows), blas_alpha, a.data, narrow(a.stride), b.data,
+              narrow(b.stride), blas_beta, c.data, narrow(c.stride));
+    };
+    const T one(1);
+    if constexpr (std::is_same_v<T, float>) gemm(cblas_sgemm, alpha, one);
+    if constexpr (std::is_same_v<T, double>) gemm(cblas_dgemm, alpha, one);
+    if constexpr (std::is_same_v<T, std::complex<float>>) gemm(cblas_cgemm, &alpha, &one);
+    if constexpr (std::is_same_v<T, std::complex<double>>) gemm(cblas_zgemm, &alpha, &one);
+  }
+
+ private:
+  static int narrow(Index size) { return static_cast<int>(size); }
+
+  static CBLAS_TRANSPOSE flag(Op op) {
+    if (op == Op::none) return CblasNoTrans;
+    return op == Op::transpose ? CblasTrans : CblasConjTrans;
+  }
+};
+
+}  // namespace catrsm

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <catrsm/core/dry.hpp>
+#include <catrsm/core/meter.hpp>
+#include <catrsm/kernels/kernels.hpp>
+#include <catrsm/kernels/local.hpp>
+
+#include <vector>
+
+namespace catrsm::detail {
+
+/// The side of the tiles that a kernel copies for itself. Like a BLAS's own, they are not metered.
+inline constexpr Index scratch_side = 128;
+
+template <class T>
+Block<const T> stored_block(const Local<T>& a) {
+  const Local<T> stored = a.as_stored();
+  return {stored.data, stored.rows, stored.cols, stored.stride};
+}
+
+template <class T>
+Op op_of(const Local<T>& a) {
+  if (!a.row_major) return Op::none;
+  return a.conjugated ? Op::adjoint : Op::transpose;
+}
+
+/// Brings a product to the forms that BLAS has: C column-major, and no conjugate without a transpose.
+template <class T, class Kernels>
+void call_kernel(const Kernels& kernels, const T& alpha, const Local<T>& a, const Local<T>& b,
+                 const Local<T>& c) {
+  if (c.row_major) return call_kernel(kernels, alpha, b.transposed(), a.transposed(), c.transposed());
+  const auto lacks_op = [](const Local<T>& factor) { return factor.conjugated && !factor.row_major; };
+  if (!lacks_op(a) && !lacks_op(b)) {
+    return kernels.multiply_add(alpha, op_of(a), stored_block(a), op_of(b), stored_block(b),
+                                Block<T>{c.data, c.rows, c.cols, c.stride});
+  }
+  const Local<T>& factor = lacks_op(a) ? a : b;
+  std::vector<T> scratch;
+  for (const Range cols : chop(factor.cols, scratch_side)) {
+    for (const Range rows : chop(factor.rows, scratch_side)) {
+      scratch.clear();
+      for (Index j = cols.begin; j < cols.end; ++j) {
+        for (Index i = rows.begin; i < rows.end; ++i) scratch.push_back(factor.value(i, j));
+      }
+      const auto tile = Local<T>::dense(scratch.data(), rows.size(), cols.size());
+      if (lacks_op(a)) {
+        call_kernel(kernels, alpha, tile, b.block_of_rows(cols), c.block_of_rows(rows));
+      } else {
+        call_kernel(kernels, alpha, a.block_of_cols(rows), tile, c.block_of_cols(cols));
+      }
+    }
+  }
+}
+
+/// C += α·A·B.
+template <class T, class Kernels>
+void multiply_add([[maybe_unused]] const Kernels& kernels, [[maybe_unused]] const T& alpha, const Local<T>& a,
+                  [[maybe_unused]] const Local<T>& b, const Local<T>& c) {
+  if (c.empty() || a.cols == 0) return;
+  meter().flops += static_cast<double>(c.rows) * static_cast<double>(c.cols) * static_cast<double>(a.cols);
+  if constexpr (!is_dry<T>) call_kernel(kernels, alpha, a, b, c);
+}
+
+}  // namespace catrsm::detail

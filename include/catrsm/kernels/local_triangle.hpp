@@ -1,0 +1,58 @@
+#pragma once
+
+// Triangular work on one rank, by halving, so that nearly all of it is gemm.
+
+#include <catrsm/kernels/local.hpp>
+#include <catrsm/kernels/local_product.hpp>
+#include <catrsm/kernels/shape.hpp>
+#include <catrsm/kernels/small_triangle.hpp>
+
+namespace catrsm::detail {
+
+template <class T>
+Halves local_halves(const Local<T>& a, Shape shape) {
+  const Index unit = a.rows > small_triangle_rows<T> ? small_triangle_rows<T> : 1;
+  return halves(shape, a.rows, round_up(a.rows / 2, unit));
+}
+
+/// B := A⁻¹·B, by substitution, or A·B.
+template <Action action, class T, class Kernels>
+void apply_triangle(const Kernels& kernels, const Local<T>& a, Shape shape, const Local<T>& b) {
+  // The low levels do little with each entry of B, so they take it in slabs that stay in cache.
+  constexpr Index slab = 256;
+  if (b.empty()) return;
+  if (a.rows <= small_triangle_rows<T>) return apply_small_triangle<action>(a, shape, b);
+  if (a.rows <= slab && b.cols > slab) {
+    for (const Range cols : chop(b.cols, slab))
+      apply_triangle<action>(kernels, a, shape, b.block_of_cols(cols));
+    return;
+  }
+  const auto apply_part = [&](Range part) {
+    apply_triangle<action>(kernels, a.block(part, part), shape, b.block_of_rows(part));
+  };
+  const auto [first, second] = local_halves(a, shape);
+  const bool solving = action == Action::solve;
+  apply_part(solving ? first : second);
+  multiply_add(kernels, solving ? minus_one<T>() : T(1), a.block(second, first), b.block_of_rows(first),
+               b.block_of_rows(second));
+  apply_part(solving ? second : first);
+}
+
+/// A := A⁻¹. The off-diagonal block is solved for, so A·X − I is as small as substitution leaves it.
+template <class T, class Kernels>
+void invert_locally(const Kernels& kernels, const Local<T>& a, Shape shape) {
+  if (a.rows <= 1) {
+    if (!shape.unit) for_each_entry(a, [](T& entry) { entry = T(1) / entry; });
+    return;
+  }
+  const auto [first, second] = local_halves(a, shape);
+  const Local<T> off_diagonal = a.block(second, first);
+  invert_locally(kernels, a.block(first, first), shape);
+  apply_triangle<Action::multiply>(kernels, a.block(first, first).transposed(), shape.transposed(),
+                                   off_diagonal.transposed());
+  for_each_entry(off_diagonal, [](T& entry) { entry = T(0) - entry; });
+  apply_triangle<Action::solve>(kernels, a.block(second, second), shape, off_diagonal);
+  invert_locally(kernels, a.block(second, second), shape);
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <catrsm/core/scalar.hpp>
+#include <catrsm/kernels/kernels.hpp>
+
+namespace catrsm::detail {
+
+/// Entry (i, j) of op(A).
+template <class T>
+T entry(Op op, const Block<const T>& a, Index i, Index j) {
+  if (op == Op::none) return a(i, j);
+  return op == Op::transpose ? a(j, i) : detail::conjugate(a(j, i));
+}
+
+/// C += α·op(A)·op(B), with nothing but the field operations.
+template <class T>
+void multiply_add_by_loops(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) {
+  const Index depth = op_a == Op::none ? a.cols : a.rows;
+  for (Index j = 0; j < c.cols; ++j) {
+    for (Index k = 0; k < depth; ++k) {
+      const T factor = alpha * entry(op_b, b, k, j);
+      for (Index i = 0; i < c.rows; ++i) c(i, j) = c(i, j) + T(entry(op_a, a, i, k) * factor);
+    }
+  }
+}
+
+}  // namespace catrsm::detail
