@@ -1,0 +1,95 @@
+#pragma once
+
+#include <catrsm/core/buffer.hpp>
+#include <catrsm/kernels/local.hpp>
+#include <catrsm/kernels/shape.hpp>
+#include <catrsm/layout/distribution.hpp>
+
+#include <limits>
+#include <memory>
+
+namespace catrsm::detail {
+
+/// What the algorithms work on: a distribution, and this rank's piece of it. Copies and blocks share the
+/// entries, as pointers do, and keep them alive if the library allocated them.
+template <class T>
+struct Distributed {
+  Distribution distribution;
+  Local<T> local;
+  Shape shape{};
+  std::shared_ptr<const Buffer<T>> storage{};
+
+  static Distributed allocate(const Distribution& distribution, bool row_major, Use use = Use::workspace) {
+    const Index rows = distribution.local_rows();
+    const Index cols = distribution.local_cols();
+    constexpr Index most = std::numeric_limits<Index>::max();
+    auto storage =
+        std::make_shared<const Buffer<T>>(cols > 0 && rows > most / cols ? most : rows * cols, use);
+    return {distribution, Local<T>::dense(storage->data(), rows, cols, row_major), {}, storage};
+  }
+
+  /// Room for this matrix elsewhere. It is stored the same way round, so that moving it never transposes.
+  Distributed room_on(const Distribution& elsewhere) const {
+    return allocate(elsewhere, local.row_major).shaped(shape);
+  }
+  Distributed zeros_on(const Distribution& elsewhere) const {
+    Distributed zeros = allocate(elsewhere, local.row_major);
+    detail::fill(zeros.local, T(0));
+    return zeros;
+  }
+
+  Index rows() const { return distribution.rows.size(); }
+  Index cols() const { return distribution.cols.size(); }
+  bool empty() const { return rows() == 0 || cols() == 0; }
+  const Placement& placement() const { return distribution.placement; }
+  bool lies_on(const Distribution& other) const { return distribution.matches(other); }
+
+  Distributed shaped(Shape new_shape) const { return {distribution, local, new_shape, storage}; }
+  Distributed transposed() const {
+    return {distribution.transposed(), local.transposed(), shape.transposed(), storage};
+  }
+
+  Distributed block(Range row_range, Range col_range) const {
+    const auto stored = [](const Axis& axis, int part, Range range) {
+      return part < 0 ? Range{} : Range{axis.count(part, range.begin), axis.count(part, range.end)};
+    };
+    return {distribution.block(row_range, col_range),
+            local.block(stored(distribution.rows, placement().my_row(), row_range),
+                        stored(distribution.cols, placement().my_col(), col_range)),
+            shape.block(row_range, col_range), storage};
+  }
+  Distributed block_of_rows(Range range) const { return block(range, {0, cols()}); }
+  Distributed block_of_cols(Range range) const { return block({0, rows()}, range); }
+  /// A triangle's diagonal block, which stays a triangle even if it is 1 × 1.
+  Distributed diagonal_block(Range range) const { return block(range, range).shaped(shape); }
+
+  /// One of the copies, as a matrix on its holders alone.
+  Distributed layer(int copy) const {
+    const Local<T> none{nullptr, 0, 0, 1, local.row_major, local.conjugated};
+    return {{distribution, placement().layer(copy)},
+            placement().my_copy() == copy ? local : none,
+            shape,
+            storage};
+  }
+};
+
+/// Calls `visit(i, local_row, local_col)` for each entry (i, i) that this rank holds, in order.
+template <class T, class Visit>
+void for_each_on_diagonal(const Distributed<T>& a, Visit visit) {
+  if (is_dry<T> || a.local.empty()) return;
+  const Axis& rows = a.distribution.rows;
+  const Axis& cols = a.distribution.cols;
+  const int my_col = a.placement().my_col();
+  for (Index row = 0; row < a.local.rows;) {
+    const Index i = rows.global(a.placement().my_row(), row);
+    if (i >= cols.size()) return;
+    const Index length = std::min(rows.run_end(i), cols.run_end(i)) - i;
+    if (cols.owner(i) == my_col) {
+      const Index col = cols.count(my_col, i);
+      for (Index step = 0; step < length; ++step) visit(i + step, row + step, col + step);
+    }
+    row += length;
+  }
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <catrsm/comm/group.hpp>
+#include <catrsm/layout/cube.hpp>
+
+#include <array>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Which rank holds each piece of a matrix, as one rank sees it. A piece is named by its row part, its
+/// column part and its copy, and a rank holds one at most.
+class Placement {
+ public:
+  using Triple = std::array<int, 3>;
+
+  Placement() = default;
+
+  template <class RankAt>
+  Placement(Triple sizes, int my_rank, RankAt rank_at)
+      : sizes_(sizes), steps_{1, sizes[0], sizes[0] * sizes[1]}, my_rank_(my_rank) {
+    auto ranks = std::make_shared<int[]>(static_cast<std::size_t>(steps_[2]) * sizes[2]);
+    int* next = ranks.get();
+    for_each_piece([&](int row, int col, int copy) {
+      if ((*next++ = rank_at(row, col, copy)) == my_rank) mine_ = {row, col, copy};
+    });
+    ranks_ = std::move(ranks);
+  }
+
+  int rows() const { return sizes_[0]; }
+  int cols() const { return sizes_[1]; }
+  int copies() const { return sizes_[2]; }
+  Sides sides() const { return {rows(), cols()}; }
+  int rank(int row, int col, int copy = 0) const {
+    return ranks_[row * steps_[0] + col * steps_[1] + copy * steps_[2]];
+  }
+
+  int my_rank() const { return my_rank_; }
+  bool has_me() const { return mine_[0] >= 0; }
+  int my_row() const { return mine_[0]; }
+  int my_col() const { return mine_[1]; }
+  int my_copy() const { return mine_[2]; }
+
+  /// The same ranks, with the three coordinates in other roles.
+  Placement turned(int row, int col, int copy) const {
+    Placement turned = *this;
+    for (Triple* triple : {&turned.sizes_, &turned.steps_, &turned.mine_}) {
+      *triple = {(*triple)[row], (*triple)[col], (*triple)[copy]};
+    }
+    return turned;
+  }
+  Placement transposed() const { return turned(1, 0, 2); }
+
+  /// The holders of one copy.
+  Placement layer(int copy) const {
+    if (copies() == 1) return *this;
+    return {{rows(), cols(), 1}, my_rank_, [&](int row, int col, int) { return rank(row, col, copy); }};
+  }
+
+  /// The holders of this rank's piece.
+  Group fibre() const {
+    std::vector<int> ranks(copies());
+    for (int copy = 0; copy < copies(); ++copy) ranks[copy] = rank(my_row(), my_col(), copy);
+    return {std::move(ranks), my_rank_};
+  }
+
+  /// A 2D grid as a cube. If the cube does not coarsen it, the first ranks serve and the rest stay idle.
+  Placement as_cube(const Cube& cube) const {
+    const bool coarse = coarsens(cube, sides());
+    const int across = cols() / cube.inner;
+    return {{cube.rows, cube.inner, cube.layers}, my_rank_, [&](int x, int y, int z) {
+              if (coarse) return rank(x + cube.rows * (z / across), y + cube.inner * (z % across));
+              const int position = x + cube.rows * (y + cube.inner * z);
+              return rank(position % rows(), position / rows());
+            }};
+  }
+
+  std::vector<int> ranks() const {
+    std::vector<int> all;
+    for_each_piece([&](int row, int col, int copy) { all.push_back(rank(row, col, copy)); });
+    return all;
+  }
+
+  bool operator==(const Placement& other) const {
+    if (sizes_ != other.sizes_) return false;
+    if (ranks_ == other.ranks_ && steps_ == other.steps_) return true;
+    bool same = true;
+    for_each_piece([&](int row, int col, int copy) {
+      same = same && rank(row, col, copy) == other.rank(row, col, copy);
+    });
+    return same;
+  }
+
+ private:
+  template <class Visit>
+  void for_each_piece(Visit visit) const {
+    for (int copy = 0; copy < copies(); ++copy) {
+      for (int col = 0; col < cols(); ++col) {
+        for (int row = 0; row < rows(); ++row) visit(row, col, copy);
+      }
+    }
+  }
+
+  std::shared_ptr<const int[]> ranks_;
+  Triple sizes_{};
+  Triple steps_{};
+  Triple mine_{-1, -1, -1};
+  int my_rank_ = -1;
+};
+
+}  // namespace catrsm::detail

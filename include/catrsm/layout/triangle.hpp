@@ -1,0 +1,62 @@
+#pragma once
+
+#include <catrsm/layout/matrix_view.hpp>
+
+#include <type_traits>
+
+namespace catrsm {
+
+/// Which triangle of a matrix is meant. The other is never read or written.
+enum class Half { lower, upper };
+
+/// A unit diagonal is taken as ones, and is never read or written.
+enum class Diagonal { stored, unit };
+
+/// A triangle of a square matrix.
+template <DistributedMatrix View>
+struct Triangle {
+  View matrix;
+  Half half = Half::lower;
+  Diagonal diagonal = Diagonal::stored;
+};
+
+/// The triangle of A that `half` names.
+template <DistributedMatrix M>
+Triangle<detail::ViewOf<M>> triangle(M&& a, Half half, Diagonal diagonal = Diagonal::stored) {
+  return {a.view(), half, diagonal};
+}
+
+/// The lower triangle of A.
+template <DistributedMatrix M>
+Triangle<detail::ViewOf<M>> lower(M&& a, Diagonal diagonal = Diagonal::stored) {
+  return {a.view(), Half::lower, diagonal};
+}
+
+/// The upper triangle of A.
+template <DistributedMatrix M>
+Triangle<detail::ViewOf<M>> upper(M&& a, Diagonal diagonal = Diagonal::stored) {
+  return {a.view(), Half::upper, diagonal};
+}
+
+/// A view of a triangle's transpose: that of a lower one is upper.
+template <DistributedMatrix View>
+Triangle<View> transpose(const Triangle<View>& a) {
+  return {catrsm::transpose(a.matrix), a.half == Half::lower ? Half::upper : Half::lower, a.diagonal};
+}
+
+/// A view of a triangle's conjugate transpose, for reading.
+template <DistributedMatrix View>
+Triangle<detail::ConstViewOf<View>> adjoint(const Triangle<View>& a) {
+  return {catrsm::adjoint(a.matrix), catrsm::transpose(a).half, a.diagonal};
+}
+
+namespace detail {
+
+template <class View>
+auto entries_of(const Triangle<View>& a) {
+  return Access::entries(a.matrix).shaped(
+      {a.half == Half::lower ? Shape::lower : Shape::upper, a.diagonal == Diagonal::unit});
+}
+
+}  // namespace detail
+}  // namespace catrsm
