@@ -1,0 +1,163 @@
+#pragma once
+
+// What each step of the algorithms costs on its busiest rank: the paper's formulas for the collectives,
+// applied to the pieces that the real layout gives.
+
+#include <catrsm/core/dry.hpp>
+#include <catrsm/core/machine.hpp>
+#include <catrsm/core/scalar.hpp>
+#include <catrsm/layout/distribution.hpp>
+#include <catrsm/layout/mover/route.hpp>
+#include <catrsm/plan/estimate.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace catrsm::detail {
+
+inline double real(Index count) { return static_cast<double>(count); }
+
+/// A bound on the entries of one piece.
+inline double entries(const Partition& a) { return real(a.rows.most()) * real(a.cols.most()); }
+
+/// The leading rows and columns, as a stand-in for any block of that size.
+inline Partition corner(const Partition& a, Index rows, Index cols) {
+  return a.block({0, std::min(rows, a.rows.size())}, {0, std::min(cols, a.cols.size())});
+}
+
+/// The share of the fullest piece that a triangle takes up: a half, and more if its blocks are few.
+inline double triangle_fill(const Partition& a) {
+  const double lead = real(a.rows.period() - a.rows.block() + a.cols.period() - a.cols.block()) / 2;
+  return std::min(1.0, 0.5 + 0.5 * (lead + 1) / real(std::max<Index>(1, a.rows.size())));
+}
+
+/// About how many parts of `to` share indices with one part of `from`.
+inline double fan(const Axis& from, const Axis& to) {
+  if (to.parts() == 1 || from.size() == 0) return 1;
+  if (!from.regular() || !to.regular()) return std::min(real(to.parts()), real(from.most()));
+  if (from.parts() == 1) return std::min(real(to.parts()), real(ceil_div(from.size(), to.block())));
+  const Index small = std::min(from.block(), to.block());
+  const bool nested =
+      from.block() % small == 0 && to.block() % small == 0 && (from.first() - to.first()) % small == 0;
+  const Index for_each_block = ceil_div(std::min(from.block(), from.size()), to.block()) + (nested ? 0 : 1);
+  const Index blocks =
+      std::min(ceil_div(from.size(), from.period()), to.period() / std::gcd(from.period(), to.period()));
+  return std::min(real(to.parts()), real(blocks) * real(for_each_block));
+}
+
+inline double fan(const Partition& from, const Partition& to) {
+  return fan(from.rows, to.rows) * fan(from.cols, to.cols);
+}
+
+/// The ranks among which a move takes place.
+struct Among {
+  int ranks;
+  bool closed = false;  ///< a rank's partners are also each other's, as in an all-to-all
+};
+
+struct CostModel {
+  Machine machine;
+  double entry_bytes;
+  double flop_weight;  ///< the time of a multiply-add, in those of doubles
+
+  template <class T>
+  static CostModel of(const Machine& machine) {
+    const double bytes = real(bytes_of<T>);
+    const bool is_complex = !is_self_conjugate<Wet<T>>;
+    constexpr double without_vectors = 8;
+    return {machine, bytes,
+            bytes / word_bytes * (is_complex ? 2 : 1) * (BlasScalar<Wet<T>> ? 1 : without_vectors)};
+  }
+
+  double bytes(double count) const { return count * entry_bytes; }
+  double bytes(const Partition& a) const { return bytes(entries(a)); }
+
+  /// Seconds, with the first touch of the workspace.
+  double time(const Estimate& step) const {
+    return step.seconds + step.bytes / word_bytes * machine.per_copy / 4;
+  }
+
+  /// Whether a step is to be preferred. Of two that are over the budget, the leaner is.
+  bool prefers(const Estimate& a, const Estimate& b, double budget) const {
+    return a.bytes <= budget && b.bytes <= budget ? time(a) < time(b) : a.bytes < b.bytes;
+  }
+
+  Estimate copy(double count) const { return {0, 0, 0, bytes(count) / word_bytes * machine.per_copy}; }
+
+  Estimate arithmetic(double flops) const { return {0, 0, flops, flops * flop_weight * machine.per_flop}; }
+
+  Estimate send(double messages, double count) const {
+    const double words = bytes(count) / word_bytes;
+    return {messages, words, 0, messages * machine.per_message + words * machine.per_word};
+  }
+
+  /// A gemm copies its factors and passes over its result, which is what slows thin ones.
+  Estimate product(double rows, double inner, double cols, double fill = 1) const {
+    constexpr double depth_of_a_pass = 384;
+    const double passes = std::ceil(inner / depth_of_a_pass);
+    return arithmetic(fill * rows * inner * cols) +
+           copy(fill * rows * inner + inner * cols + passes * rows * cols / 2);
+  }
+
+  Estimate local_solve(double rows, double cols) const {
+    return product(rows, rows, cols, 0.5) + copy(rows * cols * std::min(4.0, rows / 8));
+  }
+
+  Estimate local_inverse(double rows) const {
+    return arithmetic(rows * rows * rows / 6) + copy(6 * rows * rows);
+  }
+
+  /// A move in which a rank has `partners`, and sends or receives up to these entries.
+  Estimate move(double partners, double sent, double received, double fill, Among among) const {
+    const int fan = static_cast<int>(std::min(partners, real(among.ranks)));
+    const bool closed = among.closed || fan == among.ranks;
+    const double most = std::max(sent, received);
+    const Shuffle shuffle{closed ? fan : among.ranks, fan, bytes(most)};
+    const double kept = closed ? std::min(sent, received) / fan : 0;
+    const Estimate sending = shuffle.route() == Route::relayed
+                                 ? send(ceil_log2(shuffle.group), fill * most * ceil_log2(shuffle.group) / 2)
+                                 : send(closed ? fan - 1 : fan, fill * (most - kept));
+    return (sending + copy(fill * (sent + received - kept) + bookkeeping)).holding(bytes(sent + received));
+  }
+
+  Estimate move(const Partition& from, const Partition& to, Among among, double fill = 1) const {
+    return move(std::max(fan(from, to), fan(to, from)), entries(from), entries(to), fill, among);
+  }
+
+  /// `total` entries on `members` ranks, none with more than `share`. A reduce-scatter sends the same.
+  Estimate allgather(int members, double total, double share) const {
+    if (members == 1) return {};
+    double count = 0;
+    for (int width = 1; width < members; width *= 2)
+      count += std::min(total, share * std::min(width, members - width));
+    return send(ceil_log2(members), count) + copy(total + share + bookkeeping);
+  }
+
+  /// `in_shares` says that the source already lies as the allgather wants it. The result is workspace.
+  Estimate replicate(const Partition& source, const Partition& face, int copies, Among among, bool in_shares,
+                     double fill = 1) const {
+    const Partition shares = face.split_like(source, copies);
+    Estimate all = allgather(copies, fill * entries(face), fill * entries(shares));
+    if (!in_shares) all += move(source, shares, among, fill);
+    all.bytes = 2 * bytes(face) + bytes(source);
+    return all;
+  }
+
+  /// `in_shares` says that the target lies as the reduce-scatter leaves it.
+  Estimate reduce(const Partition& face, int copies, const Partition& target, Among among,
+                  bool in_shares) const {
+    const Partition shares = face.split_like(target, copies);
+    Estimate all = allgather(copies, entries(face), entries(shares));
+    const double additions = all.words * word_bytes / entry_bytes + entries(target);
+    all += Estimate{0, 0, additions, copy(additions).seconds};
+    if (!in_shares) all += move(shares, target, among);
+    all.bytes = 2 * bytes(face) + bytes(target);
+    return all;
+  }
+
+  /// Working out any move or allgather takes about as long as copying this many entries.
+  static constexpr double bookkeeping = 4000;
+};
+
+}  // namespace catrsm::detail

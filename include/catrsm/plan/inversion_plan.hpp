@@ -1,0 +1,113 @@
+#pragma once
+
+#include <catrsm/layout/faces.hpp>
+#include <catrsm/plan/candidates.hpp>
+#include <catrsm/plan/cost_model.hpp>
+#include <catrsm/plan/product_plan.hpp>
+
+#include <algorithm>
+#include <cstdlib>
+#include <optional>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Teams for `blocks` diagonal blocks like `block`, as the layers of a cube. Teams that coarsen the grid
+/// get their blocks in a small all-to-all, so they are worth leaving a few idle.
+inline Tiling teams_for(const Partition& block, Index blocks) {
+  const Sides grid = block.sides();
+  const int wanted = static_cast<int>(std::min<Index>(blocks, grid.ranks()));
+  const Sides even = squarest(grid.ranks() / wanted);
+  Cube teams{even.rows, even.cols, wanted};
+  const auto rating = [](const Cube& cube) {
+    return std::pair{cube.layers, std::abs(cube.rows - cube.inner)};
+  };
+  for (const Cube& cube : cubes_for(grid, {})) {
+    if (!coarsens(cube, grid) || cube.layers < wanted || 2 * cube.layers > 3 * wanted) continue;
+    if (!coarsens(teams, grid) || rating(cube) < rating(teams)) teams = cube;
+  }
+  const auto reaches_all = [](const Axis& axis, int parts) {
+    return axis.regular() && (parts == 1 || axis.block() * parts <= axis.size());
+  };
+  const bool keeps_blocks = reaches_all(block.rows, teams.rows) && reaches_all(block.cols, teams.inner);
+  return {teams, keeps_blocks ? 0 : fine_tile(block.rows.size(), std::max(teams.rows, teams.inner))};
+}
+
+/// A's diagonal blocks of `size` rows, dealt round the teams.
+struct Deal {
+  Deal(const CostModel& model, const Partition& a, Index size)
+      : blocks(ceil_div(a.rows.size(), size)), teams(teams_for(corner(a, size, size), blocks)) {
+    const Partition block = corner(a, size, size);
+    dealt = teams.of_a(block);
+    turns = real(ceil_div(blocks, teams.cube.layers));
+    bytes = turns * model.bytes(dealt);
+    const double on_grid =
+        std::min(real(blocks) * entries(block), real(a.rows.most()) * real(block.cols.most()));
+    const double blocks_held = std::min(real(blocks), real(ceil_div(a.rows.most(), block.rows.most()) + 1));
+    const double partners =
+        std::max(std::min(blocks_held, real(teams.cube.layers)) * fan(block, dealt), fan(dealt, block));
+    cost = model.move(partners, on_grid, turns * entries(dealt), triangle_fill(block),
+                      {a.sides().ranks(), coarsens(teams.cube, a.sides()) && teams.tile == 0});
+  }
+
+  Index blocks;
+  Tiling teams;
+  Partition dealt;   ///< one block on its team
+  double turns = 0;  ///< the blocks that a team gets
+  double bytes = 0;  ///< that those take on a rank
+  Estimate cost;     ///< of dealing them, or of collecting them
+};
+
+/// One halving of a recursive inversion.
+struct InversionLevel {
+  Tiling teams;
+  ProductPlan by_first;   ///< Yᵀ = X₁₁ᵀ·L₂₁ᵀ
+  ProductPlan by_second;  ///< X₂₁ = −X₂₂·Y
+};
+
+struct InversionPlan {
+  std::vector<InversionLevel> levels;  ///< from the top; below the last, every rank inverts the whole block
+  Index base = 0;                      ///< the rows of that block
+  Estimate cost;
+};
+
+/// The fastest plan within `budget` bytes, or else the leanest. `cube` is for the top level's products.
+inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, double budget,
+                                    Index chosen_base, const std::optional<Cube>& cube = {}) {
+  const Index size = a.rows.size();
+  const int ranks = a.sides().ranks();
+  InversionPlan whole{{}, size, model.local_inverse(real(size))};
+  if (ranks == 1) return whole;
+  whole.cost += model.replicate(a, Tiling{{}, own_tile(a)}.of_a(a), ranks, {ranks}, own_tile(a) == 0, 0.5);
+  if (size <= std::max<Index>(1, chosen_base)) return whole;
+  const bool must_halve = chosen_base > 0 || cube;
+  const double halving_at_least = model.send(2 * ceil_log2(ranks) + 2, 0).seconds;
+  if (!must_halve && whole.cost.bytes <= budget && model.time(whole.cost) <= halving_at_least) return whole;
+
+  const Index half = ceil_div(size, 2);
+  const Deal deal(model, a, half);
+  InversionPlan plan = plan_inversion(model, deal.dealt, budget - deal.bytes, chosen_base);
+  const Partition quarter = corner(a, half, half);
+  const double y_bytes = model.bytes(quarter);
+  const auto product = [&](const Partition& m) {
+    return plan_product(model, {m, {m}, {m}, true}, budget - y_bytes, cube);
+  };
+  const InversionLevel level{deal.teams, product(quarter.transposed()), product(quarter)};
+  plan.levels.insert(plan.levels.begin(), level);
+  plan.cost = (2 * deal.cost + plan.cost).holding(deal.bytes) +
+              (level.by_first.cost + level.by_second.cost).holding(y_bytes);
+  return must_halve || model.prefers(plan.cost, whole.cost, budget) ? plan : whole;
+}
+
+/// Measuring the growth of one block on its team. The copy of the block is not included.
+inline Estimate growth_cost(const CostModel& model, const Partition& block) {
+  const Sides team = block.sides();
+  const double length = real(std::max(block.rows.most(), block.cols.most())) * word_bytes;
+  const double passes = team.ranks() == 1 ? 0 : 3 * ceil_log2(team.cols) + 2 * ceil_log2(team.rows) + 2;
+  constexpr double most_vectors = 8;
+  return (model.send(passes, team.ranks() == 1 ? 0 : 5 * length / model.entry_bytes) +
+          model.copy(4 * triangle_fill(block) * entries(block)))
+      .holding(most_vectors * length);
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,169 @@
+#pragma once
+
+// The complete plan of each kind of call, with its fallback, checked against the workspace limit.
+
+#include <catrsm/core/error.hpp>
+#include <catrsm/plan/cache.hpp>
+#include <catrsm/plan/inversion_plan.hpp>
+#include <catrsm/plan/options.hpp>
+#include <catrsm/plan/product_plan.hpp>
+#include <catrsm/plan/search.hpp>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+
+namespace catrsm::detail {
+
+template <class T>
+Inverses inverses_for(const Options& options) {
+  if (!options.guard || is_exact<Wet<T>>) return Inverses::trusted;
+  return Guardable<Wet<T>> ? Inverses::guarded : Inverses::forbidden;
+}
+
+/// `share` is the bytes of the operands on one rank.
+inline double workspace_limit(const Options& options, double share) {
+  return options.workspace_limit > 0 ? real(options.workspace_limit)
+                                     : std::max(real(least_default_workspace), 3 * share);
+}
+
+/// The bytes that a plan leaves unused. Throws if it needs more than there are.
+inline Index spare_bytes(double limit, double needed) {
+  const auto whole = [](double bytes) { return Estimate{}.holding(bytes).costs().workspace; };
+  if (needed > limit) {
+    throw OutOfMemory(text("no plan fits the workspace limit of ", whole(limit),
+                           " bytes a rank: with these options, ", "the leanest that was found needs ",
+                           whole(needed)));
+  }
+  return whole(limit - needed);
+}
+
+struct TrsmPlans {
+  SolvePlan first;
+  std::optional<SolvePlan> fallback;  ///< if the guard may reject the first
+  Index spare = 0;
+};
+
+inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& model, const SolveProblem& problem,
+                                                       const Options& options) {
+  const auto make = [&] {
+    const double limit = workspace_limit(options, model.bytes(problem.a) + model.bytes(problem.b));
+    TrsmPlans plans{plan_solve(model, problem, options, limit), {}};
+    double needed = plans.first.cost().bytes;
+    if (plans.first.algorithm == Algorithm::iterative && problem.inverses == Inverses::guarded) {
+      plans.fallback = plan_fallback(model, problem, limit);
+      needed = std::max(needed, plans.fallback->cost().bytes);
+    }
+    plans.spare = spare_bytes(limit, needed);
+    return plans;
+  };
+  return remembered({fingerprint(model), fingerprint(options), fingerprint(problem.a), fingerprint(problem.b),
+                     static_cast<int>(problem.inverses), problem.prepared ? 1 : 0},
+                    make);
+}
+
+/// A prepared sweep, fitted to the B of one solve. Its fallback is a solve of its own.
+inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& model,
+                                                           const SolveProblem& problem,
+                                                           const SolvePlan& prepared, double limit) {
+  const auto make = [&] {
+    TrsmPlans plans{with_panels(model, problem, prepared, limit), {}};
+    plans.first.setup = {};
+    double needed = plans.first.solve.bytes;
+    if (prepared.algorithm == Algorithm::iterative && problem.inverses == Inverses::guarded) {
+      plans.fallback = plan_fallback(model, {problem.a, problem.b}, limit - prepared.setup_bytes);
+      needed = std::max(needed, plans.fallback->cost().bytes);
+    }
+    plans.spare = spare_bytes(limit, prepared.setup_bytes + needed);
+    return plans;
+  };
+  const auto& [cube, tile, column_tile] = prepared.tiling;
+  return remembered(
+      {fingerprint(model), fingerprint(problem.a), fingerprint(problem.b), static_cast<int>(problem.inverses),
+       Hash{}.add(limit, prepared.setup_bytes, prepared.algorithm).value(), cube.rows, cube.inner,
+       cube.layers, tile, prepared.block},
+      make);
+}
+
+struct GemmPlans {
+  ProductPlan product;
+  bool transposed = false;  ///< as Cᵀ += Bᵀ·Aᵀ, so that it is B whose blocks can stay where they are
+  Index spare = 0;
+
+  Plan summary() const {
+    return {Algorithm::automatic, product.tiling.cube, product.depth, product.width, product.cost.costs()};
+  }
+};
+
+inline std::shared_ptr<const GemmPlans> plans_for_product(const CostModel& model,
+                                                          const ProductProblem& problem,
+                                                          const Options& options) {
+  const auto make = [&] {
+    const auto& [a, b, c, triangular, copies_b] = problem;
+    const double limit =
+        workspace_limit(options, model.bytes(a) + model.bytes(b) + (copies_b ? 0 : model.bytes(c)));
+    GemmPlans plans{plan_product(model, problem, limit, options.cube, options.block)};
+    if (!triangular && !options.cube) {
+      const ProductProblem flipped{
+          b.transposed(), {a.transposed(), b.crossed}, {c.transposed(), c.crossed != b.crossed}};
+      const ProductPlan other = plan_product(model, flipped, limit, {}, options.block);
+      if (model.prefers(other.cost, plans.product.cost, limit)) plans = {other, true};
+    }
+    plans.spare = spare_bytes(limit, plans.product.cost.bytes);
+    return plans;
+  };
+  return remembered({fingerprint(model), fingerprint(options), fingerprint(problem.a), fingerprint(problem.b),
+                     fingerprint(problem.c), problem.triangular ? 1 : 0},
+                    make);
+}
+
+/// Inverting by solving for the columns of the identity, a panel at a time.
+struct ColumnsPlan {
+  Index width = 1;
+  SolvePlan solve;
+  Estimate cost;
+};
+
+inline ColumnsPlan plan_columns(const CostModel& model, const Partition& a, double budget) {
+  // Each panel skips the rows above it, so a few of them do little more than the n³/6 that is needed.
+  constexpr Index fewest_panels = 4;
+  const Index size = a.rows.size();
+  for (Index width = ceil_div(size, fewest_panels);; width = halved(width, a.cols.period())) {
+    const Partition panel = corner(a, size, width);
+    const SolvePlan solve = plan_fallback(model, {a, {panel}}, budget - model.bytes(panel));
+    const Estimate cost = (real(ceil_div(size, width)) / 2 * solve.cost()).holding(model.bytes(panel));
+    if (width <= 1 || cost.bytes <= budget) return {width, solve, cost};
+  }
+}
+
+struct TrtriPlans {
+  std::optional<InversionPlan> recursion;
+  std::optional<ColumnsPlan> columns;  ///< instead, or if the guard rejects the recursion's result
+  Index spare = 0;
+};
+
+inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model, const Partition& a,
+                                                         Inverses inverses, const Options& options) {
+  const auto make = [&] {
+    const double limit = workspace_limit(options, model.bytes(a));
+    TrtriPlans plans;
+    if (inverses != Inverses::forbidden && options.algorithm != Algorithm::substitution) {
+      const double original = inverses == Inverses::guarded ? model.bytes(a) : 0;
+      InversionPlan plan = plan_inversion(model, a, limit - original, options.inversion_block, options.cube);
+      if (inverses == Inverses::guarded) {
+        plan.cost = (plan.cost + growth_cost(model, a) + model.send(ceil_log2(a.sides().ranks()), 0))
+                        .holding(original);
+      }
+      if (plan.cost.bytes <= limit || options.algorithm != Algorithm::automatic)
+        plans.recursion = std::move(plan);
+    }
+    if (!plans.recursion || inverses == Inverses::guarded) plans.columns = plan_columns(model, a, limit);
+    plans.spare = spare_bytes(limit, std::max(plans.recursion ? plans.recursion->cost.bytes : 0,
+                                              plans.columns ? plans.columns->cost.bytes : 0));
+    return plans;
+  };
+  return remembered({fingerprint(model), fingerprint(options), fingerprint(a), static_cast<int>(inverses)},
+                    make);
+}
+
+}  // namespace catrsm::detail

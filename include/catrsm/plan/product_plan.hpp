@@ -1,0 +1,143 @@
+#pragma once
+
+#include <catrsm/layout/faces.hpp>
+#include <catrsm/plan/candidates.hpp>
+#include <catrsm/plan/cost_model.hpp>
+
+#include <numeric>
+#include <optional>
+
+namespace catrsm::detail {
+
+/// A matrix on A's grid, or on the transpose of it.
+struct Operand : Partition {
+  bool crossed = false;
+
+  Operand corner(Index height, Index width) const { return {detail::corner(*this, height, width), crossed}; }
+  bool is_line() const { return rows.parts() == 1 || cols.parts() == 1; }
+};
+
+/// A cube over A's grid, and what is sure not to move on it. To err towards "moves" is safe.
+struct Geometry {
+  Geometry(const Partition& source, const Axis& source_columns, const Tiling& tiling)
+      : cube(tiling.cube),
+        a(tiling.of_a(source)),
+        b{a.cols, tiling.of_columns(source_columns)},
+        c{a.rows, b.cols},
+        grid{source.sides().ranks()},
+        coarse(coarsens(cube, source.sides())),
+        own_tile(tiling.tile == 0),
+        own_columns(tiling.column_tile == 0) {}
+
+  bool a_in_shares() const { return coarse && own_tile; }
+  bool a_stays() const { return a_in_shares() && cube.layers == 1; }
+  bool b_stays(const Operand& m) const {
+    return cube.rows == 1 && lies_as(m, b) && (m.crossed || m.is_line());
+  }
+  bool c_stays(const Operand& m) const {
+    return cube.inner == 1 && lies_as(m, c) && (!m.crossed || m.is_line());
+  }
+
+  /// Who takes part in moving a matrix to or from C's face.
+  Among near_c(const Operand& m) const {
+    return {grid.ranks,
+            a_in_shares() && cube.inner == 1 && own_columns && !m.crossed && m.rows.refines(c.rows)};
+  }
+
+  Cube cube;
+  Partition a;
+  Partition b;
+  Partition c;
+  Among grid;
+
+ private:
+  bool lies_as(const Partition& m, const Partition& face) const {
+    return coarse && m.matches(face) && (own_tile || face.rows.parts() == 1) &&
+           (own_columns || cube.layers == 1);
+  }
+
+  bool coarse;
+  bool own_tile;
+  bool own_columns;
+};
+
+/// C += A·B.
+struct ProductProblem {
+  Partition a;
+  Operand b;
+  Operand c;
+  bool triangular = false;  ///< A is
+  bool copies_b = false;    ///< each panel of B is set aside first, because C overwrites it
+};
+
+struct ProductPlan {
+  Tiling tiling;
+  Index depth = 1;  ///< the columns of A that move at a time
+  Index width = 1;  ///< the columns of C that are made at a time
+  Estimate cost{};
+};
+
+inline ProductPlan product_plan(const CostModel& model, const ProductProblem& problem, Tiling tiling,
+                                Index depth, Index width) {
+  const Index rows = problem.a.rows.size();
+  const Cube& cube = tiling.cube;
+  const Partition a = corner(problem.a, rows, depth);
+  const Operand b = problem.b.corner(depth, width);
+  const Operand c = problem.c.corner(rows, width);
+  tiling.column_tile = column_tile_for(c.cols, cube.layers);
+  const Geometry faces(a, c.cols, tiling);
+  const double fill = problem.triangular ? triangle_fill(tiling.of_a(problem.a)) : 1;
+
+  const Estimate get_a =
+      faces.a_stays() ? Estimate{}
+                      : model.replicate(a, faces.a, cube.layers, faces.grid, faces.a_in_shares(), fill);
+  const Estimate get_b =
+      faces.b_stays(b) ? Estimate{} : model.replicate(b, faces.b, cube.rows, faces.grid, false);
+  const Estimate step =
+      get_a + get_b.holding(faces.a_stays() ? 0 : model.bytes(faces.a)) +
+      model.product(real(faces.a.rows.most()), real(faces.a.cols.most()), real(faces.c.cols.most()), fill);
+  Estimate panel = real(ceil_div(problem.a.cols.size(), depth)) * step;
+  if (!faces.c_stays(c)) {
+    panel += model.copy(entries(faces.c)) + model.reduce(faces.c, cube.inner, c, faces.near_c(c), false);
+    panel = panel.holding(model.bytes(faces.c));
+  }
+  if (problem.copies_b) panel = (panel + model.copy(entries(c))).holding(model.bytes(c));
+  return {tiling, depth, width, real(ceil_div(problem.c.cols.size(), width)) * panel};
+}
+
+/// Takes A and B in thinner panels until they fit, and for as long as that is faster.
+inline ProductPlan thinned(const CostModel& model, const ProductProblem& problem, ProductPlan plan,
+                           double budget, bool depth_is_free) {
+  while (true) {
+    const auto thinner = [&](Index depth, Index width) {
+      return product_plan(model, problem, plan.tiling, depth, width);
+    };
+    std::optional<ProductPlan> next;
+    if (depth_is_free && plan.depth > 1)
+      next = thinner(halved(plan.depth, problem.a.cols.period()), plan.width);
+    if (plan.width > 1 && plan.cost.bytes > budget) {
+      const ProductPlan narrower = thinner(plan.depth, halved(plan.width, problem.c.cols.period()));
+      if (!next || model.prefers(narrower.cost, next->cost, budget)) next = narrower;
+    }
+    if (!next || (plan.cost.bytes <= budget && !model.prefers(next->cost, plan.cost, budget))) return plan;
+    plan = *next;
+  }
+}
+
+/// The fastest plan within `budget` bytes, or else the leanest.
+inline ProductPlan plan_product(const CostModel& model, const ProductProblem& problem, double budget,
+                                const std::optional<Cube>& cube = {}, Index chosen_depth = 0) {
+  const Index inner = std::max<Index>(1, problem.a.cols.size());
+  const Index depth = chosen_depth > 0 ? std::min(chosen_depth, inner) : inner;
+  std::optional<ProductPlan> best;
+  for (const Tiling& tiling : tilings_for(problem.a, cubes_for(problem.a.sides(), cube))) {
+    ProductPlan plan = product_plan(model, problem, tiling, depth, std::max<Index>(1, problem.c.cols.size()));
+    // Thinner panels save workspace, but no messages, words or flops.
+    if (best && best->cost.bytes <= budget && plan.cost.seconds >= model.time(best->cost)) continue;
+    plan = thinned(model, problem, plan, budget, chosen_depth == 0);
+    if (!best || model.prefers(plan.cost, best->cost, budget)) best = plan;
+  }
+  return best.value_or(ProductPlan{});
+}
+
+}  // namespace catrsm::detail

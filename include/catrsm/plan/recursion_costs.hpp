@@ -1,0 +1,109 @@
+#pragma once
+
+// The costs of the recursive solver, step for step as algorithms/recursive_trsm.hpp takes them.
+
+#include <catrsm/plan/candidates.hpp>
+#include <catrsm/plan/cost_model.hpp>
+#include <catrsm/plan/product_plan.hpp>
+#include <catrsm/plan/solve_plan.hpp>
+
+#include <optional>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Giving each layer of a cube a copy of A and its own columns of B, and taking those back.
+struct Split {
+  Split(const CostModel& model, const Partition& a, const Operand& b, Tiling cut) : tiling(cut) {
+    const Cube& cube = tiling.cube;
+    tiling.column_tile = column_tile_for(b.cols, cube.layers * cube.inner);
+    const Geometry faces(a, b.cols, tiling);
+    const Partition shares = faces.c.split_by_cols(cube.inner);
+    layer_a = faces.a;
+    // The layers' columns start at different ranks, so this one starts where it gives the most.
+    const Axis& all = shares.cols;
+    layer_b = {shares.rows,
+               Axis(faces.c.cols.most(), cube.inner, all.block(), std::max(all.first(), all.block()), 0)};
+    if (!faces.a_stays()) {
+      get_a =
+          model.replicate(a, faces.a, cube.layers, faces.grid, faces.a_in_shares(), triangle_fill(faces.a));
+      a_bytes = model.bytes(faces.a);
+    }
+    const bool b_stays =
+        faces.c_stays(b) || (faces.a_stays() && !b.crossed && tiling.column_tile == 0 && b.matches(shares));
+    if (!b_stays) {
+      move_b = 2 * model.move(b, shares, faces.near_c(b));
+      b_bytes = model.bytes(shares);
+    }
+  }
+
+  Tiling tiling;
+  Partition layer_a;
+  Partition layer_b;
+  Estimate get_a;
+  Estimate move_b;
+  double a_bytes = 0;
+  double b_bytes = 0;
+};
+
+/// Recursion on one layer, to the depth that is best or that `chosen_block` asks for.
+inline void plan_levels(const CostModel& model, const Split& top, double budget, Index chosen_block,
+                        SolvePlan& plan) {
+  const Index columns = top.layer_b.cols.size();
+  const int ranks = top.layer_a.sides().ranks();
+  plan.block = top.layer_a.rows.size();
+  plan.updates.clear();
+  if (ranks == 1) {
+    plan.solve = model.local_solve(real(plan.block), real(columns));
+    return;
+  }
+  std::vector<ProductPlan> updates;
+  Estimate above;
+  bool found = false;
+  double blocks = 1;
+  for (Index size = plan.block;; blocks *= 2) {
+    const Split base(model, corner(top.layer_a, size, size), {corner(top.layer_b, size, columns)},
+                     {{1, 1, ranks}});
+    const Estimate each =
+        base.get_a + (base.move_b + model.local_solve(real(size), real(base.layer_b.cols.size())))
+                         .holding(base.a_bytes + base.b_bytes);
+    const Estimate cost = above + blocks * each;
+    const bool allowed = chosen_block == 0 || size <= chosen_block;
+    if (allowed && (!found || model.prefers(cost, plan.solve, budget))) {
+      found = true;
+      plan.block = size;
+      plan.updates = updates;
+      plan.base = base.tiling;
+      plan.solve = cost;
+    } else if (found && plan.solve.bytes <= budget) {
+      return;
+    }
+    if (size <= 1 || (found && chosen_block > 0)) return;
+    size = ceil_div(size, 2);
+    const Operand half{corner(top.layer_b, size, columns)};
+    updates.push_back(plan_product(model, {corner(top.layer_a, size, size), half, half}, budget));
+    above += blocks * updates.back().cost;
+  }
+}
+
+/// The recursive solver on a cube, with the widest panels of B that fit in `budget` bytes.
+inline SolvePlan plan_recursion(const CostModel& model, const SolveProblem& problem, const Tiling& tiling,
+                                double budget, Index chosen_block) {
+  SolvePlan plan{Algorithm::recursive};
+  for (plan.width = std::max<Index>(1, problem.b.cols.size());;
+       plan.width = halved(plan.width, problem.b.cols.period())) {
+    const Split top(model, problem.a, problem.b.corner(problem.size(), plan.width), tiling);
+    const double left = budget - top.a_bytes - top.b_bytes;
+    const bool hopeless = top.get_a.bytes > budget;
+    if (plan.width > 1 && !hopeless && top.move_b.bytes > left) continue;
+    plan_levels(model, top, left, chosen_block, plan);
+    plan.tiling = top.tiling;
+    plan.setup = top.get_a;
+    plan.setup_bytes = top.a_bytes;
+    plan.solve =
+        real(ceil_div(problem.b.cols.size(), plan.width)) * (top.move_b + plan.solve).holding(top.b_bytes);
+    if (plan.width == 1 || hopeless || plan.cost().bytes <= budget) return plan;
+  }
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,150 @@
+#pragma once
+
+// The search over algorithms, cubes and block sizes. The paper's closed forms are points in this space.
+
+#include <catrsm/plan/candidates.hpp>
+#include <catrsm/plan/cost_model.hpp>
+#include <catrsm/plan/options.hpp>
+#include <catrsm/plan/recursion_costs.hpp>
+#include <catrsm/plan/solve_plan.hpp>
+#include <catrsm/plan/sweep_costs.hpp>
+
+#include <algorithm>
+#include <limits>
+#include <memory>
+#include <tuple>
+#include <vector>
+
+namespace catrsm::detail {
+
+class SolveSearch {
+ public:
+  /// Keeps the best `count` plans.
+  SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options, double budget,
+              std::size_t count)
+      : model_(model),
+        problem_(problem),
+        options_(options),
+        budget_(budget),
+        count_(count),
+        tilings_(tilings_for(problem.a, cubes_for(problem.a.sides(), options.cube))) {
+    Algorithm wanted = options.algorithm;
+    // A recursion moves A in every solve.
+    if (wanted == Algorithm::recursive && problem.prepared) wanted = Algorithm::substitution;
+    if (wanted == Algorithm::iterative && problem.inverses == Inverses::forbidden)
+      wanted = Algorithm::substitution;
+    const auto allows = [&](Algorithm algorithm) {
+      return wanted == algorithm || wanted == Algorithm::automatic;
+    };
+
+    if (allows(Algorithm::recursive) && !problem.prepared) try_recursions();
+    if (allows(Algorithm::substitution)) try_sweeps(Algorithm::substitution);
+    if (allows(Algorithm::iterative) && problem.inverses != Inverses::forbidden)
+      try_sweeps(Algorithm::iterative);
+  }
+
+  /// The fastest within the budget first, and then the leanest of those over it.
+  std::vector<SolvePlan> ranking() && { return std::move(ranking_); }
+
+ private:
+  /// A prepared solver's setup is spread over about this many solves.
+  static constexpr double solves_a_setup = 16;
+
+  Estimate score(const SolvePlan& plan) const {
+    return problem_.prepared ? 1 / solves_a_setup * plan.setup + plan.solve.holding(plan.setup_bytes)
+                             : plan.cost();
+  }
+
+  bool has_enough() const { return ranking_.size() == count_ && ranking_.back().cost().bytes <= budget_; }
+
+  /// Whether a plan that takes at least this long could still be among the best.
+  bool may_place(double seconds) const {
+    return !has_enough() || seconds < model_.time(score(ranking_.back()));
+  }
+
+  void offer(const SolvePlan& plan) {
+    const Estimate cost = score(plan);
+    const auto place = std::ranges::find_if(
+        ranking_, [&](const SolvePlan& other) { return model_.prefers(cost, score(other), budget_); });
+    if (place == ranking_.end() && ranking_.size() == count_) return;
+    ranking_.insert(place, plan);
+    if (ranking_.size() > count_) ranking_.pop_back();
+  }
+
+  /// The time of the arithmetic alone.
+  double at_least(const Cube& cube) const {
+    const double size = real(problem_.size());
+    return model_.arithmetic(size * size / 2 * real(problem_.b.cols.size()) / ranks_of(cube)).seconds;
+  }
+
+  void try_recursions() {
+    for (const Tiling& tiling : tilings_) {
+      const Split top(model_, problem_.a, problem_.b, tiling);
+      if (!may_place(at_least(tiling.cube) + (top.get_a + top.move_b).seconds)) continue;
+      offer(plan_recursion(model_, problem_, tiling, budget_, options_.block));
+    }
+  }
+
+  void try_sweeps(Algorithm algorithm) {
+    const Index size = std::max<Index>(1, problem_.size());
+    if (options_.block > 0) return try_block(algorithm, std::min(options_.block, size));
+    const int messages_a_step = problem_.a.sides().ranks() > 1 && !problem_.prepared ? 1 : 0;
+    for (Index block = size;; block = halved(block, problem_.a.rows.block())) {
+      const double steps = real(size / block);
+      const Estimate overhead =
+          steps * (model_.send(messages_a_step, 0) + model_.copy(CostModel::bookkeeping));
+      if (!may_place(at_least({1, 1, problem_.a.sides().ranks()}) + overhead.seconds)) return;
+      try_block(algorithm, block);
+      if (block == 1) return;
+    }
+  }
+
+  void try_block(Algorithm algorithm, Index block) {
+    std::shared_ptr<const DiagonalPlan> diagonal;
+    for (const Tiling& tiling : tilings_) {
+      if (!may_place(at_least(tiling.cube))) continue;
+      for (const bool replicates_first : {false, true}) {
+        if (problem_.prepared && !replicates_first) continue;
+        const SolvePlan sketch{algorithm, tiling, block, 1, replicates_first};
+        if (!may_place(with_panels(model_, problem_, sketch, unlimited).solve.seconds)) continue;
+        SolvePlan plan = sketch;
+        if (algorithm == Algorithm::iterative) {
+          if (!diagonal) diagonal = plan_blocks(block);
+          plan.diagonal = diagonal;
+        }
+        std::tie(plan.setup, plan.setup_bytes) = SweepCosts(model_, problem_, plan).setup();
+        offer(with_panels(model_, problem_, plan, plan.setup.bytes > budget_ ? unlimited : budget_));
+      }
+    }
+  }
+
+  std::shared_ptr<const DiagonalPlan> plan_blocks(Index block) const {
+    const double budget = budget_ - (problem_.prepared ? model_.bytes(problem_.a) : 0);
+    return std::make_shared<const DiagonalPlan>(
+        plan_diagonal(model_, problem_, block, budget, options_.inversion_block));
+  }
+
+  static constexpr double unlimited = std::numeric_limits<double>::infinity();
+
+  const CostModel& model_;
+  const SolveProblem& problem_;
+  const Options& options_;
+  double budget_;
+  std::size_t count_;
+  std::vector<Tiling> tilings_;
+  std::vector<SolvePlan> ranking_;
+};
+
+/// The fastest plan within `budget` bytes, or else the leanest.
+inline SolvePlan plan_solve(const CostModel& model, const SolveProblem& problem, const Options& options,
+                            double budget) {
+  return SolveSearch(model, problem, options, budget, 1).ranking().front();
+}
+
+/// What to do if the guard rejects the inverses: the best plan that inverts nothing.
+inline SolvePlan plan_fallback(const CostModel& model, SolveProblem problem, double budget) {
+  problem.inverses = Inverses::forbidden;
+  return plan_solve(model, problem, {}, budget);
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,207 @@
+#pragma once
+
+// The costs of the two solvers that sweep down the diagonal, step for step as algorithms/ takes them.
+
+#include <catrsm/plan/cost_model.hpp>
+#include <catrsm/plan/inversion_plan.hpp>
+#include <catrsm/plan/solve_plan.hpp>
+
+#include <algorithm>
+#include <numeric>
+
+namespace catrsm::detail {
+
+inline DiagonalPlan plan_diagonal(const CostModel& model, const SolveProblem& problem, Index block,
+                                  double budget, Index chosen_base) {
+  const Deal deal(model, problem.a, block);
+  const bool guarded = problem.inverses == Inverses::guarded;
+  const double original = guarded ? model.bytes(deal.dealt) : 0;
+  InversionPlan inversion = plan_inversion(model, deal.dealt, budget - deal.bytes - original, chosen_base);
+  const Estimate each =
+      guarded ? (inversion.cost + growth_cost(model, deal.dealt)).holding(original) : inversion.cost;
+  const Estimate verdict = model.send(guarded ? ceil_log2(problem.a.sides().ranks()) : 0, 0);
+  return {deal, std::move(inversion), (deal.cost + deal.turns * each + verdict).holding(deal.bytes)};
+}
+
+class SweepCosts {
+ public:
+  SweepCosts(const CostModel& model, const SolveProblem& problem, const SolvePlan& plan)
+      : model_(model),
+        problem_(problem),
+        plan_(plan),
+        b_(problem.b.corner(problem.size(), plan.width)),
+        faces_(problem.a, b_.cols, plan.tiling),
+        cube_(plan.tiling.cube),
+        steps_(real(ceil_div(problem.size(), plan.block))),
+        block_(corner(faces_.a, plan.block, plan.block)) {}
+
+  /// The ways in which the solver cuts a layer's columns.
+  static int column_parts(Algorithm algorithm, const Cube& cube) {
+    return algorithm == Algorithm::iterative ? cube.layers * std::lcm(cube.rows, cube.inner) : ranks_of(cube);
+  }
+
+  /// What is done before B is touched, and the bytes that it leaves behind.
+  std::pair<Estimate, double> setup() const {
+    Estimate cost;
+    double held = 0;
+    const auto keep = [&](const Estimate& step, double bytes) {
+      cost += step.holding(held);
+      held += bytes;
+    };
+    if (problem_.prepared)
+      keep(model_.copy(entries(problem_.a)).holding(model_.bytes(problem_.a)), model_.bytes(problem_.a));
+    if (inverts()) {
+      keep(plan_.diagonal->cost, 0);
+      keep(place_inverses().holding(plan_.diagonal->deal.bytes), steps_ * model_.bytes(block_));
+    }
+    if (!plan_.replicates_first) return {cost, held};
+    if (!inverts()) {
+      keep(in_one_batch(steps_, whole_block()), steps_ * model_.bytes(real(plan_.block) * real(plan_.block)));
+    } else if (may_refine() && !faces_.a_stays()) {
+      keep(Estimate{}.holding(steps_ * part_of_a(plan_.block).bytes), steps_ * model_.bytes(block_));
+    }
+    if (!faces_.a_stays() && steps_ > 1) {
+      Estimate panels = in_one_batch(steps_ - 1, mean_panel());
+      panels.bytes = 2 * panel_bytes() + model_.bytes(problem_.a);
+      keep(panels, panel_bytes());
+    }
+    return {cost, held};
+  }
+
+  Estimate solve() const {
+    const Partition rhs = faces_.c.split_by_cols(cube_.inner);
+    const Partition x = faces_.b.split_by_cols(cube_.rows);
+    const bool rhs_in_place = !inverts() && faces_.c_stays(b_);
+    const bool x_in_place = !inverts() && is_flat();
+    const Partition b_face = rows_of(faces_.b);
+    const Estimate gather_x =
+        cube_.rows == 1 ? Estimate{} : model_.replicate(rows_of(x), b_face, cube_.rows, faces_.grid, true);
+    const Estimate sum = cube_.inner == 1
+                             ? Estimate{}
+                             : model_.reduce(rows_of(faces_.c), cube_.inner, rows_of(rhs), faces_.grid, true);
+    const Estimate get_panel = streams() && !faces_.a_stays() ? mean_panel() : Estimate{};
+    const Estimate update = model_.product(real(corner(faces_.a, mean_height(), 0).rows.most()),
+                                           real(block_.cols.most()), real(faces_.c.cols.most()));
+
+    Estimate cost = steps_ * (inverts() ? apply_inverse(rhs, x) : substitute(rhs, x)) +
+                    (steps_ - 1) * (sum + gather_x +
+                                    get_panel.holding(cube_.rows == 1 ? 0 : model_.bytes(b_face)) + update);
+    if (cube_.inner > 1) cost = (cost + model_.copy(entries(faces_.c))).holding(model_.bytes(faces_.c));
+    if (may_refine()) cost += model_.send(ceil_log2(faces_.grid.ranks), 0) + model_.copy(entries(x));
+    if (!rhs_in_place)
+      cost += faces_.c_stays(b_) ? model_.copy(entries(rhs)) : model_.move(b_, rhs, faces_.near_c(b_));
+    if (!(rhs_in_place && x_in_place)) {
+      cost += faces_.b_stays(b_) ? model_.copy(entries(x))
+                                 : model_.move(x, b_, is_flat() ? faces_.near_c(b_) : faces_.grid);
+    }
+    cost = cost.holding((rhs_in_place ? 0 : model_.bytes(rhs)) + (x_in_place ? 0 : model_.bytes(x)));
+    return real(ceil_div(problem_.b.cols.size(), plan_.width)) * cost;
+  }
+
+ private:
+  bool inverts() const { return plan_.algorithm == Algorithm::iterative; }
+  bool may_refine() const { return inverts() && problem_.inverses == Inverses::guarded; }
+  bool streams() const { return !plan_.replicates_first; }
+  /// Each layer is one rank.
+  bool is_flat() const { return cube_.rows * cube_.inner == 1; }
+
+  Partition rows_of(const Partition& m) const { return corner(m, plan_.block, m.cols.size()); }
+  Index mean_height() const { return problem_.size() - plan_.block * static_cast<Index>(steps_) / 2; }
+
+  /// Copying a block of A, one step wide, to every layer.
+  Estimate part_of_a(Index height) const {
+    return model_.replicate(corner(problem_.a, height, plan_.block), corner(faces_.a, height, plan_.block),
+                            cube_.layers, faces_.grid, faces_.a_in_shares());
+  }
+
+  Estimate mean_panel() const {
+    Estimate cost = part_of_a(mean_height());
+    cost.bytes = part_of_a(problem_.size()).bytes;
+    return cost;
+  }
+
+  double panel_bytes() const {
+    const Axis& rows = faces_.a.rows;
+    const double slack = rows.parts() == 1 ? 0 : real(std::max(rows.first(), rows.block()));
+    const double mean = std::min(real(rows.most()), steps_ * real(plan_.block) / 2 / rows.parts() + slack);
+    return model_.bytes((steps_ - 1) * mean * real(block_.cols.most()));
+  }
+
+  /// Copying a diagonal block to every rank.
+  Estimate whole_block() const {
+    const Partition source = corner(problem_.a, plan_.block, plan_.block);
+    if (faces_.grid.ranks == 1) return {};
+    return model_.replicate(source, Tiling{{}, own_tile(source)}.of_a(source), faces_.grid.ranks, faces_.grid,
+                            own_tile(source) == 0, 0.5);
+  }
+
+  Estimate in_one_batch(double count, const Estimate& each) const {
+    Estimate all = count * each;
+    all.seconds -= model_.send(all.messages - each.messages, 0).seconds;
+    all.messages = each.messages;
+    all.bytes = count * each.bytes;
+    return all;
+  }
+
+  Estimate place_inverses() const {
+    const Deal& deal = plan_.diagonal->deal;
+    const Partition face = block_.transposed();
+    const Partition shares = face.split_like(deal.dealt, cube_.layers);
+    const double fill = triangle_fill(face);
+    const double teams = std::min(steps_, real(deal.teams.cube.layers));
+    const double partners = std::max(fan(deal.dealt, shares), teams * fan(shares, deal.dealt));
+    Estimate cost =
+        model_.move(partners, deal.turns * entries(deal.dealt), steps_ * entries(shares), fill, faces_.grid) +
+        model_.allgather(cube_.layers, steps_ * fill * entries(face), steps_ * fill * entries(shares));
+    cost.bytes = 2 * steps_ * model_.bytes(face) + deal.bytes;
+    return cost;
+  }
+
+  /// Xᵢ = Lᵢᵢ⁻¹·Bᵢ. A refinement is not foreseen, but there is room for it.
+  Estimate apply_inverse(const Partition& rhs, const Partition& x) const {
+    const Partition b_face = rows_of(faces_.b);
+    const Partition c_face = rows_of(faces_.c);
+    Estimate cost = model_.product(real(block_.cols.most()), real(block_.rows.most()),
+                                   real(faces_.c.cols.most()), triangle_fill(block_)) +
+                    model_.copy(entries(b_face));
+    if (cube_.inner > 1) cost += model_.replicate(rows_of(rhs), c_face, cube_.inner, faces_.grid, true);
+    if (cube_.rows > 1) cost += model_.reduce(b_face, cube_.rows, rows_of(x), faces_.grid, true);
+    cost.bytes = is_flat() ? 0 : 4 * std::max(model_.bytes(b_face), model_.bytes(c_face));
+    return cost.holding(may_refine() && streams() && !faces_.a_stays() ? part_of_a(plan_.block).bytes : 0);
+  }
+
+  Estimate substitute(const Partition& rhs, const Partition& x) const {
+    const Partition columns{Axis::whole(plan_.block), faces_.c.cols.dealt_to(ranks_of(cube_))};
+    Estimate cost = model_.local_solve(real(plan_.block), real(columns.cols.most()));
+    if (!is_flat()) {
+      if (cube_.rows > 1) cost += model_.move(rows_of(rhs), columns, {faces_.grid.ranks, true});
+      cost += model_.move(columns, rows_of(x), {faces_.grid.ranks, cube_.rows == 1});
+      cost = cost.holding(model_.bytes(columns));
+    }
+    if (!streams() || faces_.grid.ranks == 1) return cost;
+    return whole_block() + cost.holding(model_.bytes(real(plan_.block) * real(plan_.block)));
+  }
+
+  const CostModel& model_;
+  const SolveProblem& problem_;
+  const SolvePlan& plan_;
+  Operand b_;
+  Geometry faces_;
+  Cube cube_;
+  double steps_;
+  Partition block_;  ///< a diagonal block on A's face
+};
+
+/// Completes a sweep with the widest panels of B that fit in `budget` bytes.
+inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem, SolvePlan plan,
+                             double budget) {
+  const int parts = SweepCosts::column_parts(plan.algorithm, plan.tiling.cube);
+  for (plan.width = std::max<Index>(1, problem.b.cols.size());;
+       plan.width = halved(plan.width, problem.b.cols.period())) {
+    plan.tiling.column_tile = column_tile_for(problem.b.corner(0, plan.width).cols, parts);
+    plan.solve = SweepCosts(model, problem, plan).solve();
+    if (plan.width == 1 || plan.setup_bytes + plan.solve.bytes <= budget) return plan;
+  }
+}
+
+}  // namespace catrsm::detail
