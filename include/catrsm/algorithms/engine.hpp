@@ -1,0 +1,24 @@
+#pragma once
+
+#include <catrsm/comm/consensus.hpp>
+#include <catrsm/comm/group.hpp>
+#include <catrsm/layout/move.hpp>
+
+#include <array>
+
+namespace catrsm::detail {
+
+/// The models that an algorithm runs on.
+template <class Net, class Kernels>
+struct Engine {
+  Net net;
+  const Kernels& kernels;
+  const std::vector<int>& ranks;  ///< all that take part in the call, in order
+
+  /// The greatest value on any of them.
+  double worst(double mine, const char* purpose) const {
+    return maximum(net.comm, Group(ranks, net.comm.rank()), std::array{mine}, purpose)[0];
+  }
+};
+
+}  // namespace catrsm::detail

@@ -1,0 +1,149 @@
+#pragma once
+
+// The accuracy guard. docs/accuracy.md derives its tests.
+
+#include <catrsm/core/scalar.hpp>
+#include <catrsm/layout/distributed.hpp>
+#include <catrsm/layout/replicate.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <numeric>
+#include <type_traits>
+
+namespace catrsm {
+
+/// What the accuracy guard did.
+enum class Verdict {
+  not_needed,    ///< nothing was inverted, or the scalar is exact
+  turned_off,    ///< the inverses were used unchecked
+  accepted,      ///< the inverses were as good as substitution
+  refined,       ///< they were used, with one step of refinement in each block
+  rejected,      ///< they were too ill-conditioned or badly scaled, so substitution ran instead
+  out_of_range,  ///< an answer was not finite, or was near underflow, so substitution ran instead
+  cannot_judge   ///< the scalar has no magnitude or epsilon, so substitution ran instead
+};
+
+namespace detail {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// Up to this growth, multiplying by an inverse leaves a residual within LAPACK's test.
+inline constexpr double harmless_growth = 16;
+
+template <class T>
+using Magnitude = std::conditional_t<is_dry<T>, Dry<double>, double>;
+
+/// Below this, underflow costs more than rounding does.
+template <Guardable T>
+double least_safe() {
+  return smallest<T>() / epsilon<T>();
+}
+
+template <class T>
+void add_weighted_sums(const Distributed<T>& a, const double* weights, double* sums) {
+  const Runs rows = own_runs(a.distribution.rows, a.placement().my_row());
+  const Runs cols = own_runs(a.distribution.cols, a.placement().my_col());
+  const Patch patch{&rows, &cols, a.shape};
+  const auto weigh = [](const T& entry, double weight) { return magnitude(entry) * weight; };
+  if (a.local.row_major) {
+    patch.transposed().for_each_stretch(false, [&](const Run& along, const Run& row) {
+      const T* entries = &a.local(row.here, along.here);
+      for (Index j = 0; j < along.length; ++j) sums[along.here + j] += weigh(entries[j], weights[row.here]);
+    });
+  } else {
+    patch.for_each_stretch(false, [&](const Run& down, const Run& col) {
+      const T* entries = &a.local(down.here, col.here);
+      sums[col.here] +=
+          std::transform_reduce(entries, entries + down.length, weights + down.here, 0.0, std::plus{}, weigh);
+    });
+  }
+  if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index row, Index col) { sums[col] += weights[row]; });
+}
+
+/// A vector that is indexed as A's rows are, with a copy on each column of A's grid.
+inline Distribution along_rows(const Distribution& a) {
+  return {{a.rows, Axis::whole(1)}, a.placement.turned(0, 2, 1)};
+}
+
+/// |A|ᵀ·weights.
+template <class T, class Net>
+Distributed<Magnitude<T>> weighted_sums(const Net& net, const Distributed<T>& a,
+                                        const Distributed<Magnitude<T>>& weights) {
+  const auto by_row = replicate(net, weights, along_rows(a.distribution));
+  const auto terms = weights.zeros_on(along_rows(a.distribution.transposed()));
+  if constexpr (!is_dry<T>) {
+    if (!a.local.empty()) add_weighted_sums(a, by_row.local.data, terms.local.data);
+  }
+  // Blocks of one are dealt evenly, and give a layout that is a table somewhere to be summed.
+  const int ranks = a.placement().sides().ranks();
+  const Axis shares =
+      a.distribution.cols.regular() ? a.distribution.cols.dealt_to(ranks) : Axis(a.cols(), ranks, 1);
+  const auto sums =
+      weights.zeros_on({{shares, Axis::whole(1)}, a.placement().transposed().as_cube({ranks, 1, 1})});
+  reduce(net, terms, sums);
+  return sums;
+}
+
+/// The most by which a column of |A|·|X|·|A| outweighs that of |A|, among the columns that fall to this
+/// rank. It is infinite if the scale of A is itself a danger. Only the ranks that hold A call this.
+template <class T, class Net>
+double growth_of(const Net& net, const Distributed<T>& a, const Distributed<T>& inverse) {
+  const auto ones = Distributed<Magnitude<T>>::allocate(along_rows(a.distribution), false);
+  detail::fill(ones.local, Magnitude<T>(1));
+  const auto before = weighted_sums(net, a, ones);
+  const auto after = weighted_sums(net, a, weighted_sums(net, inverse, before));
+  double growth = 1;
+  if constexpr (!is_dry<T>) {
+    for (Index i = 0; i < before.local.rows; ++i) {
+      const double weight = before.local(i, 0);
+      const double ratio = after.local(i, 0) / weight;
+      const bool safe = weight >= least_safe<T>() && weight <= 1 / least_safe<T>() && !std::isnan(ratio);
+      growth = std::max(growth, safe ? ratio : infinity);
+    }
+  }
+  return growth;
+}
+
+template <Guardable T>
+Verdict verdict_on_blocks(double growth) {
+  if (growth <= harmless_growth) return Verdict::accepted;
+  return growth * growth * growth * epsilon<T>() <= 1 ? Verdict::refined : Verdict::rejected;
+}
+
+/// The test of an inverse has a factor n in hand, which the growth may use up twice over.
+inline Verdict verdict_on_inverse(double growth, Index size) {
+  return growth <= harmless_growth || growth * growth <= harmless_growth * static_cast<double>(size)
+             ? Verdict::accepted
+             : Verdict::rejected;
+}
+
+/// Whether this rank's piece of an answer is finite, with each column either zero or clear of underflow.
+template <class T>
+bool is_in_range([[maybe_unused]] const Local<T>& x) {
+  if constexpr (!is_dry<T>) {
+    const double least = least_safe<T>();
+    std::vector<char> nonzero(x.cols);
+    std::vector<char> clear(x.cols);
+    bool finite = true;
+    const auto visit = [&](Index i, Index j) {
+      const double size = magnitude(x(i, j));
+      finite &= size < infinity;
+      if (clear[j]) return;
+      clear[j] = size >= least;
+      nonzero[j] |= !(x(i, j) == T(0));
+    };
+    const Local<T> stored = x.as_stored();
+    for (Index outer = 0; outer < stored.cols; ++outer) {
+      for (Index inner = 0; inner < stored.rows; ++inner)
+        x.row_major ? visit(outer, inner) : visit(inner, outer);
+    }
+    return finite && nonzero == clear;
+  }
+  return true;
+}
+
+}  // namespace detail
+}  // namespace catrsm

@@ -1,0 +1,58 @@
+#pragma once
+
+// One rank's part of a product. Its piece of a triangle is a staircase, whose zero half is skipped.
+
+#include <catrsm/kernels/local_product.hpp>
+#include <catrsm/layout/distributed.hpp>
+#include <catrsm/layout/mover/packing.hpp>
+
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Multiplies by a small piece that the diagonal crosses, through a copy with its zeros and ones written out.
+template <class T, class Kernels>
+void multiply_filled_in(const Kernels& kernels, const T& alpha, const Distributed<T>& a, const Local<T>& b,
+                        const Local<T>& c) {
+  std::vector<T> scratch(is_dry<T> ? 0 : a.local.rows * a.local.cols, T(0));
+  const auto filled = Local<T>::dense(scratch.data(), a.local.rows, a.local.cols, a.local.row_major);
+  const Runs rows = own_runs(a.distribution.rows, a.placement().my_row());
+  const Runs cols = own_runs(a.distribution.cols, a.placement().my_col());
+  copy_patch(a.local, {&rows, &cols, a.shape}, filled, Combine::replace);
+  if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index row, Index col) { filled(row, col) = T(1); });
+  multiply_add(kernels, alpha, filled, b, c);
+}
+
+/// C += α·A·B on this rank's pieces, which must fit together. Never communicates.
+template <class T, class Kernels>
+void multiply_pieces(const Kernels& kernels, const T& alpha, const Distributed<T>& a, const Distributed<T>& b,
+                     const Distributed<T>& c) {
+  constexpr Index most_filled_in = scratch_side / 2;
+  if (a.local.empty() || c.local.empty()) return;
+  if (a.shape.kind == Shape::full) return multiply_add(kernels, alpha, a.local, b.local, c.local);
+
+  // The square that the diagonal crosses, and the full blocks beside it and beyond it.
+  const bool lower = a.shape.kind == Shape::lower;
+  const auto clip = [](Index i, Index size) { return std::clamp<Index>(i, 0, size); };
+  const Range rows{clip(a.shape.shift, a.rows()), clip(a.cols() + a.shape.shift, a.rows())};
+  const Range cols{clip(-a.shape.shift, a.cols()), clip(a.rows() - a.shape.shift, a.cols())};
+  const auto multiply_block = [&](Range i, Range j) {
+    multiply_add(kernels, alpha, a.block(i, j).local, b.block_of_rows(j).local, c.block_of_rows(i).local);
+  };
+  multiply_block(lower ? Range{rows.end, a.rows()} : Range{0, rows.begin}, {0, a.cols()});
+  multiply_block(rows, lower ? Range{0, cols.begin} : Range{cols.end, a.cols()});
+
+  const Distributed<T> square = a.block(rows, cols).shaped({a.shape.kind, a.shape.unit});
+  const Distributed<T> b_part = b.block_of_rows(cols);
+  const Distributed<T> c_part = c.block_of_rows(rows);
+  if (square.local.empty()) return;
+  if (std::min(square.local.rows, square.local.cols) <= most_filled_in &&
+      std::max(square.local.rows, square.local.cols) <= 4 * most_filled_in) {
+    return multiply_filled_in(kernels, alpha, square, b_part.local, c_part.local);
+  }
+  for (const Range half : chop(square.cols(), ceil_div(square.cols(), 2))) {
+    multiply_pieces(kernels, alpha, square.block_of_cols(half), b_part.block_of_rows(half), c_part);
+  }
+}
+
+}  // namespace catrsm::detail

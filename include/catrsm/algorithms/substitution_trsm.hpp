@@ -1,0 +1,75 @@
+#pragma once
+
+// A sweep that inverts nothing: every rank gets each diagonal block, and substitutes for its own columns.
+
+#include <catrsm/algorithms/recursive_trsm.hpp>
+#include <catrsm/algorithms/sweep.hpp>
+#include <catrsm/kernels/local_triangle.hpp>
+
+namespace catrsm::detail {
+
+template <class T>
+class SubstitutionTrsm {
+ public:
+  template <class Net>
+  SubstitutionTrsm(const Net& net, const SolvePlan& plan, const Distributed<T>& a)
+      : blocks_(whole_blocks(net, plan, a)), sweep_(net, plan, a) {}
+
+  /// B := A⁻¹·B, a panel at a time.
+  template <class Engine>
+  void solve(const Engine& engine, const SolvePlan& plan, const Distributed<T>& b) const {
+    for (const Range columns : chop(b.cols(), plan.width)) {
+      const Distributed<T> panel = b.block_of_cols(columns);
+      const Faces faces = Faces::around(sweep_.face(), plan.tiling.of_columns(panel.distribution.cols));
+      const Distributed<T> rhs = lay_out(engine.net, panel, faces.c.scattered_by_cols());
+      const Distribution x_home = faces.b.scattered_by_cols();
+      const Distributed<T> x = rhs.lies_on(x_home) ? rhs : rhs.room_on(x_home);
+      const Distribution by_columns = whole_columns(faces);
+      sweep_.run(engine, faces, rhs, x,
+                 [&](const Step& step, const Distributed<T>& rhs_rows, const Distributed<T>& x_rows) {
+                   const Distributed<T> block = blocks_.get(engine.net, step);
+                   const Distributed<T> mine =
+                       lay_out(engine.net, rhs_rows, by_columns.block(step.now, {0, panel.cols()}));
+                   apply_triangle<Action::solve>(engine.kernels, block.local, block.shape, mine.local);
+                   detail::move(engine.net, mine, x_rows);
+                 });
+      detail::move(engine.net, x, panel);
+    }
+  }
+
+ private:
+  template <class Net>
+  static Blocks<T> whole_blocks(const Net& net, const SolvePlan& plan, const Distributed<T>& a) {
+    const Distribution face = everywhere(a.distribution);
+    Blocks<T> blocks;
+    for (const Range range : chop(a.rows(), plan.block))
+      blocks.add(a.diagonal_block(range), face.block(range, range));
+    if (plan.replicates_first) blocks.send_all(net);
+    return blocks;
+  }
+
+  /// Each column on one rank: the right-hand sides of rank (∘, y, z), shared out along x.
+  static Distribution whole_columns(const Faces& faces) {
+    const Placement& cube = faces.a.placement;
+    const int ranks = cube.rows() * cube.cols() * cube.copies();
+    const auto holder = [&](int, int part, int) {
+      return cube.rank(part / cube.copies() / cube.cols(), part / cube.copies() % cube.cols(),
+                       part % cube.copies());
+    };
+    return {{faces.c.rows.dealt_to(1), faces.c.cols.dealt_to(ranks)},
+            {{1, ranks, 1}, cube.my_rank(), holder}};
+  }
+
+  Blocks<T> blocks_;
+  Sweep<T> sweep_;
+};
+
+/// B := A⁻¹·B by a plan that inverts nothing.
+template <class T, class Engine>
+void solve_without_inverses(const Engine& engine, const SolvePlan& plan, const Distributed<T>& a,
+                            const Distributed<T>& b) {
+  if (plan.algorithm == Algorithm::recursive) return recursive_trsm(engine, plan, a, b);
+  SubstitutionTrsm<T>(engine.net, plan, a).solve(engine, plan, b);
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,99 @@
+#pragma once
+
+// The loop of the paper's It-Inv-TRSM, for any way of solving with a diagonal block.
+
+#include <catrsm/algorithms/staircase.hpp>
+#include <catrsm/layout/faces.hpp>
+#include <catrsm/layout/replicate.hpp>
+#include <catrsm/plan/solve_plan.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+namespace catrsm::detail {
+
+struct Step {
+  std::size_t index;  ///< of the diagonal block, from the top
+  Range now;          ///< its rows: the paper's Sᵢ
+  Range later;        ///< the rows that depend on them: Tᵢ₊₁
+};
+
+/// Downwards for a lower triangle, and upwards for an upper one.
+inline std::vector<Step> steps_through(Shape shape, Index size, Index block) {
+  std::vector<Step> steps;
+  for (const Range now : chop(size, block)) {
+    steps.push_back(
+        {steps.size(), now, shape.kind == Shape::lower ? Range{now.end, size} : Range{0, now.begin}});
+  }
+  if (shape.kind == Shape::upper) std::ranges::reverse(steps);
+  return steps;
+}
+
+/// One block of A for each step, wanted on a face. They are all sent at the start, or each in its turn.
+template <class T>
+class Blocks {
+ public:
+  void add(const Distributed<T>& block, const Distribution& face) {
+    blocks_.push_back(block);
+    faces_.push_back(face);
+  }
+
+  template <class Net>
+  void send_all(const Net& net) {
+    blocks_ = replicate(net, blocks_, faces_);
+  }
+
+  template <class Net>
+  Distributed<T> get(const Net& net, const Step& step) const {
+    return replicate(net, blocks_[step.index], faces_[step.index]);
+  }
+
+ private:
+  Batch<T> blocks_;
+  std::vector<Distribution> faces_;
+};
+
+/// A triangle on a cube, ready to be swept.
+template <class T>
+class Sweep {
+ public:
+  template <class Net>
+  Sweep(const Net& net, const SolvePlan& plan, const Distributed<T>& a)
+      : face_(plan.tiling.face_of(a.distribution)), steps_(steps_through(a.shape, a.rows(), plan.block)) {
+    std::vector<Step> from_the_top = steps_;
+    std::ranges::sort(from_the_top, {}, &Step::index);
+    for (const auto& [index, now, later] : from_the_top)
+      panels_.add(a.block(later, now), face_.block(later, now));
+    if (plan.replicates_first) panels_.send_all(net);
+  }
+
+  const Distribution& face() const { return face_; }
+
+  /// Solves for `x`, scattered over B's face, from `rhs`, scattered over C's, which it uses up.
+  /// `solve_block(step, rhs_rows, x_rows)` does the same for one diagonal block.
+  template <class Engine, class SolveBlock>
+  void run(const Engine& engine, const Faces& faces, const Distributed<T>& rhs, const Distributed<T>& x,
+           SolveBlock solve_block) const {
+    const Distributed<T> sums = partial_sums(rhs, faces.c);
+    for (const Step& step : steps_) {
+      const Distributed<T> rhs_rows = rhs.block_of_rows(step.now);
+      const Distributed<T> x_rows = x.block_of_rows(step.now);
+      if (&step != &steps_.front())
+        reduce(engine.net, sums.block_of_rows(step.now), rhs_rows);  // lines 8 and 9
+      solve_block(step, rhs_rows, x_rows);                           // lines 4 and 5
+      if (step.later.empty()) return;
+      const auto x_yz = replicate(engine.net, x_rows, faces.block(step.later, step.now).b);
+      const auto panel_xy = panels_.get(engine.net, step);  // line 6
+      multiply_pieces(engine.kernels, minus_one<T>(), panel_xy, x_yz,
+                      sums.block_of_rows(step.later));  // line 7
+    }
+  }
+
+ private:
+  Distribution face_;
+  std::vector<Step> steps_;
+  Blocks<T> panels_;
+};
+
+}  // namespace catrsm::detail

@@ -1,0 +1,15 @@
+#pragma once
+
+// The library, on Eigen and threads alone. <catrsm/mpi.hpp> adds real ranks, and <catrsm/blas.hpp> BLAS.
+
+#include <catrsm/comm/butterfly.hpp>
+#include <catrsm/comm/simulate.hpp>
+#include <catrsm/core/dry.hpp>
+#include <catrsm/gemm.hpp>
+#include <catrsm/layout/eigen.hpp>
+#include <catrsm/layout/matrix.hpp>
+#include <catrsm/layout/redistribute.hpp>
+#include <catrsm/solver.hpp>
+#include <catrsm/trmm.hpp>
+#include <catrsm/trsm.hpp>
+#include <catrsm/trtri.hpp>

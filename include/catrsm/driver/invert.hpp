@@ -1,0 +1,48 @@
+#pragma once
+
+// Planning and running an inversion whose arguments are known to be sound.
+
+#include <catrsm/algorithms/diagonal_inverter.hpp>
+#include <catrsm/algorithms/substitution_inverse.hpp>
+#include <catrsm/driver/context.hpp>
+#include <catrsm/driver/solve.hpp>
+#include <catrsm/plan/plans.hpp>
+#include <catrsm/report.hpp>
+
+namespace catrsm::detail {
+
+inline Plan summary_of(const InversionPlan& plan, Index size) {
+  const Cube cube = plan.levels.empty() ? Cube{} : plan.levels.front().by_second.tiling.cube;
+  return {Algorithm::recursive, cube, plan.base, size, plan.cost.costs()};
+}
+
+/// A := A⁻¹.
+template <class T, class G, class Kernels>
+Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, const Distributed<T>& a) {
+  if (a.empty()) return {};
+  const Inverses inverses = inverses_for<T>(options);
+  const auto plans = plans_for_trtri(CostModel::of<T>(options.machine), a.distribution, inverses, options);
+  const auto engine = engine_of(grid, kernels, plans->spare);
+  const auto& [recursion, columns, spare] = *plans;
+  Report report{{}, verdict_unseen<T>(options, recursion.has_value())};
+
+  if (recursion && inverses == Inverses::trusted) {
+    recursive_inverse<T>(engine, recursion->levels, a);
+  } else if (recursion) {
+    const Distributed<T> original = copy_on(engine.net, a, a.distribution);
+    report.growth = engine.worst(invert_and_measure(engine, *recursion, original, a), "the guard's verdict");
+    report.verdict = verdict_on_inverse(report.growth, a.rows());
+    if (report.verdict == Verdict::rejected) copy_in_common(original, a);
+  }
+
+  if (recursion && report.verdict != Verdict::rejected) {
+    report.plan = summary_of(*recursion, a.rows());
+  } else if (columns) {
+    substitution_inverse(engine, *columns, a);
+    report.plan = {Algorithm::substitution, columns->solve.tiling.cube, columns->solve.block, columns->width,
+                   columns->cost.costs()};
+  }
+  return report;
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <catrsm/driver/arguments.hpp>
+#include <catrsm/driver/invert.hpp>
+#include <catrsm/kernels/eigen_kernels.hpp>
+#include <catrsm/layout/triangle.hpp>
+#include <catrsm/report.hpp>
+
+namespace catrsm {
+
+/// A := A⁻¹, by recursive halving, or by substitution if the options or the guard ask for that.
+///
+/// Collective over the grid. Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then
+/// leaves A as it was.
+template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
+Report trtri(const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {
+  detail::Agreement agreement("trtri");
+  detail::check_operand(agreement, "A", a.matrix);
+  detail::check_square(agreement, a);
+  detail::check_options(agreement, options, a.matrix);
+  detail::check_diagonal(agreement, a);
+  if (!detail::settle(agreement, a.matrix.grid())) return {};
+  return detail::run_trtri(a.matrix.grid(), kernels, options, detail::entries_of(a));
+}
+
+}  // namespace catrsm
