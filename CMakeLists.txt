@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.21)
+project(catrsm VERSION 0.1.0 DESCRIPTION "Communication-avoiding triangular solves" LANGUAGES CXX)
+
+option(CATRSM_BUILD_EXAMPLES "Build the programs under examples/" ${PROJECT_IS_TOP_LEVEL})
+option(CATRSM_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(CATRSM_NATIVE "Optimise the programs and tests for this CPU" OFF)
+option(CATRSM_WARNINGS_AS_ERRORS "Fail the programs and tests on any warning" OFF)
+
+include(cmake/Libraries.cmake)
+
+if(CATRSM_BUILD_EXAMPLES OR CATRSM_BUILD_TESTS)
+  include(cmake/Programs.cmake)
+endif()
+if(CATRSM_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(CATRSM_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
