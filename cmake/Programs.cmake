@@ -4,12 +4,13 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
 
+# -O2 is as fast here as -O3, and builds in far less time.
+string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
 add_library(catrsm_settings INTERFACE)
-# -O2 is as fast here as -O3, and builds in far less time. Eigen 3.4's AVX-512 code sets off g++ 12's
-# false warnings about uninitialized vectors.
+# Eigen 3.4's AVX-512 code sets off false warnings about uninitialized vectors in g++ 12.
 target_compile_options(catrsm_settings INTERFACE
   -Wall -Wextra
-  $<$<CONFIG:Release>:-O2>
   $<$<BOOL:${CATRSM_NATIVE}>:-march=native>
-  $<$<AND:$<BOOL:${CATRSM_NATIVE}>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized>
+  $<$<AND:$<BOOL:${CATRSM_NATIVE}>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized -Wno-uninitialized>
   $<$<BOOL:${CATRSM_WARNINGS_AS_ERRORS}>:-Werror>)

@@ -77,12 +77,8 @@ Distributed<Magnitude<T>> weighted_sums(const Net& net, const Distributed<T>& a,
   if constexpr (!is_dry<T>) {
     if (!a.local.empty()) add_weighted_sums(a, by_row.local.data, terms.local.data);
   }
-  // Blocks of one are dealt evenly, and give a layout that is a table somewhere to be summed.
-  const int ranks = a.placement().sides().ranks();
-  const Axis shares =
-      a.distribution.cols.regular() ? a.distribution.cols.dealt_to(ranks) : Axis(a.cols(), ranks, 1);
-  const auto sums =
-      weights.zeros_on({{shares, Axis::whole(1)}, a.placement().transposed().as_cube({ranks, 1, 1})});
+  const Partition shares{a.distribution.cols.dealt_to(a.placement().sides().ranks()), Axis::whole(1)};
+  const auto sums = weights.zeros_on(terms.distribution.scattered(shares));
   reduce(net, terms, sums);
   return sums;
 }

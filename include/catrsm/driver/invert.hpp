@@ -16,14 +16,10 @@ inline Plan summary_of(const InversionPlan& plan, Index size) {
   return {Algorithm::recursive, cube, plan.base, size, plan.cost.costs()};
 }
 
-/// A := A⁻¹.
-template <class T, class G, class Kernels>
-Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, const Distributed<T>& a) {
-  if (a.empty()) return {};
+template <class T, class Engine>
+Report invert(const Engine& engine, const TrtriPlans& plans, const Options& options, const Distributed<T>& a) {
   const Inverses inverses = inverses_for<T>(options);
-  const auto plans = plans_for_trtri(CostModel::of<T>(options.machine), a.distribution, inverses, options);
-  const auto engine = engine_of(grid, kernels, plans->spare);
-  const auto& [recursion, columns, spare] = *plans;
+  const auto& [home, recursion, columns, spare] = plans;
   Report report{{}, verdict_unseen<T>(options, recursion.has_value())};
 
   if (recursion && inverses == Inverses::trusted) {
@@ -42,6 +38,19 @@ Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, 
     report.plan = {Algorithm::substitution, columns->solve.tiling.cube, columns->solve.block, columns->width,
                    columns->cost.costs()};
   }
+  return report;
+}
+
+/// A := A⁻¹.
+template <class T, class G, class Kernels>
+Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, const Distributed<T>& a) {
+  if (a.empty()) return {};
+  const auto plans = plans_for_trtri(CostModel::of<T>(options.machine), a.distribution, inverses_for<T>(options), options);
+  const auto engine = engine_of(grid, kernels, plans->spare);
+  const Distribution home{plans->home, a.placement()};
+  const Distributed<T> regular = own_tile(a.distribution) == 0 ? a : copy_on(engine.net, a, home);
+  const Report report = invert(engine, *plans, options, regular);
+  detail::move(engine.net, regular, a);
   return report;
 }
 

@@ -78,7 +78,7 @@ inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, 
   const int ranks = a.sides().ranks();
   InversionPlan whole{{}, size, model.local_inverse(real(size))};
   if (ranks == 1) return whole;
-  whole.cost += model.replicate(a, Tiling{{}, own_tile(a)}.of_a(a), ranks, {ranks}, own_tile(a) == 0, 0.5);
+  whole.cost += model.replicate(a, Tiling{}.of_a(a), ranks, {ranks}, true, 0.5);
   if (size <= std::max<Index>(1, chosen_base)) return whole;
   const bool must_halve = chosen_base > 0 || cube;
   const double halving_at_least = model.send(2 * ceil_log2(ranks) + 2, 0).seconds;

@@ -137,16 +137,20 @@ inline ColumnsPlan plan_columns(const CostModel& model, const Partition& a, doub
 }
 
 struct TrtriPlans {
-  std::optional<InversionPlan> recursion;
-  std::optional<ColumnsPlan> columns;  ///< instead, or if the guard rejects the recursion's result
+  Partition home;  ///< where A is inverted: where it lies, if that is block-cyclic
+  std::optional<InversionPlan> recursion{};
+  std::optional<ColumnsPlan> columns{};  ///< instead, or if the guard rejects the recursion's result
   Index spare = 0;
 };
 
-inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model, const Partition& a,
-                                                         Inverses inverses, const Options& options) {
+inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model, const Partition& given, Inverses inverses, const Options& options) {
   const auto make = [&] {
-    const double limit = workspace_limit(options, model.bytes(a));
-    TrtriPlans plans;
+    const auto [rows, cols] = given.sides();
+    const bool moves = own_tile(given) != 0;
+    const Partition a = moves ? Tiling{{rows, cols}, fine_tile(given.rows.size(), std::max(rows, cols))}.of_a(given) : given;
+    const double held = moves ? model.bytes(a) : 0;
+    const double limit = workspace_limit(options, model.bytes(given)) - held;
+    TrtriPlans plans{a};
     if (inverses != Inverses::forbidden && options.algorithm != Algorithm::substitution) {
       const double original = inverses == Inverses::guarded ? model.bytes(a) : 0;
       InversionPlan plan = plan_inversion(model, a, limit - original, options.inversion_block, options.cube);
@@ -158,11 +162,11 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model,
         plans.recursion = std::move(plan);
     }
     if (!plans.recursion || inverses == Inverses::guarded) plans.columns = plan_columns(model, a, limit);
-    plans.spare = spare_bytes(limit, std::max(plans.recursion ? plans.recursion->cost.bytes : 0,
-                                              plans.columns ? plans.columns->cost.bytes : 0));
+    plans.spare = spare_bytes(limit + held, held + std::max({moves ? held + model.bytes(given) : 0, plans.recursion ? plans.recursion->cost.bytes : 0,
+                                              plans.columns ? plans.columns->cost.bytes : 0}));
     return plans;
   };
-  return remembered({fingerprint(model), fingerprint(options), fingerprint(a), static_cast<int>(inverses)},
+  return remembered({fingerprint(model), fingerprint(options), fingerprint(given), static_cast<int>(inverses)},
                     make);
 }
 

@@ -19,7 +19,9 @@ class Tree {
       : held_{0, pieces.total()}, signature_(purpose("", group, root, pieces.offsets()).signature) {
     int leader = root;
     for (Range members{0, group.size()}; members.size() > 1;) {
+      // The leader keeps the larger half, so that no path has more than n words.
       auto [kept, given] = halves(members);
+      if (leader < given.begin) kept.end = given.begin = members.end - members.size() / 2;
       if (leader >= given.begin) std::swap(kept, given);
       const int heir = heaviest(given, pieces);
       if (group.me() == leader) edges_.push_back({group.rank(heir), extent(pieces, given), true});

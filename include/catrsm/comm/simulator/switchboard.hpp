@@ -45,18 +45,18 @@ struct Abandoned {};
 /// waits for its receive, as a large one does under MPI.
 class Switchboard {
  public:
-  Switchboard(int ranks, int cores) : ranks_(ranks), idle_cores_(cores), unfinished_(ranks) {}
+  Switchboard(int ranks, int cores) : ranks_(ranks), cores_(cores), unfinished_(ranks) {}
 
   /// Lets the ranks go, once all their threads exist.
   void open() {
-    const std::scoped_lock lock(mutex_);
+    std::unique_lock lock(mutex_);
     for (int rank = 0; rank < std::ssize(ranks_); ++rank) ready_.push_back(rank);
-    dispatch();
+    dispatch(lock);
   }
 
   void start(int me) {
-    std::unique_lock lock(mutex_);
-    await_turn(me, lock);
+    ranks_[me].await_turn();
+    const std::scoped_lock lock(mutex_);
     if (failure_) throw Abandoned{};
   }
 
@@ -71,20 +71,24 @@ class Switchboard {
     } catch (...) {
       record(std::current_exception());
     }
-    if (mine.undelivered > 0 && !failure_) {
-      ranks_[me].blocked = true;
-      release_core(me);
-      await_turn(me, lock);
+    const bool waits = mine.undelivered > 0 && !failure_;
+    ranks_[me].blocked = waits;
+    if (waits) {
+      release_core();
+    } else {
+      ranks_[me].posted = nullptr;
     }
-    ranks_[me].posted = nullptr;
+    dispatch(lock);
+    if (waits) ranks_[me].await_turn();
     if (mine.undelivered > 0) throw Abandoned{};
   }
 
   void finish(int me) {
-    const std::scoped_lock lock(mutex_);
+    std::unique_lock lock(mutex_);
     ranks_[me].finished = true;
     --unfinished_;
-    release_core(me);
+    release_core();
+    dispatch(lock);
   }
 
   /// Ends the run. The first failure is the one that the caller sees.
@@ -99,39 +103,46 @@ class Switchboard {
 
  private:
   struct Rank {
-    std::condition_variable turn;
     Exchange* posted = nullptr;
-    bool running = false;
     bool blocked = false;
     bool finished = false;
+
+    std::mutex mutex;
+    std::condition_variable woken;
+    bool has_turn = false;
+
+    void await_turn() {
+      std::unique_lock lock(mutex);
+      woken.wait(lock, [&] { return std::exchange(has_turn, false); });
+    }
+    void wake() {
+      {
+        const std::scoped_lock lock(mutex);
+        has_turn = true;
+      }
+      woken.notify_one();
+    }
   };
 
-  void await_turn(int me, std::unique_lock<std::mutex>& lock) {
-    ranks_[me].turn.wait(lock, [&] { return ranks_[me].running || failure_; });
+  /// Unlocks before it wakes anyone, so that they do not at once wait for the lock.
+  void dispatch(std::unique_lock<std::mutex>& lock) {
+    std::vector<int> chosen;
+    for (; running_ < cores_ && !ready_.empty(); ready_.pop_front(), ++running_) chosen.push_back(ready_.front());
+    lock.unlock();
+    for (const int rank : chosen) ranks_[rank].wake();
   }
 
-  void dispatch() {
-    for (; idle_cores_ > 0 && !ready_.empty(); ready_.pop_front()) {
-      --idle_cores_;
-      ++running_;
-      ranks_[ready_.front()].running = true;
-      ranks_[ready_.front()].turn.notify_one();
+  void release_core() {
+    if (--running_ == 0 && ready_.empty() && unfinished_ > 0 && !failure_) {
+      record(std::make_exception_ptr(CommunicationError(who_waits())));
     }
   }
 
-  void release_core(int me) {
-    if (failure_) return;
-    ranks_[me].running = false;
-    ++idle_cores_;
-    --running_;
-    dispatch();
-    if (running_ == 0 && unfinished_ > 0) record(std::make_exception_ptr(CommunicationError(who_waits())));
-  }
-
+  /// Nothing is delivered after this, so the ranks that it wakes may unwind at once.
   void record(std::exception_ptr failure) {
     if (failure_) return;
     failure_ = std::move(failure);
-    for (Rank& rank : ranks_) rank.turn.notify_one();
+    for (Rank& rank : ranks_) rank.wake();
   }
 
   static Parcel* next(std::vector<Parcel>& parcels, int peer) {
@@ -168,8 +179,8 @@ class Switchboard {
   void settle(int rank, Parcel& parcel) {
     parcel.delivered = true;
     if (--ranks_[rank].posted->undelivered > 0 || !std::exchange(ranks_[rank].blocked, false)) return;
+    ranks_[rank].posted = nullptr;
     ready_.push_back(rank);
-    dispatch();
   }
 
   std::string who_waits() const {
@@ -192,7 +203,7 @@ class Switchboard {
   std::mutex mutex_;
   std::vector<Rank> ranks_;
   std::deque<int> ready_;
-  int idle_cores_;
+  int cores_;
   int running_ = 0;
   int unfinished_;
   std::exception_ptr failure_;

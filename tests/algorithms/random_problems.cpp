@@ -1,0 +1,38 @@
+#include "../support/trials.hpp"
+
+namespace {
+using namespace support;
+
+TEST_SUITE("random problems") {
+  TEST_CASE("trsm agrees with Eigen over sizes, grids, layouts and options") {
+    for_each_trial<double>(500, [](auto& trial) { trial.solve(); });
+  }
+
+  TEST_CASE("so does a prepared solver, at another width than it was told") {
+    for_each_trial<double>(150, [](auto& trial) { trial.solve_prepared(); });
+  }
+
+  TEST_CASE("so does trmm") {
+    for_each_trial<double>(200, [](auto& trial) { trial.multiply_by_triangle(); });
+  }
+
+  TEST_CASE("so does trtri") {
+    for_each_trial<double>(200, [](auto& trial) { trial.invert(); });
+  }
+
+  TEST_CASE("so does gemm") {
+    for_each_trial<double>(200, [](auto& trial) { trial.multiply(); });
+  }
+
+  TEST_CASE("so do they all within a workspace limit that only just serves") {
+    for_each_trial<double>(60, [](auto& trial) {
+      trial.least_limit = trial.dice.between(200, 20000);
+      trial.n = std::min<Index>(trial.n, 40);
+      trial.k = std::min<Index>(trial.k, 40);
+      trial.everything();
+      trial.solve_prepared();
+    });
+  }
+}
+
+}  // namespace

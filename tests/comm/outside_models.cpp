@@ -1,0 +1,130 @@
+// A communicator, collectives and kernels that the library knows nothing of.
+
+#include "../support/trials.hpp"
+
+#include <any>
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <map>
+#include <mutex>
+#include <thread>
+
+namespace {
+using namespace support;
+
+/// Threads that leave copies of their messages for each other.
+struct Mailboxes {
+  struct Shared {
+    std::mutex mutex;
+    std::condition_variable posted;
+    std::map<std::pair<int, int>, std::deque<std::any>> letters;
+  };
+  Shared* shared;
+  int me;
+  int ranks;
+
+  int rank() const { return me; }
+  int size() const { return ranks; }
+
+  template <class T>
+  void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose /*purpose*/) const {
+    std::unique_lock lock(shared->mutex);
+    for (const auto& [to, data] : sends) shared->letters[{me, to}].emplace_back(std::vector<T>(data.begin(), data.end()));
+    shared->posted.notify_all();
+    for (const auto& [from, data] : receives) {
+      auto& box = shared->letters[{from, me}];
+      shared->posted.wait(lock, [&] { return !box.empty(); });
+      std::ranges::copy(std::any_cast<const std::vector<T>&>(box.front()), data.begin());
+      box.pop_front();
+    }
+  }
+};
+
+/// Every member meets every other, one at a time.
+struct RoundRobin {
+  template <class T, class Comm>
+  void allgather(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
+    meet(group, [&](int to, int from) {
+      send_receive<T>(comm, {group.rank(to), part(data, pieces, group.me())}, {group.rank(from), part(data, pieces, from)});
+    });
+  }
+
+  template <class T, class Comm>
+  void reduce_scatter(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
+    const std::span<T> mine = part(data, pieces, group.me());
+    std::vector<T> terms(mine.size());
+    meet(group, [&](int to, int from) {
+      send_receive<T>(comm, {group.rank(to), part(data, pieces, to)}, {group.rank(from), terms});
+      std::ranges::transform(mine, terms, mine.begin(), std::plus{});
+    });
+  }
+
+  template <class T, class Comm>
+  void all_to_all(const Comm& comm, const Group& group, std::span<const T> out, std::span<T> in, const Traffic& traffic) const {
+    const Pieces sent = traffic.from(group.me(), group.size());
+    const Pieces received = traffic.to(group.me(), group.size());
+    std::ranges::copy(part(out, sent, group.me()), part(in, received, group.me()).begin());
+    meet(group, [&](int to, int from) {
+      send_receive<T>(comm, {group.rank(to), part(out, sent, to)}, {group.rank(from), part(in, received, from)});
+    });
+  }
+
+ private:
+  template <class T>
+  static std::span<T> part(std::span<T> data, const Pieces& pieces, int member) {
+    return data.subspan(pieces.offset(member), pieces.size(member));
+  }
+
+  static void meet(const Group& group, const std::function<void(int, int)>& visit) {
+    for (int ahead = 1; ahead < group.size(); ++ahead) {
+      visit((group.me() + ahead) % group.size(), (group.me() + group.size() - ahead) % group.size());
+    }
+  }
+};
+
+struct DotProducts {
+  std::atomic<int>* calls;
+
+  void multiply_add(double alpha, Op op_a, Block<const double> a, Op op_b, Block<const double> b, Block<double> c) const {
+    ++*calls;
+    for (Index i = 0; i < c.rows; ++i) {
+      for (Index j = 0; j < c.cols; ++j) {
+        double sum = 0;
+        for (Index k = 0; k < (op_a == Op::none ? a.cols : a.rows); ++k) {
+          sum += (op_a == Op::none ? a(i, k) : a(k, i)) * (op_b == Op::none ? b(k, j) : b(j, k));
+        }
+        c(i, j) += alpha * sum;
+      }
+    }
+  }
+};
+
+TEST_SUITE("outside models") {
+  TEST_CASE("the algorithms run on a user's communicator") {
+    constexpr int ranks = 6;
+    Mailboxes::Shared shared;
+    std::vector<std::jthread> threads;
+    threads.reserve(ranks);
+    for (int rank = 0; rank < ranks; ++rank) {
+      threads.emplace_back([&, rank] {
+        for (int seed = 0; seed < 25; ++seed) {
+          Dice dice(seed);
+          Trial<double, Grid<Mailboxes>>(random_grid(dice, Mailboxes{&shared, rank, ranks}), seed).with_random_options().everything();
+        }
+      });
+    }
+  }
+
+  TEST_CASE("and on a user's collectives") {
+    for_each_trial<double, RoundRobin>(25, [](auto& trial) { trial.everything(); });
+  }
+
+  TEST_CASE("and on a user's kernels") {
+    std::atomic<int> calls = 0;
+    for_each_trial<double, Butterfly>(25, [](auto& trial) { trial.everything(); }, DotProducts{&calls});
+    CHECK(calls > 0);
+  }
+}
+
+}  // namespace

@@ -1,0 +1,133 @@
+// Dry runs hold the algorithms to the paper's costs, as its errata correct them.
+
+#include "../support/dry_run.hpp"
+
+#include <cmath>
+
+namespace {
+using namespace support;
+
+/// What is asked of a figure: it is of the formula's size, so that neither gathering everything nor
+/// skipping the work would pass.
+bool near(double measured, double formula, double over = 1.25) { return measured >= formula / 3 && measured <= over * formula; }
+
+TEST_SUITE("the paper's costs") {
+  TEST_CASE("MM, in 1D, 2D and 3D") {
+    struct Row {
+      Index n, k;
+      int p1, p2;
+    };
+    for (const auto [n, k, p1, p2] : {Row{2048, 2048, 4, 4}, Row{1024, 4096, 2, 16}, Row{8192, 128, 8, 1}, Row{256, 32768, 1, 64}, Row{4096, 4096, 4, 16}}) {
+      const int p = p1 * p1 * p2;
+      const Costs costs = dry_run(Routine::gemm, n, k, p, {.block = n, .cube = Cube{p1, p1, p2}}).costs;
+      const auto nn = static_cast<double>(n * n);
+      const auto nk = static_cast<double>(n * k);
+      const double log_p = std::log2(p);
+      CAPTURE(p1);
+      CHECK(near(costs.words, (p2 > 1 ? nn / (p1 * p1) : 0) + 2 * nk / (p1 * p2) + 2 * nk / p, 1));
+      CHECK(costs.messages <= 2 * log_p + 2 * std::max(1.0, std::sqrt(p) / p1 / p1));  // with the check of arguments
+      CHECK(near(costs.flops, nn * static_cast<double>(k) / p, 1.02));
+    }
+  }
+
+  TEST_CASE("Rec-TRSM") {
+    const Options recursive{.algorithm = Algorithm::recursive};
+    SUBCASE("1D") {
+      const Costs costs = dry_run(Routine::trsm, 256, 65536, 64, recursive).costs;
+      CHECK(near(costs.words, 256.0 * 256 / 2 + 2 * 256.0 * 65536 / 64, 1));
+      CHECK(costs.messages <= 2 * 6 + 2 * 8);
+      CHECK(near(costs.flops, 256.0 * 257 / 2 * 65536 / 64, 1));
+    }
+    SUBCASE("2D and 3D") {
+      for (const auto [n, k, n0] : {std::array<Index, 3>{4096, 64, 128}, {4096, 4096, 512}}) {
+        constexpr int p = 256;
+        const Costs costs = dry_run(Routine::trsm, n, k, p, {.algorithm = Algorithm::recursive, .block = n0, .cube = Cube{16, 16, 1}}).costs;
+        // Each level has 2ˡ products at the best p₁, and the base cases allgather n·n₀/2 words.
+        double words = static_cast<double>(n * n0) / 2;
+        for (double m = static_cast<double>(n) / 2; m >= static_cast<double>(n0); m /= 2) {
+          const double mk = m * static_cast<double>(k);
+          words += static_cast<double>(n) / 2 / m * std::min(2 * mk / std::sqrt(p), 3 * std::cbrt(m * mk / p * m * mk / p));
+        }
+        CAPTURE(n);
+        CHECK(near(costs.words, words + 2 * static_cast<double>(n * k) * std::log2(p) / p));
+        CHECK(near(costs.messages, 4 * static_cast<double>(n) / static_cast<double>(n0) * std::log2(p), 1));
+        CHECK(near(costs.flops, static_cast<double>(n * n * k) / 2 / p, 1.2));
+      }
+    }
+  }
+
+  TEST_CASE("RecTriInv") {
+    for (const int p : {16, 64, 256}) {
+      constexpr double n = 4096;
+      const Costs costs = dry_run(Routine::trtri, 4096, 0, p, {.guard = false}).costs;
+      const double nu = std::cbrt(2) / (std::cbrt(2) - 1);
+      CAPTURE(p);
+      CHECK(near(costs.words, nu * (n * n / 8 + n * n / 2) / std::cbrt(p * p), 1));
+      // A level on q ranks has two moves and two products of log q + 2 messages; the check of arguments has log p.
+      CHECK(costs.messages <= std::log2(p) * std::log2(p) + 8 * std::log2(p));
+      CHECK(near(costs.flops, n * n * n / 6 / p, 2));
+    }
+  }
+
+  TEST_CASE("It-Inv-TRSM, with its Diagonal-Inverter") {
+    struct Row {
+      Index n, k, n0;
+      int p1, p2;
+    };
+    for (const auto [n, k, n0, p1, p2] : {Row{4096, 4096, 1024, 4, 16}, Row{16384, 64, 1024, 16, 1}, Row{512, 32768, 512, 1, 64}}) {
+      const int p = p1 * p1 * p2;
+      const Costs costs = dry_run(Routine::trsm, n, k, p, {.algorithm = Algorithm::iterative, .block = n0, .cube = Cube{p1, p1, p2}, .guard = false}).costs;
+      const auto nk = static_cast<double>(n * k);
+      const auto steps = static_cast<double>(n) / static_cast<double>(n0);
+      const double team = p / steps;
+      const double inversion = 3 * static_cast<double>(n0 * n0) / std::cbrt(team * team);
+      const double panels = p2 > 1 ? static_cast<double>(n * n) / 2 / (p1 * p1) : 0;
+      CAPTURE(n);
+      CHECK(near(costs.words, panels + (p1 > 1 ? 4 * nk / (p1 * p2) : 0) + 2 * nk / p + inversion, 1));
+      CHECK(costs.messages <= 2 * steps * std::log2(p) + 2 * std::log2(p) * std::log2(p));
+      CHECK(near(costs.flops, static_cast<double>(n) * (nk / 2 + static_cast<double>(n0 * n0) / 6) / p, 1.6));
+    }
+  }
+
+  TEST_CASE("inverting saves messages from 256 ranks up") {
+    const auto messages = [](Algorithm algorithm, Index block) {
+      return dry_run(Routine::trsm, 8192, 256, 256, {.algorithm = algorithm, .block = block, .guard = false}).costs;
+    };
+    const Costs iterative = messages(Algorithm::iterative, 2048);
+    const Costs recursive = messages(Algorithm::recursive, 256);
+    CHECK(iterative.words < recursive.words);
+    CHECK(4 * iterative.messages < recursive.messages);
+  }
+
+  TEST_CASE("a dry run counts exactly what a real one does") {
+    for (const Routine routine : {Routine::trsm, Routine::trtri, Routine::gemm, Routine::prepared}) {
+      for (const Algorithm algorithm : {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
+        const Options options{.algorithm = algorithm, .block = 50, .cube = Cube{3, 2, 2}, .inversion_block = 10};
+        CHECK(dry_run(routine, 170, 90, 12, options, 4).costs == run_easy<double>(routine, 170, 90, 12, options, 4).costs);
+      }
+    }
+  }
+
+  TEST_CASE("a prepared solver moves none of L") {
+    for (const Algorithm algorithm : {Algorithm::iterative, Algorithm::substitution}) {
+      const Options options{.algorithm = algorithm, .block = 512, .cube = Cube{2, 2, 4}};
+      const double one = dry_run(Routine::prepared, 4096, 64, 16, options).costs.words;
+      const double two = dry_run(Routine::prepared, 4096, 128, 16, options).costs.words;
+      CHECK(two == doctest::Approx(2 * one).epsilon(0.01));
+      CHECK(one < dry_run(Routine::trsm, 4096, 64, 16, options).costs.words / 5);
+    }
+  }
+
+  TEST_CASE("the default limit holds where replication would break it") {
+    const Run run = dry_run(Routine::trsm, 32768, 32768, 64, {});
+    CHECK(run.costs.workspace <= 3 * 2 * Index{8} * 32768 * 32768 / 64);
+  }
+
+  TEST_CASE("sizes past 2³¹ are counted") {
+    constexpr Index k = Index{3} << 32U;
+    const Run run = dry_run(Routine::gemm, 2, k, 4, {.cube = Cube{1, 1, 4}}, Index{1} << 30U);
+    CHECK(run.costs.flops >= static_cast<double>(k));
+  }
+}
+
+}  // namespace

@@ -1,0 +1,31 @@
+#include "../support/trials.hpp"
+
+#include <complex>
+
+namespace {
+using namespace support;
+
+TEST_SUITE("built-in scalars") {
+  TEST_CASE_TEMPLATE("every routine works in", T, float, std::complex<float>, std::complex<double>) {
+    for_each_trial<T>(50, [](auto& trial) { trial.everything(); });
+  }
+
+  // In complex numbers, where the adjoint is not the transpose.
+  TEST_CASE("the 24 kinds of TRSM, by each algorithm, and of TRMM") {
+    on_ranks(6, [](const World& world) {
+      for (int number = 0; number < 24; ++number) {
+        Trial<std::complex<double>, Grid<World>> trial(Grid{world}, number);
+        trial.kind = Kind(number);
+        trial.n = 37;
+        trial.k = 21;
+        for (const Algorithm algorithm : {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
+          trial.options = {.algorithm = algorithm, .block = 10, .cube = Cube{2, 3, 1}, .inversion_block = 3};
+          trial.solve();
+        }
+        trial.multiply_by_triangle();
+      }
+    });
+  }
+}
+
+}  // namespace

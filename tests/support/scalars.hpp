@@ -1,0 +1,85 @@
+#pragma once
+
+// Scalars as users might bring them.
+
+#include <catrsm/core/scalar.hpp>
+
+#include <cstdint>
+#include <memory>
+
+namespace support {
+
+/// The integers mod a prime: no order, no abs, and nothing to do with double.
+class Modular {
+ public:
+  Modular() = default;
+  explicit Modular(int value) : value_((value % prime + prime) % prime) {}
+  explicit Modular(double) = delete;
+
+  bool operator==(const Modular&) const = default;
+  friend Modular operator+(Modular a, Modular b) { return reduced(a.value_ + b.value_); }
+  friend Modular operator-(Modular a, Modular b) { return reduced(a.value_ + prime - b.value_); }
+  friend Modular operator*(Modular a, Modular b) { return reduced(a.value_ * b.value_); }
+  friend Modular operator/(Modular a, Modular b) {
+    for (std::int64_t power = prime - 2; power > 0; power /= 2, b = b * b) a = power % 2 == 1 ? a * b : a;
+    return a;
+  }
+
+ private:
+  static constexpr std::int64_t prime = 1'000'003;
+  static Modular reduced(std::int64_t value) { return Modular(static_cast<int>(value % prime)); }
+
+  std::int64_t value_ = 0;
+};
+
+/// A value and its derivative. As is usual, comparison looks at the value alone.
+struct Dual {
+  double value = 0;
+  double slope = 0;
+
+  Dual() = default;
+  explicit Dual(double at, double derivative = 0) : value(at), slope(derivative) {}
+
+  friend bool operator==(Dual a, Dual b) { return a.value == b.value; }
+  friend Dual operator+(Dual a, Dual b) { return Dual(a.value + b.value, a.slope + b.slope); }
+  friend Dual operator-(Dual a, Dual b) { return Dual(a.value - b.value, a.slope - b.slope); }
+  friend Dual operator*(Dual a, Dual b) { return Dual(a.value * b.value, a.slope * b.value + a.value * b.slope); }
+  friend Dual operator/(Dual a, Dual b) { return Dual(a.value / b.value, (a.slope - a.value / b.value * b.slope) / b.value); }
+};
+
+/// A double on the heap, which must be serialized to travel. It has no default constructor.
+class Boxed {
+ public:
+  explicit Boxed(double value) : value_(std::make_shared<double>(value)) {}
+
+  double get() const { return *value_; }
+
+  friend bool operator==(const Boxed& a, const Boxed& b) { return a.get() == b.get(); }
+  friend Boxed operator+(const Boxed& a, const Boxed& b) { return Boxed(a.get() + b.get()); }
+  friend Boxed operator-(const Boxed& a, const Boxed& b) { return Boxed(a.get() - b.get()); }
+  friend Boxed operator*(const Boxed& a, const Boxed& b) { return Boxed(a.get() * b.get()); }
+  friend Boxed operator/(const Boxed& a, const Boxed& b) { return Boxed(a.get() / b.get()); }
+
+  template <class Archive>
+  void serialize(Archive& archive, unsigned /*version*/) {
+    double value = get();
+    archive & value;
+    *this = Boxed(value);
+  }
+
+ private:
+  std::shared_ptr<const double> value_;
+};
+
+}  // namespace support
+
+template <>
+struct catrsm::ScalarTraits<support::Modular> {
+  static constexpr bool exact = true;
+};
+
+template <>
+struct catrsm::ScalarTraits<support::Boxed> {
+  static constexpr double epsilon = 0x1p-52;
+  static double magnitude(const support::Boxed& a) { return std::abs(a.get()); }
+};
