@@ -13,7 +13,8 @@ struct Outcome {
 
 enum class Call { left, right, prepared };
 
-Outcome solve_family(const World& world, const Family& family, const Eigen::MatrixXd& b, const Options& options, Call call = Call::left) {
+Outcome solve_family(const World& world, const Family& family, const Eigen::MatrixXd& b,
+                     const Options& options, Call call = Call::left) {
   const Grid grid{world};
   const bool right = call == Call::right;
   const auto a = scatter(grid, right ? Eigen::MatrixXd(family.a.transpose()) : family.a);
@@ -47,13 +48,15 @@ TEST_SUITE("accuracy") {
     for (const Family& family : families(192)) {
       const Eigen::MatrixXd b = right_hand_sides(family);
       on_ranks(6, [&](const World& world) {
-        for (const Options& options : {Options{}, one_inverse(), Options{.algorithm = Algorithm::iterative, .block = 40}}) {
+        for (const Options& options :
+             {Options{}, one_inverse(), Options{.algorithm = Algorithm::iterative, .block = 40}}) {
           for (const Call call : {Call::left, Call::right, Call::prepared}) {
             CHECK_MESSAGE(solve_family(world, family, b, options, call).ratio <= 30, family.name);
           }
         }
         // One column that is out of range must not be what saves the others.
-        for (const Index col : {0, 4, 6}) CHECK_MESSAGE(solve_family(world, family, b.col(col), one_inverse()).ratio <= 30, family.name);
+        for (const Index col : {0, 4, 6})
+          CHECK_MESSAGE(solve_family(world, family, b.col(col), one_inverse()).ratio <= 30, family.name);
       });
     }
   }
@@ -62,7 +65,8 @@ TEST_SUITE("accuracy") {
     for (const Family& family : families(192)) {
       if (!inverse_is_representable(family.a)) continue;
       on_ranks(6, [&](const World& world) {
-        for (const Options& options : {Options{}, Options{.inversion_block = 1}, Options{.algorithm = Algorithm::substitution}}) {
+        for (const Options& options :
+             {Options{}, Options{.inversion_block = 1}, Options{.algorithm = Algorithm::substitution}}) {
           CHECK_MESSAGE(invert_family(world, family, options).ratio <= 30, family.name);
         }
       });
@@ -70,11 +74,12 @@ TEST_SUITE("accuracy") {
   }
 
   TEST_CASE("the report says what the guard did, and without the guard the paper's algorithm fails") {
-    const std::pair<const char*, Verdict> expected[] = {{"easy", Verdict::accepted},
-                                                        {"unit, 0.9", Verdict::refined},
-                                                        {"unit, -0.9", Verdict::rejected},
-                                                        {"bidiagonal, -2^600", Verdict::rejected},
-                                                        {"terms overflow but the answer", Verdict::out_of_range}};
+    const std::pair<const char*, Verdict> expected[] = {
+        {"easy", Verdict::accepted},
+        {"Gaussian kernel factor, jitter 1e-3", Verdict::refined},
+        {"unit, -0.9", Verdict::rejected},
+        {"bidiagonal, -2^600", Verdict::rejected},
+        {"terms overflow but the answer", Verdict::out_of_range}};
     for (const auto& pair : expected) {
       const Family& family = named(pair.first);
       const Verdict verdict = pair.second;
@@ -86,7 +91,8 @@ TEST_SUITE("accuracy") {
         CHECK((guarded.plan.algorithm == Algorithm::iterative) == inverted);
         const Outcome published = solve_family(world, family, b, one_inverse(false));
         CHECK(published.report.verdict == Verdict::turned_off);
-        if (world.rank() == 0) CHECK_MESSAGE((published.ratio > 30) == (verdict != Verdict::accepted), family.name);
+        if (world.rank() == 0)
+          CHECK_MESSAGE((published.ratio > 30) == (verdict != Verdict::accepted), family.name);
       });
     }
   }
@@ -107,9 +113,11 @@ TEST_SUITE("accuracy") {
     b(5, 250) = not_a_number;
     b(0, 399) = std::numeric_limits<double>::infinity();
     on_ranks(4, [&](const World& world) {
-      for (const Algorithm algorithm : {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
+      for (const Algorithm algorithm :
+           {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
         for (const bool guard : {true, false}) {
-          const Options options{.algorithm = algorithm, .block = 48, .guard = guard, .workspace_limit = 200'000};
+          const Options options{
+              .algorithm = algorithm, .block = 48, .guard = guard, .workspace_limit = 200'000};
           const auto a = scatter(Grid{world}, easy.a);
           auto x = scatter(a.grid(), b);
           trsm(lower(a), x, options);
@@ -136,8 +144,9 @@ TEST_SUITE("accuracy") {
         const double inverse = invertible ? invert_family(world, family, {}).ratio : not_a_number;
         if (world.rank() != 0) return;
         std::printf("| %s | %.2g | %.2g | %.2g | %.2g | %s | %.2g | %.2g |\n", family.name.c_str(),
-                    worst_ratio(family.a, plain_substitution(family.a, b), b), by_default.ratio, unguarded.ratio,
-                    guarded.report.growth, name(guarded.report.verdict), guarded.ratio, inverse);
+                    worst_ratio(family.a, plain_substitution(family.a, b), b), by_default.ratio,
+                    unguarded.ratio, guarded.report.growth, name(guarded.report.verdict), guarded.ratio,
+                    inverse);
       });
     }
   }

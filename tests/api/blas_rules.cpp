@@ -7,8 +7,11 @@ TEST_SUITE("BLAS's rules") {
   TEST_CASE("alpha = 0 reads neither A nor B, and beta = 0 does not read C") {
     on_ranks(4, [](const World& world) {
       const Grid grid{world};
-      const auto filled = [&](double value) { return generate(grid, 9, 9, [=](Index, Index) { return value; }); };
-      const auto leaves = [&](double before, double after, const std::function<void(MatrixView<double, Grid<World>>)>& call) {
+      const auto filled = [&](double value) {
+        return generate(grid, 9, 9, [=](Index, Index) { return value; });
+      };
+      const auto leaves = [&](double before, double after,
+                              const std::function<void(MatrixView<double, Grid<World>>)>& call) {
         auto c = filled(before);
         call(c.view());
         const Eigen::MatrixXd whole = gather(c);
@@ -30,7 +33,8 @@ TEST_SUITE("BLAS's rules") {
     on_ranks(6, [](const World& world) {
       const bool first = world.rank() % 3 == 0;
       const Grid grid{world, first ? RankTable{2, 1, {3, 0}} : RankTable{2, 2, {1, 2, 5, 4}}};
-      for (int seed = 0; seed < 5; ++seed) Trial<double, Grid<World>>(grid, first ? seed : seed + 5).with_random_options().everything();
+      for (int seed = 0; seed < 5; ++seed)
+        Trial<double, Grid<World>>(grid, first ? seed : seed + 5).with_random_options().everything();
     });
   }
 

@@ -9,7 +9,8 @@ using namespace support;
 
 /// A sound problem, to be spoiled in one way at a time.
 struct Fixture {
-  explicit Fixture(const World& world) : grid(world), a(scatter(grid, Dice(1).easy(20))), b(scatter(grid, Dice(2).matrix(20, 6))) {}
+  explicit Fixture(const World& world)
+      : grid(world), a(scatter(grid, Dice(1).easy(20))), b(scatter(grid, Dice(2).matrix(20, 6))) {}
 
   /// Every rank throws, B is untouched, and the next call works.
   template <class E>
@@ -20,7 +21,8 @@ struct Fixture {
     trsm(upper(a, Diagonal::unit), copy);
     const Eigen::MatrixXd untouched = gather(b);
     const Eigen::MatrixXd round_trip = gather(copy);
-    if (is_root(grid)) CHECK((close(untouched, Dice(2).matrix(20, 6), 0) && close(round_trip, untouched, 1e-14)));
+    if (is_root(grid))
+      CHECK((close(untouched, Dice(2).matrix(20, 6), 0) && close(round_trip, untouched, 1e-14)));
   }
 
   Grid<World> grid;
@@ -42,7 +44,8 @@ TEST_SUITE("errors") {
       f.refuses<SingularMatrix>("index 13", [&] { trsm(2.0, lower(f.a), f.b); });
       f.refuses<SingularMatrix>("index 13", [&] { trtri(upper(f.a)); });
       f.refuses<SingularMatrix>("index 13", [&] { const Solver solver(lower(f.a), 6); });
-      f.refuses<SingularMatrix>("index 3", [&] { trsm(lower(f.a.block(14, 14, 6, 6)), f.b.block(0, 0, 6, 6)); });
+      f.refuses<SingularMatrix>("index 3",
+                                [&] { trsm(lower(f.a.block(14, 14, 6, 6)), f.b.block(0, 0, 6, 6)); });
       try {
         trtri(lower(f.a));
       } catch (const SingularMatrix& error) {
@@ -59,7 +62,8 @@ TEST_SUITE("errors") {
       f.refuses<InvalidArgument>("but C is 20 x 6", [&] { gemm(f.a, f.a, f.b); });
       f.refuses<InvalidArgument>("the target is 20 x 6", [&] { redistribute(f.a, f.b); });
       f.refuses<InvalidArgument>("B has 5 rows", [&] { Solver(lower(f.a), 6).solve(f.b.block(0, 0, 5, 5)); });
-      f.refuses<InvalidArgument>("outside its 20 x 6 matrix", [&] { trsm(lower(f.a), f.b.block(0, 3, 20, 4)); });
+      f.refuses<InvalidArgument>("outside its 20 x 6 matrix",
+                                 [&] { trsm(lower(f.a), f.b.block(0, 3, 20, 4)); });
       for (const RowMajor shape : {RowMajor{3, 2}, RowMajor{1, 2}}) {
         const auto elsewhere = scatter(Grid{world, shape}, Dice(1).easy(20));
         f.refuses<InvalidArgument>("different grids", [&] { trsm(lower(elsewhere), f.b); });
@@ -69,7 +73,9 @@ TEST_SUITE("errors") {
 
   TEST_CASE("impossible parameters") {
     with_fixture([](const World& world, Fixture& f) {
-      const auto solve = [&](const Options& options) { return [&f, options] { trsm(2.0, lower(f.a), f.b, options); }; };
+      const auto solve = [&](const Options& options) {
+        return [&f, options] { trsm(2.0, lower(f.a), f.b, options); };
+      };
       f.refuses<InvalidArgument>("block is -1", solve({.block = -1}));
       f.refuses<InvalidArgument>("2 x 2 x 2 cube", solve({.cube = Cube{2, 2, 2}}));
       f.refuses<InvalidArgument>("1 x 0 x 2 cube", solve({.cube = Cube{1, 0, 2}}));
@@ -79,8 +85,10 @@ TEST_SUITE("errors") {
       f.refuses<InvalidArgument>("7 x 1 grid", [&] { const Grid grid{world, RowMajor{7, 1}}; });
       f.refuses<InvalidArgument>("different ranks", [&] { const Grid grid{world, RankTable{1, 2, {3, 3}}}; });
       f.refuses<InvalidArgument>("at least 1 x 1", [&] { scatter(f.grid, Dice(1).easy(4), BlockCyclic{0}); });
-      f.refuses<InvalidArgument>("cannot be -1 x 4", [&] { const Matrix<double, Grid<World>> m(f.grid, -1, 4); });
-      f.refuses<OutOfMemory>("Matrix", [&] { const Matrix<double, Grid<World>> m(f.grid, Index{1} << 40U, Index{1} << 40U); });
+      f.refuses<InvalidArgument>("cannot be -1 x 4",
+                                 [&] { const Matrix<double, Grid<World>> m(f.grid, -1, 4); });
+      f.refuses<OutOfMemory>(
+          "Matrix", [&] { const Matrix<double, Grid<World>> m(f.grid, Index{1} << 40U, Index{1} << 40U); });
     });
   }
 
@@ -88,23 +96,32 @@ TEST_SUITE("errors") {
     with_fixture([](const World& world, Fixture& f) {
       const bool odd_one = world.rank() == 4;
       std::vector<double> memory(400, 1);
-      const auto mine = [&](double* data, Index stride) { return lower(view(f.grid, 20, 20, BlockCyclic{2}, data, stride)); };
+      const auto mine = [&](double* data, Index stride) {
+        return lower(view(f.grid, 20, 20, BlockCyclic{2}, data, stride));
+      };
       f.refuses<InvalidArgument>("leading dimension is 3, but the rank holds 10 rows (on rank 4)",
                                  [&] { trsm(mine(memory.data(), odd_one ? 3 : 20), f.b); });
       f.refuses<InvalidArgument>("null", [&] { trsm(mine(odd_one ? nullptr : memory.data(), 20), f.b); });
-      f.refuses<InvalidArgument>("ranks were given different", [&] { trsm(lower(f.a), f.b, {.block = odd_one ? 4 : 5}); });
-      f.refuses<InvalidArgument>("ranks were given different", [&] { trsm(lower(f.a), f.b.block(0, 0, 20, odd_one ? 4 : 5)); });
-      f.refuses<InvalidArgument>("ranks were given different", [&] { trsm(odd_one ? upper(f.a) : lower(f.a), f.b); });
-      f.refuses<InvalidArgument>("ranks were given different", [&] { trsm(odd_one ? 0.0 : 1.0, lower(f.a), f.b); });
-      f.refuses<InvalidArgument>("ranks were given different", [&] { odd_one ? trmm(lower(f.a), f.b) : trsm(lower(f.a), f.b); });
+      f.refuses<InvalidArgument>("ranks were given different",
+                                 [&] { trsm(lower(f.a), f.b, {.block = odd_one ? 4 : 5}); });
+      f.refuses<InvalidArgument>("ranks were given different",
+                                 [&] { trsm(lower(f.a), f.b.block(0, 0, 20, odd_one ? 4 : 5)); });
+      f.refuses<InvalidArgument>("ranks were given different",
+                                 [&] { trsm(odd_one ? upper(f.a) : lower(f.a), f.b); });
+      f.refuses<InvalidArgument>("ranks were given different",
+                                 [&] { trsm(odd_one ? 0.0 : 1.0, lower(f.a), f.b); });
+      f.refuses<InvalidArgument>("ranks were given different",
+                                 [&] { odd_one ? trmm(lower(f.a), f.b) : trsm(lower(f.a), f.b); });
     });
   }
 
   TEST_CASE("an output may interleave with an input, but not overlap it") {
     with_fixture([](const World&, Fixture& f) {
-      f.refuses<InvalidArgument>("B overlaps A", [&] { trsm(lower(f.b.block(0, 0, 3, 3)), f.b.block(2, 2, 3, 4)); });
+      f.refuses<InvalidArgument>("B overlaps A",
+                                 [&] { trsm(lower(f.b.block(0, 0, 3, 3)), f.b.block(2, 2, 3, 4)); });
       f.refuses<InvalidArgument>("C overlaps B", [&] { gemm(f.a, f.b, f.b); });
-      f.refuses<InvalidArgument>("overlaps", [&] { redistribute(f.b.block(0, 0, 6, 6), transpose(f.b.block(0, 0, 6, 6))); });
+      f.refuses<InvalidArgument>(
+          "overlaps", [&] { redistribute(f.b.block(0, 0, 6, 6), transpose(f.b.block(0, 0, 6, 6))); });
       const Eigen::MatrixXd before = gather(f.a);
       trsm(lower(f.a.block(0, 0, 8, 8)), f.a.block(8, 0, 8, 8));
       const Eigen::MatrixXd after = gather(f.a);

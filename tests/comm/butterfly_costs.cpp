@@ -28,8 +28,12 @@ std::map<std::string, Costs> costs_of_collectives(int members, const Pieces& pie
     record("reduce", [&] { butterfly.reduce(world, group, root, std::span(all)); });
     record("allreduce", [&] { butterfly.allreduce(world, group, std::span(all)); });
     record("broadcast", [&] { butterfly.broadcast(world, group, root, std::span(all)); });
-    record("direct", [&] { butterfly.all_to_all<double>(world, group, all, other, {each, pieces.total(), Route::direct}); });
-    record("relayed", [&] { butterfly.all_to_all<double>(world, group, all, other, {each, pieces.total(), Route::relayed}); });
+    record("direct", [&] {
+      butterfly.all_to_all<double>(world, group, all, other, {each, pieces.total(), Route::direct});
+    });
+    record("relayed", [&] {
+      butterfly.all_to_all<double>(world, group, all, other, {each, pieces.total(), Route::relayed});
+    });
   });
   return costs;
 }
@@ -68,7 +72,8 @@ TEST_SUITE("costs of collectives") {
       CHECK_MESSAGE(costs[name].messages <= 3 * 6, std::string(name));
       CHECK_MESSAGE(costs[name].words <= 2.01 * static_cast<double>(pieces.total()), std::string(name));
     }
-    simulate(p, [&](const Simulated& world) { check_collectives(world, Butterfly{}, Group(world), 5, pieces); });
+    simulate(p,
+             [&](const Simulated& world) { check_collectives(world, Butterfly{}, Group(world), 5, pieces); });
   }
 }
 

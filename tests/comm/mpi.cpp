@@ -5,7 +5,6 @@
 #include <malloc.h>
 #include <unistd.h>
 
-
 namespace {
 using namespace support;
 
@@ -43,7 +42,8 @@ TEST_SUITE("MPI") {
     const Mpi world{MPI_COMM_WORLD, 52};
     check_collectives_on_every_group(world, Butterfly{});
     check_collectives_on_every_group(world, MpiCollectives{});
-    for (int seed = 0; seed < 5; ++seed) Trial<double, Grid<Mpi>>(Grid{world}, seed).with_random_options().everything();
+    for (int seed = 0; seed < 5; ++seed)
+      Trial<double, Grid<Mpi>>(Grid{world}, seed).with_random_options().everything();
   }
 
   TEST_CASE("both backends give the same bits") {

@@ -28,9 +28,11 @@ struct Mailboxes {
   int size() const { return ranks; }
 
   template <class T>
-  void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose /*purpose*/) const {
+  void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
+                Purpose /*purpose*/) const {
     std::unique_lock lock(shared->mutex);
-    for (const auto& [to, data] : sends) shared->letters[{me, to}].emplace_back(std::vector<T>(data.begin(), data.end()));
+    for (const auto& [to, data] : sends)
+      shared->letters[{me, to}].emplace_back(std::vector<T>(data.begin(), data.end()));
     shared->posted.notify_all();
     for (const auto& [from, data] : receives) {
       auto& box = shared->letters[{from, me}];
@@ -46,7 +48,8 @@ struct RoundRobin {
   template <class T, class Comm>
   void allgather(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
     meet(group, [&](int to, int from) {
-      send_receive<T>(comm, {group.rank(to), part(data, pieces, group.me())}, {group.rank(from), part(data, pieces, from)});
+      send_receive<T>(comm, {group.rank(to), part(data, pieces, group.me())},
+                      {group.rank(from), part(data, pieces, from)});
     });
   }
 
@@ -61,12 +64,14 @@ struct RoundRobin {
   }
 
   template <class T, class Comm>
-  void all_to_all(const Comm& comm, const Group& group, std::span<const T> out, std::span<T> in, const Traffic& traffic) const {
+  void all_to_all(const Comm& comm, const Group& group, std::span<const T> out, std::span<T> in,
+                  const Traffic& traffic) const {
     const Pieces sent = traffic.from(group.me(), group.size());
     const Pieces received = traffic.to(group.me(), group.size());
     std::ranges::copy(part(out, sent, group.me()), part(in, received, group.me()).begin());
     meet(group, [&](int to, int from) {
-      send_receive<T>(comm, {group.rank(to), part(out, sent, to)}, {group.rank(from), part(in, received, from)});
+      send_receive<T>(comm, {group.rank(to), part(out, sent, to)},
+                      {group.rank(from), part(in, received, from)});
     });
   }
 
@@ -86,7 +91,8 @@ struct RoundRobin {
 struct DotProducts {
   std::atomic<int>* calls;
 
-  void multiply_add(double alpha, Op op_a, Block<const double> a, Op op_b, Block<const double> b, Block<double> c) const {
+  void multiply_add(double alpha, Op op_a, Block<const double> a, Op op_b, Block<const double> b,
+                    Block<double> c) const {
     ++*calls;
     for (Index i = 0; i < c.rows; ++i) {
       for (Index j = 0; j < c.cols; ++j) {
@@ -110,7 +116,9 @@ TEST_SUITE("outside models") {
       threads.emplace_back([&, rank] {
         for (int seed = 0; seed < 25; ++seed) {
           Dice dice(seed);
-          Trial<double, Grid<Mailboxes>>(random_grid(dice, Mailboxes{&shared, rank, ranks}), seed).with_random_options().everything();
+          Trial<double, Grid<Mailboxes>>(random_grid(dice, Mailboxes{&shared, rank, ranks}), seed)
+              .with_random_options()
+              .everything();
         }
       });
     }

@@ -56,12 +56,13 @@ TEST_SUITE("simulator") {
 
   TEST_CASE("a deadlock says who waits for whom") {
     const auto run = [](auto program) { return [=] { simulate(3, program); }; };
-    CHECK(throws<CommunicationError>("rank 0 in exchange waits to send to rank 1; rank 1 in exchange waits to send to rank 2",
-                                     run([](const Simulated& world) {
-                                       std::vector<double> data(1);
-                                       send<double>(world, (world.rank() + 1) % 3, data);
-                                       receive<double>(world, (world.rank() + 2) % 3, data);
-                                     })));
+    CHECK(throws<CommunicationError>(
+        "rank 0 in exchange waits to send to rank 1; rank 1 in exchange waits to send to rank 2",
+        run([](const Simulated& world) {
+          std::vector<double> data(1);
+          send<double>(world, (world.rank() + 1) % 3, data);
+          receive<double>(world, (world.rank() + 2) % 3, data);
+        })));
     CHECK(throws<CommunicationError>("rank 1 in exchange waits to receive from rank 2, which has finished",
                                      run([](const Simulated& world) {
                                        std::vector<double> data(1);
@@ -86,7 +87,8 @@ TEST_SUITE("simulator") {
       Butterfly{}.allreduce(world, Group(world), std::span(data));
     };
     CHECK(throws<CommunicationError>("in reduce-scatter", pair(allgather(0.0, 2), allreduce)));
-    CHECK(throws<CommunicationError>("another group, root or sizes", pair(allgather(0.0, 2), allgather(0.0, 1))));
+    CHECK(throws<CommunicationError>("another group, root or sizes",
+                                     pair(allgather(0.0, 2), allgather(0.0, 1))));
     CHECK(throws<CommunicationError>("another type", pair(allgather(0.0, 2), allgather(0.0F, 2))));
   }
 
@@ -104,11 +106,14 @@ TEST_SUITE("simulator") {
 
   TEST_CASE("impossible runs are refused") {
     const auto nothing = [](const Simulated&) {};
-    const auto large_matrix = [](const Simulated& world) { const Matrix<double, Grid<Simulated>> a(Grid{world}, 400, 400); };
+    const auto large_matrix = [](const Simulated& world) {
+      const Matrix<double, Grid<Simulated>> a(Grid{world}, 400, 400);
+    };
     const auto to_nobody = [](const Simulated& world) { send<double>(world, 2, std::vector<double>(1)); };
     CHECK(throws<InvalidArgument>("at least one rank", [&] { simulate(0, nothing); }));
     CHECK(throws<OutOfMemory>("ranks", [&] { simulate(2'000'000'000, nothing); }));
-    CHECK(throws<OutOfMemory>("more than 1000000 bytes", [&] { simulate(4, large_matrix, {.memory_limit = 1'000'000}); }));
+    CHECK(throws<OutOfMemory>("more than 1000000 bytes",
+                              [&] { simulate(4, large_matrix, {.memory_limit = 1'000'000}); }));
     CHECK(throws<InvalidArgument>("rank 2 of 2", [&] { simulate(2, to_nobody); }));
   }
 }

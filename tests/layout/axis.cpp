@@ -12,8 +12,9 @@ void check_axis(const Axis& axis, const std::vector<int>& owners) {
   bool right = axis.size() == std::ssize(owners);
   for (Index i = 0; right && i < axis.size(); ++i) {
     const int part = owners[i];
-    right = axis.owner(i) == part && axis.count(part, i) == seen[part] && axis.global(part, seen[part]++) == i &&
-            axis.run_end(i) > i && owners[axis.run_end(i) - 1] == part;
+    right = axis.owner(i) == part && axis.count(part, i) == seen[part] &&
+            axis.global(part, seen[part]++) == i && axis.run_end(i) > i &&
+            owners[axis.run_end(i) - 1] == part;
   }
   for (int part = 0; part < axis.parts(); ++part) right = right && axis.count(part) == seen[part];
   CHECK(right);
@@ -37,7 +38,8 @@ TEST_SUITE("axis") {
         check_axis(axis, owners);
         const Axis part = axis.slice({begin, end});
         check_axis(part, {owners.begin() + begin, owners.begin() + end});
-        for (int holder = 0; holder < parts; ++holder) CHECK(part.count(holder) <= axis.slice({0, end - begin}).most());
+        for (int holder = 0; holder < parts; ++holder)
+          CHECK(part.count(holder) <= axis.slice({0, end - begin}).most());
       }
     }
   }

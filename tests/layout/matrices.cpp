@@ -39,7 +39,10 @@ TEST_SUITE("matrices") {
       CHECK(memory[3 + stride] == label(first_row + 6, first_col + 1));
       CHECK(memory[stride - 1] == -1);
       const Eigen::MatrixXd whole = gather(a);
-      CHECK(close(whole, is_root(grid) ? Eigen::MatrixXd(Eigen::MatrixXd::NullaryExpr(10, 9, std::function(label))) : Eigen::MatrixXd(), 0));
+      CHECK(close(whole,
+                  is_root(grid) ? Eigen::MatrixXd(Eigen::MatrixXd::NullaryExpr(10, 9, std::function(label)))
+                                : Eigen::MatrixXd(),
+                  0));
     });
   }
 

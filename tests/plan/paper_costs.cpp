@@ -9,7 +9,9 @@ using namespace support;
 
 /// What is asked of a figure: it is of the formula's size, so that neither gathering everything nor
 /// skipping the work would pass.
-bool near(double measured, double formula, double over = 1.25) { return measured >= formula / 3 && measured <= over * formula; }
+bool near(double measured, double formula, double over = 1.25) {
+  return measured >= formula / 3 && measured <= over * formula;
+}
 
 TEST_SUITE("the paper's costs") {
   TEST_CASE("MM, in 1D, 2D and 3D") {
@@ -17,7 +19,8 @@ TEST_SUITE("the paper's costs") {
       Index n, k;
       int p1, p2;
     };
-    for (const auto [n, k, p1, p2] : {Row{2048, 2048, 4, 4}, Row{1024, 4096, 2, 16}, Row{8192, 128, 8, 1}, Row{256, 32768, 1, 64}, Row{4096, 4096, 4, 16}}) {
+    for (const auto [n, k, p1, p2] : {Row{2048, 2048, 4, 4}, Row{1024, 4096, 2, 16}, Row{8192, 128, 8, 1},
+                                      Row{256, 32768, 1, 64}, Row{4096, 4096, 4, 16}}) {
       const int p = p1 * p1 * p2;
       const Costs costs = dry_run(Routine::gemm, n, k, p, {.block = n, .cube = Cube{p1, p1, p2}}).costs;
       const auto nn = static_cast<double>(n * n);
@@ -25,7 +28,8 @@ TEST_SUITE("the paper's costs") {
       const double log_p = std::log2(p);
       CAPTURE(p1);
       CHECK(near(costs.words, (p2 > 1 ? nn / (p1 * p1) : 0) + 2 * nk / (p1 * p2) + 2 * nk / p, 1));
-      CHECK(costs.messages <= 2 * log_p + 2 * std::max(1.0, std::sqrt(p) / p1 / p1));  // with the check of arguments
+      CHECK(costs.messages <=
+            2 * log_p + 2 * std::max(1.0, std::sqrt(p) / p1 / p1));  // with the check of arguments
       CHECK(near(costs.flops, nn * static_cast<double>(k) / p, 1.02));
     }
   }
@@ -41,12 +45,15 @@ TEST_SUITE("the paper's costs") {
     SUBCASE("2D and 3D") {
       for (const auto [n, k, n0] : {std::array<Index, 3>{4096, 64, 128}, {4096, 4096, 512}}) {
         constexpr int p = 256;
-        const Costs costs = dry_run(Routine::trsm, n, k, p, {.algorithm = Algorithm::recursive, .block = n0, .cube = Cube{16, 16, 1}}).costs;
+        const Costs costs = dry_run(Routine::trsm, n, k, p,
+                                    {.algorithm = Algorithm::recursive, .block = n0, .cube = Cube{16, 16, 1}})
+                                .costs;
         // Each level has 2ˡ products at the best p₁, and the base cases allgather n·n₀/2 words.
         double words = static_cast<double>(n * n0) / 2;
         for (double m = static_cast<double>(n) / 2; m >= static_cast<double>(n0); m /= 2) {
           const double mk = m * static_cast<double>(k);
-          words += static_cast<double>(n) / 2 / m * std::min(2 * mk / std::sqrt(p), 3 * std::cbrt(m * mk / p * m * mk / p));
+          words += static_cast<double>(n) / 2 / m *
+                   std::min(2 * mk / std::sqrt(p), 3 * std::cbrt(m * mk / p * m * mk / p));
         }
         CAPTURE(n);
         CHECK(near(costs.words, words + 2 * static_cast<double>(n * k) * std::log2(p) / p));
@@ -63,7 +70,8 @@ TEST_SUITE("the paper's costs") {
       const double nu = std::cbrt(2) / (std::cbrt(2) - 1);
       CAPTURE(p);
       CHECK(near(costs.words, nu * (n * n / 8 + n * n / 2) / std::cbrt(p * p), 1));
-      // A level on q ranks has two moves and two products of log q + 2 messages; the check of arguments has log p.
+      // A level on q ranks has two moves and two products of log q + 2 messages; the check of arguments has
+      // log p.
       CHECK(costs.messages <= std::log2(p) * std::log2(p) + 8 * std::log2(p));
       CHECK(near(costs.flops, n * n * n / 6 / p, 2));
     }
@@ -74,9 +82,13 @@ TEST_SUITE("the paper's costs") {
       Index n, k, n0;
       int p1, p2;
     };
-    for (const auto [n, k, n0, p1, p2] : {Row{4096, 4096, 1024, 4, 16}, Row{16384, 64, 1024, 16, 1}, Row{512, 32768, 512, 1, 64}}) {
+    for (const auto [n, k, n0, p1, p2] :
+         {Row{4096, 4096, 1024, 4, 16}, Row{16384, 64, 1024, 16, 1}, Row{512, 32768, 512, 1, 64}}) {
       const int p = p1 * p1 * p2;
-      const Costs costs = dry_run(Routine::trsm, n, k, p, {.algorithm = Algorithm::iterative, .block = n0, .cube = Cube{p1, p1, p2}, .guard = false}).costs;
+      const Costs costs =
+          dry_run(Routine::trsm, n, k, p,
+                  {.algorithm = Algorithm::iterative, .block = n0, .cube = Cube{p1, p1, p2}, .guard = false})
+              .costs;
       const auto nk = static_cast<double>(n * k);
       const auto steps = static_cast<double>(n) / static_cast<double>(n0);
       const double team = p / steps;
@@ -91,7 +103,8 @@ TEST_SUITE("the paper's costs") {
 
   TEST_CASE("inverting saves messages from 256 ranks up") {
     const auto messages = [](Algorithm algorithm, Index block) {
-      return dry_run(Routine::trsm, 8192, 256, 256, {.algorithm = algorithm, .block = block, .guard = false}).costs;
+      return dry_run(Routine::trsm, 8192, 256, 256, {.algorithm = algorithm, .block = block, .guard = false})
+          .costs;
     };
     const Costs iterative = messages(Algorithm::iterative, 2048);
     const Costs recursive = messages(Algorithm::recursive, 256);
@@ -101,9 +114,12 @@ TEST_SUITE("the paper's costs") {
 
   TEST_CASE("a dry run counts exactly what a real one does") {
     for (const Routine routine : {Routine::trsm, Routine::trtri, Routine::gemm, Routine::prepared}) {
-      for (const Algorithm algorithm : {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
-        const Options options{.algorithm = algorithm, .block = 50, .cube = Cube{3, 2, 2}, .inversion_block = 10};
-        CHECK(dry_run(routine, 170, 90, 12, options, 4).costs == run_easy<double>(routine, 170, 90, 12, options, 4).costs);
+      for (const Algorithm algorithm :
+           {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
+        const Options options{
+            .algorithm = algorithm, .block = 50, .cube = Cube{3, 2, 2}, .inversion_block = 10};
+        CHECK(dry_run(routine, 170, 90, 12, options, 4).costs ==
+              run_easy<double>(routine, 170, 90, 12, options, 4).costs);
       }
     }
   }

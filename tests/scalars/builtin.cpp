@@ -18,7 +18,8 @@ TEST_SUITE("built-in scalars") {
         trial.kind = Kind(number);
         trial.n = 37;
         trial.k = 21;
-        for (const Algorithm algorithm : {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
+        for (const Algorithm algorithm :
+             {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
           trial.options = {.algorithm = algorithm, .block = 10, .cube = Cube{2, 3, 1}, .inversion_block = 3};
           trial.solve();
         }

@@ -36,7 +36,8 @@ template <class View, class Right>
 bool all_entries(const View& a, Right right) {
   bool all = true;
   for (Index j = 0; j < a.local_cols(); ++j) {
-    for (Index i = 0; i < a.local_rows(); ++i) all = all && right(a.local(i, j), a.global_row(i), a.global_col(j));
+    for (Index i = 0; i < a.local_rows(); ++i)
+      all = all && right(a.local(i, j), a.global_row(i), a.global_col(j));
   }
   return all;
 }
@@ -48,11 +49,13 @@ void check_scalar(Verdict on_inverses, const std::function<bool(const T&, const 
     constexpr Index n = 23;
     const Grid grid{world};
     const auto a = generate(grid, n, n, entry_of_a<T>);
-    const auto b = generate(grid, n, 9, [](Index i, Index j) { return entry_of_product<T>(i, j, entry_of_a<T>); });
+    const auto b =
+        generate(grid, n, 9, [](Index i, Index j) { return entry_of_product<T>(i, j, entry_of_a<T>); });
     const auto is_x = [&](const T& found, Index i, Index j) { return same(found, entry_of_x<T>(i, j)); };
     for (const Algorithm algorithm : {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
       auto x = b;
-      const Report report = trsm(lower(a), x, {.algorithm = algorithm, .block = 8, .cube = Cube{2, 1, 3}, .inversion_block = 2});
+      const Report report = trsm(
+          lower(a), x, {.algorithm = algorithm, .block = 8, .cube = Cube{2, 1, 3}, .inversion_block = 2});
       CHECK(all_entries(x.view(), is_x));
       CHECK(report.verdict == (algorithm == Algorithm::iterative ? on_inverses : Verdict::not_needed));
     }
@@ -66,7 +69,8 @@ void check_scalar(Verdict on_inverses, const std::function<bool(const T&, const 
 
 TEST_SUITE("users' scalars") {
   TEST_CASE("long double") {
-    check_scalar<long double>(Verdict::accepted, [](long double a, long double b) { return std::abs(a - b) < 2e-18L; });
+    check_scalar<long double>(Verdict::accepted,
+                              [](long double a, long double b) { return std::abs(a - b) < 2e-18L; });
   }
 
   TEST_CASE("50 digits") {
@@ -75,7 +79,8 @@ TEST_SUITE("users' scalars") {
   }
 
   TEST_CASE("a type on the heap") {
-    check_scalar<Boxed>(Verdict::accepted, [](const Boxed& a, const Boxed& b) { return std::abs((a - b).get()) < 4e-15; });
+    check_scalar<Boxed>(Verdict::accepted,
+                        [](const Boxed& a, const Boxed& b) { return std::abs((a - b).get()) < 4e-15; });
   }
 
   TEST_CASE("rationals, exactly, also through Eigen") {
@@ -83,23 +88,32 @@ TEST_SUITE("users' scalars") {
     on_ranks(4, [](const World& world) {
       const Grid grid{world};
       const auto whole = gather(generate(grid, 5, 4, entry_of_x<cpp_rational>));
-      CHECK(all_entries(scatter(grid, whole).view(), [](const auto& found, Index i, Index j) { return found == entry_of_x<cpp_rational>(i, j); }));
+      CHECK(all_entries(scatter(grid, whole).view(), [](const auto& found, Index i, Index j) {
+        return found == entry_of_x<cpp_rational>(i, j);
+      }));
     });
   }
 
   TEST_CASE("integers mod p, exactly") { check_scalar<Modular>(Verdict::not_needed, std::equal_to{}); }
 
   TEST_CASE("dual numbers, which cannot be guarded, with their derivatives") {
-    check_scalar<Dual>(Verdict::cannot_judge, [](Dual a, Dual b) { return std::abs(a.value - b.value) < 4e-15; });
+    check_scalar<Dual>(Verdict::cannot_judge,
+                       [](Dual a, Dual b) { return std::abs(a.value - b.value) < 4e-15; });
     // With B = L(t)·X for a constant X, α(t)·L(t)⁻¹·B has the derivative α′·X.
     on_ranks(6, [](const World& world) {
-      const auto of_a = [](Index i, Index j) { return Dual(entry_of_a<double>(i, j), entry_of_x<double>(j, i)); };
+      const auto of_a = [](Index i, Index j) {
+        return Dual(entry_of_a<double>(i, j), entry_of_x<double>(j, i));
+      };
       const auto a = generate(Grid{world}, 23, 23, of_a);
       for (const bool guard : {true, false}) {
-        auto x = generate(a.grid(), 23, 9, [&](Index i, Index j) { return entry_of_product<Dual>(i, j, of_a); });
-        const Report report = trsm(Dual(1, 3), lower(a), x, {.algorithm = Algorithm::iterative, .block = 8, .guard = guard});
+        auto x =
+            generate(a.grid(), 23, 9, [&](Index i, Index j) { return entry_of_product<Dual>(i, j, of_a); });
+        const Report report =
+            trsm(Dual(1, 3), lower(a), x, {.algorithm = Algorithm::iterative, .block = 8, .guard = guard});
         CHECK(report.plan.algorithm == (guard ? Algorithm::substitution : Algorithm::iterative));
-        CHECK(all_entries(x.view(), [](Dual found, Index i, Index j) { return std::abs(found.slope - 3 * entry_of_x<double>(i, j)) < 2e-14; }));
+        CHECK(all_entries(x.view(), [](Dual found, Index i, Index j) {
+          return std::abs(found.slope - 3 * entry_of_x<double>(i, j)) < 2e-14;
+        }));
       }
     });
   }
@@ -112,14 +126,17 @@ TEST_SUITE("users' scalars") {
     constexpr Index limit = 3'000'000;
     for (const int ranks : {7, 13}) {
       simulate(ranks, [&](const Simulated& world) {
-        const auto a = generate(Grid{world}, n, n, [](Index i, Index j) { return T(i == j ? 2 : (j == 0 ? 1 : 0)); });
+        const auto a =
+            generate(Grid{world}, n, n, [](Index i, Index j) { return T(i == j ? 2 : (j == 0 ? 1 : 0)); });
         auto x = generate(a.grid(), n, k, [](Index i, Index j) { return T(i == 0 ? 2 * j : j); });
         const Options options{.algorithm = ranks == 7 ? Algorithm::iterative : Algorithm::recursive,
-                              .cube = Cube{ranks == 7 ? 1 : 2, 1, ranks == 7 ? 7 : 6}, .workspace_limit = limit};
+                              .cube = Cube{ranks == 7 ? 1 : 2, 1, ranks == 7 ? 7 : 6},
+                              .workspace_limit = limit};
         Report report;
         CHECK(world.measure([&] { report = trsm(lower(a), x, options); }).workspace <= limit);
         CHECK(report.plan.panel < k);
-        CHECK(all_entries(x.view(), [](const T& found, Index i, Index j) { return found == (i == 0 ? j : 0); }));
+        CHECK(all_entries(x.view(),
+                          [](const T& found, Index i, Index j) { return found == (i == 0 ? j : 0); }));
       });
     }
   }

@@ -27,23 +27,28 @@ void check_all_to_all(const World& world, const Coll& collectives, const Group& 
   std::vector<double> out;
   std::vector<double> wanted;
   for (int other = 0; other < group.size(); ++other) {
-    std::ranges::copy(counting(size(group.me(), other), 1000 * group.me() + 10 * other), std::back_inserter(out));
-    std::ranges::copy(counting(size(other, group.me()), 1000 * other + 10 * group.me()), std::back_inserter(wanted));
+    std::ranges::copy(counting(size(group.me(), other), 1000 * group.me() + 10 * other),
+                      std::back_inserter(out));
+    std::ranges::copy(counting(size(other, group.me()), 1000 * other + 10 * group.me()),
+                      std::back_inserter(wanted));
   }
   std::vector<double> in(wanted.size(), not_a_number);
-  collectives.all_to_all(world, group, std::span<const double>(out), std::span(in), Traffic{size, Index{3} * group.size(), route});
+  collectives.all_to_all(world, group, std::span<const double>(out), std::span(in),
+                         Traffic{size, Index{3} * group.size(), route});
   CHECK(in == wanted);
 }
 
 template <class Coll>
-void check_collectives(const World& world, const Coll& collectives, const Group& group, int root, const Pieces& pieces) {
+void check_collectives(const World& world, const Coll& collectives, const Group& group, int root,
+                       const Pieces& pieces) {
   const bool at_root = group.me() == root;
   const std::vector<double> all = counting(pieces.total(), 1);
   const std::vector<double> mine = piece(all, pieces, group.me());
   const std::vector<double> blank(pieces.total(), not_a_number);
   const std::vector<double> terms = counting(pieces.total(), group.me());
   std::vector<double> sums(pieces.total());
-  for (Index i = 0; i < pieces.total(); ++i) sums[i] = group.size() * (static_cast<double>(i) + (group.size() - 1) / 2.0);
+  for (Index i = 0; i < pieces.total(); ++i)
+    sums[i] = group.size() * (static_cast<double>(i) + (group.size() - 1) / 2.0);
 
   std::vector<double> data = blank;
   std::ranges::copy(mine, data.begin() + pieces.offset(group.me()));
@@ -54,7 +59,8 @@ void check_collectives(const World& world, const Coll& collectives, const Group&
   CHECK(piece(data, pieces, group.me()) == piece(sums, pieces, group.me()));
 
   data.assign(mine.size(), not_a_number);
-  collectives.scatter(world, group, root, std::span(all).first(at_root ? all.size() : 0), std::span(data), pieces);
+  collectives.scatter(world, group, root, std::span(all).first(at_root ? all.size() : 0), std::span(data),
+                      pieces);
   CHECK(data == mine);
 
   data.assign(at_root ? all.size() : 0, not_a_number);
@@ -83,9 +89,11 @@ void check_collectives_on_every_group(const World& world, const Coll& collective
     std::iota(ranks.rbegin(), ranks.rend(), world.size() - members);
     std::vector<Index> uneven(members);
     for (Index& size : uneven) size = dice.one_in(3) ? 0 : dice.between(1, 9);
-    for (const Pieces& pieces : {Pieces::even(Index{4} * members, members), Pieces(uneven), Pieces::even(0, members), Pieces::even(1, members)}) {
+    for (const Pieces& pieces : {Pieces::even(Index{4} * members, members), Pieces(uneven),
+                                 Pieces::even(0, members), Pieces::even(1, members)}) {
       const int root = dice.between(0, members - 1);
-      if (world.rank() >= ranks.back()) check_collectives(world, collectives, Group(ranks, world.rank()), root, pieces);
+      if (world.rank() >= ranks.back())
+        check_collectives(world, collectives, Group(ranks, world.rank()), root, pieces);
     }
   }
 }

@@ -16,7 +16,8 @@ namespace support {
 struct Family {
   std::string name;
   Eigen::MatrixXd a;
-  /// Multiplies the solutions that are tried, to keep the right-hand sides in range, or to take them to its end.
+  /// Multiplies the solutions that are tried, to keep the right-hand sides in range, or to take them to its
+  /// end.
   double scale = 1;
 };
 
@@ -41,7 +42,9 @@ inline std::vector<Family> families(Index n) {
   const auto size = static_cast<double>(n);
   const Eigen::MatrixXd easy = dice.easy(n).triangularView<Eigen::Lower>();
   const Eigen::MatrixXd kernel = gaussian_kernel_factor(n, 1e-10);
-  const auto unit_with = [](Index order, double below) { return lower_of(order, [=](Index i, Index j) { return i == j ? 1 : below; }); };
+  const auto unit_with = [](Index order, double below) {
+    return lower_of(order, [=](Index i, Index j) { return i == j ? 1 : below; });
+  };
   const auto bidiagonal = [](Index order, double below) {
     return lower_of(order, [=](Index i, Index j) { return i == j ? 1 : (i == j + 1 ? below : 0); });
   };
@@ -51,9 +54,12 @@ inline std::vector<Family> families(Index n) {
     return a;
   };
   const auto powers = [&](int most) {
-    return Eigen::VectorXd(Eigen::VectorXd::NullaryExpr(n, [&] { return std::ldexp(1.0, dice.between(-most, most)); }));
+    return Eigen::VectorXd(
+        Eigen::VectorXd::NullaryExpr(n, [&] { return std::ldexp(1.0, dice.between(-most, most)); }));
   };
-  const auto two_by_two = [](double a11, double a21, double a22) { return Eigen::MatrixXd(Eigen::Matrix2d{{a11, 0}, {a21, a22}}); };
+  const auto two_by_two = [](double a11, double a21, double a22) {
+    return Eigen::MatrixXd(Eigen::Matrix2d{{a11, 0}, {a21, a22}});
+  };
   Eigen::MatrixXd masked = 1e-12 * kernel;
   masked(0, 0) = 1;
   Eigen::MatrixXd heavy_row = kernel;
@@ -73,7 +79,8 @@ inline std::vector<Family> families(Index n) {
       {"unit, -2/n below", unit_with(n, -2 / size)},
       {"unit, uniform below", lower_of(n, [&](Index i, Index j) { return i == j ? 1 : dice.uniform() / 2; })},
       {"Kahan's", lower_of(n, [](Index i, Index j) { return std::pow(0.98, j) * (i == j ? 1 : -0.199); })},
-      {"Hilbert's triangle", lower_of(n, [](Index i, Index j) { return 1 / static_cast<double>(i + j + 1); })},
+      {"Hilbert's triangle",
+       lower_of(n, [](Index i, Index j) { return 1 / static_cast<double>(i + j + 1); })},
       {"easy, with a bad 8 x 8 block", planted(unit_with(8, -30.3))},
       {"easy, with one tiny pivot", planted(Eigen::MatrixXd::Constant(1, 1, 1e-13))},
       {"tiny kernel factor beside a 1", masked},
@@ -102,7 +109,9 @@ inline Precise precise_product(const Eigen::MatrixXd& a, const Eigen::MatrixXd& 
   return product;
 }
 
-inline Eigen::ArrayX<long double> column_norms(const Precise& a) { return a.cwiseAbs().colwise().sum().transpose(); }
+inline Eigen::ArrayX<long double> column_norms(const Precise& a) {
+  return a.cwiseAbs().colwise().sum().transpose();
+}
 
 /// Right-hand sides whose solutions are random, constant, alternating or unit vectors, then plain ones.
 inline Eigen::MatrixXd right_hand_sides(const Family& family) {
@@ -112,9 +121,11 @@ inline Eigen::MatrixXd right_hand_sides(const Family& family) {
   x.leftCols(4) = dice.matrix(n, 4);
   x.col(4).setOnes();
   for (Index i = 0; i < n; ++i) x(i, 5) = i % 2 == 0 ? 0.7 : -0.7;
-  for (Index j = 0; j < 14; ++j) x(j < 12 ? j * n / 12 : n / 3, 6 + j) = j == 0 ? 1 : 0.75 + dice.uniform() / 2;
+  for (Index j = 0; j < 14; ++j)
+    x(j < 12 ? j * n / 12 : n / 3, 6 + j) = j == 0 ? 1 : 0.75 + dice.uniform() / 2;
   Eigen::MatrixXd b(n, 24);
-  b << precise_product(family.a, family.scale * x).cast<double>(), dice.matrix(n, 3), Eigen::VectorXd::Unit(n, n - 1);
+  b << precise_product(family.a, family.scale * x).cast<double>(), dice.matrix(n, 3),
+      Eigen::VectorXd::Unit(n, n - 1);
   return b;
 }
 
@@ -129,7 +140,8 @@ inline Eigen::MatrixXd plain_substitution(const Eigen::MatrixXd& a, Eigen::Matri
 }
 
 /// ‖b − Lx‖₁ / (‖L‖₁·‖x‖₁·2⁻⁵³) for each column.
-inline Eigen::ArrayXd solve_ratios(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x, const Eigen::MatrixXd& b) {
+inline Eigen::ArrayXd solve_ratios(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x,
+                                   const Eigen::MatrixXd& b) {
   const auto residuals = column_norms(b.cast<long double>() - precise_product(a, x));
   const long double unit = column_norms(a.cast<long double>()).maxCoeff() * 0x1p-53L;
   return (residuals == 0).select(0, residuals / column_norms(x.cast<long double>()) / unit).cast<double>();
@@ -146,15 +158,17 @@ inline double worst_ratio(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x, co
 inline double inverse_ratio(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x) {
   if (!x.allFinite()) return std::numeric_limits<double>::infinity();
   const auto norm = [](const Precise& m) { return column_norms(m).maxCoeff(); };
-  return static_cast<double>(norm(precise_product(a, x) - Precise::Identity(a.rows(), a.rows())) /
-                             (a.rows() * norm(a.cast<long double>()) * norm(x.cast<long double>()) * 0x1p-53L));
+  return static_cast<double>(
+      norm(precise_product(a, x) - Precise::Identity(a.rows(), a.rows())) /
+      (a.rows() * norm(a.cast<long double>()) * norm(x.cast<long double>()) * 0x1p-53L));
 }
 
 inline bool inverse_is_representable(const Eigen::MatrixXd& a) {
   Precise x = Precise::Identity(a.rows(), a.rows());
   for (Index j = 0; j < a.rows(); ++j) {
     x.row(j) /= a(j, j);
-    for (Index i = j + 1; i < a.rows(); ++i) x.row(i).head(j + 1) -= static_cast<long double>(a(i, j)) * x.row(j).head(j + 1);
+    for (Index i = j + 1; i < a.rows(); ++i)
+      x.row(i).head(j + 1) -= static_cast<long double>(a(i, j)) * x.row(j).head(j + 1);
   }
   return x.cast<double>().allFinite();
 }

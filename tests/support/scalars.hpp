@@ -43,8 +43,12 @@ struct Dual {
   friend bool operator==(Dual a, Dual b) { return a.value == b.value; }
   friend Dual operator+(Dual a, Dual b) { return Dual(a.value + b.value, a.slope + b.slope); }
   friend Dual operator-(Dual a, Dual b) { return Dual(a.value - b.value, a.slope - b.slope); }
-  friend Dual operator*(Dual a, Dual b) { return Dual(a.value * b.value, a.slope * b.value + a.value * b.slope); }
-  friend Dual operator/(Dual a, Dual b) { return Dual(a.value / b.value, (a.slope - a.value / b.value * b.slope) / b.value); }
+  friend Dual operator*(Dual a, Dual b) {
+    return Dual(a.value * b.value, a.slope * b.value + a.value * b.slope);
+  }
+  friend Dual operator/(Dual a, Dual b) {
+    return Dual(a.value / b.value, (a.slope - a.value / b.value * b.slope) / b.value);
+  }
 };
 
 /// A double on the heap, which must be serialized to travel. It has no default constructor.

@@ -35,12 +35,14 @@ Grid<Comm, Coll> random_grid(Dice& dice, const Comm& world, Coll collectives = {
   }
 }
 
-inline Index random_size(Dice& dice) { return dice.one_in(6) ? dice.between(0, 3) : dice.between(4, dice.one_in(5) ? 150 : 50); }
+inline Index random_size(Dice& dice) {
+  return dice.one_in(6) ? dice.between(0, 3) : dice.between(4, dice.one_in(5) ? 150 : 50);
+}
 
 inline Options random_options(Dice& dice, int ranks) {
   Options options;
-  options.algorithm = dice.among({Algorithm::automatic, Algorithm::iterative, Algorithm::iterative, Algorithm::recursive,
-                                  Algorithm::substitution});
+  options.algorithm = dice.among({Algorithm::automatic, Algorithm::iterative, Algorithm::iterative,
+                                  Algorithm::recursive, Algorithm::substitution});
   if (!dice.one_in(3)) options.block = dice.between(1, 60);
   if (dice.one_in(2)) options.inversion_block = dice.between(1, 12);
   if (!dice.one_in(3)) {
@@ -50,7 +52,8 @@ inline Options random_options(Dice& dice, int ranks) {
   }
   options.guard = !dice.one_in(4);
   // With messages all but free, the planner too cuts these small problems into many pieces.
-  if (dice.one_in(2)) options.machine = {.per_message = 1e-9, .per_word = 1e-9, .per_flop = 1e-9, .per_copy = 0};
+  if (dice.one_in(2))
+    options.machine = {.per_message = 1e-9, .per_word = 1e-9, .per_flop = 1e-9, .per_copy = 0};
   return options;
 }
 
@@ -99,9 +102,10 @@ class Embedded {
       case 2:
         return scatter(grid, before_);
       default:
-        return scatter(grid, before_,
-                       BlockCyclic{dice.between(1, 9), dice.between(1, 9), dice.between(0, grid.rows() - 1),
-                                   dice.between(0, grid.cols() - 1), dice.between(0, 14), dice.between(0, 14)});
+        return scatter(
+            grid, before_,
+            BlockCyclic{dice.between(1, 9), dice.between(1, 9), dice.between(0, grid.rows() - 1),
+                        dice.between(0, grid.cols() - 1), dice.between(0, 14), dice.between(0, 14)});
     }
   }
 

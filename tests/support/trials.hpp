@@ -21,7 +21,9 @@ struct Kind {
         diagonal(number / 4 % 2 == 1 ? Diagonal::unit : Diagonal::stored),
         op(static_cast<Op>(number / 8 % 3)) {}
 
-  bool stores(Index i, Index j) const { return i == j ? diagonal == Diagonal::stored : (i > j) == (half == Half::lower); }
+  bool stores(Index i, Index j) const {
+    return i == j ? diagonal == Diagonal::stored : (i > j) == (half == Half::lower);
+  }
 
   bool right;
   Half half;
@@ -50,7 +52,8 @@ inline Reference eigen_solve(const Reference& a, const Reference& b) {
 template <class T, class G, class K = EigenKernels>
 class Trial {
  public:
-  Trial(const G& grid, std::uint64_t seed, K kernels = {}) : dice(seed), grid_(grid), kernels_(kernels), seed_(seed) {}
+  Trial(const G& grid, std::uint64_t seed, K kernels = {})
+      : dice(seed), grid_(grid), kernels_(kernels), seed_(seed) {}
 
   Dice dice;
   Kind kind{dice.between(0, 23)};
@@ -89,10 +92,12 @@ class Trial {
     const Eigen::MatrixX<T> a = triangle_amid_nans();
     Embedded<T, G> placed(dice, grid_, a, tile);
     const auto stored = triangle(placed.view(), kind.half, kind.diagonal);
-    metered("trtri", [&] { return trtri(kind.op == Op::none ? stored : transpose(stored), options, kernels_); });
+    metered("trtri",
+            [&] { return trtri(kind.op == Op::none ? stored : transpose(stored), options, kernels_); });
     const Eigen::MatrixX<T> x = placed.result();
     if (!is_root(grid_)) return;
-    expect("trtri", written_out(kind, wide(x)), eigen_solve(written_out(kind, wide(a)), Reference::Identity(n, n)));
+    expect("trtri", written_out(kind, wide(x)),
+           eigen_solve(written_out(kind, wide(a)), Reference::Identity(n, n)));
     CHECK((x.array().isNaN() == a.array().isNaN()).all());
   }
 
@@ -114,7 +119,8 @@ class Trial {
     const Eigen::MatrixX<T> result = placed_c.result();
     if (!is_root(grid_)) return;
     const Reference product = with_op(kind.op, wide(a)) * with_op(op_b, wide(b));
-    expect("gemm", wide(result), Wide(alpha) * with_op(kind.right ? Op::transpose : Op::none, product) + Wide(beta) * wide(c));
+    expect("gemm", wide(result),
+           Wide(alpha) * with_op(kind.right ? Op::transpose : Op::none, product) + Wide(beta) * wide(c));
   }
 
   void everything() {
@@ -138,7 +144,8 @@ class Trial {
   Eigen::MatrixX<T> triangle_amid_nans() {
     const Eigen::MatrixX<T> easy = dice.easy<T>(n);
     const T nan(std::numeric_limits<float>::quiet_NaN());
-    return Eigen::MatrixX<T>::NullaryExpr(n, n, [&](Index i, Index j) { return kind.stores(i, j) ? easy(i, j) : nan; });
+    return Eigen::MatrixX<T>::NullaryExpr(
+        n, n, [&](Index i, Index j) { return kind.stores(i, j) ? easy(i, j) : nan; });
   }
 
   void apply(const std::string& call, bool inverse,
@@ -163,7 +170,8 @@ class Trial {
     Report report;
     const Index used = workspace_of([&] {
       // A refusal changes nothing, so the limit can be raised until it only just serves.
-      for (options.workspace_limit = least_limit;; options.workspace_limit += options.workspace_limit / 4 + 1) {
+      for (options.workspace_limit = least_limit;;
+           options.workspace_limit += options.workspace_limit / 4 + 1) {
         try {
           report = run();
           return;
@@ -174,7 +182,8 @@ class Trial {
     });
     const bool fell_back = report.verdict == Verdict::rejected || report.verdict == Verdict::out_of_range;
     CHECK_MESSAGE(!fell_back, call, " with seed ", seed_);
-    if (options.workspace_limit > 0) CHECK_MESSAGE(used <= options.workspace_limit, call, " with seed ", seed_);
+    if (options.workspace_limit > 0)
+      CHECK_MESSAGE(used <= options.workspace_limit, call, " with seed ", seed_);
   }
 
   void expect(const std::string& call, const Reference& found, const Reference& wanted) const {

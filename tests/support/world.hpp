@@ -34,7 +34,9 @@ using World = Simulated;
 
 inline int most_ranks() { return 24; }
 
-inline void on_ranks(int ranks, const std::function<void(const World&)>& program) { simulate(ranks, program); }
+inline void on_ranks(int ranks, const std::function<void(const World&)>& program) {
+  simulate(ranks, program);
+}
 
 #endif
 

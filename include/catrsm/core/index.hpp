@@ -36,7 +36,8 @@ constexpr int wrap(int a, int n) { return (a % n + n) % n; }
 /// [0, size) in steps of `step`; the last may be short.
 inline std::vector<Range> chop(Index size, Index step) {
   std::vector<Range> ranges;
-  for (Index at = 0; at < size; at = ranges.back().end) ranges.push_back({at, at + std::min(step, size - at)});
+  for (Index at = 0; at < size; at = ranges.back().end)
+    ranges.push_back({at, at + std::min(step, size - at)});
   return ranges;
 }
 

@@ -17,7 +17,8 @@ inline Plan summary_of(const InversionPlan& plan, Index size) {
 }
 
 template <class T, class Engine>
-Report invert(const Engine& engine, const TrtriPlans& plans, const Options& options, const Distributed<T>& a) {
+Report invert(const Engine& engine, const TrtriPlans& plans, const Options& options,
+              const Distributed<T>& a) {
   const Inverses inverses = inverses_for<T>(options);
   const auto& [home, recursion, columns, spare] = plans;
   Report report{{}, verdict_unseen<T>(options, recursion.has_value())};
@@ -45,7 +46,8 @@ Report invert(const Engine& engine, const TrtriPlans& plans, const Options& opti
 template <class T, class G, class Kernels>
 Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, const Distributed<T>& a) {
   if (a.empty()) return {};
-  const auto plans = plans_for_trtri(CostModel::of<T>(options.machine), a.distribution, inverses_for<T>(options), options);
+  const auto plans =
+      plans_for_trtri(CostModel::of<T>(options.machine), a.distribution, inverses_for<T>(options), options);
   const auto engine = engine_of(grid, kernels, plans->spare);
   const Distribution home{plans->home, a.placement()};
   const Distributed<T> regular = own_tile(a.distribution) == 0 ? a : copy_on(engine.net, a, home);

@@ -143,11 +143,13 @@ struct TrtriPlans {
   Index spare = 0;
 };
 
-inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model, const Partition& given, Inverses inverses, const Options& options) {
+inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model, const Partition& given,
+                                                         Inverses inverses, const Options& options) {
   const auto make = [&] {
     const auto [rows, cols] = given.sides();
     const bool moves = own_tile(given) != 0;
-    const Partition a = moves ? Tiling{{rows, cols}, fine_tile(given.rows.size(), std::max(rows, cols))}.of_a(given) : given;
+    const Partition a =
+        moves ? Tiling{{rows, cols}, fine_tile(given.rows.size(), std::max(rows, cols))}.of_a(given) : given;
     const double held = moves ? model.bytes(a) : 0;
     const double limit = workspace_limit(options, model.bytes(given)) - held;
     TrtriPlans plans{a};
@@ -162,12 +164,14 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model,
         plans.recursion = std::move(plan);
     }
     if (!plans.recursion || inverses == Inverses::guarded) plans.columns = plan_columns(model, a, limit);
-    plans.spare = spare_bytes(limit + held, held + std::max({moves ? held + model.bytes(given) : 0, plans.recursion ? plans.recursion->cost.bytes : 0,
-                                              plans.columns ? plans.columns->cost.bytes : 0}));
+    plans.spare =
+        spare_bytes(limit + held, held + std::max({moves ? held + model.bytes(given) : 0,
+                                                   plans.recursion ? plans.recursion->cost.bytes : 0,
+                                                   plans.columns ? plans.columns->cost.bytes : 0}));
     return plans;
   };
-  return remembered({fingerprint(model), fingerprint(options), fingerprint(given), static_cast<int>(inverses)},
-                    make);
+  return remembered(
+      {fingerprint(model), fingerprint(options), fingerprint(given), static_cast<int>(inverses)}, make);
 }
 
 }  // namespace catrsm::detail

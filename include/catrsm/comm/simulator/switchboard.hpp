@@ -127,7 +127,8 @@ class Switchboard {
   /// Unlocks before it wakes anyone, so that they do not at once wait for the lock.
   void dispatch(std::unique_lock<std::mutex>& lock) {
     std::vector<int> chosen;
-    for (; running_ < cores_ && !ready_.empty(); ready_.pop_front(), ++running_) chosen.push_back(ready_.front());
+    for (; running_ < cores_ && !ready_.empty(); ready_.pop_front(), ++running_)
+      chosen.push_back(ready_.front());
     lock.unlock();
     for (const int rank : chosen) ranks_[rank].wake();
   }
