@@ -1,0 +1,138 @@
+#include "arguments.hpp"
+
+#include "option_kinds.hpp"
+
+#include <CLI/CLI.hpp>
+
+namespace catrsm::cli {
+namespace {
+
+constexpr auto overview = R"(Communication-avoiding triangular solves, on simulated ranks or under mpirun.
+With no arguments, it solves a generated system.
+)";
+
+constexpr auto examples = R"(Examples:
+  catrsm solve A.mtx B.mtx -o X.mtx --ranks 64
+  mpirun -np 4 catrsm solve A.mtx B.mtx -o X.mtx --upper --json
+  catrsm solve --help)";
+
+constexpr auto notes = R"(Files are in Matrix Market format, and one complex input makes the problem complex.
+Whatever is not set is planned. A residual ratio up to 30 passes LAPACK's tests;
+a poorer one is printed, and is not an error.)";
+
+CLI::App& add_job(CLI::App& app, const char* name, const char* meaning, Operation operation, Job& job) {
+  CLI::App& command = *app.add_subcommand(name, meaning)->footer(notes);
+  command.callback([&job, operation] { job.call.operation = operation; });
+  command.add_option("A", job.a_file, "The file that holds A")->required()->type_name("FILE");
+  if (operation != Operation::invert) {
+    command.add_option("B", job.b_file, "The file that holds B")->required()->type_name("FILE");
+  }
+  command.add_option("-o,--output", job.output_file, "Write the answer here; it may be an input")
+      ->type_name("FILE");
+  add_switch(command, "--json", "Print the summary as one JSON object", job.json, true);
+  return command;
+}
+
+void add_rank_options(CLI::App& command, Job& job) {
+  command.option_defaults()->group("Ranks");
+  add_positive<int>(command, {"--ranks", "P", "Simulate P ranks (default: 1, or the real ranks of mpirun)"},
+                    job.simulated_ranks);
+  add_sides<2>(command, {"--grid", "RxC", "Lay the matrices out on R rows and C columns of ranks"},
+               job.call.grid);
+  add_positive<Index>(command, {"--layout-block", "NB", "Deal them round the grid in blocks of NB x NB"},
+                      job.call.layout_block);
+}
+
+void add_triangle_options(CLI::App& command, Call& call) {
+  command.option_defaults()->group("Problem");
+  auto* lower =
+      add_switch(command, "--lower", "L is the lower triangle of A (default)", call.half, Half::lower);
+  add_switch(command, "--upper", "L is the upper triangle of A", call.half, Half::upper)->excludes(lower);
+  add_switch(command, "--unit-diagonal", "L has ones on its diagonal, whatever A has", call.diagonal,
+             Diagonal::unit);
+}
+
+void add_plan_options(CLI::App& command, Options& options) {
+  command.option_defaults()->group("Plan");
+  add_sides<3>(command, {"--cube", "RxIxL", "Multiply on L layers of R x I ranks"}, options.cube);
+  add_positive<Index>(command, {"--workspace-limit", "BYTES", "The most workspace that a rank may use"},
+                      options.workspace_limit);
+}
+
+void add_guard_option(CLI::App& command, Options& options) {
+  add_switch(command, "--no-guard", "Use inverses unchecked, which may lose accuracy", options.guard, false);
+}
+
+void add_solve(CLI::App& app, Job& job) {
+  CLI::App& command =
+      add_job(app, "solve", "Solve L*X = B, where L is a triangle of A", Operation::solve, job);
+  Call& call = job.call;
+  add_triangle_options(command, call);
+  add_choice(command, "--side", {{"left", Side::left}, {"right", Side::right}},
+             "Solve L*X = B (default), or X*L = B", call.side);
+  auto* transpose =
+      add_switch(command, "--transpose", "Solve with the transpose of L", call.form, Form::transposed);
+  add_switch(command, "--adjoint", "Solve with its conjugate transpose", call.form, Form::adjoint)
+      ->excludes(transpose);
+  add_rank_options(command, job);
+  add_plan_options(command, call.options);
+  add_choice(command, "--algorithm",
+             {{"auto", Algorithm::automatic},
+              {"iterative", Algorithm::iterative},
+              {"recursive", Algorithm::recursive},
+              {"substitution", Algorithm::substitution}},
+             "Plan (default), invert diagonal blocks, halve, or substitute", call.options.algorithm);
+  add_positive<Index>(command, {"--block", "N0", "The rows of a diagonal block, or where halving stops"},
+                      call.options.block);
+  add_positive<Index>(command,
+                      {"--inversion-block", "N", "The rows at which inverting a block stops halving"},
+                      call.options.inversion_block);
+  add_guard_option(command, call.options);
+}
+
+void add_invert(CLI::App& app, Job& job) {
+  CLI::App& command = add_job(app, "invert", "Invert L, a triangle of A; the answer's other triangle is zero",
+                              Operation::invert, job);
+  Options& options = job.call.options;
+  add_triangle_options(command, job.call);
+  add_rank_options(command, job);
+  add_plan_options(command, options);
+  add_choice(command, "--algorithm",
+             {{"auto", Algorithm::automatic},
+              {"recursive", Algorithm::recursive},
+              {"substitution", Algorithm::substitution}},
+             "Plan (default), halve, or substitute", options.algorithm);
+  add_positive<Index>(command, {"--block", "N0", "The rows at which halving stops"}, options.inversion_block);
+  add_guard_option(command, options);
+}
+
+void add_multiply(CLI::App& app, Job& job) {
+  CLI::App& command = add_job(app, "multiply", "Form A*B, of whole matrices", Operation::multiply, job);
+  add_rank_options(command, job);
+  add_plan_options(command, job.call.options);
+  add_positive<Index>(command, {"--block", "N0", "The columns of A that move at a time"},
+                      job.call.options.block);
+}
+
+}  // namespace
+
+Command parse_arguments(int argc, const char* const* argv) {
+  if (argc <= 1) return Demonstration{};
+  Job job;
+  CLI::App app{overview, "catrsm"};
+  app.footer(examples)->require_subcommand(0, 1);  // Requiring one would hide which word was not known.
+  add_solve(app, job);
+  add_invert(app, job);
+  add_multiply(app, job);
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty()) throw CLI::RequiredError::Subcommand(1);
+  } catch (const CLI::CallForHelp&) {
+    return Help{app.help()};
+  } catch (const CLI::ParseError& error) {
+    throw InvalidArgument(std::string(error.what()) + " (see --help)");
+  }
+  return job;
+}
+
+}  // namespace catrsm::cli

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "commands.hpp"
+
+namespace catrsm::cli {
+
+/// Throws an exception whose message names the argument at fault.
+Command parse_arguments(int argc, const char* const* argv);
+
+}  // namespace catrsm::cli

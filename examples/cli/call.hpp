@@ -1,0 +1,70 @@
+#pragma once
+
+// One call of the library, from whole matrices to a whole answer. The library is compiled behind this
+// header alone, so that the rest of the program builds quickly.
+
+#include <catrsm/layout/processor_grid.hpp>
+#include <catrsm/layout/triangle.hpp>
+#include <catrsm/report.hpp>
+
+#include <Eigen/Core>
+
+#include <complex>
+#include <optional>
+
+namespace catrsm::cli {
+
+using Complex = std::complex<double>;
+
+enum class Operation { solve, invert, multiply };
+enum class Side { left, right };
+enum class Form { plain, transposed, adjoint };
+
+/// What to do with the operands.
+struct Call {
+  Operation operation = Operation::solve;
+  Half half = Half::lower;
+  Diagonal diagonal = Diagonal::stored;
+  Side side = Side::left;
+  Form form = Form::plain;
+  Options options{};
+  std::optional<RowMajor> grid{};
+  std::optional<Index> layout_block{};
+};
+
+/// Only rank 0's are read. An inversion has no B.
+template <class T>
+struct Operands {
+  Eigen::MatrixX<T> a{};
+  Eigen::MatrixX<T> b{};
+};
+
+/// What the call alone took, without scattering and gathering.
+struct Expense {
+  double seconds = 0;
+  std::optional<Costs> simulated{};
+};
+
+/// How a call went.
+struct Account {
+  RowMajor grid{1, 1};
+  Report report{};
+  Expense expense{};
+};
+
+/// Only rank 0's is meaningful.
+template <class T>
+struct Outcome {
+  Eigen::MatrixX<T> answer{};
+  Account account{};
+};
+
+/// T is `double` or `Complex`.
+template <class T>
+Outcome<T> call_simulated(int ranks, const Call& call, const Operands<T>& operands);
+
+/// The same, collective over MPI_COMM_WORLD.
+template <class T>
+Outcome<T> call_on_mpi(const Call& call, const Operands<T>& operands);
+
+}  // namespace catrsm::cli

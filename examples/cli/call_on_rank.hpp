@@ -1,0 +1,56 @@
+#pragma once
+
+#include "call.hpp"
+
+#include <catrsm/blas.hpp>
+
+#include <chrono>
+
+namespace catrsm::cli {
+
+double seconds_of(const auto& region) {
+  const auto start = std::chrono::steady_clock::now();
+  region();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+template <class M>
+Report solve(const Call& call, const M& a, M& b) {
+  auto l = triangle(a, call.half, call.diagonal);
+  if (call.form == Form::transposed) l = transpose(l);
+  if (call.form == Form::adjoint) l = adjoint(l);
+  return call.side == Side::left ? trsm(l, b, call.options, BlasKernels{})
+                                 : trsm(b, l, call.options, BlasKernels{});
+}
+
+/// One rank's part in a call, on either backend. `measure` runs a region and returns its Expense.
+template <class T, Communicator World>
+Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& call,
+                        const Operands<T>& operands) {
+  const auto grid = call.grid ? Grid{world, *call.grid} : Grid{world};
+  using Distributed = Matrix<T, Grid<World>>;
+  const auto distribute = [&](const Eigen::MatrixX<T>& whole) {
+    return call.layout_block ? scatter(grid, whole, BlockCyclic{*call.layout_block}) : scatter(grid, whole);
+  };
+  const auto zeros = [&](Index rows, Index cols) {
+    return call.layout_block ? Distributed(grid, rows, cols, BlockCyclic{*call.layout_block})
+                             : Distributed(grid, rows, cols);
+  };
+  const auto outcome = [&](const Distributed& answer, const auto& overwrite_answer) {
+    Account account{.grid = {grid.rows(), grid.cols()}};
+    account.expense = measure([&] { account.report = overwrite_answer(); });
+    return Outcome<T>{gather(answer), account};
+  };
+
+  Distributed a = distribute(operands.a);
+  if (call.operation == Operation::invert) {
+    return outcome(a,
+                   [&] { return trtri(triangle(a, call.half, call.diagonal), call.options, BlasKernels{}); });
+  }
+  Distributed b = distribute(operands.b);
+  if (call.operation == Operation::solve) return outcome(b, [&] { return solve(call, a, b); });
+  Distributed c = zeros(a.rows(), b.cols());
+  return outcome(c, [&] { return gemm(a, b, c, call.options, BlasKernels{}); });
+}
+
+}  // namespace catrsm::cli

@@ -1,0 +1,64 @@
+#include "operands.hpp"
+
+#include <catrsm/core/physical_memory.hpp>
+
+#include <cmath>
+#include <string>
+#include <utility>
+
+namespace catrsm::cli {
+namespace {
+
+struct Size {
+  Index rows = 0;
+  Index cols = 0;
+
+  double entries() const { return static_cast<double>(rows) * static_cast<double>(cols); }
+};
+
+std::string described(const std::string& file, Size size) {
+  return file + " is " + std::to_string(size.rows) + " x " + std::to_string(size.cols);
+}
+
+void check_shapes(const Job& job, Size a, Size b) {
+  if (job.call.operation != Operation::multiply && a.rows != a.cols) {
+    throw InvalidArgument(described(job.a_file, a) + ", but a triangular matrix must be square");
+  }
+  const bool left = job.call.side == Side::left;
+  if (job.b_file && a.cols != (left ? b.rows : b.cols)) {
+    throw InvalidArgument(described(job.a_file, a) + " and " + described(*job.b_file, b) + ", but B needs " +
+                          std::to_string(a.cols) + (left ? " rows" : " columns"));
+  }
+}
+
+/// Left to itself, the system would grant the memory, and kill the program for using it.
+void check_memory(Operation operation, Size a, Size b, double entry_bytes) {
+  constexpr double mebibyte = 1 << 20;
+  constexpr double copies = 2;  // One whole, and one for the ranks or the residual to work on.
+  const Size answer = operation == Operation::invert  ? a
+                      : operation == Operation::solve ? b
+                                                      : Size{a.rows, b.cols};
+  const double needed = copies * entry_bytes * (a.entries() + b.entries() + answer.entries());
+  const auto available = static_cast<double>(detail::physical_memory());
+  if (needed <= available) return;
+  throw OutOfMemory(detail::text("the matrices need ", std::ceil(needed / mebibyte),
+                                 " MiB of memory, but there are only ", std::floor(available / mebibyte)));
+}
+
+}  // namespace
+
+OperandFiles::OperandFiles(const Job& job) : a_(job.a_file) {
+  if (job.b_file) b_.emplace(*job.b_file);
+  const Size a{a_.rows(), a_.cols()};
+  const Size b = b_ ? Size{b_->rows(), b_->cols()} : Size{};
+  check_shapes(job, a, b);
+  check_memory(job.call.operation, a, b, are_complex() ? sizeof(Complex) : sizeof(double));
+}
+
+Operands<double> generated_system(Index size, Index right_hand_sides) {
+  Eigen::MatrixXd a = Eigen::MatrixXd::Random(size, size) * (0.5 / std::sqrt(static_cast<double>(size)));
+  a.diagonal() = 2 + 0.5 * Eigen::ArrayXd::Random(size);
+  return {std::move(a), Eigen::MatrixXd::Random(size, right_hand_sides)};
+}
+
+}  // namespace catrsm::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+// Where operands come from.
+
+#include "commands.hpp"
+
+#include <catrsm/interop/matrix_market.hpp>
+
+#include <optional>
+
+namespace catrsm::cli {
+
+/// A job's input files.
+class OperandFiles {
+ public:
+  /// Reads the headers alone, and throws if the shapes do not suit the job or the machine's memory.
+  explicit OperandFiles(const Job& job);
+
+  bool are_complex() const { return a_.is_complex() || (b_ && b_->is_complex()); }
+
+  template <class T>
+  Operands<T> read() {
+    return {a_.read<T>(), b_ ? b_->read<T>() : Eigen::MatrixX<T>()};
+  }
+
+ private:
+  MatrixMarketReader a_;
+  std::optional<MatrixMarketReader> b_;
+};
+
+/// A well-conditioned system, the same each time: the diagonal of A is 2 ± ½, and the rest of it ±½/√size.
+Operands<double> generated_system(Index size, Index right_hand_sides);
+
+}  // namespace catrsm::cli

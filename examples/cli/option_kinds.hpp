@@ -1,0 +1,102 @@
+#pragma once
+
+// The kinds of value that options take. CLI11's own conversions would read 010 as octal, and their
+// complaints do not say what was expected.
+
+#include <CLI/CLI.hpp>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <concepts>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+namespace catrsm::cli {
+
+template <std::integral Number>
+std::optional<Number> to_positive(std::string_view text) {
+  Number number = 0;
+  const char* const end = text.data() + text.size();
+  if (std::from_chars(text.data(), end, number).ptr != end || number < 1) return std::nullopt;
+  return number;
+}
+
+/// The sides in a text such as 2x3.
+template <std::size_t Count>
+std::optional<std::array<int, Count>> to_sides(std::string_view text) {
+  std::array<int, Count> sides{};
+  for (int& side : sides) {
+    const std::size_t end = &side == &sides.back() ? text.size() : text.find('x');
+    const std::optional<int> number = to_positive<int>(text.substr(0, end));
+    if (!number || end == std::string_view::npos) return std::nullopt;
+    side = *number;
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+  return sides;
+}
+
+/// An option as --help shows it.
+struct Usage {
+  std::string flag;
+  std::string value;
+  std::string meaning;
+};
+
+/// `convert` returns nothing for a text that is not as `expected`.
+void add_converted(CLI::App& app, const Usage& usage, auto& target, auto convert,
+                   const std::string& expected) {
+  const auto store = [&target, convert,
+                      complaint = usage.flag + " takes " + expected](const std::string& text) {
+    const auto value = convert(text);
+    if (!value) throw CLI::ValidationError(complaint + ", not '" + text + "'");
+    target = *value;
+  };
+  app.add_option_function<std::string>(usage.flag, store, usage.meaning)->type_name(usage.value);
+}
+
+template <std::integral Number>
+void add_positive(CLI::App& app, const Usage& usage, auto& target) {
+  add_converted(app, usage, target, to_positive<Number>,
+                "a whole number from 1 to " + std::to_string(std::numeric_limits<Number>::max()));
+}
+
+/// `Shape` is an aggregate of `Count` sides.
+template <std::size_t Count, class Shape>
+void add_sides(CLI::App& app, const Usage& usage, std::optional<Shape>& target) {
+  const auto convert = [](std::string_view text) -> std::optional<Shape> {
+    const auto sides = to_sides<Count>(text);
+    if (!sides) return std::nullopt;
+    return std::apply([](auto... side) { return Shape{side...}; }, *sides);
+  };
+  add_converted(app, usage, target, convert, usage.value + ", in whole numbers from 1 up");
+}
+
+template <class Choice>
+void add_choice(CLI::App& app, const std::string& flag,
+                const std::vector<std::pair<std::string, Choice>>& choices, const std::string& meaning,
+                Choice& target) {
+  std::string names;
+  for (const auto& choice : choices) names += (names.empty() ? "" : "|") + choice.first;
+  const auto convert = [choices](std::string_view text) -> std::optional<Choice> {
+    for (const auto& [name, choice] : choices) {
+      if (name == text) return choice;
+    }
+    return std::nullopt;
+  };
+  add_converted(app, {flag, names, meaning}, target, convert, names);
+}
+
+/// A flag that sets `target` to `value`.
+template <class Value>
+CLI::Option* add_switch(CLI::App& app, const std::string& flag, const std::string& meaning, Value& target,
+                        Value value) {
+  return app.add_flag_callback(flag, [&target, value] { target = value; }, meaning)->disable_flag_override();
+}
+
+}  // namespace catrsm::cli

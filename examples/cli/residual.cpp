@@ -1,0 +1,119 @@
+#include "residual.hpp"
+
+#include <catrsm/kernels/blas_kernels.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <span>
+
+namespace catrsm::cli {
+namespace {
+
+template <class T>
+using Dense = Eigen::MatrixX<T>;
+
+constexpr double unit_roundoff = 0x1p-53;
+
+/// The entries of a matrix or a column, with a complex one as its two parts.
+std::span<double> reals(auto&& a) {
+  return {reinterpret_cast<double*>(a.data()), a.size() * sizeof(*a.data()) / sizeof(double)};
+}
+
+void scale_by_power_of_two(std::span<double> values, int exponent) {
+  for (double& value : values) value = std::ldexp(value, exponent);
+}
+
+/// Scales the largest value to [1, 2), and returns the exponent that it had, unless it is 0 or infinite.
+std::optional<int> normalize(std::span<double> values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  if (largest == 0 || std::isinf(largest)) return std::nullopt;
+  const int exponent = std::ilogb(largest);
+  scale_by_power_of_two(values, -exponent);
+  return exponent;
+}
+
+/// Normalizes X, and scales B to match, given what normalizing A returned. No ratio changes, but norms and
+/// products can then neither overflow nor lose anything that matters to underflow.
+void normalize_equation(std::optional<int> a_exponent, std::span<double> x, std::span<double> b) {
+  const std::optional<int> x_exponent = normalize(x);
+  if (a_exponent && x_exponent) scale_by_power_of_two(b, -(*a_exponent + *x_exponent));
+}
+
+/// NaN if either is.
+double worse(double a, double b) { return std::isnan(a) || a > b ? a : b; }
+
+double norm(const auto& a) {
+  double largest = 0;
+  for (const auto& column : a.colwise()) largest = worse(largest, column.template lpNorm<1>());
+  return largest;
+}
+
+double ratio(double residual, double scale) {
+  return residual == 0 && scale == 0 ? 0 : residual / scale / unit_roundoff;
+}
+
+/// B := B − A·X.
+template <class T>
+void subtract_product(const Dense<T>& a, const Dense<T>& x, Dense<T>& b) {
+  const auto factor = [](const Dense<T>& m) {
+    return Block<const T>{m.data(), m.rows(), m.cols(), m.rows()};
+  };
+  if (a.size() == 0) return;
+  BlasKernels{}.multiply_add(T(-1), Op::none, factor(a), Op::none, factor(x),
+                             Block<T>{b.data(), b.rows(), b.cols(), b.rows()});
+}
+
+/// The worst ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns. It overwrites all three.
+template <class T>
+double worst_column_ratio(Dense<T>& a, Dense<T>& x, Dense<T>& b) {
+  const std::optional<int> a_exponent = normalize(reals(a));
+  for (Index j = 0; j < x.cols(); ++j) normalize_equation(a_exponent, reals(x.col(j)), reals(b.col(j)));
+  subtract_product(a, x, b);
+  const double a_norm = norm(a);
+  double worst = 0;
+  for (Index j = 0; j < x.cols(); ++j) worst = worse(worst, ratio(norm(b.col(j)), a_norm * norm(x.col(j))));
+  return worst;
+}
+
+/// ‖I − A·X‖₁ / (‖A‖₁·‖X‖₁·ε). It overwrites both.
+template <class T>
+double inverse_ratio(Dense<T>& a, Dense<T>& x) {
+  Dense<T> residual = Dense<T>::Identity(a.rows(), a.rows());
+  normalize_equation(normalize(reals(a)), reals(x), reals(residual));
+  subtract_product(a, x, residual);
+  return ratio(norm(residual), norm(a) * norm(x));
+}
+
+/// Restates any solve as A·X = B.
+template <class T>
+void bring_to_the_left(const Call& call, Dense<T>& a, Dense<T>& x, Dense<T>& b) {
+  // Eigen's transposeInPlace sets off g++ 12's false warnings about AVX-512.
+  const auto transpose = [](Dense<T>& m) { m = Dense<T>(m.transpose()); };
+  const bool right = call.side == Side::right;
+  if (call.form == Form::adjoint) a = a.conjugate();
+  if ((call.form != Form::plain) != right) transpose(a);
+  if (!right) return;
+  transpose(x);
+  transpose(b);
+}
+
+}  // namespace
+
+template <class T>
+double residual_ratio(const Call& call, Operands<T> operands, Eigen::MatrixX<T> answer) {
+  if (answer.size() == 0) return 0;
+  auto& [a, b] = operands;
+  const auto terms = static_cast<double>(std::max<Index>(1, a.cols()));
+  if (call.operation == Operation::multiply) return worst_column_ratio(a, b, answer) / terms;
+  keep_triangle(call, a);
+  if (call.operation == Operation::invert) return inverse_ratio(a, answer) / terms;
+  bring_to_the_left(call, a, answer, b);
+  return worst_column_ratio(a, answer, b);
+}
+
+template double residual_ratio(const Call&, Operands<double>, Eigen::MatrixX<double>);
+template double residual_ratio(const Call&, Operands<Complex>, Eigen::MatrixX<Complex>);
+
+}  // namespace catrsm::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "call.hpp"
+
+#include <string>
+
+namespace catrsm::cli {
+
+/// What the program says about a call.
+struct Summary {
+  Operation operation;
+  bool complex;
+  Index rows;  ///< of the answer
+  Index cols;
+  int ranks;
+  Account account;
+  double ratio;
+};
+
+std::string as_text(const Summary& summary);
+
+/// One object, on one line.
+std::string as_json(const Summary& summary);
+
+}  // namespace catrsm::cli

@@ -1,0 +1,23 @@
+if(NOT TARGET catrsm_program OR NOT MPIEXEC_EXECUTABLE)
+  message(STATUS "Skipping the tests of the catrsm program, which need it and mpiexec")
+  return()
+endif()
+find_package(nlohmann_json REQUIRED CONFIG)
+
+add_executable(test_cli answers.cpp refusals.cpp summary.cpp under_mpirun.cpp)
+# One unit, unoptimised: the matrices are tiny, so compiling takes longer than running.
+set_target_properties(test_cli PROPERTIES UNITY_BUILD ON)
+add_library(test_cli_unoptimised INTERFACE)  # Linked last, so that its flag comes last.
+target_compile_options(test_cli_unoptimised INTERFACE -O0)
+target_link_libraries(test_cli PRIVATE
+  catrsm_test_main catrsm_settings catrsm::catrsm nlohmann_json::nlohmann_json test_cli_unoptimised)
+target_compile_definitions(test_cli PRIVATE
+  CATRSM_PROGRAM="$<TARGET_FILE:catrsm_program>"
+  CATRSM_MPIEXEC="${MPIEXEC_EXECUTABLE}")
+add_dependencies(test_cli catrsm_program)
+
+add_test(NAME cli COMMAND test_cli --test-suite-exclude=mpirun)
+add_test(NAME cli_under_mpirun COMMAND test_cli --test-suite=mpirun)
+set_tests_properties(cli cli_under_mpirun PROPERTIES TIMEOUT 300)
+set_tests_properties(cli_under_mpirun PROPERTIES ENVIRONMENT
+  "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1")

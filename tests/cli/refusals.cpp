@@ -1,0 +1,65 @@
+#include "folder.hpp"
+
+#include <utility>
+
+namespace cli_test {
+
+TEST_CASE_FIXTURE(Folder, "bad input gets one line, and leaves the output as it was") {
+  write_array("A", "2 2", "2 1 0 4");
+  write_array("B", "2 1", "1 1");
+  write_array("tall", "3 1", "1 1 1");
+  write_array("singular", "2 2", "2 1 0 0");
+  write_array("comma", "2 1", "1 1,5");
+  write_array("vast_column", "100000000 0", "");
+  write_array("vast_row", "0 100000000", "");
+  write_text("X", "precious");
+
+  const std::pair<std::string, std::string> refusals[] = {
+      {"frobnicate", "frobnicate"},
+      {"solve A -o X", "B is required"},
+      {"solve A B -o X --fast", "--fast"},
+      {"solve A B -o X --ranks 0", "--ranks"},
+      {"solve A B -o X --ranks 2.5", "'2.5'"},
+      {"solve A B -o X --ranks 99999999999", "--ranks"},
+      {"solve A B -o X --ranks 2000000000", "memory"},
+      {"solve A B -o X --block 0", "--block"},
+      {"solve A B -o X --block -3", "'-3'"},
+      {"solve A B -o X --algorithm magic", "auto|iterative|recursive|substitution"},
+      {"solve A B -o X --grid 2", "RxC"},
+      {"solve A B -o X --grid 2x2x2", "RxC"},
+      {"solve A B -o X --grid 2x2 --ranks 3", "2 x 2 grid"},
+      {"solve A B -o X --cube 2x0x1", "RxIxL"},
+      {"solve A B -o X --cube 2x2x2 --ranks 4", "2 x 2 x 2 cube"},
+      {"solve A B -o X --upper --lower", "excludes"},
+      {"solve A B -o X --transpose --adjoint", "excludes"},
+      {"solve A B -o X --ranks 4 --workspace-limit 1", "workspace"},
+      {"solve A missing -o X", "missing: cannot read"},
+      {"solve A 'two\nlines' -o X", "two?lines"},
+      {"solve A comma -o X", "comma:4:"},
+      {"solve A tall -o X", "A is 2 x 2 and tall is 3 x 1, but B needs 2 rows"},
+      {"solve A B -o X --side right", "B needs 2 columns"},
+      {"solve singular B -o X --ranks 4", "singular is singular: its diagonal is zero in row 2"},
+      {"solve A B -o missing/X", "missing/X: cannot write"},
+      {"invert singular -o X", "row 2"},
+      {"invert tall -o X", "square"},
+      {"invert A -o X --side right", "--side"},
+      {"multiply tall A -o X", "tall is 3 x 1"},
+      {"multiply vast_column vast_row -o X", "memory"},
+  };
+  for (const auto& refusal : refusals) {
+    INFO(refusal.first);
+    const Result result = run(refusal.first);
+    CHECK(result.status == 1);
+    result.check_one_line_naming(refusal.second);
+    CHECK(read_text("X") == "precious");
+  }
+}
+
+TEST_CASE_FIXTURE(Folder, "a summary that cannot be printed is a failure") {
+  write_array("A", "1 1", "2");
+  const Result result = run("invert A >&-");
+  CHECK(result.status == 1);
+  result.check_one_line_naming("cannot print");
+}
+
+}  // namespace cli_test

@@ -1,0 +1,108 @@
+#include "matrices.hpp"
+
+namespace cli_test {
+
+TEST_CASE_FIXTURE(Folder, "with no arguments it solves a generated system") {
+  const Result result = run("");
+  CHECK(result.status == 0);
+  for (const char* part : {"generated", "--help", "simulated ranks", "plan", "guard", "ratio", "S = "}) {
+    CHECK_MESSAGE(contains(result.out, part), part);
+  }
+}
+
+TEST_CASE_FIXTURE(Folder, "each subcommand has its own help") {
+  const auto help = [&](const std::string& subcommand) {
+    const Result result = run(subcommand + " --help");
+    CHECK(result.status == 0);
+    return result.out;
+  };
+  CHECK(contains(help(""), "multiply"));
+  CHECK(contains(help("solve"), "--side left|right"));
+  CHECK(contains(help("invert"), "--upper"));
+  CHECK(!contains(help("multiply"), "--upper"));
+}
+
+TEST_CASE_FIXTURE(Folder, "the summary shows the plan that was asked for") {
+  write("A", random_lower(40));
+  write("B", random_matrix(40, 9));
+  for (const std::string algorithm : {"iterative", "recursive", "substitution"}) {
+    const Json summary =
+        run("solve A B --json --ranks 9 --grid 2x4 --cube 2x2x2 --block 010 --layout-block 1 "
+            "--inversion-block 5 --algorithm " +
+            algorithm)
+            .json();
+    CHECK(passes(summary));
+    CHECK(summary.at("ranks") == 9);
+    const Json& plan = summary.at("plan");
+    CHECK(plan.at("algorithm") == algorithm);
+    CHECK(plan.at("grid") == Json{2, 4});
+    CHECK(plan.at("cube") == Json{2, 2, 2});
+    CHECK(plan.at("block") == 10);
+  }
+  CHECK(run("invert A --json --ranks 4 --block 20").json().at("plan").at("block") == 20);
+  CHECK(run("multiply A B --json").json().at("plan").at("algorithm") == "product");
+  const std::string iterative = "solve A B --json --algorithm iterative";
+  CHECK(run(iterative).json().at("guard").at("verdict") == "accepted");
+  CHECK(run(iterative + " --no-guard").json().at("guard").at("verdict") == "turned_off");
+}
+
+TEST_CASE_FIXTURE(Folder, "simulated costs are those of the call alone") {
+  write("A", random_lower(40));
+  write("B", random_matrix(40, 9));
+  write("none", random_matrix(40, 0));
+  const auto costs = [&](const std::string& arguments) {
+    return run(arguments + " --json").json().at("simulated");
+  };
+  CHECK(costs("multiply A B").at("S") == 0);
+  CHECK(costs("multiply A B").at("F") == 40 * 40 * 9);
+  CHECK(costs("solve A B --ranks 4").at("W") > 100);
+  CHECK(costs("solve A none --ranks 4").at("W") < 100);  // Scattering A takes more.
+  CHECK(costs("solve A B --ranks 4 --workspace-limit 8000").at("workspace") <= 8000);
+}
+
+TEST_CASE_FIXTURE(Folder, "the ratio is honest") {
+  const auto ratio = [&](const std::string& size, const std::string& a, const std::string& b) {
+    write_array("A", "2 2", a);
+    write_array("B", size, b);
+    return run("solve A B --json --algorithm substitution").json().at("ratio");
+  };
+  CHECK(ratio("2 1", "2 1 nan 4", "0 0") == 0);
+  for (const char* b : {"nan 1 1 1", "1 1 1 nan", "inf 1 1 1"}) CHECK(ratio("2 2", "2 1 0 4", b) == "nan");
+  CHECK(ratio("2 1", "2 nan 0 4", "1 1") == "nan");
+  // x underflows to 0, which leaves all of b.
+  CHECK(ratio("2 1", "1e300 0 0 1e300", "1e-300 0") == "inf");
+  // x is 4/3 of the least subnormal, rounded to 1: the residual is a third of ‖L‖₁·‖x‖₁.
+  CHECK(ratio("2 1", "3 0 0 3", "2e-323 0").get<double>() == doctest::Approx(0x1p53 / 3));
+  // Likewise 4/3, where the product L·x would round back to b.
+  CHECK(ratio("2 1", "0.75 0 0 0.75", "5e-324 0").get<double>() == doctest::Approx(0x1p53 / 3));
+
+  write_array("A", "1 1", "nan");
+  CHECK(run("invert A --json").json().at("ratio") == "nan");
+  CHECK(contains(run("multiply A A").out, "ratio nan"));
+}
+
+TEST_CASE_FIXTURE(Folder, "the ratio holds at either end of the exponent range") {
+  // At the top of the range, a plain ‖L‖₁ would overflow and make the ratio 0.
+  Matrix l = random_lower(12) / 2;
+  l.col(0).setConstant(1.5);
+  const Matrix b = random_matrix(12, 3) / 4;
+  const auto ratio = [&](double scale) {
+    write("A", l * scale);
+    write("B", b * scale);
+    return run("solve A B --json --algorithm substitution").json().at("ratio").get<double>();
+  };
+  for (const double scale : {1.0, 0x1p1022, 0x1p-1000}) {
+    CAPTURE(scale);
+    CHECK(ratio(scale) > 0);
+    CHECK(ratio(scale) <= 30);
+  }
+}
+
+TEST_CASE_FIXTURE(Folder, "on the right side, each row has its own ratio") {
+  write_array("A", "2 2", "3 0 0 3");
+  write_array("B", "2 2", "3 2e-323 3 0");  // Each column is led by a 3, but the second row is tiny.
+  CHECK(passes(run("solve A B --json").json()));
+  CHECK(!passes(run("solve A B --json --side right").json()));
+}
+
+}  // namespace cli_test

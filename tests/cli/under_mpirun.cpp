@@ -1,0 +1,76 @@
+#include "matrices.hpp"
+
+#include <utility>
+
+namespace cli_test {
+namespace {
+
+std::string mpirun(int ranks) { return "'" CATRSM_MPIEXEC "' -n " + std::to_string(ranks) + " "; }
+
+}  // namespace
+
+TEST_SUITE_BEGIN("mpirun");
+
+TEST_CASE_FIXTURE(Folder, "under mpirun the real ranks work, and one of them prints") {
+  const Matrix l = random_lower(23);
+  const Matrix b = random_matrix(23, 7, true);
+  write("A", l);
+  write("B", b);
+  const auto run_on = [&](int ranks, const std::string& arguments) {
+    const Json summary = shell(mpirun(ranks) + program + " " + arguments + " -o X --json").json();
+    CHECK(passes(summary));
+    CHECK(summary.at("backend") == "mpi");
+    CHECK(summary.at("ranks") == ranks);
+    CHECK(!summary.contains("simulated"));
+    return read("X");
+  };
+  CHECK(is_product(l, run_on(4, "solve A B --algorithm iterative --block 6"), b));
+  CHECK(is_product(l.adjoint(), run_on(3, "solve A B --algorithm recursive --adjoint --grid 2x1"), b));
+  CHECK(is_product(l, run_on(2, "invert A"), Matrix::Identity(23, 23)));
+  CHECK(is_product(l, b, run_on(3, "multiply A B")));
+}
+
+TEST_CASE_FIXTURE(Folder, "one real rank may simulate") {
+  write("A", random_lower(5));
+  CHECK(shell(mpirun(1) + program + " invert A --ranks 4 --json").json().at("backend") == "simulated");
+}
+
+TEST_CASE_FIXTURE(Folder, "under mpirun bad input gets one line, and fails every rank") {
+  write_array("A", "2 2", "2 1 0 4");
+  write_array("singular", "2 2", "2 1 0 0");
+  write_array("short", "2 2", "2 1");
+  write_text("X", "precious");
+  // The launcher sees no failure, and so adds nothing to what the program says.
+  write_text("rank.sh", program + " \"$@\"; echo $? >>statuses");
+
+  const std::pair<std::string, std::string> refusals[] = {
+      {"solve A A -o X --block 0", "--block"},    {"solve A A -o X --ranks 3", "3 real ranks"},
+      {"solve A missing -o X", "missing"},        {"solve A short -o X", "short:"},
+      {"solve singular A -o X", "row 2"},         {"solve singular A -o X --grid 1x2", "row 2"},
+      {"solve A A -o missing/X", "cannot write"},
+  };
+  for (const auto& refusal : refusals) {
+    INFO(refusal.first);
+    write_text("statuses", "");
+    shell(mpirun(3) + "sh rank.sh " + refusal.first).check_one_line_naming(refusal.second);
+    CHECK(read_text("statuses") == "1\n1\n1\n");
+    CHECK(read_text("X") == "precious");
+  }
+}
+
+TEST_CASE_FIXTURE(Folder, "a failure on only some ranks is told once, and ends them all") {
+  write_array("A", "1 1", "2");
+  const auto check_told_once = [&](const std::string& on_the_rest, const std::string& cause) {
+    const Result result =
+        shell(mpirun(1) + program + " invert A : -n 2 " + program + " invert A " + on_the_rest);
+    CHECK(result.status != 0);
+    CHECK_MESSAGE(contains(result.err, cause), result.err);
+    CHECK(result.err.find(cause) == result.err.rfind(cause));
+  };
+  check_told_once("--fast", "--fast");
+  check_told_once("--grid 9x9", "9 x 9 grid");  // This one leaves rank 0 waiting inside the library.
+}
+
+TEST_SUITE_END();
+
+}  // namespace cli_test
