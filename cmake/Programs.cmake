@@ -14,3 +14,12 @@ target_compile_options(catrsm_settings INTERFACE
   $<$<BOOL:${CATRSM_NATIVE}>:-march=native>
   $<$<AND:$<BOOL:${CATRSM_NATIVE}>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized -Wno-uninitialized>
   $<$<BOOL:${CATRSM_WARNINGS_AS_ERRORS}>:-Werror>)
+
+find_library(CATRSM_SCALAPACK NAMES scalapack-openmpi scalapack-mpich scalapack)
+
+
+find_package(CLI11 2.1 QUIET CONFIG)
+find_package(nlohmann_json QUIET CONFIG)
+
+# MPI's old C++ bindings would be one more library to load.
+target_compile_definitions(catrsm_settings INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)

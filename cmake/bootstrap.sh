@@ -32,9 +32,19 @@ install_packages() {
   rm -f "$root/build/CMakeCache.txt"
 }
 
-# build TARGET [PACKAGE...]: installs what is missing, and builds the one configuration in build/.
+# configure [CMAKE_ARG...]: sets up the one configuration in build/.
+configure() {
+  local generator=()
+  if [[ ! -f $root/build/CMakeCache.txt && ! -f $root/build/Makefile ]] && command -v ninja >/dev/null; then
+    generator=(-G Ninja)
+  fi
+  cmake -S "$root" -B "$root/build" "${generator[@]}" -DCMAKE_BUILD_TYPE=Release -DCATRSM_NATIVE=ON \
+    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "$@" >&2
+}
+
+# build TARGET [PACKAGE...]: installs what is missing, and builds in build/.
 build() {
-  local target=$1 generator=()
+  local target=$1
   shift
   mkdir -p "$root/build"
   (
@@ -43,9 +53,7 @@ build() {
     install_packages "${build_packages[@]}" "$@"
     if ! grep -qsx 'CATRSM_NATIVE:BOOL=ON' "$root/build/CMakeCache.txt" ||
       [[ ! -f $root/build/build.ninja && ! -f $root/build/Makefile ]]; then
-      if [[ ! -f $root/build/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
-      cmake -S "$root" -B "$root/build" "${generator[@]}" -DCMAKE_BUILD_TYPE=Release -DCATRSM_NATIVE=ON \
-        -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >&2
+      configure -Wno-dev
     fi
     cmake --build "$root/build" --target "$target" --parallel "$(getconf _NPROCESSORS_ONLN)" |
       { grep --line-buffered -v '^ninja: no work to do' >&2 || true; }

@@ -28,8 +28,8 @@ Report gemm(const detail::ValueOf<C>& alpha, const A& a, const B& b, const detai
   detail::check_options(agreement, options, c);
   agreement.expect_alike(static_cast<bool>(alpha == detail::ValueOf<C>(0)));
   if (!detail::settle(agreement, c.grid(), a.grid(), b.grid())) return {};
-  return detail::run_gemm(c.grid(), kernels, options, alpha, Access::entries(a.view()),
-                          Access::entries(b.view()), beta, Access::entries(c.view()));
+  return detail::run_gemm(c.grid(), kernels, options, alpha, beta,
+                          {Access::entries(a.view()), Access::entries(b.view()), Access::entries(c.view())});
 }
 
 /// C := A·B, and otherwise as above.

@@ -83,7 +83,7 @@ class Solver {
     const detail::Distribution& home = a.distribution;
     const detail::Operand expected{{home.rows, detail::Axis(width, home.cols.parts(), home.cols.block())}};
     const auto plans = detail::plans_for_trsm(model(), problem(a, expected), options_);
-    const auto engine = detail::engine_of(grid_, kernels_, plans->spare);
+    const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare());
     Prepared made{detail::copy_on(engine.net, a, home), plans->first,
                   detail::workspace_limit(options_, model().bytes(home) + model().bytes(expected))};
     const bool inverts = made.plan.algorithm == Algorithm::iterative;
@@ -107,7 +107,7 @@ class Solver {
     const auto plans =
         detail::plans_for_prepared(model(), problem(a, detail::operand_beside(a, b)), prepared_plan,
                                    std::max(limit, detail::workspace_limit(options_, share)));
-    const auto engine = detail::engine_of(grid_, kernels_, plans->spare);
+    const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare());
     Report report{plans->first.summary(), report_.verdict, report_.growth};
     detail::scale(b.local, alpha);
     if (substitution) substitution->solve(engine, plans->first, b);

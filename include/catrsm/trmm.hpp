@@ -17,7 +17,7 @@ Report trmm(Side side, const T& alpha, const Triangle<ViewA>& a, const ViewB& b,
   check_options(agreement, options, b);
   agreement.expect_alike(static_cast<bool>(alpha == T(0)));
   if (!settle(agreement, b.grid(), a.matrix.grid())) return {};
-  return run_trmm(b.grid(), kernels, options, alpha, entries_of(a), Access::entries(b));
+  return run_trmm(b.grid(), kernels, options, alpha, {entries_of(a), Access::entries(b)});
 }
 
 }  // namespace detail

@@ -18,7 +18,7 @@ Report trsm(Side side, const T& alpha, const Triangle<ViewA>& a, const ViewB& b,
   agreement.expect_alike(static_cast<bool>(alpha == T(0)));
   if (!(alpha == T(0))) check_diagonal(agreement, a);
   if (!settle(agreement, b.grid(), a.matrix.grid())) return {};
-  return run_trsm(b.grid(), kernels, options, alpha, entries_of(a), Access::entries(b));
+  return run_trsm(b.grid(), kernels, options, alpha, {entries_of(a), Access::entries(b)});
 }
 
 }  // namespace detail

@@ -52,8 +52,8 @@ inline Reference eigen_solve(const Reference& a, const Reference& b) {
 template <class T, class G, class K = EigenKernels>
 class Trial {
  public:
-  Trial(const G& grid, std::uint64_t seed, K kernels = {})
-      : dice(seed), grid_(grid), kernels_(kernels), seed_(seed) {}
+  Trial(G grid, std::uint64_t seed, K kernels = {})
+      : dice(seed), grid_(std::move(grid)), kernels_(kernels), seed_(seed) {}
 
   Dice dice;
   Kind kind{dice.between(0, 23)};

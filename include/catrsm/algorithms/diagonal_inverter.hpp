@@ -27,6 +27,7 @@ Batch<T> diagonal_blocks(const Distributed<T>& a, Index block) {
 template <class T, class Engine>
 double invert_and_measure(const Engine& engine, const InversionPlan& plan, const Distributed<T>& original,
                           const Distributed<T>& a) {
+  if (!a.placement().has_me()) return 0;
   recursive_inverse<T>(engine, plan.levels, a);
   if constexpr (Guardable<Wet<T>>) {
     return growth_of(engine.net, original, a);

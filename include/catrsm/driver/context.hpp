@@ -1,7 +1,9 @@
 #pragma once
 
 #include <catrsm/algorithms/engine.hpp>
+#include <catrsm/layout/confine.hpp>
 #include <catrsm/layout/operands.hpp>
+#include <catrsm/plan/options.hpp>
 #include <catrsm/plan/product_plan.hpp>
 
 namespace catrsm::detail {
@@ -16,6 +18,22 @@ auto engine_of(const G& grid, const Kernels& kernels, Index spare_bytes) {
 template <class T>
 Operand operand_beside(const Distributed<T>& a, const Distributed<T>& other) {
   return {other.distribution, other.placement() != a.placement()};
+}
+
+/// `plan_for(operands)`, for the whole grid or for the part of it that holds them, whichever is faster. The
+/// operands are left as the plans want them.
+template <class T, std::size_t Count, class PlanFor>
+auto plan_near_or_wide(Operands<T, Count>& operands, const Options& options, PlanFor plan_for) {
+  auto near = options.cube ? std::nullopt : confined(operands);
+  if (!near) return plan_for(operands);
+  auto plans = plan_for(*near);
+  // Spreading out takes a message there and one back.
+  if (!plans->fit.holds() || plans->seconds() > 2 * options.machine.per_message) {
+    auto wide = plan_for(operands);
+    if (wide->fit.holds() && (!plans->fit.holds() || wide->seconds() < plans->seconds())) return wide;
+  }
+  operands = std::move(*near);
+  return plans;
 }
 
 }  // namespace catrsm::detail

@@ -20,7 +20,7 @@ template <class T, class Engine>
 Report invert(const Engine& engine, const TrtriPlans& plans, const Options& options,
               const Distributed<T>& a) {
   const Inverses inverses = inverses_for<T>(options);
-  const auto& [home, recursion, columns, spare] = plans;
+  const auto& [home, recursion, columns, fit] = plans;
   Report report{{}, verdict_unseen<T>(options, recursion.has_value())};
 
   if (recursion && inverses == Inverses::trusted) {
@@ -44,11 +44,14 @@ Report invert(const Engine& engine, const TrtriPlans& plans, const Options& opti
 
 /// A := A⁻¹.
 template <class T, class G, class Kernels>
-Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, const Distributed<T>& a) {
+Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, Operands<T, 1> operands) {
+  const Distributed<T>& a = operands[0];
   if (a.empty()) return {};
-  const auto plans =
-      plans_for_trtri(CostModel::of<T>(options.machine), a.distribution, inverses_for<T>(options), options);
-  const auto engine = engine_of(grid, kernels, plans->spare);
+  const auto plans = plan_near_or_wide(operands, options, [&](const Operands<T, 1>& placed) {
+    return plans_for_trtri(CostModel::of<T>(options.machine), placed[0].distribution,
+                           inverses_for<T>(options), options);
+  });
+  const auto engine = engine_of(grid, kernels, plans->fit.spare());
   const Distribution home{plans->home, a.placement()};
   const Distributed<T> regular = own_tile(a.distribution) == 0 ? a : copy_on(engine.net, a, home);
   const Report report = invert(engine, *plans, options, regular);

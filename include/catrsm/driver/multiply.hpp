@@ -12,15 +12,20 @@ namespace catrsm::detail {
 
 /// C := α·A·B + β·C.
 template <class T, class G, class Kernels>
-Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, const T& alpha,
-                const Distributed<T>& a, const Distributed<T>& b, const T& beta, const Distributed<T>& c) {
+Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, const T& alpha, const T& beta,
+                Operands<T, 3> operands) {
+  const auto& [a, b, c] = operands;
   if (c.empty() || a.empty() || alpha == T(0)) {
     detail::scale(c.local, beta);
     return {};
   }
-  const auto plans = plans_for_product(CostModel::of<T>(options.machine),
-                                       {a.distribution, operand_beside(a, b), operand_beside(a, c)}, options);
-  const auto engine = engine_of(grid, kernels, plans->spare);
+  const auto plans = plan_near_or_wide(operands, options, [&](const Operands<T, 3>& placed) {
+    return plans_for_product(
+        CostModel::of<T>(options.machine),
+        {placed[0].distribution, operand_beside(placed[0], placed[1]), operand_beside(placed[0], placed[2])},
+        options);
+  });
+  const auto engine = engine_of(grid, kernels, plans->fit.spare());
   detail::scale(c.local, beta);
   if (plans->transposed) {
     multiply_3d(engine, plans->product, alpha, b.transposed(), a.transposed(), c.transposed());
@@ -33,15 +38,18 @@ Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, c
 /// B := α·A·B.
 template <class T, class G, class Kernels>
 Report run_trmm(const G& grid, const Kernels& kernels, const Options& options, const T& alpha,
-                const Distributed<T>& a, const Distributed<T>& b) {
+                Operands<T, 2> operands) {
+  const auto& [a, b] = operands;
   if (b.empty() || alpha == T(0)) {
     detail::scale(b.local, alpha);
     return {};
   }
-  const Operand operand = operand_beside(a, b);
-  const auto plans = plans_for_product(CostModel::of<T>(options.machine),
-                                       {a.distribution, operand, operand, true, true}, options);
-  triangular_multiply(engine_of(grid, kernels, plans->spare), plans->product, alpha, a, b);
+  const auto plans = plan_near_or_wide(operands, options, [&](const Operands<T, 2>& placed) {
+    const Operand operand = operand_beside(placed[0], placed[1]);
+    return plans_for_product(CostModel::of<T>(options.machine),
+                             {placed[0].distribution, operand, operand, true, true}, options);
+  });
+  triangular_multiply(engine_of(grid, kernels, plans->fit.spare()), plans->product, alpha, a, b);
   return {plans->summary()};
 }
 

@@ -49,21 +49,25 @@ void fall_back(const Engine& engine, const TrsmPlans& plans, const Distributed<T
 /// B := α·A⁻¹·B.
 template <class T, class G, class Kernels>
 Report run_trsm(const G& grid, const Kernels& kernels, const Options& options, const T& alpha,
-                const Distributed<T>& a, const Distributed<T>& b) {
+                Operands<T, 2> operands) {
+  const Distributed<T>& a = operands[0];
+  const Distributed<T>& b = operands[1];
   if (b.empty() || alpha == T(0)) {
     detail::scale(b.local, alpha);
     return {};
   }
-  const auto plans =
-      plans_for_trsm(CostModel::of<T>(options.machine),
-                     {a.distribution, operand_beside(a, b), inverses_for<T>(options)}, options);
-  const auto engine = engine_of(grid, kernels, plans->spare);
+  const auto plans = plan_near_or_wide(operands, options, [&](const Operands<T, 2>& placed) {
+    return plans_for_trsm(
+        CostModel::of<T>(options.machine),
+        {placed[0].distribution, operand_beside(placed[0], placed[1]), inverses_for<T>(options)}, options);
+  });
+  const auto engine = engine_of(grid, kernels, plans->fit.spare());
   const SolvePlan& plan = plans->first;
   const bool inverts = plan.algorithm == Algorithm::iterative;
   Report report{plan.summary(), verdict_unseen<T>(options, inverts)};
   detail::scale(b.local, alpha);
   if (!inverts) {
-    solve_without_inverses(engine, plan, a, b);
+    if (a.placement().has_me()) solve_without_inverses(engine, plan, a, b);
     return report;
   }
   Index done = 0;

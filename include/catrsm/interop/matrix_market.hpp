@@ -2,15 +2,15 @@
 
 #include <catrsm/core/error.hpp>
 #include <catrsm/core/index.hpp>
+#include <catrsm/interop/files/input_file.hpp>
+#include <catrsm/interop/files/output_file.hpp>
 #include <catrsm/interop/matrix_market/assemble.hpp>
 #include <catrsm/interop/matrix_market/header.hpp>
 #include <catrsm/interop/matrix_market/lines.hpp>
-#include <catrsm/interop/matrix_market/output_file.hpp>
 #include <catrsm/interop/matrix_market/print.hpp>
 
 #include <Eigen/Core>
 
-#include <cerrno>
 #include <complex>
 #include <concepts>
 #include <filesystem>
@@ -18,7 +18,6 @@
 #include <memory>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <utility>
 
 namespace catrsm {
@@ -36,7 +35,9 @@ class MatrixMarketReader {
   /// Opens the file and reads its header. Throws `FileError` if either fails, or if the matrix would not
   /// fit in memory even in single precision.
   explicit MatrixMarketReader(const std::filesystem::path& path)
-      : file_(open(path)), lines_(*file_, path.string()), header_(detail::mtx::read_header(lines_)) {}
+      : file_(detail::open_input(path)),
+        lines_(*file_, path.string()),
+        header_(detail::mtx::read_header(lines_)) {}
 
   /// The same for a stream, which must outlive the reader. Messages call it `name`.
   MatrixMarketReader(std::istream& in, std::string name)
@@ -60,17 +61,6 @@ class MatrixMarketReader {
   }
 
  private:
-  static std::unique_ptr<std::ifstream> open(const std::filesystem::path& path) {
-    const auto failure = [&](int cause) {
-      return FileError(
-          detail::text(path.string(), ": cannot read: ", std::generic_category().message(cause)));
-    };
-    if (std::error_code ignored; std::filesystem::is_directory(path, ignored)) throw failure(EISDIR);
-    auto file = std::make_unique<std::ifstream>(path, std::ios::binary);
-    if (!*file) throw failure(errno);
-    return file;
-  }
-
   std::unique_ptr<std::ifstream> file_;  // On the heap, so that lines_ still finds it after a move.
   detail::mtx::Lines lines_;
   detail::mtx::Header header_;
@@ -87,7 +77,7 @@ Eigen::MatrixX<T> read_matrix_market(const std::filesystem::path& path) {
 template <class Derived>
   requires MatrixMarketScalar<typename Derived::Scalar>
 void write_matrix_market(const std::filesystem::path& path, const Eigen::MatrixBase<Derived>& a) {
-  detail::mtx::OutputFile file(path);
+  detail::OutputFile file(path);
   detail::mtx::print_array<typename Derived::Scalar>(a, [&](std::string_view block) { file.write(block); });
   file.commit();
 }

@@ -49,6 +49,12 @@ struct Distributed {
     return {distribution.transposed(), local.transposed(), shape.transposed(), storage};
   }
 
+  Distributed adjoint() const {
+    Distributed seen = transposed();
+    seen.local.conjugated = !local.conjugated && !is_self_conjugate<T>;
+    return seen;
+  }
+
   Distributed block(Range row_range, Range col_range) const {
     const auto stored = [](const Axis& axis, int part, Range range) {
       return part < 0 ? Range{} : Range{axis.count(part, range.begin), axis.count(part, range.end)};

@@ -102,6 +102,12 @@ Distribution distribution_of(const G& grid, Index rows, Index cols, const L& lay
           Access::state(grid).placement};
 }
 
+template <class T, class G>
+MatrixView<T, G> faulty_view(const G& grid, const char* fault) {
+  const Distributed<std::remove_const_t<T>> nothing{distribution_of(grid, 0, 0, Blocked{}), {}};
+  return Access::make<MatrixView<T, G>>(grid, nothing, fault);
+}
+
 }  // namespace detail
 
 /// A distributed matrix that a call may overwrite.
@@ -132,8 +138,7 @@ MatrixView<T, G> view(const G& grid, Index rows, Index cols, const L& layout, T*
       throw InvalidArgument("the pointer to the entries is null");
     return detail::Access::make<MatrixView<T, G>>(grid, detail::Distributed<Value>{distribution, local}, "");
   } catch (const InvalidArgument& fault) {
-    const detail::Distributed<Value> nothing{detail::distribution_of(grid, 0, 0, Blocked{}), {}};
-    return detail::Access::make<MatrixView<T, G>>(grid, nothing, fault.what());
+    return detail::faulty_view<T>(grid, fault.what());
   }
 }
 
@@ -149,9 +154,8 @@ detail::ViewOf<M> transpose(M&& a) {
 template <DistributedMatrix M>
 detail::ConstViewOf<M> adjoint(M&& a) {
   const auto& seen = a.view();
-  auto entries = detail::Access::entries(seen).transposed();
-  entries.local.conjugated = !entries.local.conjugated && !detail::is_self_conjugate<detail::ValueOf<M>>;
-  return detail::Access::make<detail::ConstViewOf<M>>(seen.grid(), entries, detail::Access::fault(seen));
+  return detail::Access::make<detail::ConstViewOf<M>>(seen.grid(), detail::Access::entries(seen).adjoint(),
+                                                      detail::Access::fault(seen));
 }
 
 /// Sets entry (i, j) to `value(i, j)`, on the rank that holds it. Sends no message.

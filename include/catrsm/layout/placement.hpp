@@ -24,7 +24,8 @@ class Placement {
     auto ranks = std::make_shared<int[]>(static_cast<std::size_t>(steps_[2]) * sizes[2]);
     int* next = ranks.get();
     for_each_piece([&](int row, int col, int copy) {
-      if ((*next++ = rank_at(row, col, copy)) == my_rank) mine_ = {row, col, copy};
+      *next = rank_at(row, col, copy);
+      if (*next++ == my_rank) mine_ = {row, col, copy};
     });
     ranks_ = std::move(ranks);
   }

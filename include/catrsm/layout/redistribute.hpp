@@ -12,8 +12,8 @@ namespace catrsm {
 template <DistributedMatrix From, WritableMatrix To>
   requires MatrixLike<From, To>
 void redistribute(const From& from, To&& to) {
-  const auto source = from.view();
-  const auto target = to.view();
+  const auto& source = from.view();
+  const auto& target = to.view();
   detail::Agreement agreement("redistribute");
   detail::check_operand(agreement, "the source", source);
   detail::check_operand(agreement, "the target", target);

@@ -6,6 +6,8 @@
 
 namespace catrsm::detail {
 
+inline Index whole_bytes(double bytes) { return static_cast<Index>(std::min(bytes, 4e18)); }
+
 /// The predicted costs of a step. Its workspace is no estimate but a bound, since users set limits on it.
 struct Estimate {
   double messages = 0;
@@ -28,10 +30,7 @@ struct Estimate {
   /// The same step, with more workspace held throughout.
   Estimate holding(double more) const { return {messages, words, flops, seconds, bytes + more}; }
 
-  Costs costs() const {
-    constexpr double most_bytes = 4e18;
-    return {messages, words, flops, seconds, static_cast<Index>(std::min(bytes, most_bytes))};
-  }
+  Costs costs() const { return {messages, words, flops, seconds, whole_bytes(bytes)}; }
 };
 
 }  // namespace catrsm::detail

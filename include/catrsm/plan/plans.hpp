@@ -5,6 +5,7 @@
 #include <catrsm/core/error.hpp>
 #include <catrsm/plan/cache.hpp>
 #include <catrsm/plan/inversion_plan.hpp>
+#include <catrsm/plan/limit.hpp>
 #include <catrsm/plan/options.hpp>
 #include <catrsm/plan/product_plan.hpp>
 #include <catrsm/plan/search.hpp>
@@ -21,27 +22,12 @@ Inverses inverses_for(const Options& options) {
   return Guardable<Wet<T>> ? Inverses::guarded : Inverses::forbidden;
 }
 
-/// `share` is the bytes of the operands on one rank.
-inline double workspace_limit(const Options& options, double share) {
-  return options.workspace_limit > 0 ? real(options.workspace_limit)
-                                     : std::max(real(least_default_workspace), 3 * share);
-}
-
-/// The bytes that a plan leaves unused. Throws if it needs more than there are.
-inline Index spare_bytes(double limit, double needed) {
-  const auto whole = [](double bytes) { return Estimate{}.holding(bytes).costs().workspace; };
-  if (needed > limit) {
-    throw OutOfMemory(text("no plan fits the workspace limit of ", whole(limit),
-                           " bytes a rank: with these options, ", "the leanest that was found needs ",
-                           whole(needed)));
-  }
-  return whole(limit - needed);
-}
-
 struct TrsmPlans {
   SolvePlan first;
   std::optional<SolvePlan> fallback;  ///< if the guard may reject the first
-  Index spare = 0;
+  Fit fit{};
+
+  double seconds() const { return first.cost().seconds; }
 };
 
 inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& model, const SolveProblem& problem,
@@ -54,7 +40,7 @@ inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& model, c
       plans.fallback = plan_fallback(model, problem, limit);
       needed = std::max(needed, plans.fallback->cost().bytes);
     }
-    plans.spare = spare_bytes(limit, needed);
+    plans.fit = {limit, needed};
     return plans;
   };
   return remembered({fingerprint(model), fingerprint(options), fingerprint(problem.a), fingerprint(problem.b),
@@ -74,7 +60,7 @@ inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& mode
       plans.fallback = plan_fallback(model, {problem.a, problem.b}, limit - prepared.setup_bytes);
       needed = std::max(needed, plans.fallback->cost().bytes);
     }
-    plans.spare = spare_bytes(limit, prepared.setup_bytes + needed);
+    plans.fit = {limit, prepared.setup_bytes + needed};
     return plans;
   };
   const auto& [cube, tile, column_tile] = prepared.tiling;
@@ -88,7 +74,9 @@ inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& mode
 struct GemmPlans {
   ProductPlan product;
   bool transposed = false;  ///< as Cᵀ += Bᵀ·Aᵀ, so that it is B whose blocks can stay where they are
-  Index spare = 0;
+  Fit fit{};
+
+  double seconds() const { return product.cost.seconds; }
 
   Plan summary() const {
     return {Algorithm::automatic, product.tiling.cube, product.depth, product.width, product.cost.costs()};
@@ -109,7 +97,7 @@ inline std::shared_ptr<const GemmPlans> plans_for_product(const CostModel& model
       const ProductPlan other = plan_product(model, flipped, limit, {}, options.block);
       if (model.prefers(other.cost, plans.product.cost, limit)) plans = {other, true};
     }
-    plans.spare = spare_bytes(limit, plans.product.cost.bytes);
+    plans.fit = {limit, plans.product.cost.bytes};
     return plans;
   };
   return remembered({fingerprint(model), fingerprint(options), fingerprint(problem.a), fingerprint(problem.b),
@@ -140,7 +128,11 @@ struct TrtriPlans {
   Partition home;  ///< where A is inverted: where it lies, if that is block-cyclic
   std::optional<InversionPlan> recursion{};
   std::optional<ColumnsPlan> columns{};  ///< instead, or if the guard rejects the recursion's result
-  Index spare = 0;
+  Fit fit{};
+
+  double seconds() const {
+    return recursion ? recursion->cost.seconds : columns.value_or(ColumnsPlan{}).cost.seconds;
+  }
 };
 
 inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model, const Partition& given,
@@ -164,10 +156,9 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model,
         plans.recursion = std::move(plan);
     }
     if (!plans.recursion || inverses == Inverses::guarded) plans.columns = plan_columns(model, a, limit);
-    plans.spare =
-        spare_bytes(limit + held, held + std::max({moves ? held + model.bytes(given) : 0,
-                                                   plans.recursion ? plans.recursion->cost.bytes : 0,
-                                                   plans.columns ? plans.columns->cost.bytes : 0}));
+    plans.fit = {limit + held, held + std::max({moves ? held + model.bytes(given) : 0,
+                                                plans.recursion ? plans.recursion->cost.bytes : 0,
+                                                plans.columns ? plans.columns->cost.bytes : 0})};
     return plans;
   };
   return remembered(

@@ -25,11 +25,11 @@ struct Geometry {
         b{a.cols, tiling.of_columns(source_columns)},
         c{a.rows, b.cols},
         grid{source.sides().ranks()},
-        coarse(coarsens(cube, source.sides())),
-        own_tile(tiling.tile == 0),
-        own_columns(tiling.column_tile == 0) {}
+        coarse_(coarsens(cube, source.sides())),
+        own_tile_(tiling.tile == 0),
+        own_columns_(tiling.column_tile == 0) {}
 
-  bool a_in_shares() const { return coarse && own_tile; }
+  bool a_in_shares() const { return coarse_ && own_tile_; }
   bool a_stays() const { return a_in_shares() && cube.layers == 1; }
   bool b_stays(const Operand& m) const {
     return cube.rows == 1 && lies_as(m, b) && (m.crossed || m.is_line());
@@ -41,7 +41,7 @@ struct Geometry {
   /// Who takes part in moving a matrix to or from C's face.
   Among near_c(const Operand& m) const {
     return {grid.ranks,
-            a_in_shares() && cube.inner == 1 && own_columns && !m.crossed && m.rows.refines(c.rows)};
+            a_in_shares() && cube.inner == 1 && own_columns_ && !m.crossed && m.rows.refines(c.rows)};
   }
 
   Cube cube;
@@ -52,13 +52,13 @@ struct Geometry {
 
  private:
   bool lies_as(const Partition& m, const Partition& face) const {
-    return coarse && m.matches(face) && (own_tile || face.rows.parts() == 1) &&
-           (own_columns || cube.layers == 1);
+    return coarse_ && m.matches(face) && (own_tile_ || face.rows.parts() == 1) &&
+           (own_columns_ || cube.layers == 1);
   }
 
-  bool coarse;
-  bool own_tile;
-  bool own_columns;
+  bool coarse_;
+  bool own_tile_;
+  bool own_columns_;
 };
 
 /// C += A·B.

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <ranges>
 #include <span>
 #include <vector>
 
@@ -85,10 +86,10 @@ void reduce_scatter_by_halving(const Comm& comm, const Group& group, std::span<T
   const Buffer<T> inbox(most);
 
   detail::rotate(data, rotation);
-  for (auto round = rounds.rbegin(); round != rounds.rend(); ++round) {
-    const auto terms = slice(inbox.span(), {0, round->have.size()});
-    send_receive<T>(comm, {round->from, slice(data, round->gain)}, {round->to, terms}, why);
-    add_into(terms, slice(data, round->have));
+  for (const Round& round : std::views::reverse(rounds)) {
+    const auto terms = slice(inbox.span(), {0, round.have.size()});
+    send_receive<T>(comm, {round.from, slice(data, round.gain)}, {round.to, terms}, why);
+    add_into(terms, slice(data, round.have));
   }
   detail::rotate(data, pieces.total() - rotation);
 }

@@ -6,6 +6,7 @@
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/dry.hpp>
 
+#include <ranges>
 #include <span>
 #include <utility>
 #include <vector>
@@ -57,9 +58,7 @@ class Tree {
 
   template <class T, class Comm>
   void gather(const Comm& comm, std::span<T> window) const {
-    for (auto edge = edges_.rbegin(); edge != edges_.rend(); ++edge) {
-      pass(comm, *edge, window, !edge->to_child, "gather");
-    }
+    for (const Edge& edge : std::views::reverse(edges_)) pass(comm, edge, window, !edge.to_child, "gather");
   }
 
  private:

@@ -15,7 +15,7 @@
 
 // What the writer needs beyond the standard library. Like C's own functions, these report through errno.
 
-namespace catrsm::detail::mtx {
+namespace catrsm::detail {
 
 #if __has_include(<unistd.h>)
 
@@ -87,4 +87,4 @@ inline bool reach_disk(std::FILE*) { return true; }
 
 #endif
 
-}  // namespace catrsm::detail::mtx
+}  // namespace catrsm::detail

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <catrsm/core/error.hpp>
-#include <catrsm/interop/matrix_market/system.hpp>
+#include <catrsm/interop/files/system.hpp>
 
 #include <cerrno>
 #include <cstdio>
@@ -12,7 +12,7 @@
 #include <system_error>
 #include <utility>
 
-namespace catrsm::detail::mtx {
+namespace catrsm::detail {
 
 /// Writes a regular file whole or not at all: the bytes go to a temporary file beside it, which
 /// `commit` renames. Devices, pipes and open descriptors cannot be replaced, and are written directly.
@@ -90,4 +90,4 @@ class OutputFile {
   std::FILE* file_ = nullptr;
 };
 
-}  // namespace catrsm::detail::mtx
+}  // namespace catrsm::detail

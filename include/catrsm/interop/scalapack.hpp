@@ -1,0 +1,84 @@
+#pragma once
+
+// ScaLAPACK's grids and arrays as catrsm's. Link catrsm::mpi, and ScaLAPACK for `blacs_grid`. No symbol of
+// ScaLAPACK's is replaced.
+
+#include <catrsm/comm/mpi.hpp>
+#include <catrsm/interop/scalapack/operand.hpp>
+#include <catrsm/layout/grid.hpp>
+#include <catrsm/layout/matrix_view.hpp>
+
+namespace catrsm {
+namespace detail {
+
+// ScaLAPACK has no header, so every program declares these in its own way. Other names cannot clash.
+#define CATRSM_QUOTE(text) #text
+#define CATRSM_C_SYMBOL(prefix, name) __asm__(CATRSM_QUOTE(prefix) #name)
+void blacs_gridinfo(int context, int* rows, int* cols, int* my_row, int* my_col)
+    CATRSM_C_SYMBOL(__USER_LABEL_PREFIX__, Cblacs_gridinfo);
+void blacs_get(int context, int what, int* value) CATRSM_C_SYMBOL(__USER_LABEL_PREFIX__, Cblacs_get);
+MPI_Comm blacs2sys_handle(int handle) CATRSM_C_SYMBOL(__USER_LABEL_PREFIX__, Cblacs2sys_handle);
+#undef CATRSM_C_SYMBOL
+#undef CATRSM_QUOTE
+
+/// The three routines of the BLACS that catrsm needs.
+struct Blacs {
+  decltype(blacs_gridinfo)* gridinfo;
+  decltype(blacs_get)* get;
+  decltype(blacs2sys_handle)* to_communicator;
+
+  BlacsPlace place(int context) const {
+    BlacsPlace place;
+    gridinfo(context, &place.rows, &place.cols, &place.my_row, &place.my_col);
+    return place;
+  }
+
+  /// It lives until the grid exits, and numbers the ranks row by row however the grid was made.
+  MPI_Comm communicator(int context) const {
+    constexpr int system_context = 10;
+    int handle = 0;
+    get(context, system_context, &handle);
+    return to_communicator(handle);
+  }
+};
+
+/// The operand must be sound, and not replicated.
+template <class T, class G>
+MatrixView<T, G> view_of(const G& grid, const ScalapackOperand& a, T* data) {
+  if (a.empty()) return catrsm::view(grid, a.rows, a.cols, a.layout, data, 1);
+  return catrsm::view(grid, a.array_rows, a.array_cols, a.layout, data, a.leading_dimension)
+      .block(a.row, a.col, a.rows, a.cols);
+}
+
+}  // namespace detail
+
+/// The grid of a BLACS context, which it may outlive. Collective over the ranks of that grid; throws
+/// InvalidArgument on any other.
+inline Grid<Mpi> blacs_grid(int context) {
+  const detail::Blacs blacs{detail::blacs_gridinfo, detail::blacs_get, detail::blacs2sys_handle};
+  const detail::BlacsPlace place = blacs.place(context);
+  if (place.my_row < 0) throw InvalidArgument(detail::text("this rank is not in BLACS context ", context));
+  return {Mpi{blacs.communicator(context)}, RowMajor{place.rows, place.cols}};
+}
+
+/// The `m` × `n` submatrix of a ScaLAPACK array that starts at (`ia`, `ja`), counting from 1, on the grid of
+/// its context. The descriptor has 9 entries or 11. Nothing is copied, no message is sent, and a fault, such
+/// as a replicated array, is thrown by the first collective call that is given the view.
+template <class T, AnyGrid G>
+  requires Scalar<std::remove_const_t<T>>
+MatrixView<T, G> scalapack_view(const G& grid, Index m, Index n, T* data, Index ia, Index ja,
+                                const int* descriptor) {
+  const detail::ScalapackOperand a(m, n, ia, ja, descriptor);
+  const char* fault = a.fault({grid.rows(), grid.cols(), grid.my_row(), grid.my_col()});
+  if (!fault && a.replicated()) fault = "a replicated array cannot be viewed";
+  return fault ? detail::faulty_view<T>(grid, fault) : detail::view_of(grid, a, data);
+}
+
+/// The whole array, and otherwise as above.
+template <class T, AnyGrid G>
+  requires Scalar<std::remove_const_t<T>>
+MatrixView<T, G> scalapack_view(const G& grid, T* data, const int* descriptor) {
+  return catrsm::scalapack_view(grid, descriptor[2], descriptor[3], data, 1, 1, descriptor);
+}
+
+}  // namespace catrsm
