@@ -1,6 +1,3 @@
-find_package(CLI11 2.1 QUIET CONFIG)
-find_package(nlohmann_json QUIET CONFIG)
-
 set(dependencies catrsm::mpi catrsm::blas CLI11::CLI11 nlohmann_json::nlohmann_json)
 foreach(dependency IN LISTS dependencies)
   if(NOT TARGET ${dependency})

@@ -1,0 +1,10 @@
+if(NOT TARGET catrsm_scalapack OR NOT TARGET CLI11::CLI11 OR NOT TARGET nlohmann_json::nlohmann_json)
+  message(STATUS "Skipping the benchmark, which needs the drop-in library, CLI11 and nlohmann-json")
+  return()
+endif()
+
+# ScaLAPACK comes first, so that the plain names are its own.
+add_executable(catrsm_compare compare.cpp)
+target_link_libraries(catrsm_compare PRIVATE
+  ${CATRSM_SCALAPACK} catrsm_scalapack MPI::MPI_CXX catrsm::catrsm CLI11::CLI11 nlohmann_json::nlohmann_json catrsm_settings)
+set_target_properties(catrsm_compare PROPERTIES OUTPUT_NAME compare ENABLE_EXPORTS ON)

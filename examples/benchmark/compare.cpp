@@ -1,0 +1,113 @@
+// Times one problem through the drop-in library and through ScaLAPACK, turn and turn about, and checks every
+// answer. It prints a JSON object for each timed call. `run`, beside this file, makes the tables from them.
+
+#include "problem.hpp"
+
+#include <sys/resource.h>
+#include <CLI/CLI.hpp>
+#include <nlohmann/json.hpp>
+
+#include <iostream>
+
+namespace {
+using namespace catrsm::examples;
+
+int logical_block = 32;
+
+struct Arguments {
+  Specification problem;
+  std::array<int, 2> grid{1, 1};
+  int block = 64;
+  int repeats = 5;
+  std::vector<int> sides{0, 32, 128, 256};
+};
+
+void add_options(CLI::App& app, Arguments& arguments) {
+  auto& [routine, n, k, kind] = arguments.problem;
+  app.add_option("routine", routine)
+      ->required()
+      ->check(CLI::IsMember({"trsm", "trmm", "gemm", "trtri", "getrf", "potrf"}));
+  app.add_option("n", n, "The order of A")->required()->check(CLI::PositiveNumber);
+  app.add_option("k", k, "The right-hand sides")->check(CLI::NonNegativeNumber);
+  app.add_option("--kind", kind, "BLAS's letters for side, triangle, transpose and diagonal")
+      ->check([](const std::string& text) { return text.size() == 4 ? "" : "it takes four letters"; });
+  app.add_option("--grid", arguments.grid, "Rows and columns of ranks")->required();
+  app.add_option("--block", arguments.block, "Of the layout")->check(CLI::PositiveNumber);
+  app.add_option("--repeats", arguments.repeats)->check(CLI::PositiveNumber);
+  app.add_option("--sides", arguments.sides, "0 for catrsm, or a logical block for ScaLAPACK");
+}
+
+double greatest(double mine) {
+  MPI_Allreduce(MPI_IN_PLACE, &mine, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  return mine;
+}
+
+double peak_mebibytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+/// Returns whether every answer was right.
+bool compare(const Arguments& arguments, bool prints) {
+  int context = 0;
+  Cblacs_get(-1, 0, &context);
+  Cblacs_gridinit(&context, "Row", arguments.grid[0], arguments.grid[1]);
+  Problem problem(arguments.problem, context, arguments.block);
+  bool right = true;
+  for (int round = 0; round <= arguments.repeats; ++round) {
+    const bool timed = round > 0;
+    for (const int side : arguments.sides) {
+      if (side > 0) logical_block = side;
+      problem.reset();
+      MPI_Barrier(MPI_COMM_WORLD);
+      if (timed) MPI_Pcontrol(1);  // for the projection
+      const double start = MPI_Wtime();
+      problem.run(side == 0);
+      const double mine = MPI_Wtime() - start;
+      if (timed) MPI_Pcontrol(0);
+      const nlohmann::json line{{"side", side},
+                                {"ms", 1e3 * greatest(mine)},
+                                {"error", problem.error()},
+                                {"peak_mib", greatest(peak_mebibytes())}};
+      right = right && line["error"].get<double>() < 1e-12;
+      if (timed && prints) std::cout << line << '\n';
+    }
+  }
+  Cblacs_gridexit(context);
+  return right;
+}
+
+}  // namespace
+
+/// ScaLAPACK's logical block is 32 unless the program defines this.
+extern "C" int pilaenv_(const int* /*context*/,
+                        const char* /*precision*/) {  // NOLINT(readability-identifier-naming)
+  return logical_block;
+}
+
+int main(int argc, char** argv) try {
+  Arguments arguments;
+  CLI::App app{"Times catrsm and ScaLAPACK side by side, under mpirun"};
+  add_options(app, arguments);
+  CLI11_PARSE(app, argc, argv);
+
+  MPI_Init(&argc, &argv);
+  int rank = 0;
+  int ranks = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  const char* failure = nullptr;
+  if (arguments.grid[0] < 1 || ranks % arguments.grid[0] != 0 ||
+      ranks / arguments.grid[0] != arguments.grid[1]) {
+    failure = "the grid must have all the ranks";
+  } else if (!compare(arguments, rank == 0)) {
+    failure = "an answer was wrong";
+  }
+  if (failure && rank == 0) std::cerr << "compare: " << failure << '\n';
+  MPI_Finalize();
+  return failure ? 1 : 0;
+} catch (const std::exception& error) {
+  std::cerr << "compare: " << error.what() << '\n';
+  return 1;
+}

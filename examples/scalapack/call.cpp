@@ -1,0 +1,85 @@
+#include "call.hpp"
+#include <catrsm/plan/limit.hpp>
+
+#include "host.hpp"
+#include "settings.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <utility>
+
+namespace catrsm::drop_in {
+namespace {
+
+using detail::text;
+
+constexpr const char* disabled = "CATRSM_DISABLE is set";
+constexpr const char* replicated = "an operand is replicated";
+
+std::string described(const Report& report) {
+  const Plan& plan = report.plan;
+  if (plan.block == 0) return "nothing to compute";
+  return text(plan.algorithm == Algorithm::automatic ? "product" : name(plan.algorithm), ", cube ",
+              plan.cube.rows, "x", plan.cube.inner, "x", plan.cube.layers, ", block ", plan.block, ", panel ",
+              plan.panel, ", guard ", name(report.verdict));
+}
+
+}  // namespace
+
+Call::Call(const char* symbol, std::span<const Letter> letters, std::span<const Operand> operands)
+    : symbol_(symbol),
+      letters_(letters),
+      operands_(operands),
+      place_(blacs().place(operands.front().context)),
+      refusal_(find_refusal()) {}
+
+const char* Call::find_refusal() const {
+  if (is_disabled()) return disabled;
+  if (!is_on_a_grid()) return "the rank is not in the context";
+  if (!std::ranges::all_of(letters_, &Letter::valid)) return "an option is not known";
+  for (const Operand& operand : operands_) {
+    if (operand.context != operands_.front().context) return "the contexts differ";
+    if (const char* fault = operand.fault(place_)) return fault;
+  }
+  return std::ranges::any_of(operands_, &Operand::replicated) ? replicated : nullptr;
+}
+
+void Call::log_handing_on() const {
+  if (!is_logging()) return;
+  if (refusal_ == disabled || refusal_ == replicated) {
+    if (is_first_rank()) log(text("handed on: ", refusal_));
+  } else {
+    log(text("handed on: bad argument: ", refusal_ ? refusal_ : "on another rank"));
+  }
+}
+
+void Call::run(const std::function<Report(const Context&, const Options&)>& work) const {
+  const bool logs = is_logging() && is_first_rank();
+  const double start = logs ? MPI_Wtime() : 0;
+  const Context& context = this->context();
+  for (Options options = context.options;;) {
+    try {
+      const Report report = work(context, options);
+      if (logs) log(text(described(report), ", ", (MPI_Wtime() - start) * 1e3, " ms"));
+      return;
+    } catch (const detail::NoPlanFits& refusal) {
+      // Every rank has found this before it touched anything, and the caller has no way to hear of it.
+      static bool warned = false;
+      if (is_first_rank() && !std::exchange(warned, true)) {
+        log(text(refusal.what(), "; calls like this one will go over the limit"));
+      }
+      options.workspace_limit = refusal.needed() + refusal.needed() / 8 + 1;
+    }
+  }
+}
+
+void Call::log(const std::string& outcome) const {
+  const std::string_view symbol = symbol_;
+  std::string line = text("catrsm: ", symbol.substr(0, symbol.size() - 1), " ");
+  for (const Letter& letter : letters_) line += letter.valid() ? letter.value() : '?';
+  for (const Operand& operand : operands_) line += text(" ", operand.rows, "x", operand.cols);
+  line += text(" on ", place_.rows, "x", place_.cols, " ranks: ", outcome, "\n");
+  std::fputs(line.c_str(), stderr);
+}
+
+}  // namespace catrsm::drop_in

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "contexts.hpp"
+
+#include <catrsm/report.hpp>
+
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace catrsm::drop_in {
+
+using Operand = detail::ScalapackOperand;
+
+/// An option, which is the first letter of its argument in either case.
+class Letter {
+ public:
+  Letter(const char* argument, std::string_view choices)
+      : value_(*argument >= 'a' && *argument <= 'z' ? static_cast<char>(*argument - 'a' + 'A') : *argument),
+        valid_(choices.find(value_) != std::string_view::npos) {}
+
+  char value() const { return value_; }
+  bool valid() const { return valid_; }
+  bool operator==(char letter) const { return value_ == letter; }
+
+ private:
+  char value_;
+  bool valid_;
+};
+
+/// The part of one call that is the same for every routine and scalar. Its lists must outlive it.
+class Call {
+ public:
+  /// Checks the arguments on this rank alone, as the PBLAS do.
+  Call(const char* symbol, std::span<const Letter> letters, std::span<const Operand> operands);
+
+  bool is_on_a_grid() const { return place_.my_row >= 0; }
+
+  /// Whether this rank must leave the call to the next library.
+  bool is_refused() const { return refusal_ != nullptr; }
+
+  /// Notes that the call goes to the next library.
+  void log_handing_on() const;
+
+  /// Collective the first time that a grid is used.
+  const Context& context() const { return context_of(operands_.front().context, place_); }
+
+  /// Calls `work`, and logs it.
+  void run(const std::function<Report(const Context&, const Options&)>& work) const;
+
+ private:
+  const char* find_refusal() const;
+  bool is_first_rank() const { return place_.my_row == 0 && place_.my_col == 0; }
+  void log(const std::string& outcome) const;
+
+  const char* symbol_;
+  std::span<const Letter> letters_;
+  std::span<const Operand> operands_;
+  detail::BlacsPlace place_;
+  const char* refusal_;
+};
+
+}  // namespace catrsm::drop_in

@@ -1,0 +1,3 @@
+#include "exports.hpp"
+
+CATRSM_EXPORT_ROUTINES(d, double)

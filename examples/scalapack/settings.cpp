@@ -1,0 +1,89 @@
+#include "settings.hpp"
+
+#include <catrsm/interop/machine_profile.hpp>
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cstdio>
+#include <cstdlib>
+#include <limits>
+#include <string>
+
+namespace catrsm::drop_in {
+namespace {
+
+std::string lower_case(std::string text) {
+  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
+}
+
+/// Sets `target` from a variable, unless that is unset or empty.
+void read(const char* variable, auto& target, auto parse) {
+  const char* const value = std::getenv(variable);
+  if (!value || *value == '\0') return;
+  try {
+    target = parse(value);
+  } catch (const Error& error) {
+    std::fprintf(stderr, "catrsm: ignoring %s=%s: %s\n", variable, value, error.what());
+  }
+}
+
+bool is_set(const char* variable) {
+  bool set = false;
+  read(variable, set, [](const char* value) {
+    const std::string word = lower_case(value);
+    if (word == "1" || word == "on" || word == "yes" || word == "true") return true;
+    if (word == "0" || word == "off" || word == "no" || word == "false") return false;
+    throw InvalidArgument("it takes 1 or 0");
+  });
+  return set;
+}
+
+Algorithm to_algorithm(const char* value) {
+  const std::string word = lower_case(value);
+  if (word == "auto") return Algorithm::automatic;
+  for (const Algorithm algorithm :
+       {Algorithm::automatic, Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
+    if (word == name(algorithm)) return algorithm;
+  }
+  throw InvalidArgument("it takes auto, iterative, recursive or substitution");
+}
+
+Index to_bytes(const char* value) {
+  const std::string word = lower_case(value);
+  Index count = 0;
+  const std::string unit = std::from_chars(word.data(), word.data() + word.size(), count).ptr;
+  Index scale = 1;
+  for (const char* known : {"", "k", "m", "g"}) {
+    if (unit == known && count > 0 && count <= std::numeric_limits<Index>::max() / scale)
+      return count * scale;
+    scale *= 1024;
+  }
+  throw InvalidArgument("it takes a number of bytes, which K, M or G may follow");
+}
+
+}  // namespace
+
+bool is_disabled() {
+  static const bool disabled = is_set("CATRSM_DISABLE");
+  return disabled;
+}
+
+bool is_logging() {
+  static const bool logging = is_set("CATRSM_LOG");
+  return logging;
+}
+
+Options options_from_environment() {
+  static const Options options = [] {
+    Options set;
+    read("CATRSM_ALGORITHM", set.algorithm, to_algorithm);
+    read("CATRSM_WORKSPACE_LIMIT", set.workspace_limit, to_bytes);
+    read("CATRSM_MACHINE", set.machine, read_machine_profile);
+    return set;
+  }();
+  return options;
+}
+
+}  // namespace catrsm::drop_in

@@ -1,0 +1,34 @@
+#pragma once
+
+// The routines of ScaLAPACK and of the drop-in library that catrsm's own programs and tests call.
+
+#include <cstddef>
+
+using TriangularRoutine = void(const char* side, const char* uplo, const char* trans, const char* diag,
+                               const int* m, const int* n, const double* alpha, const double* a,
+                               const int* ia, const int* ja, const int* desca, double* b, const int* ib,
+                               const int* jb, const int* descb);
+using GemmRoutine = void(const char* transa, const char* transb, const int* m, const int* n, const int* k,
+                         const double* alpha, const double* a, const int* ia, const int* ja, const int* desca,
+                         const double* b, const int* ib, const int* jb, const int* descb, const double* beta,
+                         double* c, const int* ic, const int* jc, const int* descc);
+using TrtriRoutine = void(const char* uplo, const char* diag, const int* n, double* a, const int* ia,
+                          const int* ja, const int* desca, int* info, std::size_t, std::size_t);
+
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+void Cblacs_get(int context, int what, int* value);
+void Cblacs_gridinit(int* context, const char* order, int rows, int cols);
+void Cblacs_gridmap(int* context, const int* ranks, int leading_dimension, int rows, int cols);
+void Cblacs_gridinfo(int context, int* rows, int* cols, int* my_row, int* my_col);
+void Cblacs_gridexit(int context);
+
+TriangularRoutine pdtrsm_, pdtrmm_, catrsm_pdtrsm_, catrsm_pdtrmm_;
+GemmRoutine pdgemm_, catrsm_pdgemm_;
+TrtriRoutine pdtrtri_, catrsm_pdtrtri_;
+void pdgetrf_(const int* m, const int* n, double* a, const int* ia, const int* ja, const int* desca,
+              int* pivots, int* info);
+void pdpotrf_(const char* uplo, const int* n, double* a, const int* ia, const int* ja, const int* desca,
+              int* info, std::size_t);
+}
+// NOLINTEND(readability-identifier-naming)
