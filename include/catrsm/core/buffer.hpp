@@ -1,5 +1,6 @@
 #pragma once
 
+#include <catrsm/core/arena.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/error.hpp>
 #include <catrsm/core/index.hpp>
@@ -23,30 +24,42 @@ class Allocation {
  public:
   Allocation(Index bytes, Use use, bool dry)
       : held_(dry ? 0 : bytes), metered_(use == Use::workspace ? bytes : 0) {
-    if (held_ > 0) {
-      if (meter().budget) meter().budget->take(held_);
-      data_ = allocate(static_cast<std::size_t>(held_));
+    if (meter().budget) {
+      meter().budget->take(held_);
+    } else if (use == Use::workspace && held_ >= least_for_arena && held_ <= Arena::capacity) {
+      arena_ = Arena::shared();
+      data_ = arena_->take(held_);
+      if (!data_) arena_.reset();
     }
+    if (held_ > 0 && !data_) data_ = allocate(static_cast<std::size_t>(held_));
     meter().add_workspace(metered_);
   }
   Allocation(Allocation&& other) noexcept
       : held_(std::exchange(other.held_, 0)),
         metered_(std::exchange(other.metered_, 0)),
-        data_(std::exchange(other.data_, nullptr)) {}
+        data_(std::exchange(other.data_, nullptr)),
+        arena_(std::move(other.arena_)) {}
   Allocation& operator=(Allocation&&) = delete;
   ~Allocation() {
     meter().add_workspace(-metered_);
-    if (!data_) return;
-    deallocate(data_, static_cast<std::size_t>(held_));
+    if (arena_) {
+      arena_->give_back(data_);
+    } else if (data_) {
+      deallocate(data_, static_cast<std::size_t>(held_));
+    }
     if (meter().budget) meter().budget->give_back(held_);
   }
 
   void* data() const { return data_; }
 
  private:
+  /// The heap serves smaller pieces from pages that it keeps.
+  static constexpr Index least_for_arena = Index{16} << 10U;
+
   Index held_;
   Index metered_;
   void* data_ = nullptr;
+  std::shared_ptr<Arena> arena_;
 };
 
 /// A metered array. Plain scalars start uninitialized, and others as zero.

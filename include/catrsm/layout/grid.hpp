@@ -2,6 +2,7 @@
 
 #include <catrsm/comm/butterfly.hpp>
 #include <catrsm/comm/collectives.hpp>
+#include <catrsm/core/arena.hpp>
 #include <catrsm/core/error.hpp>
 #include <catrsm/layout/cube.hpp>
 #include <catrsm/layout/placement.hpp>
@@ -77,6 +78,7 @@ class Grid {
     Coll collectives;
     detail::Placement placement;
     std::vector<int> sorted_ranks;
+    std::shared_ptr<detail::Arena> arena = detail::Arena::shared();
   };
 
   static RowMajor squarest(int ranks) {
