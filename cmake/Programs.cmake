@@ -4,13 +4,14 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
 
-# -O2 is as fast here as -O3, and builds in far less time.
+# -O2, with its loops vectorized, is as fast here as -O3, and builds in far less time.
 string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 add_library(catrsm_settings INTERFACE)
 # Eigen 3.4's AVX-512 code sets off false warnings about uninitialized vectors in g++ 12.
 target_compile_options(catrsm_settings INTERFACE
   -Wall -Wextra
+  $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>
   $<$<BOOL:${CATRSM_NATIVE}>:-march=native>
   $<$<AND:$<BOOL:${CATRSM_NATIVE}>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized -Wno-uninitialized>
   $<$<BOOL:${CATRSM_WARNINGS_AS_ERRORS}>:-Werror>)

@@ -66,7 +66,8 @@ TEST_SUITE("accuracy") {
       if (!inverse_is_representable(family.a)) continue;
       on_ranks(6, [&](const World& world) {
         for (const Options& options :
-             {Options{}, Options{.inversion_block = 1}, Options{.algorithm = Algorithm::substitution}}) {
+             {Options{}, Options{.inversion_block = 1}, Options{.inversion_block = 1000},
+              Options{.algorithm = Algorithm::substitution}}) {
           CHECK_MESSAGE(invert_family(world, family, options).ratio <= 30, family.name);
         }
       });
@@ -99,9 +100,12 @@ TEST_SUITE("accuracy") {
 
   TEST_CASE("the same holds for trtri") {
     on_ranks(4, [](const World& world) {
-      CHECK(invert_family(world, named("easy"), {}).report.verdict == Verdict::accepted);
+      const Options halving{.inversion_block = 48};
+      CHECK(invert_family(world, named("easy"), halving).report.verdict == Verdict::accepted);
+      CHECK(invert_family(world, named("terms overflow but the inverse"), {}).report.verdict ==
+            Verdict::out_of_range);
       const Family& kernel = named("Gaussian");
-      CHECK(invert_family(world, kernel, {}).report.plan.algorithm == Algorithm::substitution);
+      CHECK(invert_family(world, kernel, halving).report.plan.algorithm == Algorithm::substitution);
       const Outcome published = invert_family(world, kernel, {.inversion_block = 1, .guard = false});
       if (world.rank() == 0) CHECK(published.ratio > 30);
     });

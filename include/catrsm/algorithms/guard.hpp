@@ -116,27 +116,48 @@ inline Verdict verdict_on_inverse(double growth, Index size) {
              : Verdict::rejected;
 }
 
+template <class T>
+bool is_finite([[maybe_unused]] const Local<T>& x) {
+  Index faults = 0;
+  if constexpr (!is_dry<T>)
+    for_each_entry(x, [&](const T& entry) { faults += magnitude(entry) < infinity ? 0 : 1; });
+  return faults == 0;
+}
+
+/// Whether any rank has a stored entry of X that is not finite.
+template <class T, class Engine>
+bool has_overflowed(const Engine& engine, [[maybe_unused]] const Distributed<T>& x) {
+  bool finite = true;
+  if constexpr (Guardable<T>) {
+    const Distributed<T> stored = x.local.row_major ? x.transposed() : x;
+    if (!x.local.empty()) {
+      const Runs rows = own_runs(stored.distribution.rows, stored.placement().my_row());
+      const Runs cols = own_runs(stored.distribution.cols, stored.placement().my_col());
+      Patch{&rows, &cols, stored.shape}.for_each_stretch(false, [&](const Run& down, const Run& col) {
+        finite &=
+            is_finite(stored.local.block({down.here, down.here + down.length}, {col.here, col.here + 1}));
+      });
+    }
+  }
+  return engine.worst(finite ? 0 : 1, "the check for overflow") > 0;
+}
+
+inline bool is_refusal(Verdict verdict) {
+  return verdict == Verdict::rejected || verdict == Verdict::out_of_range;
+}
+
 /// Whether this rank's piece of an answer is finite, with each column either zero or clear of underflow.
 template <class T>
 bool is_in_range([[maybe_unused]] const Local<T>& x) {
   if constexpr (!is_dry<T>) {
+    if (!is_finite(x)) return false;
     const double least = least_safe<T>();
-    std::vector<char> nonzero(x.cols);
-    std::vector<char> clear(x.cols);
-    bool finite = true;
-    const auto visit = [&](Index i, Index j) {
-      const double size = magnitude(x(i, j));
-      finite &= size < infinity;
-      if (clear[j]) return;
-      clear[j] = size >= least;
-      nonzero[j] |= !(x(i, j) == T(0));
-    };
-    const Local<T> stored = x.as_stored();
-    for (Index outer = 0; outer < stored.cols; ++outer) {
-      for (Index inner = 0; inner < stored.rows; ++inner)
-        x.row_major ? visit(outer, inner) : visit(inner, outer);
+    for (Index j = 0; j < x.cols; ++j) {
+      bool zero = true;
+      Index i = 0;
+      for (; i < x.rows && magnitude(x(i, j)) < least; ++i) zero = zero && x(i, j) == T(0);
+      if (i == x.rows && !zero) return false;
     }
-    return finite && nonzero == clear;
   }
   return true;
 }

@@ -14,11 +14,17 @@ template <class T, class Engine>
 void multiply_on(const Engine& engine, const Faces& faces, Index depth, const T& alpha,
                  const Distributed<T>& a, const Distributed<T>& b, const Distributed<T>& c) {
   const Distributed<T> sums = partial_sums(c, faces.c);
+  Backlog backlog;
   for (const Range inner : chop(a.cols(), depth)) {
     const Faces panel = faces.block({0, a.rows()}, inner);
     const auto a_xy = replicate(engine.net, a.block_of_cols(inner), panel.a);  // line 2
     const auto b_yz = replicate(engine.net, b.block_of_rows(inner), panel.b);  // lines 3 to 5
-    multiply_pieces(engine.kernels, alpha, a_xy, b_yz, sums);                  // line 6
+    if (inner.end < a.cols()) {                                                // line 6
+      multiply_pieces_later(backlog, engine.kernels, alpha, a_xy, b_yz, sums);
+    } else {
+      backlog.finish();
+      multiply_pieces(engine.kernels, alpha, a_xy, b_yz, sums);
+    }
   }
   reduce(engine.net, sums, c);  // lines 7 and 8
 }
@@ -28,6 +34,7 @@ template <class T, class Engine>
 void multiply_3d(const Engine& engine, const ProductPlan& plan, const T& alpha, const Distributed<T>& a,
                  const Distributed<T>& b, const Distributed<T>& c) {
   if (a.empty()) return;
+  if (a.is_on_one_rank()) return multiply_pieces(engine.kernels, alpha, a, b, c);
   const Distribution face = plan.tiling.face_of(a.distribution);  // line 1
   for (const Range panel : chop(c.cols(), plan.width)) {
     const Distributed<T> c_panel = c.block_of_cols(panel);

@@ -31,11 +31,11 @@ template <class T, class Engine>
 void recursive_inverse(const Engine& engine, std::span<const InversionLevel> levels,
                        const Distributed<T>& a) {
   if (!a.placement().has_me() || a.empty()) return;
+  if (a.is_on_one_rank()) return invert_locally(engine.kernels, a.local, a.shape);
   if (levels.empty()) {  // lines 2 and 3
     const Distributed<T> whole = replicate(engine.net, a, everywhere(a.distribution));
     invert_locally(engine.kernels, whole.local, whole.shape);
-    if (whole.storage != a.storage) copy_in_common(whole, a);
-    return;
+    return copy_in_common(whole, a);
   }
 
   const InversionLevel& level = levels.front();

@@ -40,7 +40,7 @@ void solve_by_halves(const Engine& engine, const SolvePlan& plan, std::size_t le
     apply_triangle<Action::solve>(engine.kernels, whole.local, whole.shape, columns.local);
   };
   if (b.empty()) return;
-  if (a.placement().sides().ranks() == 1) return substitute(a, b);
+  if (a.is_on_one_rank()) return substitute(a, b);
   // Lines 6 to 9: every rank is a layer.
   if (level == plan.updates.size()) return solve_by_layers(engine, plan.base, b.cols(), a, b, substitute);
 

@@ -8,13 +8,6 @@
 
 namespace catrsm::detail {
 
-template <class T>
-bool is_finite([[maybe_unused]] const Local<T>& x) {
-  bool finite = true;
-  if constexpr (!is_dry<T>) for_each_entry(x, [&](const T& entry) { finite &= magnitude(entry) < infinity; });
-  return finite;
-}
-
 /// X := A⁻¹·(the columns of the identity that X stands for).
 ///
 /// A term Aᵢⱼ·Xⱼₖ can overflow although X does not. If so, it solves again for a smaller multiple of I.
@@ -29,10 +22,7 @@ void solve_for_identity(const Engine& engine, const SolvePlan& plan, const Distr
   };
   solve_for(T(1));
   if constexpr (Guardable<Wet<T>>) {
-    const auto overflowed = [&] {
-      return engine.worst(is_finite(x.local) ? 0 : 1, "the check for overflow") > 0;
-    };
-    if (!overflowed()) return;
+    if (!has_overflowed(engine, x)) return;
     if constexpr (!is_dry<T>) {
       // A power of two, so that scaling back is exact, and a small one, so that the tries are few.
       T multiple(1);
@@ -40,7 +30,8 @@ void solve_for_identity(const Engine& engine, const SolvePlan& plan, const Distr
       while (magnitude(T(step * step)) >= std::sqrt(std::sqrt(smallest<T>()))) step = step * step;
       while (magnitude(T(multiple * step)) >= smallest<T>()) {
         solve_for(multiple = multiple * step);
-        if (!overflowed()) return for_each_entry(x.local, [&](T& entry) { entry = entry / multiple; });
+        if (!has_overflowed(engine, x))
+          return for_each_entry(x.local, [&](T& entry) { entry = entry / multiple; });
       }
       solve_for(T(1));
     }
@@ -50,9 +41,9 @@ void solve_for_identity(const Engine& engine, const SolvePlan& plan, const Distr
 /// A := A⁻¹. Each panel of columns needs only the part of A that has not yet been overwritten.
 template <class T, class Engine>
 void substitution_inverse(const Engine& engine, const ColumnsPlan& plan, const Distributed<T>& a) {
-  for (const auto& [index, now, later] : steps_through(a.shape, a.rows(), plan.width)) {
-    const Range rest =
-        a.shape.kind == Shape::lower ? Range{now.begin, later.end} : Range{later.begin, now.end};
+  for (const Step& step : steps_through(a.shape, a.rows(), plan.width)) {
+    const Range now = step.now;
+    const Range rest = a.shape.kind == Shape::lower ? Range{now.begin, a.rows()} : Range{0, now.end};
     const Distributed<T> columns = a.block(rest, now);
     const Distributed<T> x = columns.zeros_on(columns.distribution);
     solve_for_identity(engine, plan.solve, a.diagonal_block(rest), x,

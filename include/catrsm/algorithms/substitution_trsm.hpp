@@ -68,6 +68,7 @@ class SubstitutionTrsm {
 template <class T, class Engine>
 void solve_without_inverses(const Engine& engine, const SolvePlan& plan, const Distributed<T>& a,
                             const Distributed<T>& b) {
+  if (a.is_on_one_rank()) return apply_triangle<Action::solve>(engine.kernels, a.local, a.shape, b.local);
   if (plan.algorithm == Algorithm::recursive) return recursive_trsm(engine, plan, a, b);
   SubstitutionTrsm<T>(engine.net, plan, a).solve(engine, plan, b);
 }

@@ -14,17 +14,21 @@
 namespace catrsm::detail {
 
 struct Step {
-  std::size_t index;  ///< of the diagonal block, from the top
-  Range now;          ///< its rows: the paper's Sᵢ
-  Range later;        ///< the rows that depend on them: Tᵢ₊₁
+  std::size_t index;       ///< of the diagonal block, from the top
+  Range now;               ///< its rows: the paper's Sᵢ
+  Range later;             ///< the rows that depend on them: Tᵢ₊₁
+  Halves later_in_halves;  ///< counting from its start: those of the next step, and the rest
 };
 
 /// Downwards for a lower triangle, and upwards for an upper one.
 inline std::vector<Step> steps_through(Shape shape, Index size, Index block) {
   std::vector<Step> steps;
   for (const Range now : chop(size, block)) {
+    const bool lower = shape.kind == Shape::lower;
+    const Range later = lower ? Range{now.end, size} : Range{0, now.begin};
+    const Index next = std::min(block, later.size());
     steps.push_back(
-        {steps.size(), now, shape.kind == Shape::lower ? Range{now.end, size} : Range{0, now.begin}});
+        {steps.size(), now, later, halves(shape, later.size(), lower ? next : later.size() - next)});
   }
   if (shape.kind == Shape::upper) std::ranges::reverse(steps);
   return steps;
@@ -63,8 +67,8 @@ class Sweep {
       : face_(plan.tiling.face_of(a.distribution)), steps_(steps_through(a.shape, a.rows(), plan.block)) {
     std::vector<Step> from_the_top = steps_;
     std::ranges::sort(from_the_top, {}, &Step::index);
-    for (const auto& [index, now, later] : from_the_top)
-      panels_.add(a.block(later, now), face_.block(later, now));
+    for (const Step& step : from_the_top)
+      panels_.add(a.block(step.later, step.now), face_.block(step.later, step.now));
     if (plan.replicates_first) panels_.send_all(net);
   }
 
@@ -76,6 +80,7 @@ class Sweep {
   void run(const Engine& engine, const Faces& faces, const Distributed<T>& rhs, const Distributed<T>& x,
            SolveBlock solve_block) const {
     const Distributed<T> sums = partial_sums(rhs, faces.c);
+    Backlog backlog;
     for (const Step& step : steps_) {
       const Distributed<T> rhs_rows = rhs.block_of_rows(step.now);
       const Distributed<T> x_rows = x.block_of_rows(step.now);
@@ -85,8 +90,14 @@ class Sweep {
       if (step.later.empty()) return;
       const auto x_yz = replicate(engine.net, x_rows, faces.block(step.later, step.now).b);
       const auto panel_xy = panels_.get(engine.net, step);  // line 6
-      multiply_pieces(engine.kernels, minus_one<T>(), panel_xy, x_yz,
-                      sums.block_of_rows(step.later));  // line 7
+      // Line 7. The next step needs only its own rows, so the others can wait for its messages.
+      const Distributed<T> below = sums.block_of_rows(step.later);
+      const auto [next, rest] = step.later_in_halves;
+      backlog.finish();
+      multiply_pieces(engine.kernels, minus_one<T>(), panel_xy.block_of_rows(next), x_yz,
+                      below.block_of_rows(next));
+      multiply_pieces_later(backlog, engine.kernels, minus_one<T>(), panel_xy.block_of_rows(rest), x_yz,
+                            below.block_of_rows(rest));
     }
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/algorithms/multiply_3d.hpp>
+#include <catrsm/kernels/local_triangle.hpp>
 
 namespace catrsm::detail {
 
@@ -8,6 +9,10 @@ namespace catrsm::detail {
 template <class T, class Engine>
 void triangular_multiply(const Engine& engine, const ProductPlan& plan, const T& alpha,
                          const Distributed<T>& a, const Distributed<T>& b) {
+  if (a.is_on_one_rank()) {
+    detail::scale(b.local, alpha);
+    return apply_triangle<Action::multiply>(engine.kernels, a.local, a.shape, b.local);
+  }
   for (const Range columns : chop(b.cols(), plan.width)) {
     const Distributed<T> panel = b.block_of_cols(columns);
     const Distributed<T> before = copy_on(engine.net, panel, panel.distribution);

@@ -90,16 +90,12 @@ struct Butterfly {
   }
 
  private:
-  /// Doubling sends a dominant piece log p times over. Going through its owner costs three times the
-  /// messages, but 3n words at most.
   template <class T>
   static bool is_lopsided(const Group& group, const Pieces& pieces) {
     Index largest = 0;
     for (int member = 0; member < group.size(); ++member) largest = std::max(largest, pieces.size(member));
-    Index saved = -3 * pieces.total();
-    for (int width = 1; width < group.size(); width *= 2) saved += std::min(pieces.total(), width * largest);
-    return static_cast<double>(saved * detail::bytes_of<T>) >
-           2 * detail::ceil_log2(group.size()) * detail::latency_bytes;
+    return detail::is_lopsided(group.size(), static_cast<double>(pieces.total() * detail::bytes_of<T>),
+                               static_cast<double>(largest * detail::bytes_of<T>));
   }
 
   template <class T, class Comm>

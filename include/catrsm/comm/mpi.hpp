@@ -1,5 +1,6 @@
 #pragma once
 
+#include <catrsm/comm/backlog.hpp>
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/error.hpp>
@@ -41,10 +42,11 @@ class Mpi {
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
                 Purpose /*purpose*/) const {
     static_assert(!detail::is_dry<T>, "a dry run needs the simulator");
+    const auto meanwhile = [&] { detail::Backlog::work_during(sends, receives); };
     if constexpr (std::is_trivially_copyable_v<T>) {
-      exchange_bytes(sends, receives);
+      exchange_bytes(sends, receives, meanwhile);
     } else {
-      exchange_serialized(sends, receives);
+      exchange_serialized(sends, receives, meanwhile);
     }
   }
 
@@ -64,7 +66,8 @@ class Mpi {
   }
 
   template <class T>
-  void exchange_bytes(std::span<const Send<T>> sends, std::span<const Receive<T>> receives) const {
+  void exchange_bytes(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
+                      const auto& meanwhile) const {
     if (boost::mpi::environment::finalized()) throw InvalidArgument("MPI has been finalized");
     std::vector<MPI_Request> requests;
     const auto start = [&](auto call, auto bytes, int peer) {
@@ -76,13 +79,15 @@ class Mpi {
     };
     for (const auto& [from, data] : receives) start(MPI_Irecv, std::as_writable_bytes(data), from);
     for (const auto& [to, data] : sends) start(MPI_Isend, std::as_bytes(data), to);
+    meanwhile();
     BOOST_MPI_CHECK_RESULT(MPI_Waitall,
                            (static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
   }
 
   /// The receiver cannot know how long an archive is, so the lengths go first.
   template <class T>
-  void exchange_serialized(std::span<const Send<T>> sends, std::span<const Receive<T>> receives) const {
+  void exchange_serialized(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
+                           const auto& meanwhile) const {
     using Archive = boost::mpi::packed_oarchive::buffer_type;
     std::vector<Archive> out(sends.size());
     std::vector<Archive> in(receives.size());
@@ -102,13 +107,13 @@ class Mpi {
     }
     for (std::size_t i = 0; i < receives.size(); ++i)
       size_receives.push_back({receives[i].from, {&in_sizes[i], 1}});
-    exchange_bytes<std::size_t>(size_sends, size_receives);
+    exchange_bytes<std::size_t>(size_sends, size_receives, [] {});
 
     for (std::size_t i = 0; i < receives.size(); ++i) {
       in[i].resize(in_sizes[i]);
       byte_receives.push_back({receives[i].from, in[i]});
     }
-    exchange_bytes<char>(byte_sends, byte_receives);
+    exchange_bytes<char>(byte_sends, byte_receives, meanwhile);
     for (std::size_t i = 0; i < receives.size(); ++i) {
       boost::mpi::packed_iarchive archive(comm_, in[i]);
       for (T& entry : receives[i].data) archive >> entry;

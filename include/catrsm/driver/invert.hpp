@@ -27,12 +27,18 @@ Report invert(const Engine& engine, const TrtriPlans& plans, const Options& opti
     recursive_inverse<T>(engine, recursion->levels, a);
   } else if (recursion) {
     const Distributed<T> original = copy_on(engine.net, a, a.distribution);
-    report.growth = engine.worst(invert_and_measure(engine, *recursion, original, a), "the guard's verdict");
-    report.verdict = verdict_on_inverse(report.growth, a.rows());
-    if (report.verdict == Verdict::rejected) copy_in_common(original, a);
+    if (recursion->levels.empty()) {
+      // An inversion that never halves across ranks is substitution, and can only overflow.
+      recursive_inverse<T>(engine, {}, a);
+      report.verdict = has_overflowed(engine, a) ? Verdict::out_of_range : Verdict::not_needed;
+    } else {
+      report.growth =
+          engine.worst(invert_and_measure(engine, *recursion, original, a), "the guard's verdict");
+      report.verdict = verdict_on_inverse(report.growth, a.rows());
+    }
+    if (is_refusal(report.verdict)) copy_in_common(original, a);
   }
-
-  if (recursion && report.verdict != Verdict::rejected) {
+  if (recursion && !is_refusal(report.verdict)) {
     report.plan = summary_of(*recursion, a.rows());
   } else if (columns) {
     substitution_inverse(engine, *columns, a);

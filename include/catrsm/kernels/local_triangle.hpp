@@ -45,6 +45,8 @@ void invert_locally(const Kernels& kernels, const Local<T>& a, Shape shape) {
     if (!shape.unit) for_each_entry(a, [](T& entry) { entry = T(1) / entry; });
     return;
   }
+  // Lanes make up for the zeros that this works through.
+  if (has_lanes<T> && a.rows <= small_triangle_rows<T>) return invert_small_triangle(a, shape);
   const auto [first, second] = local_halves(a, shape);
   const Local<T> off_diagonal = a.block(second, first);
   invert_locally(kernels, a.block(first, first), shape);

@@ -3,10 +3,12 @@
 // Solving and multiplying with a triangle too small for gemm to pay. A solve divides by the diagonal:
 // multiplying by its reciprocal could overflow where the answer does not.
 
+#include <Eigen/Core>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
 #include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/shape.hpp>
+#include <vector>
 
 #include <array>
 #include <concepts>
@@ -50,6 +52,31 @@ struct alignas(64) Lanes {
   }
 };
 
+/// Between blocks that may be stored different ways round, which is done in tiles that fit in registers.
+template <std::floating_point T>
+void copy_block(const Local<T>& from, const Local<T>& to) {
+  if (from.row_major) return copy_block(from.transposed(), to.transposed());
+  if (!to.row_major) {
+    for (Index j = 0; j < from.cols; ++j) std::copy_n(&from(0, j), from.rows, &to(0, j));
+    return;
+  }
+  constexpr Index side = 4;
+  using Tile = Eigen::Matrix<T, side, side>;
+  using Placed = Eigen::Map<Tile, Eigen::Unaligned, Eigen::OuterStride<>>;
+  const Index rows = from.rows / side * side;
+  const Index cols = from.cols / side * side;
+  for (Index j = 0; j < cols; j += side) {
+    for (Index i = 0; i < rows; i += side) {
+      Tile tile = Placed(from.data + i + j * from.stride, Eigen::OuterStride<>(from.stride));
+      tile.transposeInPlace();
+      Placed(to.data + j + i * to.stride, Eigen::OuterStride<>(to.stride)) = tile;
+    }
+  }
+  for (Index j = rows < from.rows ? 0 : cols; j < from.cols; ++j) {
+    for (Index i = j < cols ? rows : 0; i < from.rows; ++i) to(i, j) = from(i, j);
+  }
+}
+
 /// x := A⁻¹·x or A·x, where `x(i)` is a scalar or a row of lanes.
 template <Action action, class T, class Entry>
 void apply_to_vector(const Local<T>& a, Shape shape, Entry x) {
@@ -73,21 +100,11 @@ void apply_to_vector(const Local<T>& a, Shape shape, Entry x) {
 template <Action action, class T>
 void apply_in_lanes(const Local<T>& a, Shape shape, const Local<T>& b) {
   std::array<Lanes<T>, small_triangle_rows<T>> rows;
-  const auto for_each_pair = [&](auto visit) {
-    if (b.row_major) {
-      for (Index i = 0; i < b.rows; ++i) {
-        for (Index j = 0; j < b.cols; ++j) visit(rows[i].lane[j], b.data[i * b.stride + j]);
-      }
-    } else {
-      for (Index j = 0; j < b.cols; ++j) {
-        for (Index i = 0; i < b.rows; ++i) visit(rows[i].lane[j], b.data[i + j * b.stride]);
-      }
-    }
-  };
+  const Local<T> lanes{rows.front().lane.data(), b.rows, b.cols, Lanes<T>::count, true};
   if (b.cols < Lanes<T>::count) std::fill_n(rows.begin(), b.rows, Lanes<T>{});
-  for_each_pair([](T& lane, const T& entry) { lane = entry; });
+  copy_block(b, lanes);
   apply_to_vector<action>(a, shape, [&](Index i) -> Lanes<T>& { return rows[i]; });
-  for_each_pair([](const T& lane, T& entry) { entry = lane; });
+  copy_block(lanes, b);
 }
 
 /// B := A⁻¹·B or A·B.
@@ -103,6 +120,19 @@ void apply_small_triangle(const Local<T>& a, [[maybe_unused]] Shape shape, const
       }
     }
     for (; j < b.cols; ++j) apply_to_vector<action>(a, shape, [&](Index i) -> T& { return b(i, j); });
+  }
+}
+
+/// A := A⁻¹, by solving for the identity.
+template <class T>
+void invert_small_triangle(const Local<T>& a, Shape shape) {
+  std::vector<T> scratch(is_dry<T> ? 0 : a.rows * a.rows, T(0));
+  const auto x = Local<T>::dense(scratch.data(), a.rows, a.rows, true);
+  for (Index i = 0; !is_dry<T> && i < a.rows; ++i) x(i, i) = T(1);
+  apply_small_triangle<Action::solve>(a, shape, x);
+  for (Index j = 0; !is_dry<T> && j < a.rows; ++j) {
+    const Range stored = shape.stored(j, {0, a.rows});
+    for (Index i = stored.begin; i < stored.end; ++i) a(i, j) = x(i, j);
   }
 }
 

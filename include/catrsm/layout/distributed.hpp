@@ -42,6 +42,7 @@ struct Distributed {
   Index cols() const { return distribution.cols.size(); }
   bool empty() const { return rows() == 0 || cols() == 0; }
   const Placement& placement() const { return distribution.placement; }
+  bool is_on_one_rank() const { return placement().sides().ranks() == 1; }
   bool lies_on(const Distribution& other) const { return distribution.matches(other); }
 
   Distributed shaped(Shape new_shape) const { return {distribution, local, new_shape, storage}; }

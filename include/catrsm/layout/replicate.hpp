@@ -7,42 +7,11 @@
 #include <catrsm/core/buffer.hpp>
 #include <catrsm/layout/distributed.hpp>
 #include <catrsm/layout/move.hpp>
+#include <catrsm/layout/shares.hpp>
 
 #include <vector>
 
 namespace catrsm::detail {
-
-/// The shares into which this rank's piece is cut among the holders of its copies. A patch's `here` is in
-/// the piece, and its `there` in the share.
-class Shares {
- public:
-  Shares(const Distribution& copied, const Partition& shares, Shape shape)
-      : rows_(cut(copied.rows, copied.placement.my_row(), shares.rows)),
-        cols_(cut(copied.cols, copied.placement.my_col(), shares.cols)),
-        shape_(shape) {}
-
-  Patch of(int copy) const { return {&rows_[copy / cols_.size()], &cols_[copy % cols_.size()], shape_}; }
-
- private:
-  static std::vector<Runs> cut(const Axis& coarse, int part, const Axis& fine) {
-    std::vector<Runs> runs(fine.parts() / coarse.parts());
-    for_each_run(coarse, part, fine,
-                 [&](int share, const Run& run) { runs[share / coarse.parts()].push_back(run); });
-    return runs;
-  }
-
-  std::vector<Runs> rows_;
-  std::vector<Runs> cols_;
-  Shape shape_;
-};
-
-inline Pieces pieces_of(const std::vector<Shares>& batch, int copies) {
-  std::vector<Index> sizes(copies);
-  for (const Shares& shares : batch) {
-    for (int copy = 0; copy < copies; ++copy) sizes[copy] += shares.of(copy).size();
-  }
-  return Pieces(sizes);
-}
 
 template <class T>
 void pack_whole(const Distributed<T>& a, T* message) {
@@ -97,7 +66,16 @@ Batch<T> replicate(const Net& net, const Batch<T>& sources, const std::vector<Di
 /// The matrix on a face: itself if it lies there already.
 template <class T, class Net>
 Distributed<T> replicate(const Net& net, const Distributed<T>& source, const Distribution& face) {
-  return source.lies_on(face) ? source : replicate(net, Batch<T>{source}, {face}).front();
+  if (source.lies_on(face)) return source;
+  if (face.placement.copies() > 1) {
+    const Distributed<T> copy = source.room_on(face);
+    if (const auto array = in_place(copy, face.scattered_like(source.distribution))) {
+      detail::move(net, source, array->mine);
+      net.collectives.allgather(net.comm, array->holders, array->entries, array->pieces);
+      return copy;
+    }
+  }
+  return replicate(net, Batch<T>{source}, {face}).front();
 }
 
 /// Where the holders of a face can each add up their own terms of `target`: zeros, or the target itself
@@ -107,13 +85,17 @@ Distributed<T> partial_sums(const Distributed<T>& target, const Distribution& fa
   return target.lies_on(face) ? target : target.zeros_on(face);
 }
 
-/// Adds partial sums to their target, in one reduce-scatter and one move.
+/// Adds partial sums to their target, in one reduce-scatter and one move. It uses them up.
 template <class T, class Net>
 void reduce(const Net& net, const Distributed<T>& sums, const Distributed<T>& target) {
   const Placement& placement = sums.placement();
   if (placement.copies() == 1) return detail::move(net, sums, target, Combine::add);
 
   const Distribution scattered = sums.distribution.scattered_like(target.distribution);
+  if (const auto array = in_place(sums, scattered)) {
+    net.collectives.reduce_scatter(net.comm, array->holders, array->entries, array->pieces);
+    return detail::move(net, array->mine, target, Combine::add);
+  }
   std::vector<Shares> shares;
   if (placement.has_me()) shares.emplace_back(sums.distribution, scattered, Shape{});
   const Pieces pieces = pieces_of(shares, placement.copies());

@@ -5,6 +5,9 @@
 #include <catrsm/layout/cube.hpp>
 #include <catrsm/layout/distribution.hpp>
 #include <catrsm/layout/faces.hpp>
+#include <catrsm/plan/cost_model.hpp>
+#include <iterator>
+#include <utility>
 
 #include <algorithm>
 #include <bit>
@@ -15,12 +18,12 @@ namespace catrsm::detail {
 
 /// Every coarsening of the grid. Then, for a grid that factors badly or a problem too small for it, cubes
 /// that move A and may leave ranks idle.
-inline std::vector<Cube> cubes_for(Sides grid, const std::optional<Cube>& chosen) {
-  if (chosen) return {*chosen};
+inline std::vector<Cube> cubes_for(Sides grid) {
   const int ranks = grid.ranks();
   std::vector<Cube> cubes;
+  const std::vector<int> widths = divisors(grid.cols);
   for (const int rows : divisors(grid.rows)) {
-    for (const int inner : divisors(grid.cols)) cubes.push_back({rows, inner, ranks / (rows * inner)});
+    for (const int inner : widths) cubes.push_back({rows, inner, ranks / (rows * inner)});
   }
   const auto offer = [&](int rows, int inner) {
     const Cube cube{rows, inner, ranks / rows / inner};
@@ -31,6 +34,42 @@ inline std::vector<Cube> cubes_for(Sides grid, const std::optional<Cube>& chosen
     offer(2 * side, side);
   }
   if (ranks > 1) cubes.push_back({1, 1, 1});
+  return cubes;
+}
+
+/// The paper's cost of MM on a cube, for an A that has `fill` of its entries, and so many columns of B.
+inline double rough_time(const CostModel& model, const Partition& a, double fill, Index columns,
+                         const Cube& cube) {
+  const double height = real(ceil_div(a.rows.size(), cube.rows));
+  const double depth = real(ceil_div(a.cols.size(), cube.inner));
+  const double width = real(ceil_div(columns, cube.layers));
+  const auto spread = [&](int copies, double count, bool moves) {
+    return model.send(ceil_log2(copies) + (moves ? 1 : 0), count * (copies - (moves ? 0 : 1)) / copies)
+        .seconds;
+  };
+  return spread(cube.layers, fill * height * depth, !coarsens(cube, a.sides())) +
+         spread(cube.rows, depth * width, cube.rows > 1) +
+         spread(cube.inner, height * width, cube.inner > 1) +
+         model.arithmetic(fill * height * depth * width).seconds;
+}
+
+/// The cubes that are worth costing in full: the best by that formula, and then those of one layer, which
+/// need the least workspace.
+inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, double fill, Index columns,
+                                   std::size_t count) {
+  std::vector<std::pair<double, Cube>> timed;
+  for (const Cube& cube : cubes_for(a.sides()))
+    timed.emplace_back(rough_time(model, a, fill, columns, cube), cube);
+  const auto end =
+      timed.begin() + std::min<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(count), std::ssize(timed));
+  std::ranges::partial_sort(timed, end);
+  std::vector<Cube> cubes;
+  std::transform(timed.begin(), end, std::back_inserter(cubes),
+                 [](const auto& entry) { return entry.second; });
+  const Sides even = squarest(a.sides().ranks());
+  for (const Cube lean : {Cube{a.rows.parts(), a.cols.parts(), 1}, Cube{even.rows, even.cols, 1}}) {
+    if (std::ranges::find(cubes, lean) == cubes.end()) cubes.push_back(lean);
+  }
   return cubes;
 }
 

@@ -3,6 +3,7 @@
 // What each step of the algorithms costs on its busiest rank: the paper's formulas for the collectives,
 // applied to the pieces that the real layout gives.
 
+#include <catrsm/comm/butterfly/doubling.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/machine.hpp>
 #include <catrsm/core/scalar.hpp>
@@ -48,6 +49,11 @@ inline double fan(const Axis& from, const Axis& to) {
 
 inline double fan(const Partition& from, const Partition& to) {
   return fan(from.rows, to.rows) * fan(from.cols, to.cols);
+}
+
+/// Whether each share is one block of whole columns, so that an allgather has nothing to unpack.
+inline bool is_in_place(const Partition& face, const Partition& shares) {
+  return shares.rows.parts() == face.rows.parts() && shares.cols.size() <= shares.cols.period();
 }
 
 /// The ranks among which a move takes place.
@@ -100,8 +106,27 @@ struct CostModel {
            copy(fill * rows * inner + inner * cols + passes * rows * cols / 2);
   }
 
+  /// The small blocks along the diagonal of a triangle cost more than their flops.
+  Estimate along_diagonal(double rows, double cols) const {
+    constexpr double fewest_columns = 32;
+    return copy(rows * std::max(cols, fewest_columns) * 4);
+  }
+
   Estimate local_solve(double rows, double cols) const {
-    return product(rows, rows, cols, 0.5) + copy(rows * cols * std::min(4.0, rows / 8));
+    return product(rows, rows, cols, 0.5) + along_diagonal(rows, cols);
+  }
+
+  /// The time that a step spends waiting for its messages.
+  double waiting(const Estimate& step) const {
+    return step.messages * machine.per_message + step.words * machine.per_word;
+  }
+
+  /// The same step, with local work done during `seconds` of its waiting. Not all of that is gained, since
+  /// within a node it is the processor that moves a message.
+  static Estimate overlapped(Estimate step, double seconds) {
+    constexpr double gained = 0.75;
+    step.seconds -= gained * seconds;
+    return step;
   }
 
   Estimate local_inverse(double rows) const {
@@ -126,19 +151,33 @@ struct CostModel {
   }
 
   /// `total` entries on `members` ranks, none with more than `share`. A reduce-scatter sends the same.
-  Estimate allgather(int members, double total, double share) const {
+  /// Of a triangle, the fullest half of the members has up to three quarters, and so on.
+  Estimate allgather(int members, double total, double share, bool triangular = false) const {
     if (members == 1) return {};
+    if (is_lopsided(members, bytes(total), bytes(share)))
+      return send(3 * ceil_log2(members), 3 * total - share) + copy(share + bookkeeping);
+    const double mean = total / members;
+    const double holders = std::clamp(2 * total / std::max(share, 1.0), 1.0, real(members));
     double count = 0;
-    for (int width = 1; width < members; width *= 2)
-      count += std::min(total, share * std::min(width, members - width));
-    return send(ceil_log2(members), count) + copy(total + share + bookkeeping);
+    for (int width = 1; width < members; width *= 2) {
+      const double senders = std::min(width, members - width);
+      const double others = std::max(0.0, 1 - senders / holders);
+      // Among several neighbours, few have the largest share.
+      const double likely = senders * mean + std::sqrt(senders) * std::max(0.0, share - mean);
+      count +=
+          triangular ? std::min(total * (1 - others * others), share * senders) : std::min(total, likely);
+    }
+    return send(ceil_log2(members), count) + copy(share + bookkeeping);
   }
 
   /// `in_shares` says that the source already lies as the allgather wants it. The result is workspace.
   Estimate replicate(const Partition& source, const Partition& face, int copies, Among among, bool in_shares,
                      double fill = 1) const {
     const Partition shares = face.split_like(source, copies);
-    Estimate all = allgather(copies, fill * entries(face), fill * entries(shares));
+    const bool triangular = fill < 1;
+    const double share = entries(shares) * (triangular ? std::max(fill, triangle_fill(shares)) : 1);
+    Estimate all = allgather(copies, fill * entries(face), share, triangular);
+    if (copies > 1 && (triangular || !is_in_place(face, shares))) all += copy(fill * entries(face));
     if (!in_shares) all += move(source, shares, among, fill);
     all.bytes = 2 * bytes(face) + bytes(source);
     return all;
@@ -151,6 +190,7 @@ struct CostModel {
     Estimate all = allgather(copies, entries(face), entries(shares));
     const double additions = all.words * word_bytes / entry_bytes + entries(target);
     all += Estimate{0, 0, additions, copy(additions).seconds};
+    if (copies > 1) all += copy(entries(face));
     if (!in_shares) all += move(shares, target, among);
     all.bytes = 2 * bytes(face) + bytes(target);
     return all;

@@ -22,7 +22,7 @@ inline Tiling teams_for(const Partition& block, Index blocks) {
   const auto rating = [](const Cube& cube) {
     return std::pair{cube.layers, std::abs(cube.rows - cube.inner)};
   };
-  for (const Cube& cube : cubes_for(grid, {})) {
+  for (const Cube& cube : cubes_for(grid)) {
     if (!coarsens(cube, grid) || cube.layers < wanted || 2 * cube.layers > 3 * wanted) continue;
     if (!coarsens(teams, grid) || rating(cube) < rating(teams)) teams = cube;
   }

@@ -149,8 +149,8 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model,
       const double original = inverses == Inverses::guarded ? model.bytes(a) : 0;
       InversionPlan plan = plan_inversion(model, a, limit - original, options.inversion_block, options.cube);
       if (inverses == Inverses::guarded) {
-        plan.cost = (plan.cost + growth_cost(model, a) + model.send(ceil_log2(a.sides().ranks()), 0))
-                        .holding(original);
+        const Estimate check = plan.levels.empty() ? model.copy(entries(a)) : growth_cost(model, a);
+        plan.cost = (plan.cost + check + model.send(ceil_log2(a.sides().ranks()), 0)).holding(original);
       }
       if (plan.cost.bytes <= limit || options.algorithm != Algorithm::automatic)
         plans.recursion = std::move(plan);

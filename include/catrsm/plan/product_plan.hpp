@@ -38,6 +38,11 @@ struct Geometry {
     return cube.inner == 1 && lies_as(m, c) && (!m.crossed || m.is_line());
   }
 
+  /// Whether a matrix lies as the shares of C's face do, when those are cut by columns.
+  bool c_in_shares(const Operand& m) const {
+    return c_stays(m) || (a_stays() && !m.crossed && own_columns_ && m.matches(c.split_by_cols(cube.inner)));
+  }
+
   /// Who takes part in moving a matrix to or from C's face.
   Among near_c(const Operand& m) const {
     return {grid.ranks,
@@ -93,10 +98,19 @@ inline ProductPlan product_plan(const CostModel& model, const ProductProblem& pr
                       : model.replicate(a, faces.a, cube.layers, faces.grid, faces.a_in_shares(), fill);
   const Estimate get_b =
       faces.b_stays(b) ? Estimate{} : model.replicate(b, faces.b, cube.rows, faces.grid, false);
-  const Estimate step =
-      get_a + get_b.holding(faces.a_stays() ? 0 : model.bytes(faces.a)) +
-      model.product(real(faces.a.rows.most()), real(faces.a.cols.most()), real(faces.c.cols.most()), fill);
-  Estimate panel = real(ceil_div(problem.a.cols.size(), depth)) * step;
+  const double a_bytes = faces.a_stays() ? 0 : model.bytes(faces.a);
+  const double b_bytes = faces.b_stays(b) ? 0 : model.bytes(faces.b);
+  const Estimate get = get_a + get_b.holding(a_bytes);
+  const double columns = real(faces.c.cols.most());
+  Estimate work = model.product(real(faces.a.rows.most()), real(faces.a.cols.most()), columns, fill);
+  if (problem.triangular)
+    work += model.along_diagonal(real(std::min(faces.a.rows.most(), faces.a.cols.most())), columns);
+  const double steps = real(ceil_div(problem.a.cols.size(), depth));
+  Estimate panel = steps * (get + work);
+  if (steps > 1) {
+    panel = CostModel::overlapped(panel, (steps - 1) * std::min(model.waiting(get), work.seconds))
+                .holding(a_bytes + b_bytes);
+  }
   if (!faces.c_stays(c)) {
     panel += model.copy(entries(faces.c)) + model.reduce(faces.c, cube.inner, c, faces.near_c(c), false);
     panel = panel.holding(model.bytes(faces.c));
@@ -130,10 +144,17 @@ inline ProductPlan plan_product(const CostModel& model, const ProductProblem& pr
   const Index inner = std::max<Index>(1, problem.a.cols.size());
   const Index depth = chosen_depth > 0 ? std::min(chosen_depth, inner) : inner;
   std::optional<ProductPlan> best;
-  for (const Tiling& tiling : tilings_for(problem.a, cubes_for(problem.a.sides(), cube))) {
+  constexpr std::size_t cubes_to_cost = 6;
+  const std::vector<Cube> cubes =
+      cube ? std::vector{*cube}
+           : shortlist(model, problem.a, problem.triangular ? 0.5 : 1, problem.c.cols.size(), cubes_to_cost);
+  for (const Tiling& tiling : tilings_for(problem.a, cubes)) {
     ProductPlan plan = product_plan(model, problem, tiling, depth, std::max<Index>(1, problem.c.cols.size()));
-    // Thinner panels save workspace, but no messages, words or flops.
-    if (best && best->cost.bytes <= budget && plan.cost.seconds >= model.time(best->cost)) continue;
+    // Thinner panels save workspace and waiting, but no flops or copies.
+    const double waiting = model.waiting(plan.cost);
+    const double at_least =
+        CostModel::overlapped(plan.cost, std::min(waiting, plan.cost.seconds - waiting)).seconds;
+    if (best && best->cost.bytes <= budget && at_least >= model.time(best->cost)) continue;
     plan = thinned(model, problem, plan, budget, chosen_depth == 0);
     if (!best || model.prefers(plan.cost, best->cost, budget)) best = plan;
   }

@@ -29,9 +29,7 @@ struct Split {
           model.replicate(a, faces.a, cube.layers, faces.grid, faces.a_in_shares(), triangle_fill(faces.a));
       a_bytes = model.bytes(faces.a);
     }
-    const bool b_stays =
-        faces.c_stays(b) || (faces.a_stays() && !b.crossed && tiling.column_tile == 0 && b.matches(shares));
-    if (!b_stays) {
+    if (!faces.c_in_shares(b)) {
       move_b = 2 * model.move(b, shares, faces.near_c(b));
       b_bytes = model.bytes(shares);
     }
@@ -46,16 +44,24 @@ struct Split {
   double b_bytes = 0;
 };
 
-/// Recursion on one layer, to the depth that is best or that `chosen_block` asks for.
-inline void plan_levels(const CostModel& model, const Split& top, double budget, Index chosen_block,
+/// What a plan may take, to be of any use.
+struct Allowance {
+  double bytes;
+  double seconds;
+};
+
+/// Recursion on one layer, to the depth that is best or that `chosen_block` asks for. Returns false if the
+/// time allowed is spent before any depth serves.
+inline bool plan_levels(const CostModel& model, const Split& top, Allowance allowance, Index chosen_block,
                         SolvePlan& plan) {
+  const double budget = allowance.bytes;
   const Index columns = top.layer_b.cols.size();
   const int ranks = top.layer_a.sides().ranks();
   plan.block = top.layer_a.rows.size();
   plan.updates.clear();
   if (ranks == 1) {
     plan.solve = model.local_solve(real(plan.block), real(columns));
-    return;
+    return true;
   }
   std::vector<ProductPlan> updates;
   Estimate above;
@@ -76,19 +82,22 @@ inline void plan_levels(const CostModel& model, const Split& top, double budget,
       plan.base = base.tiling;
       plan.solve = cost;
     } else if (found && plan.solve.bytes <= budget) {
-      return;
+      return true;
     }
-    if (size <= 1 || (found && chosen_block > 0)) return;
+    if (size <= 1 || (found && chosen_block > 0)) return true;
     size = ceil_div(size, 2);
     const Operand half{corner(top.layer_b, size, columns)};
     updates.push_back(plan_product(model, {corner(top.layer_a, size, size), half, half}, budget));
     above += blocks * updates.back().cost;
+    if (above.seconds >= allowance.seconds) return found && plan.solve.bytes <= budget;
   }
 }
 
-/// The recursive solver on a cube, with the widest panels of B that fit in `budget` bytes.
-inline SolvePlan plan_recursion(const CostModel& model, const SolveProblem& problem, const Tiling& tiling,
-                                double budget, Index chosen_block) {
+/// The recursive solver on a cube, with the widest panels of B that fit, unless it is sure to take too long.
+inline std::optional<SolvePlan> plan_recursion(const CostModel& model, const SolveProblem& problem,
+                                               const Tiling& tiling, Allowance allowance,
+                                               Index chosen_block) {
+  const double budget = allowance.bytes;
   SolvePlan plan{Algorithm::recursive};
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {
@@ -96,12 +105,14 @@ inline SolvePlan plan_recursion(const CostModel& model, const SolveProblem& prob
     const double left = budget - top.a_bytes - top.b_bytes;
     const bool hopeless = top.get_a.bytes > budget;
     if (plan.width > 1 && !hopeless && top.move_b.bytes > left) continue;
-    plan_levels(model, top, left, chosen_block, plan);
+    const double panels = real(ceil_div(problem.b.cols.size(), plan.width));
+    const double time_left =
+        (allowance.seconds - top.get_a.seconds) / std::max(panels, 1.0) - top.move_b.seconds;
+    if (!plan_levels(model, top, {left, time_left}, chosen_block, plan)) return std::nullopt;
     plan.tiling = top.tiling;
     plan.setup = top.get_a;
     plan.setup_bytes = top.a_bytes;
-    plan.solve =
-        real(ceil_div(problem.b.cols.size(), plan.width)) * (top.move_b + plan.solve).holding(top.b_bytes);
+    plan.solve = panels * (top.move_b + plan.solve).holding(top.b_bytes);
     if (plan.width == 1 || hopeless || plan.cost().bytes <= budget) return plan;
   }
 }

@@ -27,7 +27,7 @@ class SolveSearch {
         options_(options),
         budget_(budget),
         count_(count),
-        tilings_(tilings_for(problem.a, cubes_for(problem.a.sides(), options.cube))) {
+        tilings_(tilings_for(problem.a, cubes())) {
     Algorithm wanted = options.algorithm;
     // A recursion moves A in every solve.
     if (wanted == Algorithm::recursive && problem.prepared) wanted = Algorithm::substitution;
@@ -37,10 +37,11 @@ class SolveSearch {
       return wanted == algorithm || wanted == Algorithm::automatic;
     };
 
-    if (allows(Algorithm::recursive) && !problem.prepared) try_recursions();
-    if (allows(Algorithm::substitution)) try_sweeps(Algorithm::substitution);
+    // Recursions take the longest to cost, so they come when there is a time to beat.
     if (allows(Algorithm::iterative) && problem.inverses != Inverses::forbidden)
       try_sweeps(Algorithm::iterative);
+    if (allows(Algorithm::substitution)) try_sweeps(Algorithm::substitution);
+    if (allows(Algorithm::recursive) && !problem.prepared) try_recursions();
   }
 
   /// The fastest within the budget first, and then the leanest of those over it.
@@ -50,6 +51,14 @@ class SolveSearch {
   /// A prepared solver's setup is spread over about this many solves.
   static constexpr double solves_a_setup = 16;
 
+  static constexpr std::size_t cubes_to_cost = 8;
+
+  std::vector<Cube> cubes() const {
+    if (options_.cube) return {*options_.cube};
+    const double fill = problem_.prepared ? 0.5 / solves_a_setup : 0.5;
+    return shortlist(model_, problem_.a, fill, problem_.b.cols.size(), std::max(cubes_to_cost, count_));
+  }
+
   Estimate score(const SolvePlan& plan) const {
     return problem_.prepared ? 1 / solves_a_setup * plan.setup + plan.solve.holding(plan.setup_bytes)
                              : plan.cost();
@@ -57,10 +66,10 @@ class SolveSearch {
 
   bool has_enough() const { return ranking_.size() == count_ && ranking_.back().cost().bytes <= budget_; }
 
+  double time_to_beat() const { return has_enough() ? model_.time(score(ranking_.back())) : unlimited; }
+
   /// Whether a plan that takes at least this long could still be among the best.
-  bool may_place(double seconds) const {
-    return !has_enough() || seconds < model_.time(score(ranking_.back()));
-  }
+  bool may_place(double seconds) const { return seconds < time_to_beat(); }
 
   void offer(const SolvePlan& plan) {
     const Estimate cost = score(plan);
@@ -81,7 +90,9 @@ class SolveSearch {
     for (const Tiling& tiling : tilings_) {
       const Split top(model_, problem_.a, problem_.b, tiling);
       if (!may_place(at_least(tiling.cube) + (top.get_a + top.move_b).seconds)) continue;
-      offer(plan_recursion(model_, problem_, tiling, budget_, options_.block));
+      if (const auto plan =
+              plan_recursion(model_, problem_, tiling, {budget_, time_to_beat()}, options_.block))
+        offer(*plan);
     }
   }
 

@@ -71,7 +71,7 @@ class SweepCosts {
   Estimate solve() const {
     const Partition rhs = faces_.c.split_by_cols(cube_.inner);
     const Partition x = faces_.b.split_by_cols(cube_.rows);
-    const bool rhs_in_place = !inverts() && faces_.c_stays(b_);
+    const bool rhs_in_place = !inverts() && faces_.c_in_shares(b_);
     const bool x_in_place = !inverts() && is_flat();
     const Partition b_face = rows_of(faces_.b);
     const Estimate gather_x =
@@ -83,16 +83,23 @@ class SweepCosts {
     const Estimate update = model_.product(real(corner(faces_.a, mean_height(), 0).rows.most()),
                                            real(block_.cols.most()), real(faces_.c.cols.most()));
 
-    Estimate cost = steps_ * (inverts() ? apply_inverse(rhs, x) : substitute(rhs, x)) +
-                    (steps_ - 1) * (sum + gather_x +
-                                    get_panel.holding(cube_.rows == 1 ? 0 : model_.bytes(b_face)) + update);
+    const Estimate diagonal = inverts() ? apply_inverse(rhs, x) : substitute(rhs, x);
+    const double x_bytes = cube_.rows == 1 ? 0 : model_.bytes(b_face);
+    const Estimate others = sum + gather_x + get_panel.holding(x_bytes);
+    Estimate cost =
+        steps_ * (diagonal + model_.copy(CostModel::bookkeeping)) + (steps_ - 1) * (others + update);
+    if (steps_ > 2) {
+      const double panel_bytes =
+          streams() && !faces_.a_stays() ? model_.bytes(corner(faces_.a, problem_.size(), plan_.block)) : 0;
+      cost = CostModel::overlapped(cost, hidden(model_.waiting(diagonal + others), update.seconds))
+                 .holding(x_bytes + panel_bytes);
+    }
     if (cube_.inner > 1) cost = (cost + model_.copy(entries(faces_.c))).holding(model_.bytes(faces_.c));
     if (may_refine()) cost += model_.send(ceil_log2(faces_.grid.ranks), 0) + model_.copy(entries(x));
     if (!rhs_in_place)
-      cost += faces_.c_stays(b_) ? model_.copy(entries(rhs)) : model_.move(b_, rhs, faces_.near_c(b_));
+      cost += faces_.c_in_shares(b_) ? model_.copy(entries(rhs)) : model_.move(b_, rhs, faces_.near_c(b_));
     if (!(rhs_in_place && x_in_place)) {
-      cost += faces_.b_stays(b_) ? model_.copy(entries(x))
-                                 : model_.move(x, b_, is_flat() ? faces_.near_c(b_) : faces_.grid);
+      cost += faces_.b_stays(b_) ? model_.copy(entries(x)) : model_.move(x, b_, faces_.near_c(b_));
     }
     cost = cost.holding((rhs_in_place ? 0 : model_.bytes(rhs)) + (x_in_place ? 0 : model_.bytes(x)));
     return real(ceil_div(problem_.b.cols.size(), plan_.width)) * cost;
@@ -107,6 +114,13 @@ class SweepCosts {
 
   Partition rows_of(const Partition& m) const { return corner(m, plan_.block, m.cols.size()); }
   Index mean_height() const { return problem_.size() - plan_.block * static_cast<Index>(steps_) / 2; }
+
+  /// The waiting that lookahead fills. The part of an update that can be put off shrinks by a block a step.
+  double hidden(double waiting, double mean_update) const {
+    const double a_block = 2 * mean_update / steps_;
+    const double too_short = a_block * (steps_ - 2) <= waiting ? steps_ - 2 : std::floor(waiting / a_block);
+    return a_block * too_short * (too_short + 1) / 2 + (steps_ - 2 - too_short) * waiting;
+  }
 
   /// Copying a block of A, one step wide, to every layer.
   Estimate part_of_a(Index height) const {
@@ -152,7 +166,8 @@ class SweepCosts {
     const double partners = std::max(fan(deal.dealt, shares), teams * fan(shares, deal.dealt));
     Estimate cost =
         model_.move(partners, deal.turns * entries(deal.dealt), steps_ * entries(shares), fill, faces_.grid) +
-        model_.allgather(cube_.layers, steps_ * fill * entries(face), steps_ * fill * entries(shares));
+        model_.allgather(cube_.layers, steps_ * fill * entries(face), steps_ * fill * entries(shares)) +
+        model_.copy(steps_ * fill * entries(face));
     cost.bytes = 2 * steps_ * model_.bytes(face) + deal.bytes;
     return cost;
   }
@@ -163,6 +178,8 @@ class SweepCosts {
     const Partition c_face = rows_of(faces_.c);
     Estimate cost = model_.product(real(block_.cols.most()), real(block_.rows.most()),
                                    real(faces_.c.cols.most()), triangle_fill(block_)) +
+                    model_.along_diagonal(real(std::min(block_.rows.most(), block_.cols.most())),
+                                          real(faces_.c.cols.most())) +
                     model_.copy(entries(b_face));
     if (cube_.inner > 1) cost += model_.replicate(rows_of(rhs), c_face, cube_.inner, faces_.grid, true);
     if (cube_.rows > 1) cost += model_.reduce(b_face, cube_.rows, rows_of(x), faces_.grid, true);
@@ -174,8 +191,9 @@ class SweepCosts {
     const Partition columns{Axis::whole(plan_.block), faces_.c.cols.dealt_to(ranks_of(cube_))};
     Estimate cost = model_.local_solve(real(plan_.block), real(columns.cols.most()));
     if (!is_flat()) {
-      if (cube_.rows > 1) cost += model_.move(rows_of(rhs), columns, {faces_.grid.ranks, true});
-      cost += model_.move(columns, rows_of(x), {faces_.grid.ranks, cube_.rows == 1});
+      if (cube_.rows > 1) cost += model_.move(rows_of(rhs), columns, {faces_.grid.ranks, cube_.inner == 1});
+      cost += cube_.inner == 1 ? model_.copy(entries(columns))
+                               : model_.move(columns, rows_of(x), {faces_.grid.ranks, cube_.rows == 1});
       cost = cost.holding(model_.bytes(columns));
     }
     if (!streams() || faces_.grid.ranks == 1) return cost;

@@ -5,6 +5,7 @@
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/buffer.hpp>
+#include <catrsm/core/machine.hpp>
 
 #include <algorithm>
 #include <bit>
@@ -13,6 +14,15 @@
 #include <vector>
 
 namespace catrsm::detail {
+
+/// Doubling sends a dominant piece log p times over. Going through its owner costs three times the
+/// messages, but 3n words at most.
+inline bool is_lopsided(int members, double total_bytes, double largest_bytes) {
+  double saved = -3 * total_bytes;
+  for (Index width = 1; width < members; width *= 2)
+    saved += std::min(total_bytes, static_cast<double>(width) * largest_bytes);
+  return saved > 2 * ceil_log2(members) * latency_bytes;
+}
 
 /// One exchange of an allgather: what this rank has goes to `to`, and more comes from `from`.
 struct Round {

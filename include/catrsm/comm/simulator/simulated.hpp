@@ -1,5 +1,6 @@
 #pragma once
 
+#include <catrsm/comm/backlog.hpp>
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/consensus.hpp>
 #include <catrsm/comm/simulator/clock.hpp>
@@ -27,8 +28,9 @@ struct SimulatedRank {
   /// Moves the flops done since the last message onto the clock.
   Clock& now() { return clock = clock + Clock::work(std::exchange(meter().flops, 0), *machine); }
 
-  /// A rank has one port for each direction, and a port carries one message at a time.
-  void exchange(Exchange& exchange, double words_each) {
+  /// A rank has one port for each direction, and a port carries one message at a time, while the rank
+  /// works on.
+  void exchange(Exchange& exchange, double words_each, const auto& meanwhile) {
     const auto transfer = [&](const Parcel& parcel) {
       if (parcel.peer < 0 || parcel.peer >= ranks) {
         throw InvalidArgument(
@@ -40,9 +42,10 @@ struct SimulatedRank {
     Clock in = out;
     for (Parcel& send : exchange.sends) send.arrival = out = out + transfer(send);
     std::ranges::for_each(exchange.receives, transfer);
+    meanwhile();
     switchboard->exchange(rank, exchange);
     for (const Parcel& receive : exchange.receives) in = later(in + transfer(receive), receive.arrival);
-    clock = later(out, in);
+    clock = later(now(), later(out, in));
   }
 };
 
@@ -63,7 +66,8 @@ class Simulated {
     for (const auto& [to, data] : sends) posted.sends.push_back({to, data.data(), nullptr, data.size()});
     for (const auto& [from, data] : receives)
       posted.receives.push_back({from, nullptr, data.data(), data.size()});
-    self_->exchange(posted, static_cast<double>(detail::bytes_of<T>) / detail::word_bytes);
+    self_->exchange(posted, static_cast<double>(detail::bytes_of<T>) / detail::word_bytes,
+                    [&] { detail::Backlog::work_during(sends, receives); });
   }
 
   /// Runs `region` and returns its costs alone, the same on every rank. Collective over all the ranks.

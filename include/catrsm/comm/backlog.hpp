@@ -1,0 +1,89 @@
+#pragma once
+
+#include <catrsm/comm/communicator.hpp>
+#include <catrsm/core/dry.hpp>
+#include <catrsm/core/index.hpp>
+#include <catrsm/core/machine.hpp>
+#include <vector>
+
+#include <algorithm>
+#include <functional>
+#include <span>
+#include <utility>
+
+namespace catrsm::detail {
+
+/// Lookahead for a loop: the local work of one step is put off, and done bit by bit while the messages of the
+/// next are under way. Those are taken to be like the last step's. The bits follow from the sizes alone, so
+/// results repeat exactly.
+class Backlog {
+ public:
+  Backlog() : outer_(std::exchange(innermost(), this)) {}
+  Backlog(const Backlog&) = delete;
+  Backlog& operator=(const Backlog&) = delete;
+  ~Backlog() { innermost() = outer_; }
+
+  /// Finishes what is left, and puts off `work`, which will be given parts of [0, size) and must not
+  /// communicate. Each part copies `overhead` bytes anew, so it is not started for a much shorter wait.
+  void defer(Index size, double overhead, std::function<void(Range)> work) {
+    finish();
+    work_ = std::move(work);
+    left_ = {0, size};
+    least_wait_ = overhead / 2;
+    expected_wait_ = waited_ = 0;
+    for (const double wait : std::exchange(waits_, {})) expected_wait_ += wait < least_wait_ ? 0 : wait;
+  }
+
+  void finish() {
+    work_up_to(left_.end);
+    work_ = nullptr;
+  }
+
+  /// A backend calls this once it has started these messages, before it waits for them.
+  template <class T>
+  static void work_during(std::span<const Send<T>> sends, std::span<const Receive<T>> receives) {
+    for (Backlog* backlog = innermost(); backlog; backlog = backlog->outer_) {
+      backlog->advance(std::max(wait_for<T>(sends), wait_for<T>(receives)));
+    }
+  }
+
+ private:
+  /// gemm slows down on thinner slices.
+  static constexpr Index grain = 64;
+
+  static Backlog*& innermost() {
+    thread_local Backlog* backlog = nullptr;
+    return backlog;
+  }
+
+  template <class T>
+  static double wait_for(const auto& messages) {
+    double bytes = 0;
+    for (const auto& message : messages)
+      bytes += latency_bytes + static_cast<double>(std::ssize(message.data) * bytes_of<T>);
+    return bytes;
+  }
+
+  void advance(double wait) {
+    waits_.push_back(wait);
+    if (wait < least_wait_) return;
+    waited_ += wait;
+    const double share = waited_ < expected_wait_ ? waited_ / expected_wait_ : 1;
+    work_up_to(
+        std::min(left_.end, round_up(static_cast<Index>(share * static_cast<double>(left_.end)), grain)));
+  }
+
+  void work_up_to(Index end) {
+    if (end > left_.begin) work_({std::exchange(left_.begin, end), end});
+  }
+
+  Backlog* outer_;
+  std::function<void(Range)> work_;
+  Range left_;
+  std::vector<double> waits_;  ///< since the work was put off, each as a number of bytes
+  double least_wait_ = 0;
+  double waited_ = 0;
+  double expected_wait_ = 0;
+};
+
+}  // namespace catrsm::detail
