@@ -33,8 +33,8 @@ void hand_on(const Call& call, const char* symbol, Arguments... arguments) {
 }
 
 template <class T>
-auto entries_of(const Context& context, const Operand& a, const T* data) {
-  return detail::Access::entries(detail::view_of(context.grid, a, data));
+detail::Distributed<T> entries_of(const Context& context, const Operand& a, const T* data) {
+  return detail::entries_of(context.grid, a, const_cast<T*>(data));
 }
 
 template <class T>

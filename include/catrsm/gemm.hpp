@@ -28,8 +28,10 @@ Report gemm(const detail::ValueOf<C>& alpha, const A& a, const B& b, const detai
   detail::check_options(agreement, options, c);
   agreement.expect_alike(static_cast<bool>(alpha == detail::ValueOf<C>(0)));
   if (!detail::settle(agreement, c.grid(), a.grid(), b.grid())) return {};
-  return detail::run_gemm(c.grid(), kernels, options, alpha, beta,
-                          {Access::entries(a.view()), Access::entries(b.view()), Access::entries(c.view())});
+  const Report report =
+      detail::run_gemm(c.grid(), kernels, options, alpha, beta,
+                       {Access::entries(a.view()), Access::entries(b.view()), Access::entries(c.view())});
+  return detail::with_agreement(report, c.grid(), options);
 }
 
 /// C := A·B, and otherwise as above.

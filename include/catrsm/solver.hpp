@@ -54,7 +54,7 @@ class Solver {
     agreement.require(b.rows() == size_, "A is ", size_, " x ", size_, ", but B has ", b.rows(), " rows");
     agreement.expect_alike(static_cast<bool>(alpha == T(0)));
     if (!detail::settle(agreement, grid_, b.grid())) return {};
-    return run(alpha, detail::Access::entries(b.view()));
+    return detail::with_agreement(run(alpha, detail::Access::entries(b.view())), grid_, options_);
   }
 
   /// B := A⁻¹·B, and otherwise as above.

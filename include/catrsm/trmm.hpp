@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/driver/arguments.hpp>
+#include <catrsm/driver/mistakes.hpp>
 #include <catrsm/driver/multiply.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/layout/triangle.hpp>
@@ -17,7 +18,8 @@ Report trmm(Side side, const T& alpha, const Triangle<ViewA>& a, const ViewB& b,
   check_options(agreement, options, b);
   agreement.expect_alike(static_cast<bool>(alpha == T(0)));
   if (!settle(agreement, b.grid(), a.matrix.grid())) return {};
-  return run_trmm(b.grid(), kernels, options, alpha, {entries_of(a), Access::entries(b)});
+  const Report report = run_trmm(b.grid(), kernels, options, alpha, {entries_of(a), Access::entries(b)});
+  return with_agreement(report, b.grid(), options);
 }
 
 }  // namespace detail
@@ -54,6 +56,16 @@ template <DistributedMatrix View, WritableMatrix M, Kernels<detail::ValueOf<M>> 
   requires MatrixLike<View, M>
 Report trmm(M&& b, const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {
   return catrsm::trmm(detail::ValueOf<M>(1), b, a, options, kernels);
+}
+
+// These two only explain why a call does not compile.
+template <class X, detail::Mistaken<X> Y, class... K>
+Report trmm(X&&, Y&&, const Options& = {}, const K&...) {
+  return detail::Mistake<X, Y>::report();
+}
+template <class Alpha, class X, detail::Mistaken<X> Y, class... K>
+Report trmm(const Alpha&, X&&, Y&&, const Options& = {}, const K&...) {
+  return detail::Mistake<X, Y>::report();
 }
 
 }  // namespace catrsm

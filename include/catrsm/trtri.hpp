@@ -20,7 +20,9 @@ Report trtri(const Triangle<View>& a, const Options& options = {}, const K& kern
   detail::check_options(agreement, options, a.matrix);
   detail::check_diagonal(agreement, a);
   if (!detail::settle(agreement, a.matrix.grid())) return {};
-  return detail::run_trtri<detail::ValueOf<View>>(a.matrix.grid(), kernels, options, {detail::entries_of(a)});
+  const Report report =
+      detail::run_trtri<detail::ValueOf<View>>(a.matrix.grid(), kernels, options, {detail::entries_of(a)});
+  return detail::with_agreement(report, a.matrix.grid(), options);
 }
 
 }  // namespace catrsm

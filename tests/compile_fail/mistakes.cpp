@@ -41,5 +41,7 @@ void mistake([[maybe_unused]] const Simulated& world, [[maybe_unused]] const Mat
   trsm(lower(a), floats);
 #elif MISTAKE == 9
   Matrix<int, World> m(a.grid(), 1, 1);
+#elif MISTAKE == 10
+  trsm(2.0, a, b, {.block = 8});
 #endif
 }

@@ -3,6 +3,7 @@
 #include <catrsm/comm/consensus.hpp>
 #include <catrsm/core/error.hpp>
 #include <catrsm/core/hash.hpp>
+#include <catrsm/core/machine.hpp>
 
 #include <array>
 #include <limits>
@@ -65,5 +66,14 @@ class Agreement {
   Index zero_ = none;
   Hash alike_;
 };
+
+/// Adds what settling one costs.
+inline void add_agreement(Costs& costs, int ranks, const Machine& machine) {
+  constexpr double words = 4;
+  const double messages = ceil_log2(ranks);
+  costs.messages += messages;
+  costs.words += messages * words;
+  costs.seconds += messages * (machine.per_message + words * machine.per_word);
+}
 
 }  // namespace catrsm::detail

@@ -34,12 +34,11 @@ struct Purpose {
 /// `std::int64_t` or `char`.
 template <class C>
 concept Communicator =
-    std::copy_constructible<C> &&
     requires(const C& comm, std::span<const Send<double>> sends, std::span<const Receive<double>> receives) {
       { comm.rank() } -> std::convertible_to<int>;
       { comm.size() } -> std::convertible_to<int>;
       comm.exchange(sends, receives, Purpose{});
-    };
+    } && std::copy_constructible<C>;
 
 /// Sends one message while it receives another. An empty message is skipped at both ends.
 template <std::copyable T, Communicator Comm>

@@ -7,6 +7,7 @@
 #include <catrsm/layout/triangle.hpp>
 #include <catrsm/plan/cache.hpp>
 #include <catrsm/plan/options.hpp>
+#include <catrsm/report.hpp>
 
 #include <cmath>
 
@@ -70,6 +71,13 @@ template <class View>
 void check_diagonal(Agreement& agreement, const Triangle<View>& a) {
   if (!agreement.sound()) return;
   if (const Index zero = first_zero(entries_of(a)); zero < a.matrix.rows()) agreement.found_zero_at(zero);
+}
+
+/// The report of a call, with the agreement that came before it among the predicted costs.
+template <class G>
+Report with_agreement(Report report, const G& grid, const Options& options) {
+  if (report.plan.block > 0) add_agreement(report.plan.predicted, grid.rows() * grid.cols(), options.machine);
+  return report;
 }
 
 }  // namespace catrsm::detail

@@ -44,10 +44,13 @@ struct Blacs {
 
 /// The operand must be sound, and not replicated.
 template <class T, class G>
-MatrixView<T, G> view_of(const G& grid, const ScalapackOperand& a, T* data) {
-  if (a.empty()) return catrsm::view(grid, a.rows, a.cols, a.layout, data, 1);
-  return catrsm::view(grid, a.array_rows, a.array_cols, a.layout, data, a.leading_dimension)
-      .block(a.row, a.col, a.rows, a.cols);
+Distributed<T> entries_of(const G& grid, const ScalapackOperand& a, T* data) {
+  const Index row = a.empty() ? 0 : a.row;
+  const Index col = a.empty() ? 0 : a.col;
+  Distributed<T> array{
+      distribution_of(grid, std::max(a.array_rows, a.rows), std::max(a.array_cols, a.cols), a.layout), {}};
+  array.local = {data, array.distribution.local_rows(), array.distribution.local_cols(), a.leading_dimension};
+  return array.block({row, row + a.rows}, {col, col + a.cols});
 }
 
 }  // namespace detail
@@ -71,7 +74,11 @@ MatrixView<T, G> scalapack_view(const G& grid, Index m, Index n, T* data, Index 
   const detail::ScalapackOperand a(m, n, ia, ja, descriptor);
   const char* fault = a.fault({grid.rows(), grid.cols(), grid.my_row(), grid.my_col()});
   if (!fault && a.replicated()) fault = "a replicated array cannot be viewed";
-  return fault ? detail::faulty_view<T>(grid, fault) : detail::view_of(grid, a, data);
+  if (fault) return detail::faulty_view<T>(grid, fault);
+  auto entries = detail::entries_of(grid, a, const_cast<std::remove_const_t<T>*>(data));
+  if (!data && !entries.local.empty())
+    return detail::faulty_view<T>(grid, "the pointer to the entries is null");
+  return detail::Access::make<MatrixView<T, G>>(grid, std::move(entries), "");
 }
 
 /// The whole array, and otherwise as above.
