@@ -1,6 +1,8 @@
 # catrsm::catrsm always; catrsm::mpi and catrsm::blas when what they need is installed.
 
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+if(NOT TARGET Eigen3::Eigen)
+  find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+endif()
 find_package(Threads REQUIRED)
 
 add_library(catrsm INTERFACE)
@@ -9,19 +11,13 @@ target_include_directories(catrsm INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_compile_features(catrsm INTERFACE cxx_std_20)
 target_link_libraries(catrsm INTERFACE Eigen3::Eigen Threads::Threads)
 
-find_package(MPI QUIET COMPONENTS CXX)
-find_package(Boost QUIET CONFIG COMPONENTS mpi serialization)
-if(MPI_CXX_FOUND AND Boost_FOUND)
-  add_library(catrsm_mpi INTERFACE)
-  add_library(catrsm::mpi ALIAS catrsm_mpi)
-  target_link_libraries(catrsm_mpi INTERFACE catrsm MPI::MPI_CXX Boost::mpi Boost::serialization)
-endif()
-
-find_package(BLAS QUIET)
-find_path(CATRSM_CBLAS_DIR cblas.h PATH_SUFFIXES openblas)
-if(BLAS_FOUND AND CATRSM_CBLAS_DIR)
-  add_library(catrsm_blas INTERFACE)
-  add_library(catrsm::blas ALIAS catrsm_blas)
-  target_include_directories(catrsm_blas SYSTEM INTERFACE $<BUILD_INTERFACE:${CATRSM_CBLAS_DIR}>)
-  target_link_libraries(catrsm_blas INTERFACE catrsm BLAS::BLAS)
-endif()
+include(${CMAKE_CURRENT_LIST_DIR}/Components.cmake)
+foreach(component IN ITEMS mpi blas)
+  catrsm_find_component(${component} GLOBAL)
+  if(NOT catrsm_${component}_FOUND AND NOT PROJECT_IS_TOP_LEVEL)
+    # A parent project asks by linking, and CMake's complaint then names what to install.
+    list(JOIN catrsm_${component}_PACKAGES "+" packages)
+    add_library(catrsm::${component} INTERFACE IMPORTED GLOBAL)
+    target_link_libraries(catrsm::${component} INTERFACE please-install::${packages})
+  endif()
+endforeach()

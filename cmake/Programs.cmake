@@ -16,6 +16,7 @@ target_compile_options(catrsm_settings INTERFACE
   $<$<AND:$<BOOL:${CATRSM_NATIVE}>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized -Wno-uninitialized>
   $<$<BOOL:${CATRSM_WARNINGS_AS_ERRORS}>:-Werror>)
 
+find_package(MPI QUIET COMPONENTS CXX)
 find_library(CATRSM_SCALAPACK NAMES scalapack-openmpi scalapack-mpich scalapack)
 
 

@@ -2,9 +2,9 @@ find_package(doctest REQUIRED)
 find_package(Boost REQUIRED CONFIG)
 
 # The tests take longer to build than to run, and they keep their assertions.
-set(CMAKE_CXX_FLAGS_RELEASE -O1)
+set(CMAKE_CXX_FLAGS_RELEASE -Og)
 
-add_library(catrsm_test_main STATIC support/main.cpp)
+add_library(catrsm_test_main OBJECT support/main.cpp)
 target_link_libraries(catrsm_test_main PUBLIC doctest::doctest catrsm_settings)
 
 # An instantiation of the algorithms takes some ten seconds to compile, so the files that need the same
@@ -16,13 +16,21 @@ function(add_unit target name)
   target_link_libraries(${target} PRIVATE ${target}_${name})
 endfunction()
 
-# add_test_program(TARGET MAIN LIBRARY...)
+# add_test_program(TARGET MAIN_LIBRARY LIBRARY...)
 function(add_test_program target main)
   add_library(${target}_needs INTERFACE)
   target_link_libraries(${target}_needs INTERFACE doctest::doctest catrsm_settings ${ARGN})
   target_compile_definitions(${target}_needs INTERFACE DOCTEST_CONFIG_SUPER_FAST_ASSERTS _GLIBCXX_ASSERTIONS)
-  add_executable(${target} ${main})
+  add_executable(${target} $<TARGET_OBJECTS:${main}>)
   target_link_libraries(${target} PRIVATE ${target}_needs)
+endfunction()
+
+set(CATRSM_MPI_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1)
+
+# add_mpi_test(NAME RANKS TARGET)
+function(add_mpi_test name ranks target)
+  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${target}>)
+  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT};OPENBLAS_NUM_THREADS=1")
 endfunction()
 
 set(on_both_backends
@@ -30,11 +38,11 @@ set(on_both_backends
   kernels/local_triangle.cpp layout/matrices.cpp)
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
-add_test_program(test_doubles support/main.cpp catrsm::catrsm)
+add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
 add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp layout/axis.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
-add_test_program(test_models support/main.cpp catrsm::catrsm Boost::headers)
+add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)
 add_unit(test_models builtin scalars/builtin.cpp)
 add_unit(test_models users scalars/users.cpp)
 add_unit(test_models outside comm/outside_models.cpp plan/paper_costs.cpp)
@@ -44,22 +52,39 @@ if(TARGET catrsm::blas)
 endif()
 add_test(NAME "simulated: other models" COMMAND test_models)
 
-add_test_program(test_files support/main.cpp catrsm::catrsm)
-add_unit(test_files all interop/matrix_market_read.cpp interop/matrix_market_refuse.cpp interop/matrix_market_write.cpp)
-add_test(NAME "Matrix Market" COMMAND test_files)
+add_test_program(test_files catrsm_test_main catrsm::catrsm)
+add_unit(test_files all interop/machine_profile.cpp
+  interop/matrix_market_read.cpp interop/matrix_market_refuse.cpp interop/matrix_market_write.cpp)
+add_test(NAME files COMMAND test_files)
 
 if(TARGET catrsm::mpi)
-  add_test_program(test_mpi support/mpi_main.cpp catrsm::mpi)
+  add_library(catrsm_mpi_test_main OBJECT support/mpi_main.cpp)
+  target_link_libraries(catrsm_mpi_test_main PUBLIC doctest::doctest MPI::MPI_CXX catrsm_settings)
+  add_test_program(test_mpi catrsm_mpi_test_main catrsm::mpi)
   target_compile_definitions(test_mpi_needs INTERFACE CATRSM_TEST_MPI)
   add_unit(test_mpi doubles ${on_both_backends} comm/mpi.cpp)
   add_unit(test_mpi builtin scalars/builtin.cpp)
   add_unit(test_mpi users scalars/users.cpp)
-  add_test(NAME "MPI: 6 ranks" COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 6 $<TARGET_FILE:test_mpi>)
-  set_tests_properties("MPI: 6 ranks" PROPERTIES PROCESSORS 6 ENVIRONMENT
-    "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1")
+  add_mpi_test("MPI: 6 ranks" 6 test_mpi)
 endif()
 
 add_subdirectory(compile_fail)
 if(TARGET catrsm_program)
   add_subdirectory(cli)
+endif()
+if(TARGET catrsm_scalapack)
+  add_subdirectory(scalapack)
+endif()
+add_subdirectory(docs)
+if(CATRSM_INSTALL)
+  add_subdirectory(package)
+endif()
+
+foreach(example IN ITEMS simulated own_scalar own_kernels own_test gaussian_process)
+  if(TARGET example_${example})
+    add_test(NAME "example: ${example}" COMMAND example_${example})
+  endif()
+endforeach()
+if(TARGET example_mpi)
+  add_mpi_test("example: mpi" 4 example_mpi)
 endif()

@@ -6,10 +6,15 @@ foreach(dependency IN LISTS dependencies)
   endif()
 endforeach()
 
-add_executable(catrsm_program
-  call_on_mpi.cpp call_simulated.cpp  # the slowest to compile go first
-  arguments.cpp commands.cpp main.cpp operands.cpp processes.cpp residual.cpp summary.cpp)
+# The files that only join things up spend their time in the same headers, so they are built as one unit.
+set(light commands.cpp main.cpp operands.cpp planning.cpp processes.cpp profiling.cpp ranking_table.cpp
+  residual.cpp summary.cpp)
+add_executable(catrsm_program call_on_mpi.cpp call_simulated.cpp call_dry.cpp arguments.cpp ${light})
+set_source_files_properties(${light} PROPERTIES UNITY_GROUP light)
+set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -Og)
 target_link_libraries(catrsm_program PRIVATE ${dependencies} catrsm_settings)
 set_target_properties(catrsm_program PROPERTIES
+  UNITY_BUILD ON
+  UNITY_BUILD_MODE GROUP
   OUTPUT_NAME catrsm
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)

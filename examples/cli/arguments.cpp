@@ -2,6 +2,8 @@
 
 #include "option_kinds.hpp"
 
+#include <catrsm/interop/machine_profile.hpp>
+
 #include <CLI/CLI.hpp>
 
 namespace catrsm::cli {
@@ -14,6 +16,8 @@ With no arguments, it solves a generated system.
 constexpr auto examples = R"(Examples:
   catrsm solve A.mtx B.mtx -o X.mtx --ranks 64
   mpirun -np 4 catrsm solve A.mtx B.mtx -o X.mtx --upper --json
+  catrsm plan -n 100000 -k 2000 --ranks 4096
+  mpirun -np 4 catrsm bench -n 4096
   catrsm solve --help)";
 
 constexpr auto notes = R"(Files are in Matrix Market format, and one complex input makes the problem complex.
@@ -33,14 +37,14 @@ CLI::App& add_job(CLI::App& app, const char* name, const char* meaning, Operatio
   return command;
 }
 
-void add_rank_options(CLI::App& command, Job& job) {
+void add_rank_options(CLI::App& command, std::optional<int>& ranks, Call& call,
+                      const char* meaning = "Simulate P ranks (default: 1, or the real ranks of mpirun)") {
   command.option_defaults()->group("Ranks");
-  add_positive<int>(command, {"--ranks", "P", "Simulate P ranks (default: 1, or the real ranks of mpirun)"},
-                    job.simulated_ranks);
+  add_positive<int>(command, {"--ranks", "P", meaning}, ranks);
   add_sides<2>(command, {"--grid", "RxC", "Lay the matrices out on R rows and C columns of ranks"},
-               job.call.grid);
+               call.grid);
   add_positive<Index>(command, {"--layout-block", "NB", "Deal them round the grid in blocks of NB x NB"},
-                      job.call.layout_block);
+                      call.layout_block);
 }
 
 void add_triangle_options(CLI::App& command, Call& call) {
@@ -57,10 +61,31 @@ void add_plan_options(CLI::App& command, Options& options) {
   add_sides<3>(command, {"--cube", "RxIxL", "Multiply on L layers of R x I ranks"}, options.cube);
   add_positive<Index>(command, {"--workspace-limit", "BYTES", "The most workspace that a rank may use"},
                       options.workspace_limit);
+  command
+      .add_option_function<std::string>(
+          "--machine", [&options](const std::string& file) { options.machine = read_machine_profile(file); },
+          "Plan and simulate for the machine in this profile")
+      ->type_name("FILE");
 }
 
 void add_guard_option(CLI::App& command, Options& options) {
   add_switch(command, "--no-guard", "Use inverses unchecked, which may lose accuracy", options.guard, false);
+}
+
+void add_solver_options(CLI::App& command, Options& options) {
+  add_plan_options(command, options);
+  add_choice(command, "--algorithm",
+             {{"auto", Algorithm::automatic},
+              {"iterative", Algorithm::iterative},
+              {"recursive", Algorithm::recursive},
+              {"substitution", Algorithm::substitution}},
+             "Plan (default), invert diagonal blocks, halve, or substitute", options.algorithm);
+  add_positive<Index>(command, {"--block", "N0", "The rows of a diagonal block, or where halving stops"},
+                      options.block);
+  add_positive<Index>(command,
+                      {"--inversion-block", "N", "The rows at which inverting a block stops halving"},
+                      options.inversion_block);
+  add_guard_option(command, options);
 }
 
 void add_solve(CLI::App& app, Job& job) {
@@ -74,20 +99,8 @@ void add_solve(CLI::App& app, Job& job) {
       add_switch(command, "--transpose", "Solve with the transpose of L", call.form, Form::transposed);
   add_switch(command, "--adjoint", "Solve with its conjugate transpose", call.form, Form::adjoint)
       ->excludes(transpose);
-  add_rank_options(command, job);
-  add_plan_options(command, call.options);
-  add_choice(command, "--algorithm",
-             {{"auto", Algorithm::automatic},
-              {"iterative", Algorithm::iterative},
-              {"recursive", Algorithm::recursive},
-              {"substitution", Algorithm::substitution}},
-             "Plan (default), invert diagonal blocks, halve, or substitute", call.options.algorithm);
-  add_positive<Index>(command, {"--block", "N0", "The rows of a diagonal block, or where halving stops"},
-                      call.options.block);
-  add_positive<Index>(command,
-                      {"--inversion-block", "N", "The rows at which inverting a block stops halving"},
-                      call.options.inversion_block);
-  add_guard_option(command, call.options);
+  add_rank_options(command, job.simulated_ranks, job.call);
+  add_solver_options(command, call.options);
 }
 
 void add_invert(CLI::App& app, Job& job) {
@@ -95,7 +108,7 @@ void add_invert(CLI::App& app, Job& job) {
                               Operation::invert, job);
   Options& options = job.call.options;
   add_triangle_options(command, job.call);
-  add_rank_options(command, job);
+  add_rank_options(command, job.simulated_ranks, job.call);
   add_plan_options(command, options);
   add_choice(command, "--algorithm",
              {{"auto", Algorithm::automatic},
@@ -108,10 +121,53 @@ void add_invert(CLI::App& app, Job& job) {
 
 void add_multiply(CLI::App& app, Job& job) {
   CLI::App& command = add_job(app, "multiply", "Form A*B, of whole matrices", Operation::multiply, job);
-  add_rank_options(command, job);
+  add_rank_options(command, job.simulated_ranks, job.call);
   add_plan_options(command, job.call.options);
   add_positive<Index>(command, {"--block", "N0", "The columns of A that move at a time"},
                       job.call.options.block);
+}
+
+CLI::App& add_generated(CLI::App& app, const char* name, const char* meaning, GeneratedProblem& problem) {
+  CLI::App& command = *app.add_subcommand(name, meaning);
+  add_positive<int>(command, {"-n", "N", "The rows of L (default: 2048)"}, problem.n);
+  add_positive<int>(command, {"-k", "K", "The right-hand sides (default: N)"}, problem.k);
+  add_switch(command, "--prepared", "Set L up once, for many solves", problem.prepared, true);
+  add_switch(command, "--json", "Print one JSON object", problem.json, true);
+  return command;
+}
+
+const CLI::App& add_plan(CLI::App& app, Planning& planning) {
+  CLI::App& command =
+      add_generated(app, "plan", "Show the best plans for a solve, without running it", planning);
+  add_converted(
+      command, {"--top", "COUNT", "The plans to show (default: 6)"}, planning.count,
+      [](std::string_view text) {
+        const auto count = to_positive<int>(text);
+        return count <= 1000 ? count : std::nullopt;
+      },
+      "a whole number from 1 to 1000");
+  add_rank_options(command, planning.ranks, planning.call,
+                   "Plan for P ranks (default: those of the grid, or 1)");
+  add_solver_options(command, planning.call.options);
+  return command;
+}
+
+const CLI::App& add_bench(CLI::App& app, Bench& bench, std::optional<std::string>& profile) {
+  CLI::App& command = add_generated(app, "bench", "Time a generated problem, or measure this machine", bench);
+  add_choice(command, "--operation",
+             {{"solve", Operation::solve}, {"invert", Operation::invert}, {"multiply", Operation::multiply}},
+             "What to time (default: solve)", bench.call.operation);
+  add_positive<int>(command,
+                    {"--repeats", "R", "The calls to take the median of, after a warm-up (default: 3)"},
+                    bench.repeats);
+  add_switch(command, "--dry", "Only count, on simulated ranks with no storage or arithmetic", bench.dry,
+             true);
+  command
+      .add_option("--write-profile", profile, "Measure this machine instead, into a profile for --machine")
+      ->type_name("FILE");
+  add_rank_options(command, bench.ranks, bench.call);
+  add_solver_options(command, bench.call.options);
+  return command;
 }
 
 }  // namespace
@@ -119,11 +175,16 @@ void add_multiply(CLI::App& app, Job& job) {
 Command parse_arguments(int argc, const char* const* argv) {
   if (argc <= 1) return Demonstration{};
   Job job;
+  Planning planning;
+  Bench bench;
+  std::optional<std::string> profile;
   CLI::App app{overview, "catrsm"};
   app.footer(examples)->require_subcommand(0, 1);  // Requiring one would hide which word was not known.
   add_solve(app, job);
   add_invert(app, job);
   add_multiply(app, job);
+  const CLI::App& plan_command = add_plan(app, planning);
+  const CLI::App& bench_command = add_bench(app, bench, profile);
   try {
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) throw CLI::RequiredError::Subcommand(1);
@@ -132,6 +193,9 @@ Command parse_arguments(int argc, const char* const* argv) {
   } catch (const CLI::ParseError& error) {
     throw InvalidArgument(std::string(error.what()) + " (see --help)");
   }
+  if (plan_command.parsed()) return planning;
+  if (profile) return Profiling{*profile};
+  if (bench_command.parsed()) return bench;
   return job;
 }
 

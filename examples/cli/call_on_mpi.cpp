@@ -1,17 +1,19 @@
+#include "bench_on_rank.hpp"
 #include "call_on_rank.hpp"
+#include "stopwatch.hpp"
 
 #include <catrsm/mpi.hpp>
 
 namespace catrsm::cli {
+namespace {
 
-template <class T>
-Outcome<T> call_on_mpi(const Call& call, const Operands<T>& operands) {
+template <class Result>
+Result on_real_ranks(const Call& call, const auto& part) {
   // Ranks beyond the grid would not hear of an error, and would wait at the barriers for ever.
   const boost::mpi::communicator world;
   const bool idle = call.grid && world.rank() >= Index{call.grid->rows} * call.grid->cols;
   const boost::mpi::communicator team = world.split(idle ? 1 : 0);
   if (idle) return {};
-
   const auto measure = [&](const auto& region) {
     team.barrier();
     return Expense{seconds_of([&] {
@@ -19,10 +21,25 @@ Outcome<T> call_on_mpi(const Call& call, const Operands<T>& operands) {
       team.barrier();
     })};
   };
-  return call_on_rank(Mpi{team}, measure, call, operands);
+  return part(Mpi{team}, measure);
+}
+
+}  // namespace
+
+template <class T>
+Outcome<T> call_on_mpi(const Call& call, const Operands<T>& operands) {
+  return on_real_ranks<Outcome<T>>(call, [&](const Mpi& world, const auto& measure) {
+    return call_on_rank(world, measure, call, operands);
+  });
 }
 
 template Outcome<double> call_on_mpi(const Call&, const Operands<double>&);
 template Outcome<Complex> call_on_mpi(const Call&, const Operands<Complex>&);
+
+Timing bench_on_mpi(const Bench& bench) {
+  return on_real_ranks<Timing>(bench.call, [&](const Mpi& world, const auto& measure) {
+    return bench_on_rank<double>(world, measure, bench);
+  });
+}
 
 }  // namespace catrsm::cli

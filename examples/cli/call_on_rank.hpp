@@ -4,15 +4,7 @@
 
 #include <catrsm/blas.hpp>
 
-#include <chrono>
-
 namespace catrsm::cli {
-
-double seconds_of(const auto& region) {
-  const auto start = std::chrono::steady_clock::now();
-  region();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 template <class M>
 Report solve(const Call& call, const M& a, M& b) {

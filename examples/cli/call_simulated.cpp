@@ -1,26 +1,24 @@
+#include "bench_on_rank.hpp"
 #include "call_on_rank.hpp"
-
-#include <utility>
+#include "simulated_ranks.hpp"
 
 namespace catrsm::cli {
 
 template <class T>
 Outcome<T> call_simulated(int ranks, const Call& call, const Operands<T>& operands) {
-  Outcome<T> on_root;
-  simulate(ranks, [&](Simulated world) {
-    const auto measure = [&](const auto& region) {
-      world.measure([] {});  // Serves as a barrier, so that the scatter is not timed.
-      Costs costs;
-      const double seconds = seconds_of([&] { costs = world.measure(region); });
-      return Expense{seconds, costs};
-    };
-    Outcome<T> mine = call_on_rank(world, measure, call, operands);
-    if (world.rank() == 0) on_root = std::move(mine);
+  return on_simulated_ranks<Outcome<T>>(ranks, call, [&](const Simulated& world, const auto& measure) {
+    return call_on_rank(world, measure, call, operands);
   });
-  return on_root;
 }
 
 template Outcome<double> call_simulated(int, const Call&, const Operands<double>&);
 template Outcome<Complex> call_simulated(int, const Call&, const Operands<Complex>&);
+
+Timing bench_simulated(const Bench& bench) {
+  return on_simulated_ranks<Timing>(bench.ranks.value_or(1), bench.call,
+                                    [&](const Simulated& world, const auto& measure) {
+                                      return bench_on_rank<double>(world, measure, bench);
+                                    });
+}
 
 }  // namespace catrsm::cli

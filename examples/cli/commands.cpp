@@ -3,9 +3,11 @@
 #include "operands.hpp"
 #include "printing.hpp"
 #include "processes.hpp"
+#include "ranking_table.hpp"
 #include "residual.hpp"
 #include "summary.hpp"
 
+#include <catrsm/interop/machine_profile.hpp>
 #include <catrsm/interop/matrix_market.hpp>
 
 #include <iostream>
@@ -14,6 +16,12 @@
 
 namespace catrsm::cli {
 namespace {
+
+void require_one_process(const Processes& processes, const char* flag) {
+  if (processes.count() > 1)
+    throw InvalidArgument(
+        detail::text(flag, " simulates, so it cannot be used on ", processes.count(), " real ranks"));
+}
 
 template <class T>
 Outcome<T> call(const Processes& processes, const Job& job, const Operands<T>& operands) {
@@ -67,10 +75,7 @@ void run(const Processes& processes, const Demonstration& /*demonstration*/) {
 }
 
 void run(const Processes& processes, const Job& job) {
-  if (job.simulated_ranks && processes.count() > 1) {
-    throw InvalidArgument("--ranks simulates, so it cannot be used on " + std::to_string(processes.count()) +
-                          " real ranks");
-  }
+  if (job.simulated_ranks) require_one_process(processes, "--ranks");
   std::unique_ptr<OperandFiles> files;
   processes.on_root([&] { files = std::make_unique<OperandFiles>(job); });
   if (processes.from_root(files && files->are_complex())) {
@@ -78,6 +83,50 @@ void run(const Processes& processes, const Job& job) {
   } else {
     carry_out<double>(processes, job, [&] { return files->read<double>(); });
   }
+}
+
+void run(const Processes& processes, const Planning& planning) {
+  processes.on_root([&] {
+    const auto& grid = planning.call.grid;
+    const Index on_grid =
+        grid ? std::min<Index>(Index{grid->rows} * grid->cols, std::numeric_limits<int>::max())
+             : processes.count();
+    const Ranking ranking = rank_plans(planning, planning.ranks.value_or(static_cast<int>(on_grid)));
+    print(std::cout, planning.json ? as_json(planning, ranking) : as_text(planning, ranking));
+  });
+}
+
+void run(const Processes& processes, const Bench& bench) {
+  const bool simulates = bench.ranks || bench.dry;
+  if (simulates) require_one_process(processes, bench.dry ? "--dry" : "--ranks");
+  if (bench.prepared && bench.call.operation != Operation::solve)
+    throw InvalidArgument("only a solve can be --prepared");
+  const auto time =
+      bench.dry ? bench_dry : (simulates || !processes.use_mpi() ? bench_simulated : bench_on_mpi);
+  const Timing timing = time(bench);
+  processes.on_root([&] {
+    const Summary summary{.operation = bench.call.operation,
+                          .complex = false,
+                          .rows = bench.n,
+                          .cols = bench.call.operation == Operation::invert ? bench.n : bench.width(),
+                          .ranks = bench.ranks.value_or(processes.count()),
+                          .account = timing.account,
+                          .error = bench.dry ? std::nullopt : std::optional(timing.error)};
+    print(std::cout, bench.json ? as_json(summary) : as_text(summary));
+  });
+}
+
+void run(const Processes& processes, const Profiling& profiling) {
+  const Machine machine = measure_machine(processes.count());
+  processes.on_root([&] {
+    std::ostream& out = is_standard_output(profiling.file) ? std::cerr : std::cout;
+    write_machine_profile(profiling.file, machine);
+    print(out, detail::text(
+                   "Wrote ", profiling.file,
+                   processes.count() > 1
+                       ? ".\n"
+                       : ", with the default costs of messages and words: to measure those, use mpirun.\n"));
+  });
 }
 
 }  // namespace catrsm::cli

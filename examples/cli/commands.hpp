@@ -2,7 +2,10 @@
 
 // What a command line can ask for. Each `run` is called by every process.
 
+#include "bench.hpp"
 #include "call.hpp"
+#include "planning.hpp"
+#include "profiling.hpp"
 
 #include <optional>
 #include <string>
@@ -29,10 +32,13 @@ struct Job {
   bool json = false;
 };
 
-using Command = std::variant<Help, Demonstration, Job>;
+using Command = std::variant<Help, Demonstration, Job, Planning, Bench, Profiling>;
 
 void run(const Processes& processes, const Help& help);
 void run(const Processes& processes, const Demonstration& demonstration);
 void run(const Processes& processes, const Job& job);
+void run(const Processes& processes, const Planning& planning);
+void run(const Processes& processes, const Bench& bench);
+void run(const Processes& processes, const Profiling& profiling);
 
 }  // namespace catrsm::cli

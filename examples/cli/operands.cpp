@@ -1,5 +1,7 @@
 #include "operands.hpp"
 
+#include "../support/easy_matrix.hpp"
+
 #include <catrsm/core/physical_memory.hpp>
 
 #include <cmath>
@@ -56,9 +58,10 @@ OperandFiles::OperandFiles(const Job& job) : a_(job.a_file) {
 }
 
 Operands<double> generated_system(Index size, Index right_hand_sides) {
-  Eigen::MatrixXd a = Eigen::MatrixXd::Random(size, size) * (0.5 / std::sqrt(static_cast<double>(size)));
-  a.diagonal() = 2 + 0.5 * Eigen::ArrayXd::Random(size);
-  return {std::move(a), Eigen::MatrixXd::Random(size, right_hand_sides)};
+  return {Eigen::MatrixXd::NullaryExpr(size, size,
+                                       [&](Index i, Index j) { return examples::easy_entry(size, i, j); }),
+          Eigen::MatrixXd::NullaryExpr(size, right_hand_sides,
+                                       [](Index i, Index j) { return examples::noise(i, j, 1); })};
 }
 
 }  // namespace catrsm::cli

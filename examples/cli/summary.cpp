@@ -1,6 +1,6 @@
 #include "summary.hpp"
 
-#include <nlohmann/json.hpp>
+#include "formats.hpp"
 
 #include <cmath>
 #include <iomanip>
@@ -9,28 +9,12 @@
 namespace catrsm::cli {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 const char* operation_name(const Summary& summary) {
   if (summary.operation == Operation::solve) return "solve";
   return summary.operation == Operation::invert ? "invert" : "multiply";
 }
 
 const char* scalar_name(const Summary& summary) { return summary.complex ? "complex" : "real"; }
-
-/// A plan names no algorithm for a product, which has only one, or when there was nothing to compute.
-const char* algorithm_name(const Plan& plan) {
-  if (plan.algorithm != Algorithm::automatic) return name(plan.algorithm);
-  return plan.block > 0 ? "product" : "none";
-}
-
-/// Three digits. The sign of a NaN means nothing.
-std::string rounded(double value) {
-  return std::isnan(value) ? "nan" : (std::ostringstream() << std::setprecision(3) << value).str();
-}
-
-/// JSON has no infinity or NaN.
-Json number(double value) { return std::isfinite(value) ? Json(value) : Json(rounded(value)); }
 
 }  // namespace
 
@@ -48,7 +32,8 @@ std::string as_text(const Summary& summary) {
   line("plan", algorithm_name(plan), ", grid ", grid.rows, 'x', grid.cols, ", cube ", plan.cube.rows, 'x',
        plan.cube.inner, 'x', plan.cube.layers, ", block ", plan.block, ", panel ", plan.panel);
   line("guard", name(report.verdict), ": ", reason(report.verdict));
-  line("residual", "ratio ", rounded(summary.ratio), " (LAPACK's tests pass up to 30)");
+  if (summary.ratio) line("residual", "ratio ", rounded(*summary.ratio), " (LAPACK's tests pass up to 30)");
+  if (summary.error) line("error", rounded(*summary.error), ", on a random vector");
   line("time", rounded(expense.seconds), " s of wall time in the call");
   if (expense.simulated) {
     const Costs& costs = *expense.simulated;
@@ -62,30 +47,18 @@ std::string as_text(const Summary& summary) {
 
 std::string as_json(const Summary& summary) {
   const auto& [grid, report, expense] = summary.account;
-  const Plan& plan = report.plan;
   Json json{{"operation", operation_name(summary)},
             {"scalar", scalar_name(summary)},
             {"rows", summary.rows},
             {"cols", summary.cols},
             {"backend", expense.simulated ? "simulated" : "mpi"},
             {"ranks", summary.ranks},
-            {"plan",
-             {{"algorithm", algorithm_name(plan)},
-              {"grid", {grid.rows, grid.cols}},
-              {"cube", {plan.cube.rows, plan.cube.inner, plan.cube.layers}},
-              {"block", plan.block},
-              {"panel", plan.panel}}},
-            {"guard", {{"verdict", name(report.verdict)}, {"reason", reason(report.verdict)}}},
-            {"ratio", number(summary.ratio)},
-            {"seconds", number(expense.seconds)}};
-  if (expense.simulated) {
-    const Costs& costs = *expense.simulated;
-    json["simulated"] = {{"S", number(costs.messages)},
-                         {"W", number(costs.words)},
-                         {"F", number(costs.flops)},
-                         {"seconds", number(costs.seconds)},
-                         {"workspace", costs.workspace}};
-  }
+            {"plan", json_of(report.plan, grid)},
+            {"guard", {{"verdict", name(report.verdict)}, {"reason", reason(report.verdict)}}}};
+  if (summary.ratio) json["ratio"] = number(*summary.ratio);
+  if (summary.error) json["error"] = number(*summary.error);
+  json["seconds"] = number(expense.seconds);
+  if (expense.simulated) json["simulated"] = json_of(*expense.simulated);
   return json.dump() + '\n';
 }
 

@@ -2,6 +2,7 @@
 
 #include "call.hpp"
 
+#include <optional>
 #include <string>
 
 namespace catrsm::cli {
@@ -14,7 +15,8 @@ struct Summary {
   Index cols;
   int ranks;
   Account account;
-  double ratio;
+  std::optional<double> ratio{};  ///< of the residual, for operands in files
+  std::optional<double> error{};  ///< for generated ones, unless the run was dry
 };
 
 std::string as_text(const Summary& summary);

@@ -6,11 +6,14 @@ endif()
 # It links neither ScaLAPACK nor a BLAS, but uses those of the program that it finds itself in.
 add_library(catrsm_scalapack SHARED
   complex_double.cpp complex_float.cpp double.cpp float.cpp call.cpp contexts.cpp host.cpp settings.cpp)
+set_source_files_properties(call.cpp contexts.cpp host.cpp settings.cpp PROPERTIES UNITY_GROUP shared)
 add_library(catrsm::scalapack ALIAS catrsm_scalapack)
 target_link_libraries(catrsm_scalapack PRIVATE catrsm::mpi catrsm_settings ${CMAKE_DL_LIBS})
 target_link_options(catrsm_scalapack PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed LINKER:--no-undefined)
 set_target_properties(catrsm_scalapack PROPERTIES
+  UNITY_BUILD ON
+  UNITY_BUILD_MODE GROUP
   CXX_VISIBILITY_PRESET hidden
   LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)

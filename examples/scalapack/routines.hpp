@@ -34,7 +34,7 @@ void hand_on(const Call& call, const char* symbol, Arguments... arguments) {
 
 template <class T>
 detail::Distributed<T> entries_of(const Context& context, const Operand& a, const T* data) {
-  return detail::entries_of(context.grid, a, const_cast<T*>(data));
+  return detail::scalapack_entries(context.grid, a, const_cast<T*>(data));
 }
 
 template <class T>

@@ -77,7 +77,7 @@ TEST_SUITE("accuracy") {
   TEST_CASE("the report says what the guard did, and without the guard the paper's algorithm fails") {
     const std::pair<const char*, Verdict> expected[] = {
         {"easy", Verdict::accepted},
-        {"Gaussian kernel factor, jitter 1e-3", Verdict::refined},
+        {"Gaussian kernel factor, jitter 1e-5", Verdict::refined},
         {"unit, -0.9", Verdict::rejected},
         {"bidiagonal, -2^600", Verdict::rejected},
         {"terms overflow but the answer", Verdict::out_of_range}};

@@ -4,7 +4,7 @@ if(NOT TARGET catrsm_program OR NOT MPIEXEC_EXECUTABLE)
 endif()
 find_package(nlohmann_json REQUIRED CONFIG)
 
-add_executable(test_cli answers.cpp refusals.cpp summary.cpp under_mpirun.cpp)
+add_executable(test_cli answers.cpp plan_and_bench.cpp refusals.cpp summary.cpp under_mpirun.cpp)
 # One unit, unoptimised: the matrices are tiny, so compiling takes longer than running.
 set_target_properties(test_cli PROPERTIES UNITY_BUILD ON)
 add_library(test_cli_unoptimised INTERFACE)  # Linked last, so that its flag comes last.
@@ -19,5 +19,4 @@ add_dependencies(test_cli catrsm_program)
 add_test(NAME cli COMMAND test_cli --test-suite-exclude=mpirun)
 add_test(NAME cli_under_mpirun COMMAND test_cli --test-suite=mpirun)
 set_tests_properties(cli cli_under_mpirun PROPERTIES TIMEOUT 300)
-set_tests_properties(cli_under_mpirun PROPERTIES ENVIRONMENT
-  "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1")
+set_tests_properties(cli_under_mpirun PROPERTIES ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT}")

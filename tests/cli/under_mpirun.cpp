@@ -30,6 +30,15 @@ TEST_CASE_FIXTURE(Folder, "under mpirun the real ranks work, and one of them pri
   CHECK(is_product(l, b, run_on(3, "multiply A B")));
 }
 
+TEST_CASE_FIXTURE(Folder, "under mpirun bench times the real ranks, and measures their network") {
+  const Json summary = shell(mpirun(3) + program + " bench -n 200 -k 30 --json").json();
+  CHECK((summary.at("backend") == "mpi" && summary.at("error") < 1e-14));
+  CHECK(shell(mpirun(2) + program + " bench --write-profile here").out == "Wrote here.\n");
+  CHECK(run("bench --write-profile alone").status == 0);
+  CHECK(contains(read_text("alone"), "per_message 8e-06\n"));
+  CHECK(!contains(read_text("here"), "per_message 8e-06\n"));
+}
+
 TEST_CASE_FIXTURE(Folder, "one real rank may simulate") {
   write("A", random_lower(5));
   CHECK(shell(mpirun(1) + program + " invert A --ranks 4 --json").json().at("backend") == "simulated");

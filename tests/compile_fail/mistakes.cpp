@@ -1,4 +1,4 @@
-// Compiles as it stands. Each MISTAKE must not, and the error must name what is lacking.
+// Compiles as it stands. With MISTAKES, each line must get an error that says what its comment does.
 
 #include <catrsm/catrsm.hpp>
 
@@ -23,25 +23,16 @@ using World = Grid<Simulated>;
 
 void mistake([[maybe_unused]] const Simulated& world, [[maybe_unused]] const Matrix<double, World>& a,
              [[maybe_unused]] Matrix<double, World>& b, [[maybe_unused]] Matrix<float, World>& floats) {
-#if MISTAKE == 1
-  Matrix<NoDivision, World> m(a.grid(), 1, 1);
-#elif MISTAKE == 2
-  Grid<NoExchange> grid(NoExchange{});
-#elif MISTAKE == 3
-  Grid<Simulated, Nothing> grid(world);
-#elif MISTAKE == 4
-  World grid(world, Nothing{}, Butterfly{});
-#elif MISTAKE == 5
-  Matrix<double, World> m(a.grid(), 1, 1, Nothing{});
-#elif MISTAKE == 6
-  trsm(lower(a), b, {}, Nothing{});
-#elif MISTAKE == 7
-  trsm(lower(b), a);
-#elif MISTAKE == 8
-  trsm(lower(a), floats);
-#elif MISTAKE == 9
-  Matrix<int, World> m(a.grid(), 1, 1);
-#elif MISTAKE == 10
-  trsm(2.0, a, b, {.block = 8});
+#ifdef MISTAKES
+  Matrix<NoDivision, World> no_field(a.grid(), 1, 1);          // says: a / a
+  Matrix<int, World> integers(a.grid(), 1, 1);                 // says: integral
+  Grid<NoExchange> no_communicator(NoExchange{});              // says: comm.exchange
+  Grid<Simulated, Nothing> no_collectives(world);              // says: collectives.allgather
+  World no_grid(world, Nothing{}, Butterfly{});                // says: grid.rows
+  Matrix<double, World> no_layout(a.grid(), 1, 1, Nothing{});  // says: layout.rows
+  trsm(lower(a), b, {}, Nothing{});                            // says: kernels.multiply_add
+  trsm(lower(b), a);              // says: assertion failed.*B is overwritten, so it cannot be const
+  trmm(floats, upper(a));         // says: assertion failed.*must have the same scalar
+  trsm(2.0, a, b, {.block = 8});  // says: assertion failed.*pass lower.A. or upper.A.
 #endif
 }

@@ -66,7 +66,8 @@ TEST_SUITE("the paper's costs") {
   TEST_CASE("RecTriInv") {
     for (const int p : {16, 64, 256}) {
       constexpr double n = 4096;
-      const Costs costs = dry_run(Routine::trtri, 4096, 0, p, {.guard = false}).costs;
+      // Where words are cheap, no product is cut into panels for lookahead, which the paper does not have.
+const Costs costs = dry_run(Routine::trtri, 4096, 0, p, {.guard = false, .machine = {.per_word = 1e-10}}).costs;
       const double nu = std::cbrt(2) / (std::cbrt(2) - 1);
       CAPTURE(p);
       CHECK(near(costs.words, nu * (n * n / 8 + n * n / 2) / std::cbrt(p * p), 1));

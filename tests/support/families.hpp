@@ -68,7 +68,7 @@ inline std::vector<Family> families(Index n) {
   return {
       {"easy", easy},
       {"Gaussian kernel factor, jitter 1e-10", kernel},
-      {"Gaussian kernel factor, jitter 1e-3", gaussian_kernel_factor(n, 1e-3)},
+      {"Gaussian kernel factor, jitter 1e-5", gaussian_kernel_factor(n, 1e-5)},
       {"unit, -0.9 below (n = 64)", unit_with(64, -0.9)},
       {"normal entries (n = 128)", lower_of(128, [&](Index, Index) { return dice.normal(); })},
       {"bidiagonal, -2^600 below (n = 3)", bidiagonal(3, -0x1p600)},

@@ -103,6 +103,19 @@ class Matrix {
   MatrixView<T, G> view_;
 };
 
+/// A `rows` × `cols` Matrix of zeros, with no need to spell out the grid's type. Collective over the grid,
+/// and throws as Matrix does.
+template <Scalar T, AnyGrid G, Layout L>
+Matrix<T, G> zeros(const G& grid, Index rows, Index cols, const L& layout) {
+  return {grid, rows, cols, layout};
+}
+
+/// The same, in a block-cyclic layout that suits the size.
+template <Scalar T, AnyGrid G>
+Matrix<T, G> zeros(const G& grid, Index rows, Index cols) {
+  return {grid, rows, cols};
+}
+
 /// A `rows` × `cols` Matrix with `value(i, j)` at (i, j). Collective over the grid, and throws as Matrix
 /// does.
 template <AnyGrid G, std::invocable<Index, Index> Function, Layout L>

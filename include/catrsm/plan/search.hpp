@@ -56,7 +56,7 @@ class SolveSearch {
   std::vector<Cube> cubes() const {
     if (options_.cube) return {*options_.cube};
     const double fill = problem_.prepared ? 0.5 / solves_a_setup : 0.5;
-    return shortlist(model_, problem_.a, fill, problem_.b.cols.size(), std::max(cubes_to_cost, count_));
+    return shortlist(model_, problem_.a, fill, problem_.b.cols.size(), cubes_to_cost);
   }
 
   Estimate score(const SolvePlan& plan) const {

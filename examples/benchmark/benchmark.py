@@ -1,0 +1,45 @@
+"""Runs catrsm and ScaLAPACK side by side, checks every answer, and prints Markdown tables."""
+import argparse
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import projected
+import real
+import simulated
+from programs import BUILD
+from tables import Table
+
+SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
+    "wall": real.wall,
+    "projected": lambda: projected.on_square_grid(8),
+    "projected256": lambda: projected.on_square_grid(16),
+    "tuned": projected.against_best_grid,
+    "small": real.small_calls,
+    "factorizations": real.factorizations,
+    "kinds": real.kinds,
+    "scaling": real.scaling,
+    "guard": real.guard,
+    "planner": simulated.planner,
+    "regimes": simulated.regimes,
+    "errata": simulated.expected_costs,
+    "trade": simulated.trade,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="examples/benchmark/run", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", default=["wall", "projected"],
+                        help=f"all, or any of: {', '.join(SECTIONS)} (default: the first two)")
+    parser.add_argument("--plots", type=Path, default=BUILD / "plots", metavar="FOLDER")
+    arguments = parser.parse_args()
+    sections = list(SECTIONS) if arguments.sections == ["all"] else arguments.sections
+    for unknown in set(sections) - SECTIONS.keys():
+        parser.error(f"there is no section called {unknown}")
+    for section in sections:
+        for table in SECTIONS[section]():
+            print(table.markdown(), flush=True)
+            table.plot(arguments.plots)
+
+
+if __name__ == "__main__":
+    main()

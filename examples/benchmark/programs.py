@@ -1,0 +1,74 @@
+"""Starting the programs that measure. Each checks its answers, and a wrong one ends the benchmark."""
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import median
+from typing import Any, NamedTuple
+
+BUILD = Path(__file__).resolve().parents[2] / "build"
+DROP_IN = BUILD / "examples/libcatrsm_scalapack.so"
+CATRSM = 0  # As a side; any other is ScaLAPACK, with that logical block.
+SCALAPACK = (32, 128, 256)
+
+Grid = tuple[int, int]
+Figures = dict[str, float]
+
+
+class Problem(NamedTuple):
+    routine: str
+    n: int
+    k: int = 0
+    kind: str = "LLNN"
+
+    def __str__(self) -> str:
+        return f"{self.routine} {self.n}" + (f" × {self.k}" if self.k and self.routine != "gemm" else "")
+
+
+def output_of(*command: object) -> str:
+    words = [str(word) for word in command]
+    print(" ".join(Path(word).name for word in words), file=sys.stderr, flush=True)
+    # Settings of the caller's would make OpenBLAS or catrsm other than they are by default.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("OPENBLAS_", "CATRSM_"))}
+    environment.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", OMPI_ALLOW_RUN_AS_ROOT="1",
+                       OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    result = subprocess.run(words, env=environment, stdout=subprocess.PIPE, text=True)
+    if result.returncode:
+        sys.exit(f"{result.stdout}That failed.")
+    return result.stdout
+
+
+def comparison(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int) -> list[object]:
+    return [BUILD / "examples/benchmark/compare", problem.routine, problem.n, problem.k, "--kind", problem.kind,
+            "--grid", *grid, "--block", block, "--repeats", repeats, "--sides", *sides]
+
+
+def medians(calls: list[Figures], sides: Sequence[int]) -> dict[int, Figures]:
+    """The sides take turns."""
+    return {side: {name: median(call[name] for call in calls[turn::len(sides)]) for name in calls[0]}
+            for turn, side in enumerate(sides)}
+
+
+def timed(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int,
+          preload: bool = False) -> dict[int, Figures]:
+    launch = ["mpirun", "-np", grid[0] * grid[1], *(["-x", f"LD_PRELOAD={DROP_IN}"] if preload else [])]
+    lines = output_of(*launch, *comparison(problem, grid, block, sides, repeats)).splitlines()
+    return medians([json.loads(line) for line in lines], sides)
+
+
+def projected(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int) -> dict[int, Figures]:
+    tool = Path(__file__).with_name("projection") / "mpi_project.py"
+    output = output_of(sys.executable, tool, grid[0] * grid[1], *comparison(problem, grid, block, sides, repeats))
+    regions = [line.split()[2:] for line in output.splitlines() if line.startswith("region")]
+    return medians([{name: float(value) for name, value in (pair.split("=") for pair in region)}
+                    for region in regions], sides)
+
+
+def catrsm(*arguments: object, real_ranks: int = 0) -> Any:
+    launch = ["mpirun", "-np", real_ranks] if real_ranks else []
+    summary = json.loads(output_of(*launch, BUILD / "examples/catrsm", *arguments, "--json"))
+    if not float(summary.get("error", 0)) < 1e-12:
+        sys.exit("That answer was wrong.")
+    return summary

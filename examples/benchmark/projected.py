@@ -1,0 +1,61 @@
+"""Real runs on many oversubscribed ranks, replayed as if on a cluster."""
+from collections.abc import Iterator
+from functools import cache
+
+from programs import CATRSM, SCALAPACK, Figures, Grid, Problem, projected
+from tables import Table
+
+PROBLEMS = [Problem("trsm", 4096, 4096), Problem("trsm", 8192, 256), Problem("trtri", 4096), Problem("trsm", 16384, 64),
+            Problem("trsm", 256, 65536), Problem("trsm", 1024, 1024), Problem("gemm", 4096, 4096)]
+ETHERNET = "ethernet_ms"
+
+
+@cache
+def side_by_side(problem: Problem, side: int) -> dict[int, Figures]:
+    return projected(problem, (side, side), 64, [CATRSM, *SCALAPACK], 3 if side <= 8 else 2)
+
+
+def best_logical_block(run: dict[int, Figures], figure: str = ETHERNET) -> int:
+    return min(SCALAPACK, key=lambda side: run[side][figure])
+
+
+def on_square_grid(side: int) -> Iterator[Table]:
+    table = Table(f"Projected onto {side * side} ranks",
+                  ["problem", "ScaLAPACK: messages", "M words", "ms", "catrsm: messages", "M words", "ms", "speed-up",
+                   "on a fabric"], figure="projected" if side == 8 else None)
+    for problem in PROBLEMS if side == 8 else PROBLEMS[:3]:
+        run = side_by_side(problem, side)
+        theirs, ours = run[best_logical_block(run)], run[CATRSM]
+        cells = [cell for one in (theirs, ours) for cell in (int(one["messages"]), one["words"] / 1e6, one[ETHERNET])]
+        on_fabric = run[best_logical_block(run, "fabric_ms")]["fabric_ms"] / ours["fabric_ms"]
+        table.add(str(problem), *cells, theirs[ETHERNET] / ours[ETHERNET], on_fabric)
+    yield table
+
+
+def against_best_grid() -> Iterator[Table]:
+    table = Table("Projected onto 64 ranks, with ScaLAPACK on its best grid",
+                  ["problem", "grid", "block", "ScaLAPACK, ms", "catrsm on 8 × 8, ms", "speed-up"])
+    for problem in PROBLEMS:
+        square = side_by_side(problem, 8)
+        logical = best_logical_block(square)
+        times: dict[tuple[Grid, int], float] = {((8, 8), 64): square[logical][ETHERNET]}
+
+        def attempt(grid: Grid, block: int) -> None:
+            if (grid, block) not in times:
+                times[grid, block] = projected(problem, grid, block, [logical], 1)[logical][ETHERNET]
+
+        def best() -> tuple[Grid, int]:
+            return min(times, key=times.__getitem__)
+
+        # Downhill: to taller or wider grids for as long as they gain, and then to other blocks.
+        attempt((4, 16), 64)
+        attempt((16, 4), 64)
+        for last, following in [((4, 16), (1, 64)), ((16, 4), (32, 2)), ((32, 2), (64, 1))]:
+            if best()[0] == last:
+                attempt(following, 64)
+        for block in (32, 128, 256):
+            attempt(best()[0], block)
+        grid, block = best()
+        ours = square[CATRSM][ETHERNET]
+        table.add(str(problem), "{} × {}".format(*grid), block, times[best()], ours, times[best()] / ours)
+    yield table

@@ -1,0 +1,76 @@
+"""Wall time on two real ranks."""
+from collections.abc import Iterator
+from itertools import product
+from statistics import median
+
+from programs import CATRSM, SCALAPACK, Problem, catrsm, timed
+from tables import Table
+
+GRIDS = [(1, 2), (2, 1)]
+
+
+def wall() -> Iterator[Table]:
+    table = Table("Two ranks, wall time", ["problem", "ScaLAPACK, ms", "catrsm, ms", "speed-up"])
+    for problem, repeats in [(Problem("trsm", 4096, 4096), 3), (Problem("trsm", 8192, 256), 5),
+                             (Problem("trsm", 8192, 16), 9), (Problem("trsm", 512, 32768), 5),
+                             (Problem("trsm", 512, 512), 41), (Problem("trtri", 4096), 3),
+                             (Problem("gemm", 4096, 4096), 1)]:
+        runs = [timed(problem, grid, block, [CATRSM, *SCALAPACK], repeats) for grid, block in product(GRIDS, [64, 256])]
+        ours = min(run[CATRSM]["ms"] for run in runs)
+        theirs = min(run[side]["ms"] for run in runs for side in SCALAPACK)
+        table.add(str(problem), theirs, ours, theirs / ours)
+    yield table
+
+
+def small_calls() -> Iterator[Table]:
+    sizes = [32, 64, 128, 256]
+    table = Table("catrsm's time over ScaLAPACK's", ["routine", "block", *(f"n = {n}" for n in sizes)])
+    for routine, block in product(["trsm", "trmm", "gemm", "trtri"], [32, 64]):
+        cells = []
+        for n in sizes:
+            runs = [timed(Problem(routine, n, n), grid, block, [CATRSM, 32], 200) for grid in GRIDS]
+            cells.append(", ".join(f"{run[CATRSM]['ms'] / run[32]['ms']:.2f}" for run in runs))
+        table.add(routine, block, *cells)
+    yield table
+
+
+def factorizations() -> Iterator[Table]:
+    table = Table("ScaLAPACK's factorizations", ["problem", "grid", "alone, ms", "preloaded, ms", "speed-up"])
+    for problem, grid in product([Problem("getrf", 4096), Problem("potrf", 4096)], GRIDS):
+        turns = [timed(problem, grid, 64, [32], 1, preload=turn % 2 == 1)[32]["ms"] for turn in range(6)]
+        alone, preloaded = median(turns[::2]), median(turns[1::2])
+        table.add(str(problem), "{} × {}".format(*grid), alone, preloaded, alone / preloaded)
+    yield table
+
+
+def kinds() -> Iterator[Table]:
+    def time(kind: str) -> float:
+        return min(timed(Problem("trsm", 2048, 2048, kind), grid, 64, [CATRSM], 3)[CATRSM]["ms"] for grid in GRIDS)
+
+    forms = list(product("NTC", "NU"))
+    table = Table("Time over that of the left lower solve", ["side and triangle", *map("".join, forms)])
+    for side, triangle in product("LR", "LU"):
+        before = time("LLNN")
+        times = [time(side + triangle + transpose + diagonal) for transpose, diagonal in forms]
+        usual = (before + time("LLNN")) / 2
+        table.add(side + triangle, *(each / usual for each in times))
+    yield table
+
+
+def scaling() -> Iterator[Table]:
+    table = Table("Ten times the columns", ["problem", "ms", "peak MiB a rank"])
+    for k in [2048, 20480]:
+        problem = Problem("trsm", 2048, k)
+        figures = timed(problem, (1, 2), 64, [CATRSM], 3)[CATRSM]
+        table.add(str(problem), figures["ms"], figures["peak_mib"])
+    yield table
+
+
+def guard() -> Iterator[Table]:
+    table = Table("The guard at n = k = 4096", ["algorithm", "guarded, ms", "unguarded, ms", "verdict"])
+    for algorithm in ["auto", "iterative"]:
+        command = ["bench", "-n", 4096, "--repeats", 1, "--algorithm", algorithm]
+        turns = [catrsm(*command, *(["--no-guard"] if turn % 2 else []), real_ranks=2) for turn in range(10)]
+        times = [1e3 * turn["seconds"] for turn in turns]
+        table.add(algorithm, median(times[::2]), median(times[1::2]), turns[0]["guard"]["verdict"])
+    yield table

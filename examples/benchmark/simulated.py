@@ -1,0 +1,112 @@
+"""Dry runs on the simulator, set beside the planner's predictions and the paper's claims."""
+import math
+import tempfile
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from programs import catrsm
+from tables import Cell, Table
+
+SOLVERS = ["recursive", "iterative"]
+# As in the paper: a cyclic layout, no guard, and all the memory that a plan can use.
+PAPER = ["--layout-block", 1, "--no-guard", "--workspace-limit", 2**60]
+
+
+def sized(n: int, k: int, ranks: int) -> list[object]:
+    return ["-n", n, "-k", k, "--ranks", ranks]
+
+
+def dry_run(*arguments: object) -> Any:
+    return catrsm("bench", "--dry", *arguments)
+
+
+def on_network(words_a_message: float, *arguments: object) -> Any:
+    """On a machine where little but the network takes time."""
+    with tempfile.NamedTemporaryFile("w", suffix=".profile") as profile:
+        print("catrsm-machine-profile 1", f"per_message {words_a_message * 1e-9}", "per_word 1e-9", "per_flop 1e-14",
+              "per_copy 0", sep="\n", file=profile, flush=True)
+        return catrsm(*arguments, "--machine", profile.name)
+
+
+def as_options(plan: Any) -> list[object]:
+    return ["--algorithm", plan["algorithm"], "--cube", "x".join(map(str, plan["cube"])), "--block", plan["block"]]
+
+
+def planner() -> Iterator[Table]:
+    table = Table("The planner against the simulator",
+                  ["n × k", "ranks", "layout block", "choice", "S predicted / simulated", "W predicted / simulated",
+                   "plans tried", "time over the best's"])
+    for n, k, ranks, layout in [(4096, 4096, 64, 64), (8192, 256, 64, 64), (256, 65536, 64, 64), (1024, 1024, 16, 1),
+                                (3000, 700, 36, 64), (5003, 1999, 30, 32), (10000, 100, 12, 100), (2000, 2000, 7, 50)]:
+        problem = [*sized(n, k, ranks), "--layout-block", layout]
+        chosen = dry_run(*problem)
+        plan, costs = chosen["plan"], chosen["simulated"]
+        sides = [[d for d in range(1, side + 1) if side % d == 0] for side in plan["grid"]]
+        cubes = [[rows, inner, ranks // rows // inner] for rows, inner in product(*sides)]
+        blocks = {-(-n // steps // layout) * layout for steps in (1, 2, 4, 8, 16, 32)}
+        rivals = [dry_run(*problem, *as_options({"algorithm": algorithm, "cube": cube, "block": block}),
+                          "--workspace-limit", 2**60)["simulated"]
+                  for algorithm, cube, block in product([*SOLVERS, "substitution"], cubes, blocks)]
+        best = min(rival["seconds"] for rival in rivals if rival["workspace"] <= 2**28)
+        table.add(f"{n} × {k}", ranks, layout, " ".join(map(str, as_options(plan)[1::2])),
+                  *(plan["predicted"][figure] / costs[figure] for figure in "SW"), len(rivals), costs["seconds"] / best)
+    yield table
+
+
+def regimes() -> Iterator[Table]:
+    shapes = {"1D": (256, 1 << 20), "2D": (65536, 64), "3D": (8192, 8192)}
+    counts = [4, 16, 64, 256, 1024, 4096]
+    table = Table("Simulated costs", ["regime", "ranks", "recursive: S", "W, thousands", "F over n²k/2p",
+                                      "iterative: S", "W, thousands", "F over n²k/2p"], figure="regimes")
+    growth = Table("Growth from 64 ranks to 4096, as a power of p", ["regime", "solver", "S", "W", "F"])
+    for regime, (n, k) in shapes.items():
+        costs = {(ranks, solver): on_network(4000, "bench", "--dry", *sized(n, k, ranks), *PAPER, "--algorithm",
+                                             solver)["simulated"] for ranks, solver in product(counts, SOLVERS)}
+        for ranks in counts:
+            cells: list[Cell] = []
+            for one in (costs[ranks, solver] for solver in SOLVERS):
+                cells += [int(one["S"]), one["W"] / 1e3, one["F"] / (n * n * k / 2 / ranks)]
+            table.add(regime, ranks, *cells)
+        for solver in SOLVERS:
+            growth.add(regime, solver, *(round(math.log(costs[4096, solver][figure] / costs[64, solver][figure], 64), 2)
+                                         for figure in "SWF"))
+    yield table
+    yield growth
+
+
+def expected_costs() -> Iterator[Table]:
+    """The expected S, and W in thousands, are from a model of the paper's algorithms that counts messages."""
+    table = Table("Simulated S / thousands of W, beside a model of the paper's algorithms",
+                  ["n", "k", "p", "solver", "model", "catrsm", "plan", "worse ratio"])
+    for n, k, ranks, *expected in [
+            (4096, 4096, 64, 51, 5770, 81, 4991), (4096, 4096, 256, 211, 2493, 95, 1742),
+            (4096, 4096, 4096, 261, 842, 115, 312), (16384, 1024, 1024, 1387, 4383, 301, 1812),
+            (65536, 64, 1024, 6645, 9617, 1310, 1250), (32768, 32768, 4096, 2533, 28723, 287, 17395),
+            (256, 65536, 64, 12, 819, 20, 821)]:
+        for solver, messages, thousands in zip(SOLVERS, expected[::2], expected[1::2]):
+            def excess(costs: Any) -> float:
+                return float(max(costs["S"] / messages, costs["W"] / 1e3 / thousands))
+
+            problem = [*sized(n, k, ranks), *PAPER]
+            plans = [(network, plan) for network in (4**power for power in range(3, 10))
+                     for plan in on_network(network, "plan", *problem, "--algorithm", solver, "--top", 30)["plans"]]
+            network, plan = min(plans, key=lambda found: excess(found[1]["predicted"]))
+            costs = on_network(network, "bench", "--dry", *problem, *as_options(plan))["simulated"]
+            table.add(n, k, ranks, solver, f"{messages} / {thousands}", f"{costs['S']:.0f} / {costs['W'] / 1e3:.0f}",
+                      "{}, n₀ = {}".format(*as_options(plan)[3::2]), excess(costs))
+    yield table
+
+
+def trade() -> Iterator[Table]:
+    table = Table("Simulated costs for n = 16384 and k = 256 on 256 ranks",
+                  ["n₀", "recursive: S", "W, thousands", "iterative: S", "W, thousands", "prepared: S", "W, thousands"],
+                  figure="trade")
+    for block in (2**power for power in range(8, 15)):
+        cells: list[Cell] = []
+        for way in (["recursive"], ["iterative"], ["iterative", "--prepared"]):
+            costs = on_network(4000, "bench", "--dry", *sized(16384, 256, 256), *PAPER, "--block", block,
+                               "--algorithm", *way)["simulated"]
+            cells += [int(costs["S"]), costs["W"] / 1e3]
+        table.add(block, *cells)
+    yield table

@@ -1,0 +1,114 @@
+#pragma once
+
+#include "../support/easy_matrix.hpp"
+#include "bench.hpp"
+
+#include <catrsm/blas.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <type_traits>
+#include <vector>
+
+namespace catrsm::cli {
+
+/// One rank's part of a generated problem. T is `double` or `Dry<double>`.
+template <class T, class G>
+class Generated {
+ public:
+  Generated(const G& grid, const Bench& bench)
+      : bench_(bench),
+        a_(matrix(grid, bench.n, bench.n,
+                  [&](Index i, Index j) { return examples::easy_entry(bench.n, i, j); })),
+        b_(noise(grid, bench.n, is(Operation::invert) ? 1 : bench.width())),
+        answer_(is(Operation::invert) ? a_ : b_) {
+    if (bench.prepared) solver_.emplace(lower(a_), bench.width(), bench.call.options);
+  }
+
+  void reset() { redistribute(is(Operation::invert) ? a_ : b_, answer_); }
+
+  Report run() {
+    const Options& options = bench_.call.options;
+    if (solver_) return solver_->solve(answer_);
+    if (is(Operation::solve)) return trsm(lower(a_), answer_, options, K{});
+    if (is(Operation::invert)) return trtri(lower(answer_), options, K{});
+    return gemm(a_, b_, answer_, options, K{});
+  }
+
+  /// Applies both sides of the call's equation to a random vector, and returns how far apart they are on this
+  /// rank.
+  double error() const {
+    const M v = noise(a_.grid(), answer_.cols(), 1);
+    M left = is(Operation::invert) ? v : times(answer_, v);
+    M right = is(Operation::invert) ? v : times(b_, v);
+    if (is(Operation::invert)) trmm(lower(answer_), left, {}, K{});
+    if (is(Operation::multiply)) {
+      right = times(a_, right);
+    } else {
+      trmm(lower(a_), left, {}, K{});
+    }
+    double worst = 0;
+    for (Index i = 0; i < left.view().local_rows() * left.view().local_cols(); ++i) {
+      const double apart = std::abs(left.view().local(i, 0) - right.view().local(i, 0));
+      worst = std::isnan(apart) ? std::numeric_limits<double>::infinity() : std::max(worst, apart);
+    }
+    return worst / std::sqrt(static_cast<double>(v.rows()));
+  }
+
+ private:
+  using M = Matrix<T, G>;
+  using K = std::conditional_t<std::is_same_v<T, double>, BlasKernels, EigenKernels>;
+
+  bool is(Operation operation) const { return bench_.call.operation == operation; }
+
+  M matrix(const G& grid, Index rows, Index cols, [[maybe_unused]] const auto& entry) const {
+    const auto& block = bench_.call.layout_block;
+    M made = block ? M(grid, rows, cols, BlockCyclic{*block}) : M(grid, rows, cols);
+    if constexpr (std::is_same_v<T, double>) fill(made, entry);
+    return made;
+  }
+
+  M noise(const G& grid, Index rows, Index cols) const {
+    return matrix(grid, rows, cols, [](Index i, Index j) { return examples::noise(i, j, 1); });
+  }
+
+  M times(const M& factor, const M& v) const {
+    M product = noise(v.grid(), factor.rows(), 1);
+    gemm(factor, v, product, {}, K{});
+    return product;
+  }
+
+  const Bench& bench_;
+  M a_;
+  M b_;
+  M answer_;
+  std::optional<Solver<T, G, K>> solver_;
+};
+
+/// `measure` runs a region and returns its Expense.
+template <class T, Communicator World>
+Timing bench_on_rank(const World& world, const auto& measure, const Bench& bench) {
+  const auto grid = bench.call.grid ? Grid{world, *bench.call.grid} : Grid{world};
+  Generated<T, Grid<World>> problem(grid, bench);
+  Timing timing{{.grid = {grid.rows(), grid.cols()}}};
+  const auto call = [&] { timing.account.report = problem.run(); };
+  if constexpr (std::is_same_v<T, double>) {
+    call();  // to warm up
+    std::vector<Expense> expenses;
+    for (int repeat = 0; repeat < bench.repeats; ++repeat) {
+      problem.reset();
+      expenses.push_back(measure(call));
+    }
+    std::ranges::sort(expenses, {}, &Expense::seconds);
+    timing.account.expense = expenses[expenses.size() / 2];
+    timing.error =
+        detail::maximum(world, Group(world), std::array{problem.error()}, "the check of the answer")[0];
+  } else {
+    timing.account.expense = measure(call);
+  }
+  return timing;
+}
+
+}  // namespace catrsm::cli

@@ -1,0 +1,13 @@
+#include "bench_on_rank.hpp"
+#include "simulated_ranks.hpp"
+
+namespace catrsm::cli {
+
+Timing bench_dry(const Bench& bench) {
+  return on_simulated_ranks<Timing>(bench.ranks.value_or(1), bench.call,
+                                    [&](const Simulated& world, const auto& measure) {
+                                      return bench_on_rank<Dry<double>>(world, measure, bench);
+                                    });
+}
+
+}  // namespace catrsm::cli

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <catrsm/layout/processor_grid.hpp>
+#include <catrsm/plan/options.hpp>
+
+#include <nlohmann/json.hpp>
+
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+#include <string>
+
+namespace catrsm::cli {
+
+using Json = nlohmann::ordered_json;
+
+/// Three digits. The sign of a NaN means nothing.
+inline std::string rounded(double value) {
+  return std::isnan(value) ? "nan" : (std::ostringstream() << std::setprecision(3) << value).str();
+}
+
+/// JSON has no infinity or NaN.
+inline Json number(double value) { return std::isfinite(value) ? Json(value) : Json(rounded(value)); }
+
+inline Json json_of(const Costs& costs) {
+  return {{"S", number(costs.messages)},
+          {"W", number(costs.words)},
+          {"F", number(costs.flops)},
+          {"seconds", number(costs.seconds)},
+          {"workspace", costs.workspace}};
+}
+
+/// A plan names no algorithm for a product, which has only one, or when there was nothing to compute.
+inline const char* algorithm_name(const Plan& plan) {
+  if (plan.algorithm != Algorithm::automatic) return name(plan.algorithm);
+  return plan.block > 0 ? "product" : "none";
+}
+
+inline Json json_of(const Plan& plan, RowMajor grid) {
+  return {{"algorithm", algorithm_name(plan)},
+          {"grid", {grid.rows, grid.cols}},
+          {"cube", {plan.cube.rows, plan.cube.inner, plan.cube.layers}},
+          {"block", plan.block},
+          {"panel", plan.panel},
+          {"predicted", json_of(plan.predicted)}};
+}
+
+}  // namespace catrsm::cli

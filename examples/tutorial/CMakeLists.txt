@@ -1,0 +1,24 @@
+# These take far longer to build than to run.
+set(CMAKE_CXX_FLAGS_RELEASE -Og)
+
+# add_example(NAME LIBRARY...)
+function(add_example name)
+  foreach(library IN LISTS ARGN)
+    if(NOT TARGET ${library})
+      message(STATUS "Skipping the example ${name}, which needs ${library}")
+      return()
+    endif()
+  endforeach()
+  add_executable(example_${name} ${name}.cpp)
+  target_link_libraries(example_${name} PRIVATE catrsm::catrsm ${ARGN} catrsm_settings)
+  set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
+endfunction()
+
+find_package(doctest QUIET)
+
+add_example(simulated)
+add_example(mpi catrsm::mpi)
+add_example(own_scalar)
+add_example(own_kernels)
+add_example(own_test doctest::doctest)
+add_example(gaussian_process)

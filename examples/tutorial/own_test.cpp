@@ -1,0 +1,34 @@
+// A unit test of distributed code: any number of ranks, one process, and costs that repeat exactly.
+
+#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include "running_differences.hpp"
+
+#include <doctest/doctest.h>
+
+namespace {
+
+/// Checks the answer, and returns what it cost.
+catrsm::Costs checked_run(int ranks) {
+  return catrsm::simulate(ranks, [](auto world) {
+    const Eigen::MatrixXd x = running_differences(world, 64, 256);
+    if (world.rank() == 0) CHECK(x(63, 5) == 5);
+  });
+}
+
+}  // namespace
+
+TEST_CASE("it is right on awkward numbers of ranks") {
+  for (const int ranks : {1, 7, 12}) checked_run(ranks);
+}
+
+TEST_CASE("the messages grow as log p, not as p") {
+  CHECK(checked_run(1).messages == 0);
+  CHECK(checked_run(64).messages < 3 * checked_run(8).messages);
+}
+
+TEST_CASE("a rank that misses a collective call is an error, and no hang") {
+  const auto all_but_one = [](auto world) {
+    if (world.rank() != 2) running_differences(world, 8, 8);
+  };
+  CHECK_THROWS_AS(catrsm::simulate(4, all_but_one), catrsm::CommunicationError);
+}

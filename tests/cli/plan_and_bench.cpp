@@ -1,0 +1,76 @@
+#include "folder.hpp"
+
+#include <utility>
+
+namespace cli_test {
+
+TEST_CASE_FIXTURE(Folder, "plan shows the choice that a run makes, and runners-up that differ from it") {
+  for (const std::string problem :
+       {"-n 3000 -k 200 --ranks 12", "-n 500 -k 9000 --ranks 9 --grid 2x4 --layout-block 7",
+        "-n 2000 --ranks 16 --algorithm iterative --workspace-limit 3000000"}) {
+    const Json ranking = run("plan --json --top 4 " + problem).json();
+    const Json& plans = ranking.at("plans");
+    REQUIRE(plans.size() == 4);
+    CHECK(plans[0] == run("bench --dry --json " + problem).json().at("plan"));
+    for (std::size_t i = 1; i < plans.size(); ++i) {
+      CHECK(plans[i] != plans[i - 1]);
+      CHECK(plans[i].at("predicted").at("workspace") <= ranking.at("workspace_limit"));
+    }
+  }
+}
+
+TEST_CASE_FIXTURE(Folder,
+                  "plan takes a million ranks, a prime number of them, and the least and greatest sizes") {
+  for (const std::string problem : {"-n 1000000 -k 50000 --ranks 1000000", "-n 1000000 --ranks 999983",
+                                    "-n 1 --ranks 1000000", "-n 2147483647 -k 1 --grid 1000x1000"}) {
+    const Result result = run("plan " + problem);
+    CHECK_MESSAGE((result.status == 0 && contains(result.out, "choice")), problem, result.err);
+  }
+}
+
+TEST_CASE_FIXTURE(Folder, "bench checks its answer, and a dry run counts the same") {
+  for (const std::string what :
+       {"--operation solve", "--operation invert", "--operation multiply", "--prepared"}) {
+    const std::string command = "bench --json -n 150 -k 40 --ranks 6 --cube 1x3x2 " + what;
+    const Json real = run(command).json();
+    const Json dry = run(command + " --dry").json();
+    CHECK((real.at("error") > 0 && real.at("error") < 1e-14));
+    CHECK(!dry.contains("error"));
+    CHECK(dry.at("simulated") == real.at("simulated"));
+  }
+}
+
+TEST_CASE_FIXTURE(Folder, "a measured profile is accepted, and a profile changes the plan") {
+  CHECK(contains(run("bench --write-profile here").out, "mpirun"));
+  CHECK(run("plan --json --ranks 4 --machine here").json().contains("plans"));
+  const auto messages = [&](const std::string& per_message) {
+    write_text("profile", "catrsm-machine-profile 1\nper_message " + per_message + "\n");
+    return run("plan --json -n 8192 -k 256 --ranks 64 --machine profile")
+        .json()
+        .at("plans")[0]
+        .at("predicted")
+        .at("S")
+        .get<double>();
+  };
+  CHECK(4 * messages("1e-2") < messages("1e-7"));
+}
+
+TEST_CASE_FIXTURE(Folder, "plan and bench refuse what cannot be") {
+  write_text("profile", "catrsm-machine-profile 2\n");
+  const std::pair<std::string, std::string> refusals[] = {
+      {"plan -n 0", "-n"},
+      {"plan --ranks 4 --grid 3x2", "3 x 2 grid"},
+      {"plan --ranks 4 --cube 2x2x2", "2 x 2 x 2 cube"},
+      {"plan --ranks 4 --workspace-limit 8", "no plan fits"},
+      {"plan --machine profile", "profile:1: "},
+      {"plan --top 1001", "--top"},
+      {"bench --operation invert --prepared", "--prepared"},
+      {"bench -n 2000000000 --ranks 2", "Matrix"}};
+  for (const auto& [arguments, cause] : refusals) {
+    const Result result = run(arguments);
+    CHECK_MESSAGE(result.status == 1, arguments);
+    result.check_one_line_naming(cause);
+  }
+}
+
+}  // namespace cli_test

@@ -1,0 +1,28 @@
+// The names that code in the manual may use without declaring them.
+
+#include <catrsm/blas.hpp>
+#include <catrsm/interop/machine_profile.hpp>
+#include <catrsm/interop/matrix_market.hpp>
+#include <catrsm/interop/scalapack.hpp>
+#include <catrsm/mpi.hpp>
+
+#include <iostream>
+#include <vector>
+
+using namespace catrsm;
+
+struct Context {
+  template <int Number>
+  void snippet();
+
+  Mpi world;
+  Grid<Mpi> grid;
+  Matrix<double, Grid<Mpi>> A, B, C;
+  Eigen::MatrixXd a;
+  Index n, k;
+  double* data;
+  int leading_dimension;
+  int context;
+  double *a_local, *b_local;
+  const int *desca, *descb;
+};

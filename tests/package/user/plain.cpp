@@ -1,0 +1,11 @@
+#include <catrsm/catrsm.hpp>
+
+int main() try {
+  const auto send_one = [](catrsm::Simulated world) {
+    double word = 1;
+    catrsm::Butterfly{}.broadcast(world, catrsm::Group(world), 0, std::span(&word, 1));
+  };
+  return catrsm::simulate(2, send_one).words == 1 ? 0 : 1;
+} catch (const std::exception&) {
+  return 1;
+}

@@ -1,0 +1,20 @@
+add_executable(test_drop_in drop_in.cpp)
+target_link_libraries(test_drop_in PRIVATE
+  catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_mpi_test_main ${CMAKE_DL_LIBS})
+add_mpi_test("drop-in: conventions" 6 test_drop_in)
+
+if(TARGET catrsm_compare)
+  add_test(NAME "drop-in: exports and settings" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/library.sh
+    $<TARGET_FILE:catrsm_scalapack> $<TARGET_FILE:catrsm_compare> ${MPIEXEC_EXECUTABLE})
+  set_tests_properties("drop-in: exports and settings" PROPERTIES PROCESSORS 2 ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT}")
+endif()
+
+find_package(Python3 QUIET COMPONENTS Interpreter)
+find_path(CATRSM_SCALAPACK_TESTERS xdinv PATHS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/scalapack/openmpi-tests)
+if(Python3_FOUND AND CATRSM_SCALAPACK_TESTERS)
+  add_test(NAME "drop-in: ScaLAPACK's testers" COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/testers.py
+    $<TARGET_FILE:catrsm_scalapack> ${CATRSM_SCALAPACK_TESTERS} --mpiexec ${MPIEXEC_EXECUTABLE})
+  set_tests_properties("drop-in: ScaLAPACK's testers" PROPERTIES PROCESSORS 10)
+else()
+  message(STATUS "Skipping ScaLAPACK's testers, which need scalapack-mpi-test and python3")
+endif()

@@ -1,0 +1,164 @@
+// What ScaLAPACK's testers do not try. The program is linked with the drop-in library ahead of ScaLAPACK.
+
+#include "../../examples/support/blacs_array.hpp"
+#include "../../examples/support/easy_matrix.hpp"
+#include "../support/thrown.hpp"
+
+#include <catrsm/interop/scalapack.hpp>
+#include <catrsm/layout/eigen.hpp>
+
+#include <dlfcn.h>
+#include <doctest/doctest.h>
+
+#include <array>
+#include <functional>
+#include <vector>
+
+namespace {
+using namespace catrsm::examples;
+
+constexpr int first = 1;
+constexpr double one = 1;
+
+/// Calls `test(comm, context)` on the ranks of a grid, which are listed column by column. No other calls at
+/// all.
+void on_grid(int rows, int cols, const std::vector<int>& ranks,
+             const std::function<void(MPI_Comm, int)>& test) {
+  int context = 0;
+  Cblacs_get(-1, 0, &context);
+  Cblacs_gridmap(&context, ranks.data(), rows, rows, cols);
+  const boost::mpi::communicator members = boost::mpi::communicator().split(context < 0 ? 1 : 0);
+  if (context < 0) return;
+  test(members, context);
+  Cblacs_gridexit(context);
+}
+
+struct System {
+  System(MPI_Comm comm, int context, int n, int k, int block, int zero_at = -1)
+      : a(comm, context, n, n, block,
+          [=](int i, int j) { return i == j && i == zero_at ? 0 : easy_entry(n, i, j); }),
+        b(comm, context, n, k, block, [](int i, int j) { return noise(i, j, 1); }),
+        x(b) {}
+
+  void solve(const char* options = "LLNN") {
+    const int n = x.rows();
+    const int k = x.cols();
+    pdtrsm_(options, options + 1, options + 2, options + 3, &n, &k, &one, a.data(), &first, &first,
+            a.descriptor(), x.data(), &first, &first, x.descriptor());
+  }
+
+  int invert(const char* diag, int offset = 0) {
+    const int n = a.rows() - offset;
+    const int start = offset + 1;
+    int info = 99;
+    pdtrtri_("L", diag, &n, a.data(), &start, &start, a.descriptor(), &info, 1, 1);
+    return info;
+  }
+
+  double residual(Form form = {'L'}) const {
+    const Eigen::VectorXd v = Eigen::VectorXd::LinSpaced(x.cols(), 1, 2);
+    return (a.times(x.times(v), form) - b.times(v)).norm() / b.times(v).norm();
+  }
+
+  BlacsArray a;
+  BlacsArray b;
+  BlacsArray x;
+};
+
+/// Open MPI numbers communicators from the lowest free slot, so a leak pushes this up.
+int next_communicator_number() {
+  return MPI_Comm_c2f(boost::mpi::communicator(MPI_COMM_WORLD, boost::mpi::comm_duplicate));
+}
+
+TEST_CASE("linking ahead of ScaLAPACK replaces its routines") {
+  CHECK(dlsym(RTLD_DEFAULT, "pdtrsm_") == dlsym(RTLD_DEFAULT, "catrsm_pdtrsm_"));
+}
+
+TEST_CASE("grids may be mapped in any order on any ranks, and a context's number may come back") {
+  for (int round = 0; round < 2; ++round) {
+    const int before = next_communicator_number();
+    const auto solves = [](MPI_Comm comm, int context) {
+      for (const int k : {1, 70}) {  // With one column, most ranks have a leading dimension of 1.
+        System system(comm, context, 300, k, 7);
+        system.solve("lutn");
+        CHECK(system.residual({'U', 'T'}) < 1e-14);
+      }
+    };
+    on_grid(2, 3, {0, 1, 2, 3, 4, 5}, solves);
+    on_grid(2, 3, {0, 3, 1, 4, 2, 5}, solves);
+    on_grid(3, 2, {5, 2, 0, 1, 4, 3}, solves);
+    on_grid(2, 2, {4, 1, 5, 2}, solves);
+    on_grid(1, 1, {3}, solves);
+    CHECK(next_communicator_number() == before);
+  }
+}
+
+TEST_CASE("a singular matrix gives infinities or NaN in a solve, and INFO in an inversion") {
+  on_grid(2, 3, {0, 1, 2, 3, 4, 5}, [](MPI_Comm comm, int context) {
+    System system(comm, context, 200, 30, 8, 117);
+    const Eigen::MatrixXd before = system.a.local();
+    system.solve();
+    const Eigen::VectorXd sums = system.x.times(Eigen::VectorXd::Ones(30));
+    CHECK((sums.head(117).allFinite() && !std::isfinite(sums[117])));
+    CHECK(system.invert("N") == 118);
+    CHECK(system.invert("N", 3) == 115);
+    CHECK(system.a.local() == before);
+    CHECK(system.invert("U") == 0);
+  });
+}
+
+TEST_CASE("a bad argument to an inversion is reported by ScaLAPACK") {
+  on_grid(1, 2, {0, 1},
+          [](MPI_Comm comm, int context) { CHECK(System(comm, context, 9, 1, 2).invert("?") == -2); });
+}
+
+TEST_CASE("one array may be several operands, and an empty operand may be anywhere") {
+  on_grid(3, 2, {0, 1, 2, 3, 4, 5}, [](MPI_Comm comm, int context) {
+    constexpr int n = 40;
+    constexpr int none = 0;
+    constexpr int second = n + 1;
+    constexpr int far = 1000;
+    BlacsArray a(comm, context, n, 2 * n, 3, [](int i, int j) { return easy_entry(n, i, j % n); });
+    pdgemm_("N", "N", &n, &n, &none, &one, a.data(), &far, &far, a.descriptor(), a.data(), &far, &far,
+            a.descriptor(), &one, a.data(), &first, &first, a.descriptor());
+    Eigen::VectorXd v = Eigen::VectorXd::Zero(2L * n);
+    v.tail(n).setOnes();
+    const Eigen::VectorXd wanted = a.times(v);
+    pdtrsm_("L", "L", "N", "N", &n, &n, &one, a.data(), &first, &first, a.descriptor(), a.data(), &first,
+            &second, a.descriptor());
+    v << a.times(v), Eigen::VectorXd::Zero(n);
+    CHECK((a.times(v, {'L'}) - wanted).norm() < 1e-13);
+  });
+}
+
+TEST_CASE("the headers view an array where it lies, by either kind of descriptor") {
+  on_grid(2, 2, {4, 1, 5, 2}, [](MPI_Comm comm, int context) {
+    BlacsArray a(comm, context, 30, 20, 4, [](int i, int j) { return 100 * i + j; });
+    const auto grid = catrsm::blacs_grid(context);
+    std::array longer{2, context, 30, 20, 4, 4, 4, 4, 0, 0, a.descriptor()[8]};
+    CHECK(&catrsm::scalapack_view(grid, a.data(), a.descriptor()).local(0, 0) == a.data());
+    for (const int* descriptor : {a.descriptor(), longer.data()}) {
+      const Eigen::MatrixXd part =
+          catrsm::gather(catrsm::scalapack_view(grid, 11, 6, a.data(), 3, 8, descriptor));
+      for (Eigen::Index j = 0; j < part.cols(); ++j)
+        CHECK(part.col(j) == Eigen::VectorXd::LinSpaced(11, 207, 1207) +
+                                 Eigen::VectorXd::Constant(11, static_cast<double>(j)));
+      CHECK(part.cols() == (grid.my_row() + grid.my_col() == 0 ? 6 : 0));
+    }
+    longer[8] = -1;
+    CHECK(support::throws<catrsm::InvalidArgument>(
+        "replicated", [&] { catrsm::gather(catrsm::scalapack_view(grid, a.data(), longer.data())); }));
+  });
+}
+
+// Its state is released by MPI_Finalize; any harm shows in the program's exit status.
+TEST_CASE("a grid may be left open") {
+  int context = 0;
+  Cblacs_get(-1, 0, &context);
+  Cblacs_gridinit(&context, "Col", 3, 2);
+  System system(MPI_COMM_WORLD, context, 400, 50, 16);
+  system.solve();
+  CHECK(system.residual() < 1e-14);
+}
+
+}  // namespace
