@@ -39,13 +39,14 @@ set(on_both_backends
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
 add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
-add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp layout/axis.cpp)
+add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp core/arena.cpp
+  layout/axis.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
 add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)
 add_unit(test_models builtin scalars/builtin.cpp)
 add_unit(test_models users scalars/users.cpp)
-add_unit(test_models outside comm/outside_models.cpp plan/paper_costs.cpp)
+add_unit(test_models outside comm/outside_models.cpp plan/paper_costs.cpp plan/planner.cpp)
 if(TARGET catrsm::blas)
   add_unit(test_models blas kernels/blas.cpp)
   target_link_libraries(test_models_blas PUBLIC catrsm::blas)

@@ -91,7 +91,9 @@ def expected_costs() -> Iterator[Table]:
             problem = [*sized(n, k, ranks), *PAPER]
             plans = [(network, plan) for network in (4**power for power in range(3, 10))
                      for plan in on_network(network, "plan", *problem, "--algorithm", solver, "--top", 30)["plans"]]
-            network, plan = min(plans, key=lambda found: excess(found[1]["predicted"]))
+            # Of those that look near enough, the one with the fewest messages.
+            network, plan = min(plans, key=lambda found: (max(1.1, excess(found[1]["predicted"])),
+                                                          found[1]["predicted"]["S"]))
             costs = on_network(network, "bench", "--dry", *problem, *as_options(plan))["simulated"]
             table.add(n, k, ranks, solver, f"{messages} / {thousands}", f"{costs['S']:.0f} / {costs['W'] / 1e3:.0f}",
                       "{}, n₀ = {}".format(*as_options(plan)[3::2]), excess(costs))

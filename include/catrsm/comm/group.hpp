@@ -28,11 +28,13 @@ class Group {
     std::iota(ranks_.begin(), ranks_.end(), 0);
   }
 
+  /// The number of members.
   int size() const { return static_cast<int>(ranks_.size()); }
   /// The member that this rank is.
   int me() const { return me_; }
   /// The rank of a member, counting round the group in either direction.
   int rank(int member) const { return ranks_[detail::wrap(member, size())]; }
+  /// Every member's rank.
   const std::vector<int>& ranks() const { return ranks_; }
 
  private:
@@ -43,6 +45,7 @@ class Group {
 /// An array cut into one piece for each member of a group. Pieces may be uneven or empty.
 class Pieces {
  public:
+  /// Pieces of these sizes, one after another.
   explicit Pieces(const std::vector<Index>& sizes) : offsets_(sizes.size() + 1) {
     std::partial_sum(sizes.begin(), sizes.end(), offsets_.begin() + 1);
   }
@@ -54,6 +57,7 @@ class Pieces {
     return Pieces(sizes);
   }
 
+  /// Where a member's piece starts, its size, and that of the whole array.
   Index offset(Index member) const { return offsets_[member]; }
   Index size(Index member) const { return offsets_[member + 1] - offsets_[member]; }
   Index total() const { return offsets_.back(); }

@@ -34,6 +34,7 @@ class Mpi {
         size_(comm_.size()),
         piece_bytes_(piece_bytes) {}
 
+  /// This rank, and how many there are. Neither sends a message.
   int rank() const { return rank_; }
   int size() const { return size_; }
 
@@ -78,8 +79,18 @@ class Mpi {
       }
     };
     for (const auto& [from, data] : receives) start(MPI_Irecv, std::as_writable_bytes(data), from);
+    const std::size_t receiving = requests.size();
     for (const auto& [to, data] : sends) start(MPI_Isend, std::as_bytes(data), to);
-    meanwhile();
+    try {
+      meanwhile();
+    } catch (...) {
+      // The buffers are about to go, so nothing may still be written to them.
+      for (MPI_Request& request : std::span(requests).first(receiving)) {
+        MPI_Cancel(&request);
+        MPI_Wait(&request, MPI_STATUS_IGNORE);
+      }
+      throw;
+    }
     BOOST_MPI_CHECK_RESULT(MPI_Waitall,
                            (static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
   }

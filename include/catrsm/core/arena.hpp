@@ -2,6 +2,7 @@
 
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/memory.hpp>
+#include <new>
 
 #include <algorithm>
 #include <cstddef>
@@ -42,7 +43,11 @@ class Arena {
     auto next = taken_.begin();
     for (; next != taken_.end() && next->begin - begin < size; ++next) begin = next->end;
     if (size > capacity - begin) return nullptr;
-    if (!base_) base_ = static_cast<std::byte*>(allocate(capacity));
+    try {
+      if (!base_) base_ = static_cast<std::byte*>(allocate(capacity));
+    } catch (const std::bad_alloc&) {
+      return nullptr;  // A process with a tight address space may still have room for the piece itself.
+    }
     taken_.insert(next, {begin, begin + size});
     return base_ + begin;
   }

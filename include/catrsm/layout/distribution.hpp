@@ -59,11 +59,7 @@ struct Distribution : Partition {
   Distribution scattered(const Partition& shares) const {
     if (placement.copies() == 1) return *this;
     const int across = shares.cols.parts() / cols.parts();
-    const auto holder = [&](int row, int col, int) {
-      return placement.rank(row % rows.parts(), col % cols.parts(),
-                            col / cols.parts() + across * (row / rows.parts()));
-    };
-    return {shares, {{shares.rows.parts(), shares.cols.parts(), 1}, placement.my_rank(), holder}};
+    return {shares, placement.spread(placement.copies() / across, across)};
   }
   Distribution scattered_by_cols() const { return scattered(split_by_cols(placement.copies())); }
   Distribution scattered_like(const Partition& like) const {

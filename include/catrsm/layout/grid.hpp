@@ -60,6 +60,7 @@ class Grid {
     state_ = std::make_shared<const State>(State{comm, std::move(collectives), placement, std::move(sorted)});
   }
 
+  /// The sides of the rectangle.
   int rows() const { return state_->placement.rows(); }
   int cols() const { return state_->placement.cols(); }
   /// The rank at a place in the grid.
@@ -68,6 +69,7 @@ class Grid {
   int my_row() const { return state_->placement.my_row(); }
   /// This rank's column, or −1 if it is outside the grid.
   int my_col() const { return state_->placement.my_col(); }
+  /// The communicator that the ranks belong to.
   const Comm& communicator() const { return state_->comm; }
 
  private:

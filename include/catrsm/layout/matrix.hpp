@@ -44,6 +44,7 @@ class Matrix {
   /// The same, in a block-cyclic layout that suits the size.
   Matrix(const G& grid, Index rows, Index cols) : Matrix(grid, rows, cols, detail::default_layout(grid)) {}
 
+  /// Each rank copies its own piece, and sends no message.
   Matrix(const Matrix& other) : view_(other.copy()) {}
   Matrix(Matrix&&) noexcept = default;
   Matrix& operator=(Matrix other) noexcept {
@@ -52,6 +53,7 @@ class Matrix {
   }
   ~Matrix() = default;
 
+  /// The size of the whole matrix, and its grid.
   Index rows() const { return view_.rows(); }
   Index cols() const { return view_.cols(); }
   const G& grid() const { return view_.grid(); }

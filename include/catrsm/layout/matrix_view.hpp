@@ -31,6 +31,7 @@ class MatrixView {
   MatrixView(const MatrixView<Writable, G>& writable)
       : MatrixView(writable.grid(), detail::Access::entries(writable), detail::Access::fault(writable)) {}
 
+  /// The size of the whole matrix, its grid, and the view itself, as a Matrix gives them.
   Index rows() const { return entries_.rows(); }
   Index cols() const { return entries_.cols(); }
   const G& grid() const { return grid_; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/layout/cube.hpp>
 
@@ -60,6 +61,19 @@ class Placement {
     return {{rows(), cols(), 1}, my_rank_, [&](int row, int col, int) { return rank(row, col, copy); }};
   }
 
+  /// The copies side by side, `down` by `across` of them, as one larger grid.
+  Placement spread(int down, int across) const {
+    std::vector<int> row_offsets;
+    std::vector<int> col_offsets;
+    for (int row = 0; row < rows() * down; ++row)
+      row_offsets.push_back(row % rows() * steps_[0] + row / rows() * across * steps_[2]);
+    for (int col = 0; col < cols() * across; ++col)
+      col_offsets.push_back(col % cols() * steps_[1] + col / cols() * steps_[2]);
+    return {{rows() * down, cols() * across, 1}, my_rank_, [&](int row, int col, int) {
+              return ranks_[row_offsets[row] + col_offsets[col]];
+            }};
+  }
+
   /// The holders of this rank's piece.
   Group fibre() const {
     std::vector<int> ranks(copies());
@@ -85,8 +99,10 @@ class Placement {
   }
 
   bool operator==(const Placement& other) const {
-    if (sizes_ != other.sizes_) return false;
+    if (sizes_ != other.sizes_ || mine_ != other.mine_) return false;
     if (ranks_ == other.ranks_ && steps_ == other.steps_) return true;
+    if (steps_ == other.steps_)
+      return std::equal(ranks_.get(), ranks_.get() + Index{rows()} * cols() * copies(), other.ranks_.get());
     bool same = true;
     for_each_piece([&](int row, int col, int copy) {
       same = same && rank(row, col, copy) == other.rank(row, col, copy);

@@ -12,7 +12,7 @@ enum class Half { lower, upper };
 /// A unit diagonal is taken as ones, and is never read or written.
 enum class Diagonal { stored, unit };
 
-/// A triangle of a square matrix.
+/// A triangle of a square matrix. Making one sends no message and throws nothing.
 template <DistributedMatrix View>
 struct Triangle {
   View matrix;

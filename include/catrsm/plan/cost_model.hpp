@@ -121,10 +121,18 @@ struct CostModel {
     return step.messages * machine.per_message + step.words * machine.per_word;
   }
 
+  /// As much of that as a product of these sides can fill: a Backlog starts no slice for a short wait.
+  double fillable(const Estimate& step, double rows, double inner, double cols) const {
+    const double a_wait = latency_bytes + word_bytes * step.words / std::max(step.messages, 1.0);
+    const double least_wait = bytes(std::min({rows * inner, inner * cols, rows * cols})) / 2;
+    const double share = a_wait < least_wait ? a_wait / least_wait : 1;
+    return share * std::sqrt(share) * waiting(step);
+  }
+
   /// The same step, with local work done during `seconds` of its waiting. Not all of that is gained, since
   /// within a node it is the processor that moves a message.
   static Estimate overlapped(Estimate step, double seconds) {
-    constexpr double gained = 0.75;
+    constexpr double gained = 0.7;
     step.seconds -= gained * seconds;
     return step;
   }
@@ -189,7 +197,7 @@ struct CostModel {
     const Partition shares = face.split_like(target, copies);
     Estimate all = allgather(copies, entries(face), entries(shares));
     const double additions = all.words * word_bytes / entry_bytes + entries(target);
-    all += Estimate{0, 0, additions, copy(additions).seconds};
+    all += Estimate{0, 0, additions, copy(2 * additions).seconds};
     if (copies > 1) all += copy(entries(face));
     if (!in_shares) all += move(shares, target, among);
     all.bytes = 2 * bytes(face) + bytes(target);

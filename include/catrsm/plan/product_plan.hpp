@@ -34,6 +34,12 @@ struct Geometry {
   bool b_stays(const Operand& m) const {
     return cube.rows == 1 && lies_as(m, b) && (m.crossed || m.is_line());
   }
+  /// Whether a matrix lies as the allgather to B's face wants it.
+  bool b_in_shares(const Operand& m) const {
+    return coarse_ && own_columns_ && cube.inner == 1 && !m.crossed && m.rows.parts() == cube.rows &&
+           m.matches(b.split_like(m, cube.rows));
+  }
+
   bool c_stays(const Operand& m) const {
     return cube.inner == 1 && lies_as(m, c) && (!m.crossed || m.is_line());
   }
@@ -96,19 +102,25 @@ inline ProductPlan product_plan(const CostModel& model, const ProductProblem& pr
   const Estimate get_a =
       faces.a_stays() ? Estimate{}
                       : model.replicate(a, faces.a, cube.layers, faces.grid, faces.a_in_shares(), fill);
-  const Estimate get_b =
-      faces.b_stays(b) ? Estimate{} : model.replicate(b, faces.b, cube.rows, faces.grid, false);
+  const Estimate get_b = faces.b_stays(b)
+                             ? Estimate{}
+                             : model.replicate(b, faces.b, cube.rows, faces.grid, faces.b_in_shares(b));
   const double a_bytes = faces.a_stays() ? 0 : model.bytes(faces.a);
   const double b_bytes = faces.b_stays(b) ? 0 : model.bytes(faces.b);
   const Estimate get = get_a + get_b.holding(a_bytes);
   const double columns = real(faces.c.cols.most());
-  Estimate work = model.product(real(faces.a.rows.most()), real(faces.a.cols.most()), columns, fill);
-  if (problem.triangular)
-    work += model.along_diagonal(real(std::min(faces.a.rows.most(), faces.a.cols.most())), columns);
+  const double height = real(faces.a.rows.most());
+  const double inner = real(faces.a.cols.most());
+  Estimate work = model.product(height, inner, columns, fill);
+  if (problem.triangular) work += model.along_diagonal(std::min(height, inner), columns);
   const double steps = real(ceil_div(problem.a.cols.size(), depth));
   Estimate panel = steps * (get + work);
   if (steps > 1) {
-    panel = CostModel::overlapped(panel, (steps - 1) * std::min(model.waiting(get), work.seconds))
+    // A slice across the depth copies neither factor again. Any other does, about as much as it waits for.
+    if (inner < std::max(height, columns))
+      panel += (steps - 1) * model.copy(get.words * word_bytes / model.entry_bytes);
+    panel = CostModel::overlapped(
+                panel, (steps - 1) * std::min(model.fillable(get, height, inner, columns), work.seconds))
                 .holding(a_bytes + b_bytes);
   }
   if (!faces.c_stays(c)) {

@@ -56,12 +56,19 @@ class SweepCosts {
     }
     if (!plan_.replicates_first) return {cost, held};
     if (!inverts()) {
-      keep(in_one_batch(steps_, whole_block()), steps_ * model_.bytes(real(plan_.block) * real(plan_.block)));
+      const double on_a_rank =
+          real(problem_.a.rows.most()) * real(corner(problem_.a, 0, plan_.block).cols.most());
+      const Estimate band =
+          model_.allgather(faces_.grid.ranks, real(problem_.size()) * real(plan_.block) / 2, on_a_rank);
+      keep(in_one_batch(steps_, whole_block(), band.words),
+           steps_ * model_.bytes(real(plan_.block) * real(plan_.block)));
     } else if (may_refine() && !faces_.a_stays()) {
       keep(Estimate{}.holding(steps_ * part_of_a(plan_.block).bytes), steps_ * model_.bytes(block_));
     }
     if (!faces_.a_stays() && steps_ > 1) {
-      Estimate panels = in_one_batch(steps_ - 1, mean_panel());
+      const Estimate triangle = model_.replicate(problem_.a, faces_.a, cube_.layers, faces_.grid,
+                                                 faces_.a_in_shares(), triangle_fill(faces_.a));
+      Estimate panels = in_one_batch(steps_ - 1, mean_panel(), triangle.words);
       panels.bytes = 2 * panel_bytes() + model_.bytes(problem_.a);
       keep(panels, panel_bytes());
     }
@@ -80,8 +87,10 @@ class SweepCosts {
                              ? Estimate{}
                              : model_.reduce(rows_of(faces_.c), cube_.inner, rows_of(rhs), faces_.grid, true);
     const Estimate get_panel = streams() && !faces_.a_stays() ? mean_panel() : Estimate{};
-    const Estimate update = model_.product(real(corner(faces_.a, mean_height(), 0).rows.most()),
-                                           real(block_.cols.most()), real(faces_.c.cols.most()));
+    const double height = real(corner(faces_.a, mean_height(), 0).rows.most());
+    const double depth = real(block_.cols.most());
+    const double width = real(faces_.c.cols.most());
+    const Estimate update = model_.product(height, depth, width);
 
     const Estimate diagonal = inverts() ? apply_inverse(rhs, x) : substitute(rhs, x);
     const double x_bytes = cube_.rows == 1 ? 0 : model_.bytes(b_face);
@@ -91,7 +100,8 @@ class SweepCosts {
     if (steps_ > 2) {
       const double panel_bytes =
           streams() && !faces_.a_stays() ? model_.bytes(corner(faces_.a, problem_.size(), plan_.block)) : 0;
-      cost = CostModel::overlapped(cost, hidden(model_.waiting(diagonal + others), update.seconds))
+      cost = CostModel::overlapped(
+                 cost, hidden(model_.fillable(diagonal + others, height, depth, width), update.seconds))
                  .holding(x_bytes + panel_bytes);
     }
     if (cube_.inner > 1) cost = (cost + model_.copy(entries(faces_.c))).holding(model_.bytes(faces_.c));
@@ -149,10 +159,13 @@ class SweepCosts {
                             own_tile(source) == 0, 0.5);
   }
 
-  Estimate in_one_batch(double count, const Estimate& each) const {
+  /// Blocks that each lie on few ranks may lie evenly as a batch, and then take just `even_words`.
+  Estimate in_one_batch(double count, const Estimate& each, double even_words) const {
     Estimate all = count * each;
-    all.seconds -= model_.send(all.messages - each.messages, 0).seconds;
+    all.seconds -= model_.waiting(all);
     all.messages = each.messages;
+    all.words = std::min(all.words, even_words);
+    all.seconds += model_.waiting(all);
     all.bytes = count * each.bytes;
     return all;
   }

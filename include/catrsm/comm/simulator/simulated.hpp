@@ -56,6 +56,7 @@ class Simulated {
  public:
   explicit Simulated(detail::SimulatedRank& self) : self_(&self) {}
 
+  /// This rank, and how many there are. Neither sends a message.
   int rank() const { return self_->rank; }
   int size() const { return self_->ranks; }
 

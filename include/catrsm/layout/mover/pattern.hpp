@@ -49,6 +49,16 @@ class Components {
 class Pattern {
  public:
   Pattern(const std::vector<Move>& moves, int ranks) : moves_(moves), ranks_(ranks) {
+    if (moves.size() == 1) {
+      // No rank holds two pieces, so there is no need to visit them all.
+      bound(
+          moves[0].from, [&](int row) { return moves[0].rows.fan_out(row); },
+          [&](int col) { return moves[0].cols.fan_out(col); });
+      bound(
+          moves[0].to, [&](int row) { return moves[0].rows.fan_in(row); },
+          [&](int col) { return moves[0].cols.fan_in(col); });
+      return;
+    }
     struct Load {
       int fan = 0;
       Index entries = 0;
@@ -90,8 +100,8 @@ class Pattern {
       joined.join(rank, first);
     });
     std::vector<int> members;
-    for (int rank = 0; rank < ranks_; ++rank) {
-      if (joined.of(rank) == joined.of(my_rank)) members.push_back(rank);
+    for (int rank = 0, mine = joined.of(my_rank); rank < ranks_; ++rank) {
+      if (joined.of(rank) == mine) members.push_back(rank);
     }
     return {std::move(members), my_rank};
   }
@@ -144,6 +154,21 @@ class Pattern {
     int count = 0;
     std::vector<int> labels;
   };
+
+  void bound(const Partition& side, auto row_fan, auto col_fan) {
+    const auto greatest = [](const Axis& axis, auto fan_of) {
+      std::pair<int, Index> most;
+      for (int part = 0; part < axis.parts(); ++part) {
+        if (fan_of(part) > 0)
+          most = {std::max(most.first, fan_of(part)), std::max(most.second, axis.count(part))};
+      }
+      return most;
+    };
+    const auto [down, rows] = greatest(side.rows, row_fan);
+    const auto [across, cols] = greatest(side.cols, col_fan);
+    fan_ = std::max(fan_, down * across);
+    most_ = std::max(most_, rows * cols);
+  }
 
   /// Visits every piece that is not empty, move by move.
   template <class Visit>
