@@ -81,10 +81,8 @@ bool compare(const Arguments& arguments, bool prints) {
 }  // namespace
 
 /// ScaLAPACK's logical block is 32 unless the program defines this.
-extern "C" int pilaenv_(const int* /*context*/,
-                        const char* /*precision*/) {  // NOLINT(readability-identifier-naming)
-  return logical_block;
-}
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int pilaenv_(const int* /*context*/, const char* /*precision*/) { return logical_block; }
 
 int main(int argc, char** argv) try {
   Arguments arguments;

@@ -33,7 +33,7 @@ def output_of(*command: object) -> str:
     # Settings of the caller's would make OpenBLAS or catrsm other than they are by default.
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("OPENBLAS_", "CATRSM_"))}
     environment.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", OMPI_ALLOW_RUN_AS_ROOT="1",
-                       OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+                       OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
     result = subprocess.run(words, env=environment, stdout=subprocess.PIPE, text=True)
     if result.returncode:
         sys.exit(f"{result.stdout}That failed.")

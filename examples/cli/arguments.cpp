@@ -195,6 +195,9 @@ Command parse_arguments(int argc, const char* const* argv) {
   }
   if (plan_command.parsed()) return planning;
   if (profile) return Profiling{*profile};
+  if (Options& options = bench.call.options; bench.call.operation == Operation::invert && options.block > 0) {
+    options.inversion_block = options.block;  // as for catrsm invert
+  }
   if (bench_command.parsed()) return bench;
   return job;
 }

@@ -3,9 +3,9 @@
 // One call of the library, from whole matrices to a whole answer. The library is compiled behind this
 // header alone, so that the rest of the program builds quickly.
 
+#include <catrsm/driver/report.hpp>
 #include <catrsm/layout/processor_grid.hpp>
 #include <catrsm/layout/triangle.hpp>
-#include <catrsm/report.hpp>
 
 #include <Eigen/Core>
 

@@ -22,8 +22,9 @@ namespace catrsm::cli {
 template <std::integral Number>
 std::optional<Number> to_positive(std::string_view text) {
   Number number = 0;
-  const char* const end = text.data() + text.size();
-  if (std::from_chars(text.data(), end, number).ptr != end || number < 1) return std::nullopt;
+  if (std::from_chars(text.data(), text.data() + text.size(), number).ptr != text.data() + text.size() ||
+      number < 1)
+    return std::nullopt;
   return number;
 }
 
@@ -49,13 +50,13 @@ struct Usage {
 };
 
 /// `convert` returns nothing for a text that is not as `expected`.
-void add_converted(CLI::App& app, const Usage& usage, auto& target, auto convert,
+void add_converted(CLI::App& app, const Usage& usage, auto& target, const auto& convert,
                    const std::string& expected) {
   const auto store = [&target, convert,
                       complaint = usage.flag + " takes " + expected](const std::string& text) {
     const auto value = convert(text);
     if (!value) throw CLI::ValidationError(complaint + ", not '" + text + "'");
-    target = *value;
+    target = *value;  // NOLINT(bugprone-optional-value-conversion): only some targets are optional.
   };
   app.add_option_function<std::string>(usage.flag, store, usage.meaning)->type_name(usage.value);
 }

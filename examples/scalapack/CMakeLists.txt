@@ -11,6 +11,8 @@ add_library(catrsm::scalapack ALIAS catrsm_scalapack)
 target_link_libraries(catrsm_scalapack PRIVATE catrsm::mpi catrsm_settings ${CMAKE_DL_LIBS})
 target_link_options(catrsm_scalapack PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed LINKER:--no-undefined)
+# Or the linker would drop it from a program that reaches it only through ScaLAPACK.
+target_link_options(catrsm_scalapack INTERFACE LINKER:--no-as-needed)
 set_target_properties(catrsm_scalapack PROPERTIES
   UNITY_BUILD ON
   UNITY_BUILD_MODE GROUP

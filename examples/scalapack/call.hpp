@@ -2,7 +2,7 @@
 
 #include "contexts.hpp"
 
-#include <catrsm/report.hpp>
+#include <catrsm/driver/report.hpp>
 
 #include <functional>
 #include <span>

@@ -2,9 +2,9 @@
 
 #include <catrsm/driver/arguments.hpp>
 #include <catrsm/driver/multiply.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/layout/matrix_view.hpp>
-#include <catrsm/report.hpp>
 
 namespace catrsm {
 

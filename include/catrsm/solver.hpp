@@ -1,10 +1,10 @@
 #pragma once
 
 #include <catrsm/driver/arguments.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/driver/solve.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/layout/triangle.hpp>
-#include <catrsm/report.hpp>
 
 #include <algorithm>
 #include <memory>

@@ -3,9 +3,9 @@
 #include <catrsm/driver/arguments.hpp>
 #include <catrsm/driver/mistakes.hpp>
 #include <catrsm/driver/multiply.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/layout/triangle.hpp>
-#include <catrsm/report.hpp>
 
 namespace catrsm {
 namespace detail {

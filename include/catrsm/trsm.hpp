@@ -2,10 +2,10 @@
 
 #include <catrsm/driver/arguments.hpp>
 #include <catrsm/driver/mistakes.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/driver/solve.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/layout/triangle.hpp>
-#include <catrsm/report.hpp>
 
 namespace catrsm {
 namespace detail {

@@ -2,9 +2,9 @@
 
 #include <catrsm/driver/arguments.hpp>
 #include <catrsm/driver/invert.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/layout/triangle.hpp>
-#include <catrsm/report.hpp>
 
 namespace catrsm {
 

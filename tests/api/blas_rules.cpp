@@ -20,12 +20,13 @@ TEST_SUITE("BLAS's rules") {
       const auto nans = filled(not_a_number);
       const auto ones = filled(1);
       const auto singular = filled(0);
-      CHECK(leaves(not_a_number, 0, [&](auto b) { trsm(0.0, lower(nans), b); }));
-      CHECK(leaves(not_a_number, 0, [&](auto b) { trsm(0.0, lower(singular), b); }));
-      CHECK(leaves(not_a_number, 0, [&](auto b) { trmm(0.0, b, upper(nans)); }));
-      CHECK(leaves(3, 6, [&](auto c) { gemm(0.0, nans, nans, 2.0, c); }));
-      CHECK(leaves(not_a_number, 18, [&](auto c) { gemm(2.0, ones, ones, 0.0, c); }));
-      CHECK(leaves(3, 6, [&](auto c) { gemm(1.0, ones.block(0, 0, 9, 0), ones.block(0, 0, 0, 9), 2.0, c); }));
+      CHECK(leaves(not_a_number, 0, [&](const auto& b) { trsm(0.0, lower(nans), b); }));
+      CHECK(leaves(not_a_number, 0, [&](const auto& b) { trsm(0.0, lower(singular), b); }));
+      CHECK(leaves(not_a_number, 0, [&](const auto& b) { trmm(0.0, b, upper(nans)); }));
+      CHECK(leaves(3, 6, [&](const auto& c) { gemm(0.0, nans, nans, 2.0, c); }));
+      CHECK(leaves(not_a_number, 18, [&](const auto& c) { gemm(2.0, ones, ones, 0.0, c); }));
+      CHECK(leaves(
+          3, 6, [&](const auto& c) { gemm(1.0, ones.block(0, 0, 9, 0), ones.block(0, 0, 0, 9), 2.0, c); }));
     });
   }
 

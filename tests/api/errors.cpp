@@ -81,6 +81,7 @@ TEST_SUITE("errors") {
       f.refuses<InvalidArgument>("1 x 0 x 2 cube", solve({.cube = Cube{1, 0, 2}}));
       f.refuses<InvalidArgument>("limit is -5", solve({.workspace_limit = -5}));
       f.refuses<InvalidArgument>("machine", solve({.machine = {.per_word = not_a_number}}));
+      f.refuses<InvalidArgument>("machine", solve({.machine = {.per_flop = 1e308}}));
       f.refuses<OutOfMemory>("workspace limit of 8 bytes", solve({.workspace_limit = 8}));
       f.refuses<InvalidArgument>("7 x 1 grid", [&] { const Grid grid{world, RowMajor{7, 1}}; });
       f.refuses<InvalidArgument>("different ranks", [&] { const Grid grid{world, RankTable{1, 2, {3, 3}}}; });

@@ -38,6 +38,9 @@ TEST_CASE_FIXTURE(Folder, "bench checks its answer, and a dry run counts the sam
     CHECK(!dry.contains("error"));
     CHECK(dry.at("simulated") == real.at("simulated"));
   }
+  CHECK(
+      run("bench --json --dry --operation invert -n 80 --ranks 4 --block 40").json().at("plan").at("block") ==
+      40);
 }
 
 TEST_CASE_FIXTURE(Folder, "a measured profile is accepted, and a profile changes the plan") {

@@ -49,7 +49,7 @@ TEST_SUITE("machine profiles") {
     CHECK(refuses("catrsm-machine-profile 2\n", "version '2'"));
     CHECK(refuses(banner + "per_byte 1\n", ":2: there is no cost called 'per_byte'"));
     CHECK(refuses(banner + std::string(5000, 'x'), "too long"));
-    for (const char* value : {"", "-1", "nan", "inf", "1,5", "1 s"})
+    for (const char* value : {"", "-1", "nan", "inf", "1e308", "1,5", "1 s"})
       CHECK(refuses(banner + "per_word " + value + "\n", ":2: per_word takes"));
   }
 }

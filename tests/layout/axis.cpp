@@ -12,9 +12,9 @@ void check_axis(const Axis& axis, const std::vector<int>& owners) {
   bool right = axis.size() == std::ssize(owners);
   for (Index i = 0; right && i < axis.size(); ++i) {
     const int part = owners[i];
-    right = axis.owner(i) == part && axis.count(part, i) == seen[part] &&
-            axis.global(part, seen[part]++) == i && axis.run_end(i) > i &&
-            owners[axis.run_end(i) - 1] == part;
+    const Index local = seen[part]++;
+    right = axis.owner(i) == part && axis.count(part, i) == local && axis.global(part, local) == i &&
+            axis.run_end(i) > i && owners[axis.run_end(i) - 1] == part;
   }
   for (int part = 0; part < axis.parts(); ++part) right = right && axis.count(part) == seen[part];
   CHECK(right);

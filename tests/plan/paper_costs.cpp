@@ -67,7 +67,8 @@ TEST_SUITE("the paper's costs") {
     for (const int p : {16, 64, 256}) {
       constexpr double n = 4096;
       // Where words are cheap, no product is cut into panels for lookahead, which the paper does not have.
-const Costs costs = dry_run(Routine::trtri, 4096, 0, p, {.guard = false, .machine = {.per_word = 1e-10}}).costs;
+      const Costs costs =
+          dry_run(Routine::trtri, 4096, 0, p, {.guard = false, .machine = {.per_word = 1e-10}}).costs;
       const double nu = std::cbrt(2) / (std::cbrt(2) - 1);
       CAPTURE(p);
       CHECK(near(costs.words, nu * (n * n / 8 + n * n / 2) / std::cbrt(p * p), 1));
@@ -137,7 +138,7 @@ const Costs costs = dry_run(Routine::trtri, 4096, 0, p, {.guard = false, .machin
 
   TEST_CASE("the default limit holds where replication would break it") {
     const Run run = dry_run(Routine::trsm, 32768, 32768, 64, {});
-    CHECK(run.costs.workspace <= 3 * 2 * Index{8} * 32768 * 32768 / 64);
+    CHECK(run.costs.workspace <= Index{3} * 2 * 8 * 32768 * 32768 / 64);
   }
 
   TEST_CASE("sizes past 2³¹ are counted") {

@@ -14,7 +14,7 @@ namespace support {
 
 /// A grid on some of the ranks, through any model of the concept.
 template <class Comm, class Coll = Butterfly>
-Grid<Comm, Coll> random_grid(Dice& dice, const Comm& world, Coll collectives = {}) {
+Grid<Comm, Coll> random_grid(Dice& dice, const Comm& world, const Coll& collectives = {}) {
   const int ranks = dice.one_in(5) ? dice.between(1, world.size()) : world.size();
   const auto sides = detail::divisors(ranks);
   const int rows = sides[dice.between(0, static_cast<int>(sides.size()) - 1)];

@@ -61,7 +61,7 @@ template <class T, class Kernels>
 void multiply_pieces_later(Backlog& backlog, const Kernels& kernels, const T& alpha, const Distributed<T>& a,
                            const Distributed<T>& b, const Distributed<T>& c) {
   if (a.local.empty() || c.local.empty()) return backlog.finish();
-  const auto slice_across = [&](const Axis& axis, int part, const Local<T>& shared, auto multiply) {
+  const auto slice_across = [&](const Axis& axis, int part, const Local<T>& shared, const auto& multiply) {
     backlog.defer(axis.count(part), static_cast<double>(shared.rows * shared.cols * bytes_of<T>),
                   [=](Range local) {
                     multiply(Range{axis.global(part, local.begin), axis.global(part, local.end - 1) + 1});

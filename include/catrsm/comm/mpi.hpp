@@ -79,20 +79,19 @@ class Mpi {
       }
     };
     for (const auto& [from, data] : receives) start(MPI_Irecv, std::as_writable_bytes(data), from);
-    const std::size_t receiving = requests.size();
+
     for (const auto& [to, data] : sends) start(MPI_Isend, std::as_bytes(data), to);
+    const auto wait = [&] {
+      BOOST_MPI_CHECK_RESULT(MPI_Waitall,
+                             (static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
+    };
     try {
       meanwhile();
     } catch (...) {
-      // The buffers are about to go, so nothing may still be written to them.
-      for (MPI_Request& request : std::span(requests).first(receiving)) {
-        MPI_Cancel(&request);
-        MPI_Wait(&request, MPI_STATUS_IGNORE);
-      }
+      wait();  // Unwinding frees the buffers.
       throw;
     }
-    BOOST_MPI_CHECK_RESULT(MPI_Waitall,
-                           (static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
+    wait();
   }
 
   /// The receiver cannot know how long an archive is, so the lengths go first.
@@ -108,6 +107,7 @@ class Mpi {
     std::vector<Receive<char>> byte_receives;
     std::vector<Send<std::size_t>> size_sends;
     std::vector<Receive<std::size_t>> size_receives;
+    size_receives.reserve(receives.size());
 
     for (std::size_t i = 0; i < sends.size(); ++i) {
       boost::mpi::packed_oarchive archive(comm_, out[i]);

@@ -3,11 +3,11 @@
 // What the entry points check before they plan.
 
 #include <catrsm/comm/agreement.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/layout/operands.hpp>
 #include <catrsm/layout/triangle.hpp>
 #include <catrsm/plan/cache.hpp>
 #include <catrsm/plan/options.hpp>
-#include <catrsm/report.hpp>
 
 #include <cmath>
 
@@ -27,8 +27,7 @@ inline void check_options(Agreement& agreement, const Options& options, int rank
                     inner, " x ", layers, " cube cannot be made of ", ranks, " ranks");
   const auto& [per_message, per_word, per_flop, per_copy] = options.machine;
   for (const double cost : {per_message, per_word, per_flop, per_copy}) {
-    agreement.require(std::isfinite(cost) && cost >= 0,
-                      "the machine's costs must be finite and not negative");
+    agreement.require(is_cost(cost), "the machine's costs must be from 0 to 1e100");
   }
 }
 

@@ -5,9 +5,9 @@
 #include <catrsm/algorithms/diagonal_inverter.hpp>
 #include <catrsm/algorithms/substitution_inverse.hpp>
 #include <catrsm/driver/context.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/driver/solve.hpp>
 #include <catrsm/plan/plans.hpp>
-#include <catrsm/report.hpp>
 
 namespace catrsm::detail {
 

@@ -5,8 +5,8 @@
 #include <catrsm/algorithms/multiply_3d.hpp>
 #include <catrsm/algorithms/triangular_multiply.hpp>
 #include <catrsm/driver/context.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/plan/plans.hpp>
-#include <catrsm/report.hpp>
 
 namespace catrsm::detail {
 

@@ -5,8 +5,8 @@
 #include <catrsm/algorithms/iterative_trsm.hpp>
 #include <catrsm/algorithms/substitution_trsm.hpp>
 #include <catrsm/driver/context.hpp>
+#include <catrsm/driver/report.hpp>
 #include <catrsm/plan/plans.hpp>
-#include <catrsm/report.hpp>
 
 #include <optional>
 #include <utility>

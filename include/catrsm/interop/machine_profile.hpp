@@ -34,7 +34,7 @@ inline constexpr std::array<ProfileField, 4> profile_fields{{{"per_message", &Ma
 
 inline bool parse_seconds(std::string_view word, double& seconds) {
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), seconds);
-  return error == std::errc{} && end == word.data() + word.size() && std::isfinite(seconds) && seconds >= 0;
+  return error == std::errc{} && end == word.data() + word.size() && is_cost(seconds);
 }
 
 }  // namespace detail
@@ -64,7 +64,7 @@ inline Machine read_machine_profile(const std::filesystem::path& path) {
     const auto* field = std::ranges::find(detail::profile_fields, name, &detail::ProfileField::name);
     require(field != detail::profile_fields.end(), "there is no cost called '", name, "'");
     require(detail::parse_seconds(value, machine.*field->member) && extra.empty(), name,
-            " takes one number of seconds, finite and not negative");
+            " takes one number of seconds, from 0 to 1e100");
   }
   if (!has_banner) throw FileError(detail::text(path.string(), ": the profile is empty"));
   return machine;

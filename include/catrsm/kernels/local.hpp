@@ -47,7 +47,7 @@ struct Local {
 };
 
 template <class T, class Visit>
-void for_each_entry([[maybe_unused]] const Local<T>& a, [[maybe_unused]] Visit visit) {
+void for_each_entry([[maybe_unused]] const Local<T>& a, [[maybe_unused]] const Visit& visit) {
   if constexpr (!is_dry<T>) {
     const Local<T> stored = a.as_stored();
     for (Index j = 0; j < stored.cols && stored.rows > 0; ++j)

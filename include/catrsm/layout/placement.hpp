@@ -63,12 +63,12 @@ class Placement {
 
   /// The copies side by side, `down` by `across` of them, as one larger grid.
   Placement spread(int down, int across) const {
-    std::vector<int> row_offsets;
-    std::vector<int> col_offsets;
+    std::vector<int> row_offsets(Index{rows()} * down);
+    std::vector<int> col_offsets(Index{cols()} * across);
     for (int row = 0; row < rows() * down; ++row)
-      row_offsets.push_back(row % rows() * steps_[0] + row / rows() * across * steps_[2]);
+      row_offsets[row] = row % rows() * steps_[0] + row / rows() * across * steps_[2];
     for (int col = 0; col < cols() * across; ++col)
-      col_offsets.push_back(col % cols() * steps_[1] + col / cols() * steps_[2]);
+      col_offsets[col] = col % cols() * steps_[1] + col / cols() * steps_[2];
     return {{rows() * down, cols() * across, 1}, my_rank_, [&](int row, int col, int) {
               return ranks_[row_offsets[row] + col_offsets[col]];
             }};

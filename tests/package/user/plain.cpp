@@ -6,6 +6,6 @@ int main() try {
     catrsm::Butterfly{}.broadcast(world, catrsm::Group(world), 0, std::span(&word, 1));
   };
   return catrsm::simulate(2, send_one).words == 1 ? 0 : 1;
-} catch (const std::exception&) {
+} catch (...) {
   return 1;
 }
