@@ -55,7 +55,7 @@ def planner() -> Iterator[Table]:
 
 
 def regimes() -> Iterator[Table]:
-    shapes = {"1D": (256, 1 << 20), "2D": (65536, 64), "3D": (8192, 8192)}
+    shapes = {"1D": (256, 1 << 20), "2D": (8192, 16), "3D": (4096, 4096)}
     counts = [4, 16, 64, 256, 1024, 4096]
     table = Table("Simulated costs", ["regime", "ranks", "recursive: S", "W, thousands", "F over n²k/2p",
                                       "iterative: S", "W, thousands", "F over n²k/2p"], figure="regimes")
@@ -84,9 +84,10 @@ def expected_costs() -> Iterator[Table]:
             (4096, 4096, 4096, 261, 842, 115, 312), (16384, 1024, 1024, 1387, 4383, 301, 1812),
             (65536, 64, 1024, 6645, 9617, 1310, 1250), (32768, 32768, 4096, 2533, 28723, 287, 17395),
             (256, 65536, 64, 12, 819, 20, 821)]:
+        check = math.log2(ranks)  # The model has no check of arguments.
         for solver, messages, thousands in zip(SOLVERS, expected[::2], expected[1::2]):
             def excess(costs: Any) -> float:
-                return float(max(costs["S"] / messages, costs["W"] / 1e3 / thousands))
+                return float(max((costs["S"] - check) / messages, costs["W"] / 1e3 / thousands))
 
             problem = [*sized(n, k, ranks), *PAPER]
             plans = [(network, plan) for network in (4**power for power in range(3, 10))
@@ -95,7 +96,8 @@ def expected_costs() -> Iterator[Table]:
             network, plan = min(plans, key=lambda found: (max(1.1, excess(found[1]["predicted"])),
                                                           found[1]["predicted"]["S"]))
             costs = on_network(network, "bench", "--dry", *problem, *as_options(plan))["simulated"]
-            table.add(n, k, ranks, solver, f"{messages} / {thousands}", f"{costs['S']:.0f} / {costs['W'] / 1e3:.0f}",
+            table.add(n, k, ranks, solver, f"{messages} / {thousands}",
+                      f"{costs['S'] - check:.0f} / {costs['W'] / 1e3:.0f}",
                       "{}, n₀ = {}".format(*as_options(plan)[3::2]), excess(costs))
     yield table
 

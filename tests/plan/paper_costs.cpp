@@ -13,6 +13,9 @@ bool near(double measured, double formula, double over = 1.25) {
   return measured >= formula / 3 && measured <= over * formula;
 }
 
+/// Here no product is cut into panels for lookahead, which the paper does not have.
+constexpr Machine cheap_words{.per_word = 5e-10};
+
 TEST_SUITE("the paper's costs") {
   TEST_CASE("MM, in 1D, 2D and 3D") {
     struct Row {
@@ -46,7 +49,10 @@ TEST_SUITE("the paper's costs") {
       for (const auto [n, k, n0] : {std::array<Index, 3>{4096, 64, 128}, {4096, 4096, 512}}) {
         constexpr int p = 256;
         const Costs costs = dry_run(Routine::trsm, n, k, p,
-                                    {.algorithm = Algorithm::recursive, .block = n0, .cube = Cube{16, 16, 1}})
+                                    {.algorithm = Algorithm::recursive,
+                                     .block = n0,
+                                     .cube = Cube{16, 16, 1},
+                                     .machine = cheap_words})
                                 .costs;
         // Each level has 2ˡ products at the best p₁, and the base cases allgather n·n₀/2 words.
         double words = static_cast<double>(n * n0) / 2;
@@ -66,9 +72,7 @@ TEST_SUITE("the paper's costs") {
   TEST_CASE("RecTriInv") {
     for (const int p : {16, 64, 256}) {
       constexpr double n = 4096;
-      // Where words are cheap, no product is cut into panels for lookahead, which the paper does not have.
-      const Costs costs =
-          dry_run(Routine::trtri, 4096, 0, p, {.guard = false, .machine = {.per_word = 1e-10}}).costs;
+      const Costs costs = dry_run(Routine::trtri, 4096, 0, p, {.guard = false, .machine = cheap_words}).costs;
       const double nu = std::cbrt(2) / (std::cbrt(2) - 1);
       CAPTURE(p);
       CHECK(near(costs.words, nu * (n * n / 8 + n * n / 2) / std::cbrt(p * p), 1));

@@ -87,7 +87,9 @@ class Embedded {
  private:
   Eigen::MatrixX<T> framed(Dice& dice, const Eigen::MatrixX<T>& content) const {
     const Index below = dice.between(0, 3);
-    Eigen::MatrixX<T> all = dice.matrix<T>(top_ + rows_ + below, left_ + cols_ + dice.between(0, 3));
+    // With no columns, Eigen would offset a null pointer.
+    Eigen::MatrixX<T> all =
+        dice.matrix<T>(top_ + rows_ + below, std::max<Index>(1, left_ + cols_ + dice.between(0, 3)));
     all.block(top_, left_, rows_, cols_) = content;
     return all;
   }
