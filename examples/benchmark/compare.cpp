@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include <iostream>
+#include <sstream>
 
 namespace {
 using namespace catrsm::examples;
@@ -55,6 +56,7 @@ bool compare(const Arguments& arguments, bool prints) {
   Cblacs_gridinit(&context, "Row", arguments.grid[0], arguments.grid[1]);
   Problem problem(arguments.problem, context, arguments.block);
   bool right = true;
+  std::ostringstream lines;  // Printing wakes mpirun, which would take a core from the next timed call.
   for (int round = 0; round <= arguments.repeats; ++round) {
     const bool timed = round > 0;
     for (const int side : arguments.sides) {
@@ -71,9 +73,10 @@ bool compare(const Arguments& arguments, bool prints) {
                                 {"error", problem.error()},
                                 {"peak_mib", greatest(peak_mebibytes())}};
       right = right && line["error"].get<double>() < 1e-12;
-      if (timed && prints) std::cout << line << '\n';
+      if (timed) lines << line << '\n';
     }
   }
+  if (prints) std::cout << lines.str();
   Cblacs_gridexit(context);
   return right;
 }

@@ -53,7 +53,7 @@ void Call::log_handing_on() const {
   }
 }
 
-void Call::run(const std::function<Report(const Context&, const Options&)>& work) const {
+void Call::run_erased(const std::function<Report(const Context&, const Options&)>& work) const {
   const bool logs = is_logging() && is_first_rank();
   const double start = logs ? MPI_Wtime() : 0;
   const Context& context = this->context();

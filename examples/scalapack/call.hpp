@@ -47,9 +47,12 @@ class Call {
   const Context& context() const { return context_of(operands_.front().context, place_); }
 
   /// Calls `work`, and logs it.
-  void run(const std::function<Report(const Context&, const Options&)>& work) const;
+  void run(const auto& work) const {
+    run_erased(std::cref(work));  // A reference needs no allocation.
+  }
 
  private:
+  void run_erased(const std::function<Report(const Context&, const Options&)>& work) const;
   const char* find_refusal() const;
   bool is_first_rank() const { return place_.my_row == 0 && place_.my_col == 0; }
   void log(const std::string& outcome) const;

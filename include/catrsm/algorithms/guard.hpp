@@ -44,17 +44,15 @@ double least_safe() {
 
 template <class T>
 void add_weighted_sums(const Distributed<T>& a, const double* weights, double* sums) {
-  const Runs rows = own_runs(a.distribution.rows, a.placement().my_row());
-  const Runs cols = own_runs(a.distribution.cols, a.placement().my_col());
-  const Patch patch{&rows, &cols, a.shape};
+  const WholePiece piece(a);
   const auto weigh = [](const T& entry, double weight) { return magnitude(entry) * weight; };
   if (a.local.row_major) {
-    patch.transposed().for_each_stretch(false, [&](const Run& along, const Run& row) {
+    piece.patch().transposed().for_each_stretch(false, [&](const Run& along, const Run& row) {
       const T* entries = &a.local(row.here, along.here);
       for (Index j = 0; j < along.length; ++j) sums[along.here + j] += weigh(entries[j], weights[row.here]);
     });
   } else {
-    patch.for_each_stretch(false, [&](const Run& down, const Run& col) {
+    piece.patch().for_each_stretch(false, [&](const Run& down, const Run& col) {
       const T* entries = &a.local(down.here, col.here);
       sums[col.here] +=
           std::transform_reduce(entries, entries + down.length, weights + down.here, 0.0, std::plus{}, weigh);
@@ -130,14 +128,9 @@ bool has_overflowed(const Engine& engine, [[maybe_unused]] const Distributed<T>&
   bool finite = true;
   if constexpr (Guardable<T>) {
     const Distributed<T> stored = x.local.row_major ? x.transposed() : x;
-    if (!x.local.empty()) {
-      const Runs rows = own_runs(stored.distribution.rows, stored.placement().my_row());
-      const Runs cols = own_runs(stored.distribution.cols, stored.placement().my_col());
-      Patch{&rows, &cols, stored.shape}.for_each_stretch(false, [&](const Run& down, const Run& col) {
-        finite &=
-            is_finite(stored.local.block({down.here, down.here + down.length}, {col.here, col.here + 1}));
-      });
-    }
+    WholePiece(stored).patch().for_each_stretch(false, [&](const Run& down, const Run& col) {
+      finite &= is_finite(stored.local.block({down.here, down.here + down.length}, {col.here, col.here + 1}));
+    });
   }
   return engine.worst(finite ? 0 : 1, "the check for overflow") > 0;
 }

@@ -18,7 +18,10 @@ class IterativeTrsm {
   template <class Net>
   IterativeTrsm(const Net& net, const SolvePlan& plan, const Distributed<T>& a, Batch<T> inverses,
                 Verdict verdict)
-      : verdict_(verdict), inverses_(place(net, plan, a, std::move(inverses))), sweep_(net, plan, a) {
+      : verdict_(verdict),
+        inverses_(place(net, plan, a, std::move(inverses))),
+        sweep_(net, plan, a),
+        blocks_(sweep_.steps()) {
     if (verdict_ != Verdict::refined) return;
     for (const Range range : chop(a.rows(), plan.block))
       blocks_.add(a.diagonal_block(range), sweep_.face().block(range, range));

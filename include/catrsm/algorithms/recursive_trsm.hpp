@@ -3,6 +3,7 @@
 // The paper's Rec-TRSM.
 
 #include <catrsm/algorithms/multiply_3d.hpp>
+#include <catrsm/comm/backlog.hpp>
 #include <catrsm/kernels/local_triangle.hpp>
 #include <catrsm/layout/faces.hpp>
 #include <catrsm/layout/replicate.hpp>
@@ -12,37 +13,37 @@
 
 namespace catrsm::detail {
 
-/// Gives each layer of a cube a copy of A and its own columns of B, `width` of them at a time, and has it
-/// call `solve(a, b)` on its own 2D grid.
-template <class T, class Engine, class Solve>
-void solve_by_layers(const Engine& engine, const Tiling& tiling, Index width, const Distributed<T>& a,
-                     const Distributed<T>& b, Solve solve) {
-  const Distributed<T> a_xy = replicate(engine.net, a, tiling.face_of(a.distribution));
-  const int layer = a_xy.placement().my_copy();
+/// Lines 6 to 9: each rank gets a copy of A, and substitutes for its own columns of B, `width` of them at a
+/// time. It solves one panel while the last goes back and the next comes.
+template <class T, class Engine>
+void solve_by_columns(const Engine& engine, const Tiling& tiling, Index width, const Distributed<T>& a,
+                      const Distributed<T>& b) {
+  const Distributed<T> whole = replicate(engine.net, a, tiling.face_of(a.distribution));
+  Distributed<T> last_x;
+  Range last;
+  Backlog backlog;
   for (const Range columns : chop(b.cols(), width)) {
     const Distributed<T> panel = b.block_of_cols(columns);
-    const Faces faces = Faces::around(a_xy.distribution, tiling.of_columns(panel.distribution.cols));
-    const Distributed<T> x = lay_out(engine.net, panel, faces.c.scattered_by_cols());
-    if (a_xy.placement().has_me()) {
-      const Distributed<T> my_a = a_xy.layer(layer);
-      const Axis all_columns = faces.c.split_by_cols(tiling.cube.inner).cols;
-      const Partition mine{faces.c.rows, all_columns.within(layer, tiling.cube.layers)};
-      solve(my_a, Distributed<T>{{mine, my_a.placement()}, x.local, {}, x.storage});
-    }
-    detail::move(engine.net, x, panel);
+    const Faces faces = Faces::around(whole.distribution, tiling.of_columns(panel.distribution.cols));
+    const Distributed<T> x = lay_out(engine.net, panel, faces.c);
+    backlog.defer(x.local.cols, static_cast<double>(a.rows() * a.rows() * bytes_of<T>) / 2,
+                  [&, mine = x.local](Range some) {
+                    apply_triangle<Action::solve>(engine.kernels, whole.local, whole.shape,
+                                                  mine.block_of_cols(some));
+                  });
+    if (!last.empty()) detail::move(engine.net, last_x, b.block_of_cols(last));
+    last_x = x;
+    last = columns;
   }
+  backlog.finish();
+  detail::move(engine.net, last_x, b.block_of_cols(last));
 }
 
 template <class T, class Engine>
 void solve_by_halves(const Engine& engine, const SolvePlan& plan, std::size_t level, const Distributed<T>& a,
                      const Distributed<T>& b) {
-  const auto substitute = [&](const Distributed<T>& whole, const Distributed<T>& columns) {
-    apply_triangle<Action::solve>(engine.kernels, whole.local, whole.shape, columns.local);
-  };
   if (b.empty()) return;
-  if (a.is_on_one_rank()) return substitute(a, b);
-  // Lines 6 to 9: every rank is a layer.
-  if (level == plan.updates.size()) return solve_by_layers(engine, plan.base, b.cols(), a, b, substitute);
+  if (level == plan.updates.size()) return solve_by_columns(engine, plan.base, b.cols(), a, b);
 
   // Lines 11 to 15.
   const auto [first, second] = halves(a.shape, a.rows(), ceil_div(a.rows(), 2));
@@ -52,15 +53,29 @@ void solve_by_halves(const Engine& engine, const SolvePlan& plan, std::size_t le
   solve_by_halves(engine, plan, level + 1, a.diagonal_block(second), b.block_of_rows(second));
 }
 
-/// B := A⁻¹·B.
+/// B := A⁻¹·B, for a B that is not empty.
 template <class T, class Engine>
 void recursive_trsm(const Engine& engine, const SolvePlan& plan, const Distributed<T>& a,
                     const Distributed<T>& b) {
-  // Lines 1 to 4.
-  solve_by_layers(engine, plan.tiling, plan.width, a, b,
-                  [&](const Distributed<T>& my_a, const Distributed<T>& my_b) {
-                    solve_by_halves(engine, plan, 0, my_a, my_b);
-                  });
+  const Tiling& tiling = plan.tiling;
+  if (is_flat(tiling.cube)) return solve_by_columns(engine, tiling, plan.width, a, b);
+
+  // Lines 1 to 4: each layer gets a copy of A and its own columns of B, and recurses on its 2D grid.
+  const Distributed<T> a_xy = replicate(engine.net, a, tiling.face_of(a.distribution));
+  const int layer = a_xy.placement().my_copy();
+  for (const Range columns : chop(b.cols(), plan.width)) {
+    const Distributed<T> panel = b.block_of_cols(columns);
+    const Faces faces = Faces::around(a_xy.distribution, tiling.of_columns(panel.distribution.cols));
+    const Distributed<T> x = lay_out(engine.net, panel, faces.c.scattered_by_cols());
+    if (a_xy.placement().has_me()) {
+      const Distributed<T> my_a = a_xy.layer(layer);
+      const Axis all_columns = faces.c.split_by_cols(tiling.cube.inner).cols;
+      const Partition mine{faces.c.rows, all_columns.within(layer, tiling.cube.layers)};
+      solve_by_halves(engine, plan, 0, my_a,
+                      Distributed<T>{{mine, my_a.placement()}, x.local, {}, x.storage});
+    }
+    detail::move(engine.net, x, panel);
+  }
 }
 
 }  // namespace catrsm::detail

@@ -6,6 +6,7 @@
 #include <catrsm/kernels/local_product.hpp>
 #include <catrsm/layout/distributed.hpp>
 #include <catrsm/layout/mover/packing.hpp>
+#include <utility>
 
 #include <vector>
 
@@ -17,11 +18,24 @@ void multiply_filled_in(const Kernels& kernels, const T& alpha, const Distribute
                         const Local<T>& c) {
   std::vector<T> scratch(is_dry<T> ? 0 : a.local.rows * a.local.cols, T(0));
   const auto filled = Local<T>::dense(scratch.data(), a.local.rows, a.local.cols, a.local.row_major);
-  const Runs rows = own_runs(a.distribution.rows, a.placement().my_row());
-  const Runs cols = own_runs(a.distribution.cols, a.placement().my_col());
-  copy_patch(a.local, {&rows, &cols, a.shape}, filled, Combine::replace);
+  copy_patch(a.local, WholePiece(a).patch(), filled, Combine::replace);
   if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index row, Index col) { filled(row, col) = T(1); });
-  multiply_add(kernels, alpha, filled, b, c);
+  // Strips of columns leave out the rows in which they have only zeros.
+  constexpr Index strip = 32;
+  const Distribution& home = a.distribution;
+  const auto rows_with_entries = [&](Range cols) {
+    const Index widest = a.shape.kind == Shape::lower ? cols.begin : cols.end - 1;
+    const Range rows =
+        Shape{a.shape.kind}.stored(home.cols.global(a.placement().my_col(), widest), {0, a.rows()});
+    return home.rows.held_by(a.placement().my_row(), rows);
+  };
+  for (Index begin = 0; const Range cols : chop(filled.cols, strip)) {
+    const Range rows = rows_with_entries(cols);
+    const Range next{cols.end, std::min(cols.end + strip, filled.cols)};
+    if (!next.empty() && rows_with_entries(next).size() == rows.size()) continue;
+    const Range inner{std::exchange(begin, cols.end), cols.end};
+    multiply_add(kernels, alpha, filled.block(rows, inner), b.block_of_rows(inner), c.block_of_rows(rows));
+  }
 }
 
 /// C += α·A·B on this rank's pieces, which must fit together. Never communicates.

@@ -1,10 +1,15 @@
 #pragma once
 
-// A sweep that inverts nothing: every rank gets each diagonal block, and substitutes for its own columns.
+// A sweep that inverts nothing: ranks get a copy of each diagonal block, and substitute for their own
+// columns.
 
 #include <catrsm/algorithms/recursive_trsm.hpp>
 #include <catrsm/algorithms/sweep.hpp>
 #include <catrsm/kernels/local_triangle.hpp>
+#include <catrsm/layout/confine.hpp>
+
+#include <algorithm>
+#include <vector>
 
 namespace catrsm::detail {
 
@@ -13,7 +18,7 @@ class SubstitutionTrsm {
  public:
   template <class Net>
   SubstitutionTrsm(const Net& net, const SolvePlan& plan, const Distributed<T>& a)
-      : blocks_(whole_blocks(net, plan, a)), sweep_(net, plan, a) {}
+      : sweep_(net, plan, a), blocks_(whole_blocks(net, plan, a)) {}
 
   /// B := A⁻¹·B, a panel at a time.
   template <class Engine>
@@ -22,14 +27,15 @@ class SubstitutionTrsm {
       const Distributed<T> panel = b.block_of_cols(columns);
       const Faces faces = Faces::around(sweep_.face(), plan.tiling.of_columns(panel.distribution.cols));
       const Distributed<T> rhs = lay_out(engine.net, panel, faces.c.scattered_by_cols());
-      const Distribution x_home = faces.b.scattered_by_cols();
-      const Distributed<T> x = rhs.lies_on(x_home) ? rhs : rhs.room_on(x_home);
+      const Distributed<T> x = plan.in_place ? rhs : rhs.room_on(faces.b.scattered_by_cols());
       const Distribution by_columns = whole_columns(faces);
       sweep_.run(engine, faces, rhs, x,
                  [&](const Step& step, const Distributed<T>& rhs_rows, const Distributed<T>& x_rows) {
                    const Distributed<T> block = blocks_.get(engine.net, step);
                    const Distributed<T> mine =
-                       lay_out(engine.net, rhs_rows, by_columns.block(step.now, {0, panel.cols()}));
+                       plan.in_place && rhs_rows.distribution.rows.is_in_one_part()
+                           ? rhs_rows
+                           : lay_out(engine.net, rhs_rows, by_columns.block(step.now, {0, panel.cols()}));
                    apply_triangle<Action::solve>(engine.kernels, block.local, block.shape, mine.local);
                    detail::move(engine.net, mine, x_rows);
                  });
@@ -39,13 +45,28 @@ class SubstitutionTrsm {
 
  private:
   template <class Net>
-  static Blocks<T> whole_blocks(const Net& net, const SolvePlan& plan, const Distributed<T>& a) {
-    const Distribution face = everywhere(a.distribution);
-    Blocks<T> blocks;
-    for (const Range range : chop(a.rows(), plan.block))
-      blocks.add(a.diagonal_block(range), face.block(range, range));
+  Blocks<T> whole_blocks(const Net& net, const SolvePlan& plan, const Distributed<T>& a) const {
+    const Distribution& face = sweep_.face();
+    const Distribution all = everywhere(a.distribution);
+    Blocks<T> blocks(sweep_.steps());
+    for (const Range range : chop(a.rows(), plan.block)) {
+      const Distributed<T> block = a.diagonal_block(range);
+      const int row = plan.in_place && !plan.replicates_first ? sole_part(face.rows.slice(range)) : -1;
+      blocks.add(block,
+                 row < 0 ? all.block(range, range) : along_row(face.placement, row, block.distribution));
+    }
     if (plan.replicates_first) blocks.send_all(net);
     return blocks;
+  }
+
+  /// The whole of a block on the ranks (row, ∘, ∘). Its holder comes first, so that it starts the allgather.
+  static Distribution along_row(const Placement& cube, int row, const Distribution& block) {
+    const int count = cube.cols() * cube.copies();
+    if (count == 1 && block.sole_holder() == cube.rank(row, 0)) return block;
+    std::vector<int> ranks = cube.turned(1, 2, 0).layer(row).ranks();
+    std::ranges::rotate(ranks, std::ranges::find(ranks, block.sole_holder()));
+    const Axis whole = Axis::whole(block.rows.size());
+    return {{whole, whole}, {{1, 1, count}, cube.my_rank(), [&](int, int, int copy) { return ranks[copy]; }}};
   }
 
   /// Each column on one rank: the right-hand sides of rank (∘, y, z), shared out along x.
@@ -60,8 +81,8 @@ class SubstitutionTrsm {
             {{1, ranks, 1}, cube.my_rank(), holder}};
   }
 
-  Blocks<T> blocks_;
   Sweep<T> sweep_;
+  Blocks<T> blocks_;
 };
 
 /// B := A⁻¹·B by a plan that inverts nothing.

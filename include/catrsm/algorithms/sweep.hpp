@@ -6,6 +6,7 @@
 #include <catrsm/layout/faces.hpp>
 #include <catrsm/layout/replicate.hpp>
 #include <catrsm/plan/solve_plan.hpp>
+#include <utility>
 
 #include <algorithm>
 #include <cstddef>
@@ -38,9 +39,14 @@ inline std::vector<Step> steps_through(Shape shape, Index size, Index block) {
 template <class T>
 class Blocks {
  public:
-  void add(const Distributed<T>& block, const Distribution& face) {
-    blocks_.push_back(block);
-    faces_.push_back(face);
+  explicit Blocks(std::size_t steps) {
+    blocks_.reserve(steps);
+    faces_.reserve(steps);
+  }
+
+  void add(Distributed<T> block, Distribution face) {
+    blocks_.push_back(std::move(block));
+    faces_.push_back(std::move(face));
   }
 
   template <class Net>
@@ -64,15 +70,18 @@ class Sweep {
  public:
   template <class Net>
   Sweep(const Net& net, const SolvePlan& plan, const Distributed<T>& a)
-      : face_(plan.tiling.face_of(a.distribution)), steps_(steps_through(a.shape, a.rows(), plan.block)) {
-    std::vector<Step> from_the_top = steps_;
-    std::ranges::sort(from_the_top, {}, &Step::index);
-    for (const Step& step : from_the_top)
+      : face_(plan.tiling.face_of(a.distribution)),
+        steps_(steps_through(a.shape, a.rows(), plan.block)),
+        panels_(steps()) {
+    for (std::size_t index = 0; index < steps(); ++index) {
+      const Step& step = steps_[a.shape.kind == Shape::lower ? index : steps() - 1 - index];
       panels_.add(a.block(step.later, step.now), face_.block(step.later, step.now));
+    }
     if (plan.replicates_first) panels_.send_all(net);
   }
 
   const Distribution& face() const { return face_; }
+  std::size_t steps() const { return steps_.size(); }
 
   /// Solves for `x`, scattered over B's face, from `rhs`, scattered over C's, which it uses up.
   /// `solve_block(step, rhs_rows, x_rows)` does the same for one diagonal block.
@@ -88,7 +97,7 @@ class Sweep {
         reduce(engine.net, sums.block_of_rows(step.now), rhs_rows);  // lines 8 and 9
       solve_block(step, rhs_rows, x_rows);                           // lines 4 and 5
       if (step.later.empty()) return;
-      const auto x_yz = replicate(engine.net, x_rows, faces.block(step.later, step.now).b);
+      const auto x_yz = replicate(engine.net, x_rows, faces.b.block(step.now, {0, x.cols()}));
       const auto panel_xy = panels_.get(engine.net, step);  // line 6
       // Line 7. The next step needs only its own rows, so the others can wait for its messages.
       const Distributed<T> below = sums.block_of_rows(step.later);
@@ -96,8 +105,9 @@ class Sweep {
       backlog.finish();
       multiply_pieces(engine.kernels, minus_one<T>(), panel_xy.block_of_rows(next), x_yz,
                       below.block_of_rows(next));
-      multiply_pieces_later(backlog, engine.kernels, minus_one<T>(), panel_xy.block_of_rows(rest), x_yz,
-                            below.block_of_rows(rest));
+      if (!rest.empty())
+        multiply_pieces_later(backlog, engine.kernels, minus_one<T>(), panel_xy.block_of_rows(rest), x_yz,
+                              below.block_of_rows(rest));
     }
   }
 

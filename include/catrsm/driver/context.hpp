@@ -20,6 +20,11 @@ Operand operand_beside(const Distributed<T>& a, const Distributed<T>& other) {
   return {other.distribution, other.placement() != a.placement()};
 }
 
+/// Spreading work out takes a message there and one back.
+inline bool is_too_short_to_share(double seconds, const Options& options) {
+  return seconds <= 2 * options.machine.per_message;
+}
+
 /// `plan_for(operands)`, for the whole grid or for the part of it that holds them, whichever is faster. The
 /// operands are left as the plans want them.
 template <class T, std::size_t Count, class PlanFor>
@@ -27,8 +32,7 @@ auto plan_near_or_wide(Operands<T, Count>& operands, const Options& options, Pla
   auto near = options.cube ? std::nullopt : confined(operands);
   if (!near) return plan_for(operands);
   auto plans = plan_for(*near);
-  // Spreading out takes a message there and one back.
-  if (!plans->fit.holds() || plans->seconds() > 2 * options.machine.per_message) {
+  if (!plans->fit.holds() || !is_too_short_to_share(plans->seconds(), options)) {
     auto wide = plan_for(operands);
     if (wide->fit.holds() && (!plans->fit.holds() || wide->seconds() < plans->seconds())) return wide;
   }

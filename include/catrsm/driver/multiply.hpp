@@ -19,6 +19,14 @@ Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, c
     detail::scale(c.local, beta);
     return {};
   }
+  // Looking up a plan would take as long as a small product does.
+  const Estimate alone =
+      CostModel::of<T>(options.machine).product(real(c.rows()), real(a.cols()), real(c.cols()));
+  if (!options.cube && is_too_short_to_share(alone.seconds, options) && are_on_one_rank(operands)) {
+    detail::scale(c.local, beta);
+    if (!c.local.empty()) multiply_add(kernels, alpha, a.local, b.local, c.local);
+    return {{Algorithm::automatic, {}, a.cols(), c.cols(), alone.costs()}};
+  }
   const auto plans = plan_near_or_wide(operands, options, [&](const Operands<T, 3>& placed) {
     return plans_for_product(
         CostModel::of<T>(options.machine),

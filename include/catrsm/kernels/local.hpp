@@ -3,6 +3,7 @@
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/scalar.hpp>
+#include <span>
 
 #include <algorithm>
 #include <type_traits>
@@ -24,6 +25,9 @@ struct Local {
   }
 
   bool empty() const { return rows == 0 || cols == 0; }
+  bool is_dense() const { return stride == (row_major ? cols : rows); }
+  /// The entries, if they are dense.
+  std::span<T> span() const { return {data, static_cast<std::size_t>(rows * cols)}; }
   Index row_step() const { return row_major ? stride : 1; }
   Index col_step() const { return row_major ? 1 : stride; }
 

@@ -56,6 +56,8 @@ class Axis {
     return i;
   }
 
+  bool is_in_one_part() const { return run_end(0) == size_; }
+
   /// How many indices below `end` a part holds: where it stores `end`, if it holds that too.
   Index count(int part, Index end) const {
     if (parts_ == 1) return end;
@@ -66,6 +68,11 @@ class Axis {
     return in_first + rest / period() * block_ + std::clamp<Index>(rest % period() - lead(part), 0, block_);
   }
   Index count(int part) const { return count(part, size_); }
+
+  /// Where a part stores those of a range that it holds. Part −1 holds nothing.
+  Range held_by(int part, Range range) const {
+    return part < 0 ? Range{} : Range{count(part, range.begin), count(part, range.end)};
+  }
 
   /// The index that a part stores at `local`.
   Index global(int part, Index local) const {

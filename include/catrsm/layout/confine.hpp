@@ -2,6 +2,7 @@
 
 // Small matrices, and the panels of a factorization, lie on one line of their grid or on one rank.
 
+#include <algorithm>
 #include <catrsm/layout/distributed.hpp>
 
 #include <array>
@@ -13,9 +14,18 @@ namespace catrsm::detail {
 template <class T, std::size_t Count>
 using Operands = std::array<Distributed<T>, Count>;
 
-/// The part that holds the whole of an axis, or −1.
+/// The one of several parts that holds the whole of an axis, or −1.
 inline int sole_part(const Axis& axis) {
-  return axis.parts() > 1 && axis.run_end(0) == axis.size() ? axis.owner(0) : -1;
+  return axis.parts() > 1 && axis.is_in_one_part() ? axis.owner(0) : -1;
+}
+
+/// Whether one rank holds every entry of them all.
+template <class T, std::size_t Count>
+bool are_on_one_rank(const Operands<T, Count>& operands) {
+  const int holder = operands.front().distribution.sole_holder();
+  return holder >= 0 && std::ranges::all_of(operands, [&](const Distributed<T>& a) {
+           return a.distribution.sole_holder() == holder;
+         });
 }
 
 /// The same entries, on the least part of the grid that has them all, unless that is the whole grid.

@@ -35,6 +35,9 @@ inline Sides squarest(int ranks) {
 
 inline int ranks_of(const Cube& cube) { return cube.rows * cube.inner * cube.layers; }
 
+/// Whether each layer is one rank.
+inline bool is_flat(const Cube& cube) { return cube.rows == 1 && cube.inner == 1; }
+
 /// Whether the cube is the grid itself, seen coarser: its layers then interleave, and an allgather across
 /// them is all that a matrix on the grid needs.
 inline bool coarsens(const Cube& cube, Sides grid) {

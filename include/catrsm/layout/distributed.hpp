@@ -4,6 +4,7 @@
 #include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/shape.hpp>
 #include <catrsm/layout/distribution.hpp>
+#include <catrsm/layout/mover/patch.hpp>
 
 #include <limits>
 #include <memory>
@@ -57,12 +58,9 @@ struct Distributed {
   }
 
   Distributed block(Range row_range, Range col_range) const {
-    const auto stored = [](const Axis& axis, int part, Range range) {
-      return part < 0 ? Range{} : Range{axis.count(part, range.begin), axis.count(part, range.end)};
-    };
     return {distribution.block(row_range, col_range),
-            local.block(stored(distribution.rows, placement().my_row(), row_range),
-                        stored(distribution.cols, placement().my_col(), col_range)),
+            local.block(distribution.rows.held_by(placement().my_row(), row_range),
+                        distribution.cols.held_by(placement().my_col(), col_range)),
             shape.block(row_range, col_range), storage};
   }
   Distributed block_of_rows(Range range) const { return block(range, {0, cols()}); }
@@ -78,6 +76,29 @@ struct Distributed {
             shape,
             storage};
   }
+};
+
+/// All that this rank stores of a matrix, as a patch.
+class WholePiece {
+ public:
+  template <class T>
+  explicit WholePiece(const Distributed<T>& a) : WholePiece(a.distribution, a.shape) {}
+
+  Patch patch() const { return {&rows_, &cols_, shape_}; }
+
+ private:
+  WholePiece(const Distribution& home, Shape shape)
+      : rows_(runs(home.rows, home.placement.my_row())),
+        cols_(runs(home.cols, home.placement.my_col())),
+        shape_(shape) {}
+
+  static Runs runs(const Axis& axis, int part) {
+    return part < 0 ? Runs{} : common_runs(axis, part, axis, part);
+  }
+
+  Runs rows_;
+  Runs cols_;
+  Shape shape_;
 };
 
 /// Calls `visit(i, local_row, local_col)` for each entry (i, i) that this rank holds, in order.

@@ -47,6 +47,11 @@ struct Distribution : Partition {
   Index local_rows() const { return placement.has_me() ? rows.count(placement.my_row()) : 0; }
   Index local_cols() const { return placement.has_me() ? cols.count(placement.my_col()) : 0; }
 
+  /// The rank that holds every entry, or −1.
+  int sole_holder() const {
+    return rows.is_in_one_part() && cols.is_in_one_part() ? placement.rank(rows.owner(0), cols.owner(0)) : -1;
+  }
+
   Distribution transposed() const { return {Partition::transposed(), placement.transposed()}; }
   Distribution block(Range row_range, Range col_range) const {
     return {Partition::block(row_range, col_range), placement};

@@ -38,6 +38,12 @@ void copy_in_common(const Distributed<T>& from, const Distributed<T>& to,
   copy_patch(from.local, {&rows, &cols, from.shape}, to.local, combine);
 }
 
+/// A move between two matrices that lie alike.
+template <class T>
+void move_within_ranks(const Distributed<T>& from, const Distributed<T>& to, Combine combine) {
+  if (from.local.data != to.local.data || from.storage != to.storage) copy_in_common(from, to, combine);
+}
+
 /// A few partners, or a sparse pattern of large pieces, go point to point; the rest is an all-to-all.
 template <class T, class Net>
 void deliver(const Net& net, const Pattern& pattern, const Manifest& outgoing, std::span<const T> out,
@@ -69,38 +75,44 @@ template <class T, class Net>
 void move(const Net& net, const Batch<T>& sources, const Batch<T>& targets,
           Combine combine = Combine::replace) {
   std::vector<Move> moves;
-  Batch<T> from;
-  Batch<T> to;
+  std::vector<std::size_t> moved;
+  moves.reserve(sources.size());
   for (std::size_t i = 0; i < sources.size(); ++i) {
     if (sources[i].empty()) continue;
     if (!sources[i].lies_on(targets[i].distribution)) {
-      from.push_back(sources[i].layer(0));
-      to.push_back(targets[i]);
-      moves.emplace_back(from.back().distribution, targets[i].distribution, sources[i].shape);
-    } else if (sources[i].local.data != targets[i].local.data || sources[i].storage != targets[i].storage) {
-      copy_in_common(sources[i], targets[i], combine);
+      const Distribution& home = sources[i].distribution;
+      moves.emplace_back(Distribution{home, home.placement.layer(0)}, targets[i].distribution,
+                         sources[i].shape);
+      moved.push_back(i);
+    } else {
+      move_within_ranks(sources[i], targets[i], combine);
     }
   }
   if (moves.empty()) return;
 
+  const auto from = [&](const Manifest::Item& item) -> const Local<T>& {
+    return sources[moved[item.move]].local;
+  };
+  const auto to = [&](const Manifest::Item& item) -> const Local<T>& {
+    return targets[moved[item.move]].local;
+  };
   const Manifest outgoing(moves, Manifest::outgoing);
   const Manifest incoming(moves, Manifest::incoming);
   const Buffer<T> out(outgoing.size());
   const Buffer<T> in(incoming.size());
   for (const auto& item : outgoing.items())
-    pack(from[item.move].local, item.patch, slice(out.span(), item.extent).data());
+    pack(from(item), item.patch, slice(out.span(), item.extent).data());
   deliver<T>(net, Pattern(moves, net.comm.size()), outgoing, out.span(), incoming, in.span());
-  for (const auto& item : outgoing.kept())
-    copy_patch(from[item.move].local, item.patch, to[item.move].local, combine);
+  for (const auto& item : outgoing.kept()) copy_patch(from(item), item.patch, to(item), combine);
   for (const auto& item : incoming.items()) {
-    unpack<T>(slice(in.span(), item.extent).data(), from[item.move].local.row_major, item.patch,
-              to[item.move].local, combine);
+    unpack<T>(slice(in.span(), item.extent).data(), from(item).row_major, item.patch, to(item), combine);
   }
 }
 
 template <class T, class Net>
 void move(const Net& net, const Distributed<T>& source, const Distributed<T>& target,
           Combine combine = Combine::replace) {
+  if (source.lies_on(target.distribution)) return move_within_ranks(source, target, combine);
   detail::move(net, Batch<T>{source}, Batch<T>{target}, combine);
 }
 

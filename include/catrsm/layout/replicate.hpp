@@ -13,14 +13,6 @@
 
 namespace catrsm::detail {
 
-template <class T>
-void pack_whole(const Distributed<T>& a, T* message) {
-  if (a.local.empty()) return;
-  const Runs rows = own_runs(a.distribution.rows, a.placement().my_row());
-  const Runs cols = own_runs(a.distribution.cols, a.placement().my_col());
-  pack(a.local, {&rows, &cols, a.shape}, message);
-}
-
 /// Each source on its face, in one move and one allgather. The faces have one placement.
 template <class T, class Net>
 Batch<T> replicate(const Net& net, const Batch<T>& sources, const std::vector<Distribution>& faces) {
@@ -43,7 +35,7 @@ Batch<T> replicate(const Net& net, const Batch<T>& sources, const std::vector<Di
   if (placement.has_me()) {
     T* next = detail::advance(all.data(), pieces.offset(placement.my_copy()));
     for (std::size_t i = 0; i < shares.size(); ++i) {
-      pack_whole(scattered[i], next);
+      pack(scattered[i].local, WholePiece(scattered[i]).patch(), next);
       next = detail::advance(next, shares[i].of(placement.my_copy()).size());
     }
     scattered.clear();
@@ -67,12 +59,18 @@ Batch<T> replicate(const Net& net, const Batch<T>& sources, const std::vector<Di
 template <class T, class Net>
 Distributed<T> replicate(const Net& net, const Distributed<T>& source, const Distribution& face) {
   if (source.lies_on(face)) return source;
-  if (face.placement.copies() > 1) {
-    const Distributed<T> copy = source.room_on(face);
-    if (const auto array = in_place(copy, face.scattered_like(source.distribution))) {
-      detail::move(net, source, array->mine);
-      net.collectives.allgather(net.comm, array->holders, array->entries, array->pieces);
-      return copy;
+  if (face.placement.copies() > 1 && source.shape.kind == Shape::full) {
+    const Distribution scattered = face.scattered_like(source.distribution);
+    for (const bool turned : {false, true}) {
+      if (turned && face.placement.copies() < fewest_copies_to_turn) break;
+      const bool row_major = source.local.row_major != turned;
+      if (const auto stretches = as_stretches(face, scattered, row_major)) {
+        const auto& [holders, pieces] = *stretches;
+        const auto copy = Distributed<T>::allocate(face, row_major);
+        detail::move(net, source, share_in(copy, pieces.offset(holders.me()), scattered));
+        net.collectives.allgather(net.comm, holders, copy.local.span(), pieces);
+        return copy;
+      }
     }
   }
   return replicate(net, Batch<T>{source}, {face}).front();
@@ -92,22 +90,21 @@ void reduce(const Net& net, const Distributed<T>& sums, const Distributed<T>& ta
   if (placement.copies() == 1) return detail::move(net, sums, target, Combine::add);
 
   const Distribution scattered = sums.distribution.scattered_like(target.distribution);
-  if (const auto array = in_place(sums, scattered)) {
-    net.collectives.reduce_scatter(net.comm, array->holders, array->entries, array->pieces);
-    return detail::move(net, array->mine, target, Combine::add);
+  const auto sum_up = [&](const Distributed<T>& array, const Group& holders, const Pieces& pieces) {
+    net.collectives.reduce_scatter(net.comm, holders, array.local.span(), pieces);
+    detail::move(net, share_in(array, pieces.offset(holders.me()), scattered), target, Combine::add);
+  };
+  if (!placement.has_me()) return detail::move(net, share_in(sums, 0, scattered), target, Combine::add);
+  if (sums.local.is_dense()) {
+    if (const auto stretches = as_stretches(sums.distribution, scattered, sums.local.row_major))
+      return sum_up(sums, stretches->holders, stretches->pieces);
   }
-  std::vector<Shares> shares;
-  if (placement.has_me()) shares.emplace_back(sums.distribution, scattered, Shape{});
+  const std::vector shares{Shares(sums.distribution, scattered, {})};
   const Pieces pieces = pieces_of(shares, placement.copies());
-  const auto all = std::make_shared<const Buffer<T>>(pieces.total());
-  const auto share = [&](int copy) { return detail::advance(all->data(), pieces.offset(copy)); };
-  if (placement.has_me()) {
-    for (int copy = 0; copy < placement.copies(); ++copy) pack(sums.local, shares[0].of(copy), share(copy));
-    net.collectives.reduce_scatter(net.comm, placement.fibre(), all->span(), pieces);
-  }
-  const auto mine = Local<T>::dense(placement.has_me() ? share(placement.my_copy()) : nullptr,
-                                    scattered.local_rows(), scattered.local_cols(), sums.local.row_major);
-  detail::move(net, Distributed<T>{scattered, mine, {}, all}, target, Combine::add);
+  const Distributed<T> packed = sums.room_on(sums.distribution);
+  for (int copy = 0; copy < placement.copies(); ++copy)
+    pack(sums.local, shares[0].of(copy), detail::advance(packed.local.data, pieces.offset(copy)));
+  sum_up(packed, placement.fibre(), pieces);
 }
 
 }  // namespace catrsm::detail

@@ -3,6 +3,7 @@
 #include <catrsm/comm/group.hpp>
 #include <catrsm/layout/distributed.hpp>
 #include <catrsm/layout/mover/patch.hpp>
+#include <tuple>
 
 #include <algorithm>
 #include <optional>
@@ -44,51 +45,52 @@ inline Pieces pieces_of(const std::vector<Shares>& batch, int copies) {
   return Pieces(sizes);
 }
 
-/// A piece as the array of a collective, with nothing to pack.
-template <class T>
-struct InPlace {
+/// With this many, it is quicker to transpose one share on its way in than to unpack them all.
+inline constexpr int fewest_copies_to_turn = 4;
+
+/// A piece as the array of a collective, with nothing to pack: each share is one stretch of its memory.
+struct Stretches {
   Group holders;  ///< in the order of their shares
   Pieces pieces;
-  std::span<T> entries;
-  Distributed<T> mine;
 };
 
-/// Whether each share is made of whole columns, or of whole rows if that is how a piece is stored.
-inline bool cuts_between_lines(const Partition& copied, const Partition& shares, bool row_major) {
-  return row_major ? shares.cols.parts() == copied.cols.parts() : shares.rows.parts() == copied.rows.parts();
-}
-
-/// That array, if every share of this rank's piece is one stretch of memory. All its holders find the same.
-template <class T>
-std::optional<InPlace<T>> in_place(const Distributed<T>& copied, const Distribution& scattered) {
-  const Placement& placement = copied.placement();
-  const bool row_major = copied.local.row_major;
-  const Local<T> stored = copied.local.as_stored();
-  if (copied.shape.kind != Shape::full || stored.empty() || stored.stride != stored.rows ||
-      !cuts_between_lines(copied.distribution, scattered, row_major)) {
-    return std::nullopt;
-  }
-  const Shares shares(copied.distribution, scattered, {});
-  std::vector<std::pair<Index, int>> starts;
-  std::vector<Range> lines;
+/// Nothing unless that is so for this rank's piece, when it is stored densely. All its holders find the same.
+inline std::optional<Stretches> as_stretches(const Distribution& copied, const Partition& scattered,
+                                             bool row_major) {
+  if (copied.local_rows() == 0 || copied.local_cols() == 0) return std::nullopt;
+  const Axis& along = row_major ? scattered.cols : scattered.rows;
+  const bool cuts_lines = along.parts() > (row_major ? copied.cols : copied.rows).parts();
+  if (cuts_lines && !along.is_in_one_part()) return std::nullopt;
+  const Placement& placement = copied.placement;
+  const Index line = row_major ? copied.local_cols() : copied.local_rows();
+  const Shares shares(copied, scattered, {});
+  std::vector<std::tuple<Index, Index, int>> stretches;  // start, size and holder
   for (int copy = 0; copy < placement.copies(); ++copy) {
-    const Runs& runs = row_major ? *shares.of(copy).rows : *shares.of(copy).cols;
-    lines.push_back(runs.empty() ? Range{} : Range{runs.front().here, runs.back().here + runs.back().length});
-    if (lines.back().size() != length_of(runs)) return std::nullopt;
-    starts.emplace_back(lines.back().begin, copy);
+    const Patch share = row_major ? shares.of(copy).transposed() : shares.of(copy);
+    const Runs& lines = *share.cols;
+    const Index size = share.size();
+    const Index first = size == 0 ? 0 : lines.front().here;
+    if (size > 0 && size != line * (lines.back().here + lines.back().length - first)) return std::nullopt;
+    stretches.emplace_back(first, size, placement.rank(placement.my_row(), placement.my_col(), copy));
   }
-  std::ranges::sort(starts);
+  std::ranges::sort(stretches);
   std::vector<int> ranks;
   std::vector<Index> sizes;
-  for (const auto& [start, copy] : starts) {
-    ranks.push_back(placement.rank(placement.my_row(), placement.my_col(), copy));
-    sizes.push_back(lines[copy].size() * stored.rows);
+  for (const auto& [start, size, holder] : stretches) {
+    ranks.push_back(holder);
+    sizes.push_back(size);
   }
-  const Local<T> mine = stored.block_of_cols(lines[placement.my_copy()]);
-  return InPlace<T>{{std::move(ranks), placement.my_rank()},
-                    Pieces(sizes),
-                    {stored.data, static_cast<std::size_t>(stored.rows * stored.cols)},
-                    {scattered, row_major ? mine.transposed() : mine, {}, copied.storage}};
+  return Stretches{{std::move(ranks), placement.my_rank()}, Pieces(sizes)};
+}
+
+/// The scattered matrix whose share on this rank starts at `offset` in the array of a collective.
+template <class T>
+Distributed<T> share_in(const Distributed<T>& array, Index offset, const Distribution& scattered) {
+  return {scattered,
+          Local<T>::dense(detail::advance(array.local.data, offset), scattered.local_rows(),
+                          scattered.local_cols(), array.local.row_major),
+          {},
+          array.storage};
 }
 
 }  // namespace catrsm::detail

@@ -53,8 +53,8 @@ inline double rough_time(const CostModel& model, const Partition& a, double fill
          model.arithmetic(fill * height * depth * width).seconds;
 }
 
-/// The cubes that are worth costing in full: the best by that formula, and then those of one layer, which
-/// need the least workspace.
+/// The cubes that are worth costing in full: the best by that formula; the one on which C stays where it is,
+/// which copies the least; and those of one layer, which need the least workspace.
 inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, double fill, Index columns,
                                    std::size_t count) {
   std::vector<std::pair<double, Cube>> timed;
@@ -67,8 +67,9 @@ inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, d
   std::transform(timed.begin(), end, std::back_inserter(cubes),
                  [](const auto& entry) { return entry.second; });
   const Sides even = squarest(a.sides().ranks());
-  for (const Cube lean : {Cube{a.rows.parts(), a.cols.parts(), 1}, Cube{even.rows, even.cols, 1}}) {
-    if (std::ranges::find(cubes, lean) == cubes.end()) cubes.push_back(lean);
+  const auto [rows, cols] = a.sides();
+  for (const Cube cube : {Cube{rows, 1, cols}, Cube{rows, cols, 1}, Cube{even.rows, even.cols, 1}}) {
+    if (std::ranges::find(cubes, cube) == cubes.end()) cubes.push_back(cube);
   }
   return cubes;
 }

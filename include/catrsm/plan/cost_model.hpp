@@ -9,6 +9,7 @@
 #include <catrsm/core/scalar.hpp>
 #include <catrsm/layout/distribution.hpp>
 #include <catrsm/layout/mover/route.hpp>
+#include <catrsm/layout/shares.hpp>
 #include <catrsm/plan/estimate.hpp>
 
 #include <algorithm>
@@ -53,7 +54,8 @@ inline double fan(const Partition& from, const Partition& to) {
 
 /// Whether each share is one block of whole columns, so that an allgather has nothing to unpack.
 inline bool is_in_place(const Partition& face, const Partition& shares) {
-  return shares.rows.parts() == face.rows.parts() && shares.cols.size() <= shares.cols.period();
+  return (shares.rows.parts() == face.rows.parts() || shares.rows.is_in_one_part()) &&
+         shares.cols.size() <= shares.cols.period();
 }
 
 /// The ranks among which a move takes place.
@@ -185,7 +187,11 @@ struct CostModel {
     const bool triangular = fill < 1;
     const double share = entries(shares) * (triangular ? std::max(fill, triangle_fill(shares)) : 1);
     Estimate all = allgather(copies, fill * entries(face), share, triangular);
-    if (copies > 1 && (triangular || !is_in_place(face, shares))) all += copy(fill * entries(face));
+    if (copies > 1 && (triangular || !is_in_place(face, shares))) {
+      const bool turns = !triangular && copies >= fewest_copies_to_turn &&
+                         is_in_place(face.transposed(), shares.transposed());
+      all += copy(turns ? share : fill * entries(face));
+    }
     if (!in_shares) all += move(source, shares, among, fill);
     all.bytes = 2 * bytes(face) + bytes(source);
     return all;

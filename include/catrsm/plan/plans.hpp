@@ -66,8 +66,8 @@ inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& mode
   const auto& [cube, tile, column_tile] = prepared.tiling;
   return remembered(
       {fingerprint(model), fingerprint(problem.a), fingerprint(problem.b), static_cast<int>(problem.inverses),
-       Hash{}.add(limit, prepared.setup_bytes, prepared.algorithm).value(), cube.rows, cube.inner,
-       cube.layers, tile, prepared.block},
+       Hash{}.add(limit, prepared.setup_bytes, prepared.algorithm, prepared.in_place).value(), cube.rows,
+       cube.inner, cube.layers, tile, prepared.block},
       make);
 }
 

@@ -93,11 +93,21 @@ inline bool plan_levels(const CostModel& model, const Split& top, Allowance allo
   }
 }
 
-/// The recursive solver on a cube, with the widest panels of B that fit, unless it is sure to take too long.
+/// All the panels of B, each with its moves. Ranks that solve alone do so while other panels are under way.
+inline Estimate all_panels(const CostModel& model, const Split& top, double panels, const Estimate& solve) {
+  const Estimate all = panels * (top.move_b + solve).holding(top.b_bytes);
+  if (panels <= 1 || !is_flat(top.tiling.cube)) return all;
+  const double hidden = std::min(model.waiting(top.move_b), solve.seconds);
+  return CostModel::overlapped(all, (panels - 1) * hidden).holding(top.b_bytes);
+}
+
+/// The recursive solver on a cube, unless it is sure to take too long. It takes B in thinner panels until
+/// they fit, and for as long as that is faster.
 inline std::optional<SolvePlan> plan_recursion(const CostModel& model, const SolveProblem& problem,
                                                const Tiling& tiling, Allowance allowance,
                                                Index chosen_block) {
   const double budget = allowance.bytes;
+  std::optional<SolvePlan> fitting;
   SolvePlan plan{Algorithm::recursive};
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {
@@ -112,8 +122,10 @@ inline std::optional<SolvePlan> plan_recursion(const CostModel& model, const Sol
     plan.tiling = top.tiling;
     plan.setup = top.get_a;
     plan.setup_bytes = top.a_bytes;
-    plan.solve = panels * (top.move_b + plan.solve).holding(top.b_bytes);
-    if (plan.width == 1 || hopeless || plan.cost().bytes <= budget) return plan;
+    plan.solve = all_panels(model, top, panels, plan.solve);
+    if (fitting && !model.prefers(plan.cost(), fitting->cost(), budget)) return fitting;
+    if (plan.cost().bytes <= budget) fitting = plan;
+    if (plan.width == 1 || hopeless || (fitting && !is_flat(tiling.cube))) return plan;
   }
 }
 

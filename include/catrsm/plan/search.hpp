@@ -89,7 +89,10 @@ class SolveSearch {
   void try_recursions() {
     for (const Tiling& tiling : tilings_) {
       const Split top(model_, problem_.a, problem_.b, tiling);
-      if (!may_place(at_least(tiling.cube) + (top.get_a + top.move_b).seconds)) continue;
+      const double work = at_least(tiling.cube);
+      const double moves = top.move_b.seconds;
+      if (!may_place(top.get_a.seconds + (is_flat(tiling.cube) ? std::max(work, moves) : work + moves)))
+        continue;
       if (const auto plan =
               plan_recursion(model_, problem_, tiling, {budget_, time_to_beat()}, options_.block))
         offer(*plan);
@@ -100,7 +103,8 @@ class SolveSearch {
     const Index size = std::max<Index>(1, problem_.size());
     if (options_.block > 0) return try_block(algorithm, std::min(options_.block, size));
     const int messages_a_step = problem_.a.sides().ranks() > 1 && !problem_.prepared ? 1 : 0;
-    for (Index block = size;; block = halved(block, problem_.a.rows.block())) {
+    const Index unit = problem_.a.rows.block();
+    for (Index block = size;; block = std::max(halved(block, unit), block > unit ? unit : 1)) {
       const double steps = real(size / block);
       const Estimate overhead =
           steps * (model_.send(messages_a_step, 0) + model_.copy(CostModel::bookkeeping));
@@ -110,13 +114,28 @@ class SolveSearch {
     }
   }
 
+  /// The ways to sweep with these blocks on this cube.
+  std::vector<SolvePlan> sketches(Algorithm algorithm, const Tiling& tiling, Index block) const {
+    const Cube& cube = tiling.cube;
+    const Axis& rows = problem_.a.rows;
+    const bool substitutes = algorithm == Algorithm::substitution;
+    const bool on_one_row = cube.rows == 1 || (tiling.tile == 0 && coarsens(cube, problem_.a.sides()) &&
+                                               rows.block() % block == 0 && rows.first() % block == 0);
+    std::vector<SolvePlan> all;
+    for (const bool replicates_first : {false, true}) {
+      if (problem_.prepared && !replicates_first) continue;
+      if (!substitutes || cube.rows > 1)
+        all.push_back({algorithm, tiling, block, 1, replicates_first, false});
+      if (substitutes && on_one_row) all.push_back({algorithm, tiling, block, 1, replicates_first, true});
+    }
+    return all;
+  }
+
   void try_block(Algorithm algorithm, Index block) {
     std::shared_ptr<const DiagonalPlan> diagonal;
     for (const Tiling& tiling : tilings_) {
       if (!may_place(at_least(tiling.cube))) continue;
-      for (const bool replicates_first : {false, true}) {
-        if (problem_.prepared && !replicates_first) continue;
-        const SolvePlan sketch{algorithm, tiling, block, 1, replicates_first};
+      for (const SolvePlan& sketch : sketches(algorithm, tiling, block)) {
         if (!may_place(with_panels(model_, problem_, sketch, unlimited).solve.seconds)) continue;
         SolvePlan plan = sketch;
         if (algorithm == Algorithm::iterative) {

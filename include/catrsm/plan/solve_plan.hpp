@@ -39,6 +39,7 @@ struct SolvePlan {
 
   // Of a sweep:
   bool replicates_first = false;  ///< all of A at the start, and not a step's worth at a time
+  bool in_place = false;  ///< a block's right-hand sides are solved where they lie, on one row of the cube
   std::shared_ptr<const DiagonalPlan> diagonal{};
 
   // Of a recursion:

@@ -77,12 +77,15 @@ class SweepCosts {
 
   Estimate solve() const {
     const Partition rhs = faces_.c.split_by_cols(cube_.inner);
-    const Partition x = faces_.b.split_by_cols(cube_.rows);
+    const Partition x = plan_.in_place ? rhs : faces_.b.split_by_cols(cube_.rows);
     const bool rhs_in_place = !inverts() && faces_.c_in_shares(b_);
-    const bool x_in_place = !inverts() && is_flat();
+    const bool x_in_place = plan_.in_place;
     const Partition b_face = rows_of(faces_.b);
+    const bool x_in_shares =
+        !plan_.in_place || (cube_.inner == 1 && x.matches(faces_.b.split_like(x, cube_.rows)));
+    const bool x_stays = cube_.rows == 1 && x_in_shares;
     const Estimate gather_x =
-        cube_.rows == 1 ? Estimate{} : model_.replicate(rows_of(x), b_face, cube_.rows, faces_.grid, true);
+        x_stays ? Estimate{} : model_.replicate(rows_of(x), b_face, cube_.rows, faces_.grid, x_in_shares);
     const Estimate sum = cube_.inner == 1
                              ? Estimate{}
                              : model_.reduce(rows_of(faces_.c), cube_.inner, rows_of(rhs), faces_.grid, true);
@@ -93,7 +96,7 @@ class SweepCosts {
     const Estimate update = model_.product(height, depth, width);
 
     const Estimate diagonal = inverts() ? apply_inverse(rhs, x) : substitute(rhs, x);
-    const double x_bytes = cube_.rows == 1 ? 0 : model_.bytes(b_face);
+    const double x_bytes = x_stays ? 0 : model_.bytes(b_face);
     const Estimate others = sum + gather_x + get_panel.holding(x_bytes);
     Estimate cost =
         steps_ * (diagonal + model_.copy(CostModel::bookkeeping)) + (steps_ - 1) * (others + update);
@@ -109,7 +112,8 @@ class SweepCosts {
     if (!rhs_in_place)
       cost += faces_.c_in_shares(b_) ? model_.copy(entries(rhs)) : model_.move(b_, rhs, faces_.near_c(b_));
     if (!(rhs_in_place && x_in_place)) {
-      cost += faces_.b_stays(b_) ? model_.copy(entries(x)) : model_.move(x, b_, faces_.near_c(b_));
+      cost += !plan_.in_place && faces_.b_stays(b_) ? model_.copy(entries(x))
+                                                    : model_.move(x, b_, faces_.near_c(b_));
     }
     cost = cost.holding((rhs_in_place ? 0 : model_.bytes(rhs)) + (x_in_place ? 0 : model_.bytes(x)));
     return real(ceil_div(problem_.b.cols.size(), plan_.width)) * cost;
@@ -119,8 +123,6 @@ class SweepCosts {
   bool inverts() const { return plan_.algorithm == Algorithm::iterative; }
   bool may_refine() const { return inverts() && problem_.inverses == Inverses::guarded; }
   bool streams() const { return !plan_.replicates_first; }
-  /// Each layer is one rank.
-  bool is_flat() const { return cube_.rows * cube_.inner == 1; }
 
   Partition rows_of(const Partition& m) const { return corner(m, plan_.block, m.cols.size()); }
   Index mean_height() const { return problem_.size() - plan_.block * static_cast<Index>(steps_) / 2; }
@@ -157,6 +159,14 @@ class SweepCosts {
     if (faces_.grid.ranks == 1) return {};
     return model_.replicate(source, Tiling{{}, own_tile(source)}.of_a(source), faces_.grid.ranks, faces_.grid,
                             own_tile(source) == 0, 0.5);
+  }
+
+  /// Copying a diagonal block from its one holder to its row of the cube.
+  Estimate block_along_row() const {
+    const double half = real(plan_.block) * real(plan_.block + 1) / 2;
+    Estimate cost = model_.allgather(cube_.inner * cube_.layers, half, half) + model_.copy(2 * half);
+    cost.bytes = std::max(whole_block().bytes, 3 * model_.bytes(2 * half));
+    return cost;
   }
 
   /// Blocks that each lie on few ranks may lie evenly as a batch, and then take just `even_words`.
@@ -196,21 +206,27 @@ class SweepCosts {
                     model_.copy(entries(b_face));
     if (cube_.inner > 1) cost += model_.replicate(rows_of(rhs), c_face, cube_.inner, faces_.grid, true);
     if (cube_.rows > 1) cost += model_.reduce(b_face, cube_.rows, rows_of(x), faces_.grid, true);
-    cost.bytes = is_flat() ? 0 : 4 * std::max(model_.bytes(b_face), model_.bytes(c_face));
+    cost.bytes = is_flat(cube_) ? 0 : 4 * std::max(model_.bytes(b_face), model_.bytes(c_face));
     return cost.holding(may_refine() && streams() && !faces_.a_stays() ? part_of_a(plan_.block).bytes : 0);
   }
 
   Estimate substitute(const Partition& rhs, const Partition& x) const {
     const Partition columns{Axis::whole(plan_.block), faces_.c.cols.dealt_to(ranks_of(cube_))};
     Estimate cost = model_.local_solve(real(plan_.block), real(columns.cols.most()));
-    if (!is_flat()) {
+    if (!is_flat(cube_)) {
       if (cube_.rows > 1) cost += model_.move(rows_of(rhs), columns, {faces_.grid.ranks, cube_.inner == 1});
       cost += cube_.inner == 1 ? model_.copy(entries(columns))
                                : model_.move(columns, rows_of(x), {faces_.grid.ranks, cube_.rows == 1});
       cost = cost.holding(model_.bytes(columns));
     }
+    if (plan_.in_place) {
+      // There is still room to spread a block that straddles two rows, as one of a submatrix may.
+      const double room = cost.bytes;
+      cost = model_.local_solve(real(plan_.block), real(rhs.cols.most())).holding(room);
+    }
     if (!streams() || faces_.grid.ranks == 1) return cost;
-    return whole_block() + cost.holding(model_.bytes(real(plan_.block) * real(plan_.block)));
+    return (plan_.in_place && cube_.rows > 1 ? block_along_row() : whole_block()) +
+           cost.holding(model_.bytes(real(plan_.block) * real(plan_.block)));
   }
 
   const CostModel& model_;

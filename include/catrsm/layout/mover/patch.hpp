@@ -45,8 +45,6 @@ inline Runs common_runs(const Axis& axis, int part, const Axis& other, int other
   return runs;
 }
 
-inline Runs own_runs(const Axis& axis, int part) { return common_runs(axis, part, axis, part); }
-
 inline Index length_of(const Runs& runs) {
   Index total = 0;
   for (const Run& run : runs) total += run.length;
