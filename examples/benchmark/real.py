@@ -14,7 +14,7 @@ def wall() -> Iterator[Table]:
     for problem, repeats in [(Problem("trsm", 4096, 4096), 3), (Problem("trsm", 8192, 256), 5),
                              (Problem("trsm", 8192, 16), 9), (Problem("trsm", 512, 32768), 5),
                              (Problem("trsm", 512, 512), 41), (Problem("trtri", 4096), 3),
-                             (Problem("gemm", 4096, 4096), 1)]:
+                             (Problem("gemm", 4096, 4096), 2)]:
         runs = [timed(problem, grid, block, [CATRSM, *SCALAPACK], repeats) for grid, block in product(GRIDS, [64, 256])]
         ours = min(run[CATRSM]["ms"] for run in runs)
         theirs = min(run[side]["ms"] for run in runs for side in SCALAPACK)

@@ -2,8 +2,10 @@ set title "Projected onto 64 ranks on Ethernet; shorter is better"
 set ylabel "projected ms"
 set yrange [0:*]
 set key top center horizontal
-set offsets 0, 0, graph 0.15, 0
+set offsets -0.4, -0.4, graph 0.15, 0
 set xtics font ", 10" scale 0
 set style data histograms
 set style fill solid noborder
-plot $data using 4:xtic(1) title "ScaLAPACK" linetype 2, $data using 7 title "catrsm" linetype 1
+two_lines(name) = word(name, 1) . "\n" . name[strstrt(name, " ") + 1:]
+set bmargin 3
+plot $data using 4:xtic(two_lines(strcol(1))) title "ScaLAPACK" linetype 2, $data using 7 title "catrsm" linetype 1

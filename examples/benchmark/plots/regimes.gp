@@ -4,7 +4,7 @@ set logscale x 4
 set logscale y
 set xrange [3:5500]
 set xlabel "ranks"
-set key top left
+set key bottom right
 of(regime, figure) = strcol(1) eq regime ? column(figure) : NaN
 do for [figure = 0:1] {
   do for [regime in "1D 2D 3D"] {
