@@ -19,9 +19,18 @@ target_compile_options(catrsm_settings INTERFACE
 find_package(MPI QUIET COMPONENTS CXX)
 find_library(CATRSM_SCALAPACK NAMES scalapack-openmpi scalapack-mpich scalapack)
 
-
 find_package(CLI11 2.1 QUIET CONFIG)
 find_package(nlohmann_json QUIET CONFIG)
 
 # MPI's old C++ bindings would be one more library to load.
 target_compile_definitions(catrsm_settings INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+
+# catrsm_skip_unless(WHAT TARGET...) leaves the calling file or function if a target is missing.
+macro(catrsm_skip_unless what)
+  foreach(needed IN ITEMS ${ARGN})
+    if(NOT TARGET ${needed})
+      message(STATUS "Skipping ${what}, which needs ${needed}")
+      return()
+    endif()
+  endforeach()
+endmacro()

@@ -1,7 +1,4 @@
-if(NOT TARGET catrsm_scalapack OR NOT TARGET CLI11::CLI11 OR NOT TARGET nlohmann_json::nlohmann_json)
-  message(STATUS "Skipping the benchmark, which needs the drop-in library, CLI11 and nlohmann-json")
-  return()
-endif()
+catrsm_skip_unless("the benchmark" catrsm_scalapack CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 # ScaLAPACK comes first, so that the plain names are its own.
 add_executable(catrsm_compare compare.cpp)

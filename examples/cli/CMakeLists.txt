@@ -1,10 +1,5 @@
 set(dependencies catrsm::mpi catrsm::blas CLI11::CLI11 nlohmann_json::nlohmann_json)
-foreach(dependency IN LISTS dependencies)
-  if(NOT TARGET ${dependency})
-    message(STATUS "Skipping the catrsm program, which needs ${dependency}")
-    return()
-  endif()
-endforeach()
+catrsm_skip_unless("the catrsm program" ${dependencies})
 
 # The files that only join things up spend their time in the same headers, so they are built as one unit.
 set(light commands.cpp main.cpp operands.cpp planning.cpp processes.cpp profiling.cpp ranking_table.cpp
