@@ -34,13 +34,13 @@ function(add_mpi_test name ranks target)
 endfunction()
 
 set(on_both_backends
-  algorithms/accuracy.cpp algorithms/random_problems.cpp api/blas_rules.cpp api/errors.cpp comm/butterfly.cpp
-  kernels/local_triangle.cpp layout/matrices.cpp)
+  algorithms/accuracy.cpp algorithms/chosen_plans.cpp algorithms/random_problems.cpp api/blas_rules.cpp api/errors.cpp
+  comm/butterfly.cpp kernels/local_triangle.cpp layout/matrices.cpp)
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
 add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
 add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp core/arena.cpp
-  layout/axis.cpp)
+  core/sort.cpp layout/axis.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
 add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)

@@ -115,7 +115,7 @@ void add_invert(CLI::App& app, Job& job) {
               {"recursive", Algorithm::recursive},
               {"substitution", Algorithm::substitution}},
              "Plan (default), halve, or substitute", options.algorithm);
-  add_positive<Index>(command, {"--block", "N0", "The rows at which halving stops"}, options.inversion_block);
+  add_positive<Index>(command, {"--block", "N0", "The rows at which halving stops"}, options.block);
   add_guard_option(command, options);
 }
 
@@ -195,9 +195,6 @@ Command parse_arguments(int argc, const char* const* argv) {
   }
   if (plan_command.parsed()) return planning;
   if (profile) return Profiling{*profile};
-  if (Options& options = bench.call.options; bench.call.operation == Operation::invert && options.block > 0) {
-    options.inversion_block = options.block;  // as for catrsm invert
-  }
   if (bench_command.parsed()) return bench;
   return job;
 }

@@ -13,8 +13,9 @@
 
 namespace catrsm {
 
-/// A triangle that has been inverted and replicated once, for many solves. It keeps its own copy, so the
-/// original may change or go. Copies of a Solver share that, and it counts as workspace.
+/// A triangle that has been replicated once, with its blocks inverted if the plan says so, for many solves.
+/// It keeps its own copy, so the original may change or go. Copies of a Solver share that, and it counts as
+/// workspace.
 ///
 /// For B := B·A⁻¹, prepare `transpose(A)` and solve `transpose(B)`.
 template <Scalar T, AnyGrid G, Kernels<T> K = EigenKernels>

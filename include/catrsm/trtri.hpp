@@ -8,7 +8,8 @@
 
 namespace catrsm {
 
-/// A := A⁻¹, by recursive halving, or by substitution if the options or the guard ask for that.
+/// A := A⁻¹, by recursive halving, or by substitution if the options or the guard ask for that. Substitution
+/// plans its own cube and block, and Algorithm::iterative means halving too.
 ///
 /// Collective over the grid. Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then
 /// leaves A as it was.

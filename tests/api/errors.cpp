@@ -98,7 +98,7 @@ TEST_SUITE("errors") {
       const bool odd_one = world.rank() == 4;
       std::vector<double> memory(400, 1);
       const auto mine = [&](double* data, Index stride) {
-        return lower(view(f.grid, 20, 20, BlockCyclic{2}, data, stride));
+        return lower(view(f.grid, 20, 20, data, stride, BlockCyclic{2}));
       };
       f.refuses<InvalidArgument>("leading dimension is 3, but the rank holds 10 rows (on rank 4)",
                                  [&] { trsm(mine(memory.data(), odd_one ? 3 : 20), f.b); });

@@ -39,7 +39,7 @@ TEST_SUITE("MPI") {
   }
 
   TEST_CASE("messages longer than a piece go in pieces") {
-    const Mpi world{MPI_COMM_WORLD, 52};
+    const auto world = detail::Access::make<Mpi>(MPI_COMM_WORLD, 52);
     check_collectives_on_every_group(world, Butterfly{});
     check_collectives_on_every_group(world, MpiCollectives{});
     for (int seed = 0; seed < 5; ++seed)

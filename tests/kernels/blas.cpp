@@ -13,7 +13,7 @@ TEST_SUITE("BLAS kernels") {
     Dice dice(1);
     // Deeper and longer than the tiles that EigenKernels copies.
     for (const auto [m, n, depth] :
-         {std::array<Index, 3>{1, 1, 1}, {7, 5, 300}, {1100, 2, 3}, {2, 1100, 3}}) {
+         {std::array<Index, 3>{1, 1, 1}, {9, 1, 6}, {7, 5, 300}, {1100, 2, 3}, {2, 1100, 3}}) {
       for (int ops = 0; ops < 9; ++ops) {
         const auto op_a = static_cast<Op>(ops / 3);
         const auto op_b = static_cast<Op>(ops % 3);

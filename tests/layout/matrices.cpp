@@ -31,7 +31,7 @@ TEST_SUITE("matrices") {
       const Grid grid{world, ColumnMajor{2, 3}};
       constexpr Index stride = 9;
       std::vector<double> memory(stride * 4, -1);
-      const auto a = view(grid, 10, 9, BlockCyclic{3, 2, 1, 0}, memory.data(), stride);
+      const auto a = view(grid, 10, 9, memory.data(), stride, BlockCyclic{3, 2, 1, 0});
       fill(a, label);
       const Index first_row = grid.my_row() == 1 ? 0 : 3;
       const Index first_col = Index{2} * grid.my_col();

@@ -38,8 +38,10 @@ TEST_SUITE("the paper's costs") {
   }
 
   TEST_CASE("Rec-TRSM") {
-    const Options recursive{.algorithm = Algorithm::recursive};
     SUBCASE("1D") {
+      // With no local work to hide them behind, B is not cut into panels that each take messages.
+      const Options recursive{.algorithm = Algorithm::recursive,
+                              .machine = {.per_flop = 1e-14, .per_copy = 0}};
       const Costs costs = dry_run(Routine::trsm, 256, 65536, 64, recursive).costs;
       CHECK(near(costs.words, 256.0 * 256 / 2 + 2 * 256.0 * 65536 / 64, 1));
       CHECK(costs.messages <= 2 * 6 + 2 * 8);

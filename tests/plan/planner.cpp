@@ -49,6 +49,40 @@ TEST_SUITE("the planner") {
     }
   }
 
+  TEST_CASE("a small solve on a column of ranks takes one message a block") {
+    simulate(2, [](const Simulated& world) {
+      const Grid grid{world, RowMajor{2, 1}};
+      const auto a = zeros<Dry<double>>(grid, 64, 64, BlockCyclic{32});
+      auto b = zeros<Dry<double>>(grid, 64, 64, BlockCyclic{32});
+      const Costs costs = world.measure([&] { trsm(lower(a), b); });
+      constexpr double to_check_the_arguments = 1;
+      CHECK(costs.messages == to_check_the_arguments + 1);
+    });
+  }
+
+  TEST_CASE("a diagonal block goes straight from its holder along its row") {
+    const Options options{.algorithm = Algorithm::substitution, .block = 64, .cube = Cube{2, 1, 2}};
+    const Run run = dry_run(Routine::trsm, 1024, 1024, 4, options, 64);
+    CHECK(run.costs.messages == run.report.plan.predicted.messages);
+  }
+
+  TEST_CASE("the block that is asked for is used, however small the call") {
+    CHECK(dry_run(Routine::gemm, 8, 8, 1, {.block = 2}).report.plan.block == 2);
+    CHECK(dry_run(Routine::trtri, 64, 0, 4, {.block = 32}).report.plan.block == 32);
+  }
+
+  TEST_CASE("a wide B is solved in panels, while the others move") {
+    const Run run = dry_run(Routine::trsm, 256, 65536, 64, {}, 64);
+    const Machine machine;
+    CHECK(run.report.plan.panel < 65536);
+    CHECK(run.costs.seconds < run.costs.messages * machine.per_message + run.costs.words * machine.per_word +
+                                  0.5 * run.costs.flops * machine.per_flop);
+  }
+
+  TEST_CASE("a square product leaves C where it is") {
+    CHECK(dry_run(Routine::gemm, 4096, 4096, 64, {}, 64).report.plan.cube == Cube{8, 1, 8});
+  }
+
   TEST_CASE("lookahead hides messages behind the flops") {
     const Machine machine;
     for (const Routine routine : {Routine::trsm, Routine::gemm}) {

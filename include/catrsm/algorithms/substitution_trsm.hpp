@@ -65,7 +65,8 @@ class SubstitutionTrsm {
     if (count == 1 && block.sole_holder() == cube.rank(row, 0)) return block;
     std::vector<int> ranks = cube.turned(1, 2, 0).layer(row).ranks();
     std::ranges::rotate(ranks, std::ranges::find(ranks, block.sole_holder()));
-    const Axis whole = Axis::whole(block.rows.size());
+    // Were its one block that of the layout, the layout would say which copy starts.
+    const Axis whole(block.rows.size(), 1, block.rows.block() + block.rows.size());
     return {{whole, whole}, {{1, 1, count}, cube.my_rank(), [&](int, int, int copy) { return ranks[copy]; }}};
   }
 

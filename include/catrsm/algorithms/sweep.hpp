@@ -6,6 +6,7 @@
 #include <catrsm/layout/faces.hpp>
 #include <catrsm/layout/replicate.hpp>
 #include <catrsm/plan/solve_plan.hpp>
+#include <functional>
 #include <utility>
 
 #include <algorithm>
@@ -85,9 +86,10 @@ class Sweep {
 
   /// Solves for `x`, scattered over B's face, from `rhs`, scattered over C's, which it uses up.
   /// `solve_block(step, rhs_rows, x_rows)` does the same for one diagonal block.
-  template <class Engine, class SolveBlock>
+  template <class Engine>
   void run(const Engine& engine, const Faces& faces, const Distributed<T>& rhs, const Distributed<T>& x,
-           SolveBlock solve_block) const {
+           const std::function<void(const Step&, const Distributed<T>&, const Distributed<T>&)>& solve_block)
+      const {
     const Distributed<T> sums = partial_sums(rhs, faces.c);
     Backlog backlog;
     for (const Step& step : steps_) {

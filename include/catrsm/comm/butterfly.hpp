@@ -14,8 +14,8 @@
 namespace catrsm {
 
 /// The paper's collectives, over any communicator's sends and receives. Every member of the group calls
-/// with the same root, pieces and sizes. A root is a member, not a rank. The costs are for n entries in
-/// all on p members.
+/// with the same root, pieces and sizes. A root is a member, not a rank. They throw what the communicator
+/// does. The costs are for n entries in all on p members.
 struct Butterfly {
   /// Leaves every piece in `data`, which comes with this member's in place. S = ⌈log p⌉, W = n.
   template <std::copyable T, Communicator Comm>

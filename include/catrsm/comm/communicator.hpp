@@ -54,7 +54,7 @@ void send(const Comm& comm, int to, std::span<const T> data, Purpose purpose = {
   send_receive<T>(comm, {to, data}, {to, {}}, purpose);
 }
 
-/// Fills `data` with the next message from rank `from`.
+/// Waits for the next message from rank `from`, which must have just the size of `data`.
 template <std::copyable T, Communicator Comm>
 void receive(const Comm& comm, int from, std::span<T> data, Purpose purpose = {}) {
   send_receive<T>(comm, {from, {}}, {from, data}, purpose);

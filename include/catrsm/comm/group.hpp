@@ -13,7 +13,7 @@
 namespace catrsm {
 
 /// The ranks that take part in a collective, in order, as one of them sees it. A *member* is a position
-/// in this list.
+/// in this list. Making one sends no message.
 class Group {
  public:
   /// Throws InvalidArgument unless `my_rank` is in the list.
@@ -50,7 +50,7 @@ class Pieces {
     std::partial_sum(sizes.begin(), sizes.end(), offsets_.begin() + 1);
   }
 
-  /// Sizes that differ by one at most.
+  /// Sizes that differ by one at most, for one member or more.
   static Pieces even(Index total, int members) {
     std::vector<Index> sizes(members, total / members);
     for (int member = 0; member < total % members; ++member) ++sizes[member];

@@ -2,6 +2,7 @@
 
 #include <catrsm/comm/backlog.hpp>
 #include <catrsm/comm/communicator.hpp>
+#include <catrsm/core/access.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/error.hpp>
 #include <catrsm/core/index.hpp>
@@ -26,19 +27,16 @@ namespace catrsm {
 /// Trivially copyable scalars travel as plain memory, and others by Boost.Serialization.
 class Mpi {
  public:
-  /// Collective over `comm`, which is an MPI_Comm or a boost::mpi::communicator. A message of more than
-  /// `piece_bytes` goes in pieces. Throws InvalidArgument if MPI is not running or `comm` is null.
-  explicit Mpi(MPI_Comm comm, int piece_bytes = std::numeric_limits<int>::max())
-      : comm_(checked(comm, piece_bytes), boost::mpi::comm_duplicate),
-        rank_(comm_.rank()),
-        size_(comm_.size()),
-        piece_bytes_(piece_bytes) {}
+  /// Collective over `comm`, which is an MPI_Comm or a boost::mpi::communicator. Throws InvalidArgument if
+  /// MPI is not running or `comm` is null.
+  explicit Mpi(MPI_Comm comm) : Mpi(comm, std::numeric_limits<int>::max()) {}
 
   /// This rank, and how many there are. Neither sends a message.
   int rank() const { return rank_; }
   int size() const { return size_; }
 
-  /// See Communicator.
+  /// See Communicator. Throws InvalidArgument after MPI_Finalize, and boost::mpi::exception if MPI returns an
+  /// error.
   template <std::copyable T>
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
                 Purpose /*purpose*/) const {
@@ -56,13 +54,20 @@ class Mpi {
 
  private:
   friend class MpiCollectives;
+  friend detail::Access;
 
-  static MPI_Comm checked(MPI_Comm comm, int piece_bytes) {
+  /// A message of more than `piece_bytes` goes in pieces.
+  Mpi(MPI_Comm comm, int piece_bytes)
+      : comm_(checked(comm), boost::mpi::comm_duplicate),
+        rank_(comm_.rank()),
+        size_(comm_.size()),
+        piece_bytes_(piece_bytes) {}
+
+  static MPI_Comm checked(MPI_Comm comm) {
     if (!boost::mpi::environment::initialized() || boost::mpi::environment::finalized()) {
       throw InvalidArgument("MPI is not running: make an Mpi between MPI_Init and MPI_Finalize");
     }
     if (comm == MPI_COMM_NULL) throw InvalidArgument("the communicator is MPI_COMM_NULL");
-    if (piece_bytes < 1) throw InvalidArgument("a piece of a message must have at least one byte");
     return comm;
   }
 

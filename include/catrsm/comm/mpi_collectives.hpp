@@ -22,7 +22,8 @@ namespace catrsm {
 /// MPI's own collectives, with the arguments and results of Butterfly's. Butterfly steps in for what MPI
 /// cannot take: serialized scalars, sums of types that it does not know, and sizes past one piece.
 ///
-/// Each group gets a communicator on first use, which lives as long as this object and its copies.
+/// Each is collective over its group, which gets a communicator on first use. That lives as long as this
+/// object and its copies. If MPI returns an error, they throw boost::mpi::exception.
 class MpiCollectives {
  public:
   template <std::copyable T>

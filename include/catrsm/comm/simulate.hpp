@@ -43,7 +43,7 @@ inline Costs run_ranks(int ranks, const std::function<void(Simulated)>& program,
     meter().budget = &budget;
     try {
       switchboard.start(rank);
-      program(Simulated(self));
+      program(Access::make<Simulated>(self));
     } catch (...) {
       switchboard.fail(std::current_exception());
     }

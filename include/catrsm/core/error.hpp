@@ -9,7 +9,7 @@
 
 namespace catrsm {
 
-/// The base of everything that catrsm throws.
+/// The base of catrsm's own exceptions.
 class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -36,7 +36,7 @@ class SingularMatrix : public Error {
   Index index_;
 };
 
-/// No plan fits the workspace limit, or a simulated run outgrew the machine.
+/// No plan fits the workspace limit, a matrix does not fit in memory, or a simulated run outgrew the machine.
 class OutOfMemory : public Error {
  public:
   using Error::Error;

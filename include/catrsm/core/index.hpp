@@ -46,11 +46,11 @@ inline std::vector<Range> chop(Index size, Index step) {
 inline std::vector<int> divisors(int n) {
   std::vector<int> found;
   for (int d = 1; d <= n / d; ++d) {
-    if (n % d != 0) continue;
-    found.push_back(d);
-    if (d != n / d) found.push_back(n / d);
+    if (n % d == 0) found.push_back(d);
   }
-  std::ranges::sort(found);
+  for (std::size_t i = found.size(); i-- > 0;) {
+    if (const int partner = n / found[i]; partner != found[i]) found.push_back(partner);
+  }
   return found;
 }
 

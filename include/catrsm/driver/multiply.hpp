@@ -22,7 +22,8 @@ Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, c
   // Looking up a plan would take as long as a small product does.
   const Estimate alone =
       CostModel::of<T>(options.machine).product(real(c.rows()), real(a.cols()), real(c.cols()));
-  if (!options.cube && is_too_short_to_share(alone.seconds, options) && are_on_one_rank(operands)) {
+  if (!options.cube && options.block == 0 && is_too_short_to_share(alone.seconds, options) &&
+      are_on_one_rank(operands)) {
     detail::scale(c.local, beta);
     if (!c.local.empty()) multiply_add(kernels, alpha, a.local, b.local, c.local);
     return {{Algorithm::automatic, {}, a.cols(), c.cols(), alone.costs()}};

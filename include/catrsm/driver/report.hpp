@@ -9,6 +9,7 @@ namespace catrsm {
 struct Report {
   /// The plan that gave the answer: the fallback, if the guard called for one.
   Plan plan{};
+  /// What the accuracy guard did.
   Verdict verdict = Verdict::not_needed;
   /// What the guard judged the inverses by, or 0 if it did not look: see docs/accuracy.md.
   double growth = 0;

@@ -17,9 +17,18 @@ template <class T>
 void multiply_add_by_loops(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) {
   const Index depth = op_a == Op::none ? a.cols : a.rows;
   for (Index j = 0; j < c.cols; ++j) {
-    for (Index k = 0; k < depth; ++k) {
-      const T factor = alpha * entry(op_b, b, k, j);
-      for (Index i = 0; i < c.rows; ++i) c(i, j) = c(i, j) + T(entry(op_a, a, i, k) * factor);
+    // Either way, the inner loop runs down a column of A as it is stored.
+    if (op_a == Op::none) {
+      for (Index k = 0; k < depth; ++k) {
+        const T factor = alpha * entry(op_b, b, k, j);
+        for (Index i = 0; i < c.rows; ++i) c(i, j) = c(i, j) + T(a(i, k) * factor);
+      }
+    } else {
+      for (Index i = 0; i < c.rows; ++i) {
+        T sum(0);
+        for (Index k = 0; k < depth; ++k) sum = sum + T(entry(op_a, a, i, k) * entry(op_b, b, k, j));
+        c(i, j) = c(i, j) + T(alpha * sum);
+      }
     }
   }
 }

@@ -19,6 +19,13 @@ namespace catrsm::detail {
 class Axis {
  public:
   Axis() = default;
+  // Inlining the counting of references in hundreds of places would slow builds, and speed up nothing.
+  [[gnu::noinline]] Axis(const Axis&) = default;
+  Axis(Axis&&) noexcept = default;
+  [[gnu::noinline]] Axis& operator=(const Axis&) = default;
+  [[gnu::noinline]] Axis& operator=(Axis&&) noexcept = default;
+  [[gnu::noinline]] ~Axis() = default;
+
   Axis(Index size, int parts, Index block) : Axis(size, parts, block, block, 0) {}
   Axis(Index size, int parts, Index block, Index first, int source)
       : size_(size), block_(block), first_(first), parts_(parts), source_(source) {}

@@ -9,9 +9,9 @@ namespace catrsm {
 /// A 3D grid for a product A·B: the paper's p₁ × p₁ × p₂, with sides that may differ. Each layer holds
 /// a copy of A on a `rows` × `inner` grid, and takes its own share of B's columns.
 struct Cube {
-  int rows = 1;
-  int inner = 1;
-  int layers = 1;
+  int rows = 1;    ///< the ranks among which A's rows are shared
+  int inner = 1;   ///< and A's columns
+  int layers = 1;  ///< and B's columns
 
   auto operator<=>(const Cube&) const = default;
 };

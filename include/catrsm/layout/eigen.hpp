@@ -23,7 +23,7 @@ bool is_root(const G& grid) {
 template <class T, class G>
 MatrixView<T, G> on_root(const G& grid, Index rows, Index cols, T* data) {
   constexpr Index all = std::numeric_limits<Index>::max();
-  return catrsm::view(grid, rows, cols, BlockCyclic{all, all}, data, rows);
+  return catrsm::view(grid, rows, cols, data, rows, BlockCyclic{all, all});
 }
 
 /// The root's size, on every rank of the grid.
@@ -78,6 +78,7 @@ auto scatter(const G& grid, const Eigen::MatrixBase<Dense>& a) {
 /// The whole matrix on the root, and an empty one elsewhere. Collective over the grid; throws
 /// InvalidArgument or OutOfMemory on every rank.
 template <DistributedMatrix M>
+  requires std::default_initializable<detail::ValueOf<M>>
 Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
   Eigen::MatrixX<detail::ValueOf<M>> whole;
   detail::Agreement agreement("gather");

@@ -2,11 +2,14 @@
 
 #include <catrsm/comm/butterfly.hpp>
 #include <catrsm/comm/collectives.hpp>
+#include <catrsm/core/access.hpp>
 #include <catrsm/core/arena.hpp>
 #include <catrsm/core/error.hpp>
+#include <catrsm/core/sort.hpp>
 #include <catrsm/layout/cube.hpp>
 #include <catrsm/layout/placement.hpp>
 #include <catrsm/layout/processor_grid.hpp>
+#include <functional>
 
 #include <algorithm>
 #include <memory>
@@ -14,21 +17,6 @@
 #include <vector>
 
 namespace catrsm {
-namespace detail {
-
-/// The library's way in to the private parts of grids and matrices.
-struct Access {
-  static const auto& state(const auto& object) { return *object.state_; }
-  static const auto& entries(const auto& view) { return view.entries_; }
-  static const auto& fault(const auto& view) { return view.fault_; }
-
-  template <class View, class... Parts>
-  static View make(Parts&&... parts) {
-    return View(std::forward<Parts>(parts)...);
-  }
-};
-
-}  // namespace detail
 
 /// Ranks of a communicator, arranged in a rectangle, with the collectives that they are to use. Making one
 /// sends no message, and copies are cheap. On a rank outside the rectangle, calls on its matrices do nothing.
@@ -51,7 +39,7 @@ class Grid {
     const detail::Placement placement({rows, cols, 1}, comm.rank(),
                                       [&](int row, int col, int) { return ranks.rank(row, col); });
     std::vector<int> sorted = placement.ranks();
-    std::ranges::sort(sorted);
+    detail::sort_by(sorted, std::identity{});
     if (sorted.front() < 0 || sorted.back() >= comm.size() ||
         std::ranges::adjacent_find(sorted) != sorted.end()) {
       throw InvalidArgument(detail::text("a ", rows, " x ", cols, " grid needs ", rows * cols,
@@ -63,7 +51,7 @@ class Grid {
   /// The sides of the rectangle.
   int rows() const { return state_->placement.rows(); }
   int cols() const { return state_->placement.cols(); }
-  /// The rank at a place in the grid.
+  /// The rank at a place, which must be in the grid.
   int rank(int row, int col) const { return state_->placement.rank(row, col); }
   /// This rank's row, or −1 if it is outside the grid.
   int my_row() const { return state_->placement.my_row(); }

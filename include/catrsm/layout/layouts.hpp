@@ -53,6 +53,7 @@ struct BlockCyclic {
 
 /// One contiguous block for each rank.
 struct Blocked {
+  /// See Layout.
   IndexMap auto rows(Index size, int parts) const {
     return detail::Axis(size, parts, std::max<Index>(1, detail::ceil_div(size, parts)));
   }

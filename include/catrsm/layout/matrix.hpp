@@ -32,7 +32,8 @@ DefaultLayout default_layout(const G& grid) {
 
 }  // namespace detail
 
-/// A distributed matrix that owns its entries. A copy has its own, and views keep them alive.
+/// A distributed matrix that owns its entries. A copy has its own, and views keep them alive. Only the
+/// constructors that take a grid send messages.
 template <Scalar T, AnyGrid G>
 class Matrix {
  public:
@@ -44,7 +45,7 @@ class Matrix {
   /// The same, in a block-cyclic layout that suits the size.
   Matrix(const G& grid, Index rows, Index cols) : Matrix(grid, rows, cols, detail::default_layout(grid)) {}
 
-  /// Each rank copies its own piece, and sends no message.
+  /// Each rank copies its own piece, and sends no message: one may run out of memory, and throw, alone.
   Matrix(const Matrix& other) : view_(other.copy()) {}
   Matrix(Matrix&&) noexcept = default;
   Matrix& operator=(Matrix other) noexcept {

@@ -15,15 +15,15 @@ namespace catrsm {
 
 /// A handle on a distributed matrix, or on part of one. T is const for a view that only reads.
 ///
-/// Making a view sends no message and throws nothing. If its arguments are bad, even on one rank, the
-/// first collective call that is given it throws InvalidArgument on every rank.
+/// No member sends a message, and making a view throws nothing. If its arguments are bad, even on one rank,
+/// the first collective call that is given it throws InvalidArgument on every rank.
 template <class T, AnyGrid G>
   requires Scalar<std::remove_const_t<T>>
 class MatrixView {
  public:
-  using Element = T;
-  using Value = std::remove_const_t<T>;
-  using GridType = G;
+  using Element = T;                     ///< const if the view only reads
+  using Value = std::remove_const_t<T>;  ///< the scalar
+  using GridType = G;                    ///< what `grid()` returns
 
   /// A view that writes also serves as one that reads.
   template <std::same_as<Value> Writable>
@@ -53,7 +53,8 @@ class MatrixView {
   /// The size of this rank's piece.
   Index local_rows() const { return entries_.local.rows; }
   Index local_cols() const { return entries_.local.cols; }
-  /// An entry of this rank's piece, as it is stored: an adjoint's is not conjugated.
+  /// An entry of this rank's piece, as it is stored: an adjoint's is not conjugated. No index is checked,
+  /// here or below.
   T& local(Index i, Index j) const { return entries_.local(i, j); }
   /// Where a row or a column of this rank's piece is in the matrix.
   Index global_row(Index i) const {
@@ -121,11 +122,12 @@ concept MatrixLike = DistributedMatrix<M> && std::same_as<detail::ValueOf<M>, de
                      std::same_as<detail::GridOf<M>, detail::GridOf<Other>>;
 
 /// A `rows` × `cols` matrix in the user's memory. `data` is this rank's piece, column-major, with
-/// `leading_dimension` entries from one column to the next.
+/// `leading_dimension` entries from one column to the next. It must outlive the view. Sends no message, and
+/// throws nothing: see MatrixView.
 template <class T, AnyGrid G, Layout L>
   requires Scalar<std::remove_const_t<T>>
-MatrixView<T, G> view(const G& grid, Index rows, Index cols, const L& layout, T* data,
-                      Index leading_dimension) {
+MatrixView<T, G> view(const G& grid, Index rows, Index cols, T* data, Index leading_dimension,
+                      const L& layout) {
   using Value = std::remove_const_t<T>;
   try {
     const auto distribution = detail::distribution_of(grid, rows, cols, layout);
@@ -159,7 +161,8 @@ detail::ConstViewOf<M> adjoint(M&& a) {
                                                       detail::Access::fault(seen));
 }
 
-/// Sets entry (i, j) to `value(i, j)`, on the rank that holds it. Sends no message.
+/// Sets entry (i, j) to `value(i, j)`, on the rank that holds it. Sends no message, so it cannot report a
+/// bad view, which has no entries.
 template <WritableMatrix M, std::invocable<Index, Index> Function>
 void fill(M&& a, [[maybe_unused]] Function&& value) {
   if constexpr (!detail::is_dry<detail::ValueOf<M>>) {

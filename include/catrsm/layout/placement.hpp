@@ -18,6 +18,12 @@ class Placement {
   using Triple = std::array<int, 3>;
 
   Placement() = default;
+  // Out of line, as those of an Axis are.
+  [[gnu::noinline]] Placement(const Placement&) = default;
+  Placement(Placement&&) noexcept = default;
+  [[gnu::noinline]] Placement& operator=(const Placement&) = default;
+  [[gnu::noinline]] Placement& operator=(Placement&&) noexcept = default;
+  [[gnu::noinline]] ~Placement() = default;
 
   template <class RankAt>
   Placement(Triple sizes, int my_rank, RankAt rank_at)

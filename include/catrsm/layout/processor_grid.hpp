@@ -30,7 +30,7 @@ struct ColumnMajor {
   int rank(int row, int col) const { return row + col * rows; }
 };
 
-/// Any ranks, listed row by row.
+/// Any ranks, listed row by row. A Grid refuses a list of the wrong length.
 struct RankTable {
   int rows;
   int cols;

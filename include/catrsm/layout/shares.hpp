@@ -1,9 +1,9 @@
 #pragma once
 
 #include <catrsm/comm/group.hpp>
+#include <catrsm/core/sort.hpp>
 #include <catrsm/layout/distributed.hpp>
 #include <catrsm/layout/mover/patch.hpp>
-#include <tuple>
 
 #include <algorithm>
 #include <optional>
@@ -64,21 +64,23 @@ inline std::optional<Stretches> as_stretches(const Distribution& copied, const P
   const Placement& placement = copied.placement;
   const Index line = row_major ? copied.local_cols() : copied.local_rows();
   const Shares shares(copied, scattered, {});
-  std::vector<std::tuple<Index, Index, int>> stretches;  // start, size and holder
+  std::vector<Index> starts(placement.copies());
+  std::vector<int> order(placement.copies());
   for (int copy = 0; copy < placement.copies(); ++copy) {
     const Patch share = row_major ? shares.of(copy).transposed() : shares.of(copy);
     const Runs& lines = *share.cols;
     const Index size = share.size();
     const Index first = size == 0 ? 0 : lines.front().here;
     if (size > 0 && size != line * (lines.back().here + lines.back().length - first)) return std::nullopt;
-    stretches.emplace_back(first, size, placement.rank(placement.my_row(), placement.my_col(), copy));
+    starts[copy] = first;
+    order[copy] = copy;
   }
-  std::ranges::sort(stretches);
+  sort_by(order, [&](int copy) { return starts[copy]; });
   std::vector<int> ranks;
   std::vector<Index> sizes;
-  for (const auto& [start, size, holder] : stretches) {
-    ranks.push_back(holder);
-    sizes.push_back(size);
+  for (const int copy : order) {
+    ranks.push_back(placement.rank(placement.my_row(), placement.my_col(), copy));
+    sizes.push_back(shares.of(copy).size());
   }
   return Stretches{{std::move(ranks), placement.my_rank()}, Pieces(sizes)};
 }

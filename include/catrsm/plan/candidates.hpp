@@ -2,12 +2,11 @@
 
 // The cubes and tiles that the search tries.
 
+#include <catrsm/core/sort.hpp>
 #include <catrsm/layout/cube.hpp>
 #include <catrsm/layout/distribution.hpp>
 #include <catrsm/layout/faces.hpp>
 #include <catrsm/plan/cost_model.hpp>
-#include <iterator>
-#include <utility>
 
 #include <algorithm>
 #include <bit>
@@ -18,7 +17,7 @@ namespace catrsm::detail {
 
 /// Every coarsening of the grid. Then, for a grid that factors badly or a problem too small for it, cubes
 /// that move A and may leave ranks idle.
-inline std::vector<Cube> cubes_for(Sides grid) {
+[[gnu::cold]] inline std::vector<Cube> cubes_for(Sides grid) {
   const int ranks = grid.ranks();
   std::vector<Cube> cubes;
   const std::vector<int> widths = divisors(grid.cols);
@@ -55,17 +54,13 @@ inline double rough_time(const CostModel& model, const Partition& a, double fill
 
 /// The cubes that are worth costing in full: the best by that formula; the one on which C stays where it is,
 /// which copies the least; and those of one layer, which need the least workspace.
-inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, double fill, Index columns,
-                                   std::size_t count) {
-  std::vector<std::pair<double, Cube>> timed;
-  for (const Cube& cube : cubes_for(a.sides()))
-    timed.emplace_back(rough_time(model, a, fill, columns, cube), cube);
-  const auto end =
-      timed.begin() + std::min<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(count), std::ssize(timed));
-  std::ranges::partial_sort(timed, end);
-  std::vector<Cube> cubes;
-  std::transform(timed.begin(), end, std::back_inserter(cubes),
-                 [](const auto& entry) { return entry.second; });
+[[gnu::cold]] inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, double fill,
+                                                 Index columns, std::size_t count) {
+  std::vector<Cube> cubes = cubes_for(a.sides());
+  // Times are not negative, so their bits are in their order.
+  sort_by(cubes,
+          [&](const Cube& cube) { return std::bit_cast<Index>(rough_time(model, a, fill, columns, cube)); });
+  cubes.resize(std::min(count, cubes.size()));
   const Sides even = squarest(a.sides().ranks());
   const auto [rows, cols] = a.sides();
   for (const Cube cube : {Cube{rows, 1, cols}, Cube{rows, cols, 1}, Cube{even.rows, even.cols, 1}}) {
@@ -82,7 +77,7 @@ inline Index fine_tile(Index size, int parts) {
 }
 
 /// A's own blocks if it has any, and smaller ones if those are too few to share out well.
-inline std::vector<Tiling> tilings_for(const Partition& a, const std::vector<Cube>& cubes) {
+[[gnu::cold]] inline std::vector<Tiling> tilings_for(const Partition& a, const std::vector<Cube>& cubes) {
   const bool regular = a.rows.regular() && a.cols.regular();
   const auto too_coarse = [](const Axis& axis, int parts) {
     return parts > 1 && axis.block() > 1 && 2 * axis.block() * parts > axis.size();

@@ -14,7 +14,7 @@ namespace catrsm::detail {
 
 /// Teams for `blocks` diagonal blocks like `block`, as the layers of a cube. Teams that coarsen the grid
 /// get their blocks in a small all-to-all, so they are worth leaving a few idle.
-inline Tiling teams_for(const Partition& block, Index blocks) {
+[[gnu::cold]] inline Tiling teams_for(const Partition& block, Index blocks) {
   const Sides grid = block.sides();
   const int wanted = static_cast<int>(std::min<Index>(blocks, grid.ranks()));
   const Sides even = squarest(grid.ranks() / wanted);
@@ -35,7 +35,7 @@ inline Tiling teams_for(const Partition& block, Index blocks) {
 
 /// A's diagonal blocks of `size` rows, dealt round the teams.
 struct Deal {
-  Deal(const CostModel& model, const Partition& a, Index size)
+  [[gnu::cold]] Deal(const CostModel& model, const Partition& a, Index size)
       : blocks(ceil_div(a.rows.size(), size)), teams(teams_for(corner(a, size, size), blocks)) {
     const Partition block = corner(a, size, size);
     dealt = teams.of_a(block);
@@ -72,8 +72,8 @@ struct InversionPlan {
 };
 
 /// The fastest plan within `budget` bytes, or else the leanest. `cube` is for the top level's products.
-inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, double budget,
-                                    Index chosen_base, const std::optional<Cube>& cube = {}) {
+[[gnu::cold]] inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, double budget,
+                                                  Index chosen_base, const std::optional<Cube>& cube = {}) {
   const Index size = a.rows.size();
   const int ranks = a.sides().ranks();
   InversionPlan whole{{}, size, model.local_inverse(real(size))};

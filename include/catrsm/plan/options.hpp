@@ -13,18 +13,20 @@ enum class Algorithm {
   automatic,    ///< whichever the cost model prefers
   iterative,    ///< invert the diagonal blocks, then sweep down them with products alone
   recursive,    ///< halve the triangle, with a 3D product between the halves
-  substitution  ///< sweep as `iterative` does, but copy each diagonal block to all ranks and substitute
+  substitution  ///< sweep as `iterative` does, but substitute with copies of each diagonal block
 };
 
 /// What a call may be told; every rank gives the same. Whatever is left at its default is planned.
 struct Options {
+  /// For trsm, Solver and trtri. Products have one algorithm.
   Algorithm algorithm = Algorithm::automatic;
   /// The paper's n₀: the rows of a diagonal block, or the most at which recursion stops. For a product,
   /// the columns of A that move at a time.
   Index block = 0;
   /// The paper's p₁ × p₁ × p₂. It may have fewer ranks than the grid.
   std::optional<Cube> cube{};
-  /// The most rows at which an inversion stops halving, and one rank takes over.
+  /// The most rows at which an inversion stops halving, and one rank takes over. In trtri, it overrides
+  /// `block`.
   Index inversion_block = 0;
   /// Whether to keep inverses from costing accuracy. Without it, the paper's algorithms run as published.
   bool guard = true;
@@ -39,10 +41,10 @@ struct Options {
 struct Plan {
   /// For a product, which has one algorithm, `automatic`.
   Algorithm algorithm = Algorithm::automatic;
-  Cube cube{};
-  Index block = 0;
-  Index panel = 0;  ///< the right-hand sides that are taken at a time
-  Costs predicted{};
+  Cube cube{};        ///< as in Options
+  Index block = 0;    ///< as in Options, or 0 if there was nothing to compute
+  Index panel = 0;    ///< the right-hand sides that are taken at a time
+  Costs predicted{};  ///< by the cost model, on the machine in Options
 
   bool operator==(const Plan&) const = default;
 };

@@ -147,7 +147,8 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model,
     TrtriPlans plans{a};
     if (inverses != Inverses::forbidden && options.algorithm != Algorithm::substitution) {
       const double original = inverses == Inverses::guarded ? model.bytes(a) : 0;
-      InversionPlan plan = plan_inversion(model, a, limit - original, options.inversion_block, options.cube);
+      const Index base = options.inversion_block > 0 ? options.inversion_block : options.block;
+      InversionPlan plan = plan_inversion(model, a, limit - original, base, options.cube);
       if (inverses == Inverses::guarded) {
         const Estimate check = plan.levels.empty() ? model.copy(entries(a)) : growth_cost(model, a);
         plan.cost = (plan.cost + check + model.send(ceil_log2(a.sides().ranks()), 0)).holding(original);

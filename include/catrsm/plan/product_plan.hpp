@@ -88,8 +88,8 @@ struct ProductPlan {
   Estimate cost{};
 };
 
-inline ProductPlan product_plan(const CostModel& model, const ProductProblem& problem, Tiling tiling,
-                                Index depth, Index width) {
+[[gnu::cold]] inline ProductPlan product_plan(const CostModel& model, const ProductProblem& problem,
+                                              Tiling tiling, Index depth, Index width) {
   const Index rows = problem.a.rows.size();
   const Cube& cube = tiling.cube;
   const Partition a = corner(problem.a, rows, depth);
@@ -132,8 +132,8 @@ inline ProductPlan product_plan(const CostModel& model, const ProductProblem& pr
 }
 
 /// Takes A and B in thinner panels until they fit, and for as long as that is faster.
-inline ProductPlan thinned(const CostModel& model, const ProductProblem& problem, ProductPlan plan,
-                           double budget, bool depth_is_free) {
+[[gnu::cold]] inline ProductPlan thinned(const CostModel& model, const ProductProblem& problem,
+                                         ProductPlan plan, double budget, bool depth_is_free) {
   while (true) {
     const auto thinner = [&](Index depth, Index width) {
       return product_plan(model, problem, plan.tiling, depth, width);
@@ -151,8 +151,9 @@ inline ProductPlan thinned(const CostModel& model, const ProductProblem& problem
 }
 
 /// The fastest plan within `budget` bytes, or else the leanest.
-inline ProductPlan plan_product(const CostModel& model, const ProductProblem& problem, double budget,
-                                const std::optional<Cube>& cube = {}, Index chosen_depth = 0) {
+[[gnu::cold]] inline ProductPlan plan_product(const CostModel& model, const ProductProblem& problem,
+                                              double budget, const std::optional<Cube>& cube = {},
+                                              Index chosen_depth = 0) {
   const Index inner = std::max<Index>(1, problem.a.cols.size());
   const Index depth = chosen_depth > 0 ? std::min(chosen_depth, inner) : inner;
   std::optional<ProductPlan> best;

@@ -14,7 +14,8 @@ namespace catrsm::detail {
 
 /// Giving each layer of a cube a copy of A and its own columns of B, and taking those back.
 struct Split {
-  Split(const CostModel& model, const Partition& a, const Operand& b, Tiling cut) : tiling(cut) {
+  [[gnu::cold]] Split(const CostModel& model, const Partition& a, const Operand& b, Tiling cut)
+      : tiling(cut) {
     const Cube& cube = tiling.cube;
     tiling.column_tile = column_tile_for(b.cols, cube.layers * cube.inner);
     const Geometry faces(a, b.cols, tiling);
@@ -52,8 +53,8 @@ struct Allowance {
 
 /// Recursion on one layer, to the depth that is best or that `chosen_block` asks for. Returns false if the
 /// time allowed is spent before any depth serves.
-inline bool plan_levels(const CostModel& model, const Split& top, Allowance allowance, Index chosen_block,
-                        SolvePlan& plan) {
+[[gnu::cold]] inline bool plan_levels(const CostModel& model, const Split& top, Allowance allowance,
+                                      Index chosen_block, SolvePlan& plan) {
   const double budget = allowance.bytes;
   const Index columns = top.layer_b.cols.size();
   const int ranks = top.layer_a.sides().ranks();
@@ -103,9 +104,10 @@ inline Estimate all_panels(const CostModel& model, const Split& top, double pane
 
 /// The recursive solver on a cube, unless it is sure to take too long. It takes B in thinner panels until
 /// they fit, and for as long as that is faster.
-inline std::optional<SolvePlan> plan_recursion(const CostModel& model, const SolveProblem& problem,
-                                               const Tiling& tiling, Allowance allowance,
-                                               Index chosen_block) {
+[[gnu::cold]] inline std::optional<SolvePlan> plan_recursion(const CostModel& model,
+                                                             const SolveProblem& problem,
+                                                             const Tiling& tiling, Allowance allowance,
+                                                             Index chosen_block) {
   const double budget = allowance.bytes;
   std::optional<SolvePlan> fitting;
   SolvePlan plan{Algorithm::recursive};

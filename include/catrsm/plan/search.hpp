@@ -1,6 +1,7 @@
 #pragma once
 
 // The search over algorithms, cubes and block sizes. The paper's closed forms are points in this space.
+// It runs once for each shape, so its larger functions are marked cold, which makes them quicker to compile.
 
 #include <catrsm/plan/candidates.hpp>
 #include <catrsm/plan/cost_model.hpp>
@@ -20,8 +21,8 @@ namespace catrsm::detail {
 class SolveSearch {
  public:
   /// Keeps the best `count` plans.
-  SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options, double budget,
-              std::size_t count)
+  [[gnu::cold]] SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options,
+                            double budget, std::size_t count)
       : model_(model),
         problem_(problem),
         options_(options),
@@ -71,7 +72,7 @@ class SolveSearch {
   /// Whether a plan that takes at least this long could still be among the best.
   bool may_place(double seconds) const { return seconds < time_to_beat(); }
 
-  void offer(const SolvePlan& plan) {
+  [[gnu::cold]] void offer(const SolvePlan& plan) {
     const Estimate cost = score(plan);
     const auto place = std::ranges::find_if(
         ranking_, [&](const SolvePlan& other) { return model_.prefers(cost, score(other), budget_); });
@@ -131,7 +132,7 @@ class SolveSearch {
     return all;
   }
 
-  void try_block(Algorithm algorithm, Index block) {
+  [[gnu::cold]] void try_block(Algorithm algorithm, Index block) {
     std::shared_ptr<const DiagonalPlan> diagonal;
     for (const Tiling& tiling : tilings_) {
       if (!may_place(at_least(tiling.cube))) continue;

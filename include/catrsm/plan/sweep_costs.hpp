@@ -11,8 +11,8 @@
 
 namespace catrsm::detail {
 
-inline DiagonalPlan plan_diagonal(const CostModel& model, const SolveProblem& problem, Index block,
-                                  double budget, Index chosen_base) {
+[[gnu::cold]] inline DiagonalPlan plan_diagonal(const CostModel& model, const SolveProblem& problem,
+                                                Index block, double budget, Index chosen_base) {
   const Deal deal(model, problem.a, block);
   const bool guarded = problem.inverses == Inverses::guarded;
   const double original = guarded ? model.bytes(deal.dealt) : 0;
@@ -41,7 +41,7 @@ class SweepCosts {
   }
 
   /// What is done before B is touched, and the bytes that it leaves behind.
-  std::pair<Estimate, double> setup() const {
+  [[gnu::cold]] std::pair<Estimate, double> setup() const {
     Estimate cost;
     double held = 0;
     const auto keep = [&](const Estimate& step, double bytes) {
@@ -75,7 +75,7 @@ class SweepCosts {
     return {cost, held};
   }
 
-  Estimate solve() const {
+  [[gnu::cold]] Estimate solve() const {
     const Partition rhs = faces_.c.split_by_cols(cube_.inner);
     const Partition x = plan_.in_place ? rhs : faces_.b.split_by_cols(cube_.rows);
     const bool rhs_in_place = !inverts() && faces_.c_in_shares(b_);
@@ -240,8 +240,8 @@ class SweepCosts {
 };
 
 /// Completes a sweep with the widest panels of B that fit in `budget` bytes.
-inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem, SolvePlan plan,
-                             double budget) {
+[[gnu::cold]] inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem,
+                                           SolvePlan plan, double budget) {
   const int parts = SweepCosts::column_parts(plan.algorithm, plan.tiling.cube);
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {

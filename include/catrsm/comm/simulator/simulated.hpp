@@ -5,9 +5,11 @@
 #include <catrsm/comm/consensus.hpp>
 #include <catrsm/comm/simulator/clock.hpp>
 #include <catrsm/comm/simulator/switchboard.hpp>
+#include <catrsm/core/access.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/machine.hpp>
 #include <catrsm/core/meter.hpp>
+#include <functional>
 
 #include <algorithm>
 #include <array>
@@ -30,7 +32,7 @@ struct SimulatedRank {
 
   /// A rank has one port for each direction, and a port carries one message at a time, while the rank
   /// works on.
-  void exchange(Exchange& exchange, double words_each, const auto& meanwhile) {
+  void exchange(Exchange& exchange, double words_each, const std::function<void()>& meanwhile) {
     const auto transfer = [&](const Parcel& parcel) {
       if (parcel.peer < 0 || parcel.peer >= ranks) {
         throw InvalidArgument(
@@ -54,13 +56,12 @@ struct SimulatedRank {
 /// The communicator of a simulated rank. `simulate` makes it, and it serves until that call returns.
 class Simulated {
  public:
-  explicit Simulated(detail::SimulatedRank& self) : self_(&self) {}
-
   /// This rank, and how many there are. Neither sends a message.
   int rank() const { return self_->rank; }
   int size() const { return self_->ranks; }
 
-  /// See Communicator.
+  /// See Communicator. Throws InvalidArgument for a peer that is no rank. A deadlock, or a message that its
+  /// ends disagree about, ends the run with CommunicationError.
   template <std::copyable T>
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
     detail::Exchange posted{purpose, &typeid(T), &copy<T>};
@@ -102,6 +103,10 @@ class Simulated {
   bool operator==(const Simulated&) const = default;
 
  private:
+  friend detail::Access;
+
+  explicit Simulated(detail::SimulatedRank& self) : self_(&self) {}
+
   template <class T>
   static void copy([[maybe_unused]] const void* source, [[maybe_unused]] void* target,
                    [[maybe_unused]] std::size_t size) {

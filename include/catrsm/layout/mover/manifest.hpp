@@ -1,12 +1,10 @@
 #pragma once
 
+#include <catrsm/core/sort.hpp>
 #include <catrsm/layout/mover/patch.hpp>
 #include <catrsm/layout/mover/pattern.hpp>
 
-#include <algorithm>
-#include <list>
-#include <map>
-#include <utility>
+#include <span>
 #include <vector>
 
 namespace catrsm::detail {
@@ -32,7 +30,7 @@ class Manifest {
 
   Manifest(const std::vector<Move>& moves, Direction direction) {
     for (int index = 0; index < std::ssize(moves); ++index) list(moves[index], index, direction == outgoing);
-    std::ranges::sort(items_, {}, [](const Item& item) { return std::pair{item.peer, item.move}; });
+    sort_by(items_, [](const Item& item) { return item.peer; });
     for (Item& item : items_) {
       item.extent = {size_, size_ + item.extent.size()};
       size_ = item.extent.end;
@@ -52,15 +50,16 @@ class Manifest {
         all.push_back({item.peer, item.turn % fan, item.extent});
       all.back().extent.end = item.extent.end;
     }
-    std::ranges::sort(all, {}, [](const Message& message) { return std::pair{message.turn, message.peer}; });
+    sort_by(all, [](const Message& message) { return message.turn; });
     return all;
   }
 
  private:
-  using RunsByPart = std::map<int, Runs>;
+  /// By the part of the other axis that shares them. A patch points to them, and they stay put if this moves.
+  using RunsByPart = std::vector<Runs>;
 
-  const RunsByPart& sort_runs(const Axis& axis, int part, const Axis& other) {
-    RunsByPart& sorted = runs_.emplace_back();
+  std::span<const Runs> sort_runs(const Axis& axis, int part, const Axis& other) {
+    RunsByPart& sorted = runs_.emplace_back(other.parts());
     for_each_run(axis, part, other,
                  [&](int other_part, const Run& run) { sorted[other_part].push_back(run); });
     return sorted;
@@ -72,15 +71,17 @@ class Manifest {
     if (mine.local_rows() == 0 || mine.local_cols() == 0) return;
     const int my_row = mine.placement.my_row();
     const int my_col = mine.placement.my_col();
-    const RunsByPart& rows = sort_runs(mine.rows, my_row, theirs.rows);
-    const RunsByPart& cols = sort_runs(mine.cols, my_col, theirs.cols);
-    for (const auto& [row, row_runs] : rows) {
+    const auto rows = sort_runs(mine.rows, my_row, theirs.rows);
+    const auto cols = sort_runs(mine.cols, my_col, theirs.cols);
+    for (int row = 0; row < std::ssize(rows); ++row) {
+      if (rows[row].empty()) continue;
       const Overlap::Link& down = *(sends ? move.rows.find(my_row, row) : move.rows.find(row, my_row));
-      for (const auto& [col, col_runs] : cols) {
+      for (int col = 0; col < std::ssize(cols); ++col) {
+        if (cols[col].empty()) continue;
         const Overlap::Link& across = *(sends ? move.cols.find(my_col, col) : move.cols.find(col, my_col));
         const int turn = index + down.nth_out + move.rows.fan_out(down.from) * across.nth_out + down.nth_in +
                          move.rows.fan_in(down.to) * across.nth_in;
-        const Patch patch{&row_runs, &col_runs, move.shape};
+        const Patch patch{&rows[row], &cols[col], move.shape};
         const Index size = patch.size();
         const int peer = theirs.placement.rank(row, col);
         if (size > 0)
@@ -90,7 +91,7 @@ class Manifest {
     }
   }
 
-  std::list<RunsByPart> runs_;
+  std::vector<RunsByPart> runs_;
   std::vector<Item> items_;
   std::vector<Item> kept_;
   Index size_ = 0;

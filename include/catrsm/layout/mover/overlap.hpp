@@ -1,10 +1,11 @@
 #pragma once
 
+#include <catrsm/core/sort.hpp>
 #include <catrsm/layout/axis.hpp>
 
 #include <algorithm>
 #include <numeric>
-#include <utility>
+
 #include <vector>
 
 namespace catrsm::detail {
@@ -34,7 +35,7 @@ class Overlap {
     walk(period, periods);
     walk({period.begin + periods * period.size(), from.size()}, 1);
 
-    std::ranges::sort(links_, {}, ends);
+    sort_by(links_, [](const Link& link) { return ends(link); });
     std::size_t kept = 0;
     for (const Link link : links_) {
       if (kept > 0 && ends(links_[kept - 1]) == ends(link)) {
@@ -50,15 +51,15 @@ class Overlap {
 
   /// Null if the two share nothing.
   const Link* find(int from, int to) const {
-    const auto found = std::ranges::lower_bound(links_, std::pair{from, to}, {}, ends);
-    return found != links_.end() && ends(*found) == std::pair{from, to} ? &*found : nullptr;
+    const auto found = std::ranges::lower_bound(links_, key_of_pair(from, to), {}, ends);
+    return found != links_.end() && ends(*found) == key_of_pair(from, to) ? &*found : nullptr;
   }
 
   int fan_out(int from) const { return fans_out_[from]; }
   int fan_in(int to) const { return fans_in_[to]; }
 
  private:
-  static std::pair<int, int> ends(const Link& link) { return {link.from, link.to}; }
+  static Index ends(const Link& link) { return key_of_pair(link.from, link.to); }
 
   /// The first whole period of the pair of owners, or nothing if there is none.
   static Range first_period(const Axis& a, const Axis& b) {

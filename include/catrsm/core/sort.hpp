@@ -1,0 +1,28 @@
+#pragma once
+
+#include <catrsm/core/index.hpp>
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Sorts by an integer key, and keeps equals in their order. Each instance of std::sort takes a third of a
+/// second to compile, so one on the keys serves every type.
+template <class Item, class KeyOf>
+void sort_by(std::vector<Item>& items, KeyOf key_of) {
+  std::size_t sorted = 1;
+  while (sorted < items.size() && key_of(items[sorted - 1]) <= key_of(items[sorted])) ++sorted;
+  if (sorted >= items.size()) return;
+  std::vector<std::pair<Index, std::size_t>> order(items.size());
+  for (std::size_t i = 0; i < items.size(); ++i) order[i] = {key_of(items[i]), i};
+  std::sort(order.begin(), order.end());  // NOLINT(modernize-use-ranges)
+  const std::vector<Item> before = items;
+  for (std::size_t i = 0; i < items.size(); ++i) items[i] = before[order[i].second];
+}
+
+/// A key that orders by `major`, and then by `minor`. Neither is negative.
+constexpr Index key_of_pair(int major, int minor) { return Index{major} * (Index{1} << 32U) + minor; }
+
+}  // namespace catrsm::detail

@@ -1,0 +1,52 @@
+// Plans that small random problems seldom get.
+
+#include "../support/trials.hpp"
+
+namespace {
+using namespace support;
+
+/// Runs a plan on a 3 × 2 grid with blocks of 4, for both triangles, on and off the blocks' edges.
+void check_plan(const detail::SolvePlan& plan) {
+  constexpr Index n = 23;
+  constexpr Index k = 150;
+  on_ranks(6, [&](const World& world) {
+    const Grid grid{world, RowMajor{3, 2}};
+    Dice dice(1);
+    const Eigen::MatrixXd a = dice.easy(n + 1);
+    const Eigen::MatrixXd b = dice.matrix(n + 1, k);
+    const auto whole_a = scatter(grid, a, BlockCyclic{4});
+    for (const Half half : {Half::lower, Half::upper}) {
+      for (const Index offset : {0, 1}) {
+        auto whole_b = scatter(grid, b, BlockCyclic{4});
+        const auto x = whole_b.block(offset, 0, n, k);
+        detail::solve_without_inverses(
+            detail::engine_of(grid, EigenKernels{}, 0), plan,
+            detail::entries_of(triangle(whole_a.block(offset, offset, n, n), half)),
+            detail::Access::entries(x));
+        const Eigen::MatrixXd found = gather(x);
+        if (!is_root(grid)) continue;
+        const Kind kind(half == Half::lower ? 0 : 2);
+        const Reference full = written_out(kind, a.block(offset, offset, n, n).cast<std::complex<double>>());
+        const Reference wanted = eigen_solve(full, b.middleRows(offset, n).cast<std::complex<double>>());
+        CHECK(close<std::complex<double>>(found.cast<std::complex<double>>(), wanted, 1e-14));
+      }
+    }
+  });
+}
+
+TEST_SUITE("chosen plans") {
+  TEST_CASE("a sweep in place is right, even for blocks that straddle two rows of ranks") {
+    for (const Cube cube : {Cube{3, 1, 2}, {3, 2, 1}, {1, 2, 3}, {2, 1, 1}}) {
+      for (const bool replicates_first : {false, true})
+        check_plan({Algorithm::substitution, {cube}, 4, 100, replicates_first, true});
+    }
+  }
+
+  TEST_CASE("so are panels that are solved while others move") {
+    for (const Cube cube : {Cube{1, 1, 6}, {1, 1, 1}}) {
+      for (const Index width : {1, 70, 149}) check_plan({Algorithm::recursive, {cube}, 23, width});
+    }
+  }
+}
+
+}  // namespace

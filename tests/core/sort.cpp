@@ -1,0 +1,13 @@
+#include <catrsm/core/sort.hpp>
+
+#include <doctest/doctest.h>
+
+namespace {
+
+TEST_CASE("a sort by key keeps equals in their order") {
+  std::vector<int> items{31, 12, 30, 11, 25};
+  catrsm::detail::sort_by(items, [](int item) { return item / 10; });
+  CHECK(items == std::vector{12, 11, 25, 31, 30});
+}
+
+}  // namespace
