@@ -83,6 +83,14 @@ TEST_SUITE("the planner") {
     CHECK(dry_run(Routine::gemm, 4096, 4096, 64, {}, 64).report.plan.cube == Cube{8, 1, 8});
   }
 
+  TEST_CASE("a product is not transposed unless that saves traffic") {
+    simulate(2, [](const Simulated& world) {
+      const auto a = zeros<Dry<double>>(Grid{world, RowMajor{2, 1}}, 256, 256, BlockCyclic{32});
+      auto c = a;
+      CHECK(gemm(a, a, c).plan.cube == Cube{2, 1, 1});
+    });
+  }
+
   TEST_CASE("lookahead hides messages behind the flops") {
     const Machine machine;
     for (const Routine routine : {Routine::trsm, Routine::gemm}) {

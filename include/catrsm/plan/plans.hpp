@@ -95,7 +95,12 @@ inline std::shared_ptr<const GemmPlans> plans_for_product(const CostModel& model
       const ProductProblem flipped{
           b.transposed(), {a.transposed(), b.crossed}, {c.transposed(), c.crossed != b.crossed}};
       const ProductPlan other = plan_product(model, flipped, limit, {}, options.block);
-      if (model.prefers(other.cost, plans.product.cost, limit)) plans = {other, true};
+      // The model takes every matrix for column-major, so it may credit a transpose with copies that it does
+      // not save.
+      const Estimate& first = plans.product.cost;
+      const bool saves =
+          other.cost.words < first.words || other.cost.messages < first.messages || first.bytes > limit;
+      if (saves && model.prefers(other.cost, first, limit)) plans = {other, true};
     }
     plans.fit = {limit, plans.product.cost.bytes};
     return plans;
