@@ -75,6 +75,12 @@ def regimes() -> Iterator[Table]:
     yield growth
 
 
+def cubes(ranks: int) -> list[list[str]]:
+    """Options for the planner's own shortlist, and for each cube whose layers are square or nearly so."""
+    faces = [(2**(power // 2), 2**((power + 1) // 2)) for power in range(ranks.bit_length())]
+    return [[], *(["--cube", f"{rows}x{inner}x{ranks // rows // inner}"] for rows, inner in faces)]
+
+
 def expected_costs() -> Iterator[Table]:
     """The expected S, and W in thousands, are from a model of the paper's algorithms that counts messages."""
     table = Table("Simulated S / thousands of W, beside a model of the paper's algorithms",
@@ -90,8 +96,9 @@ def expected_costs() -> Iterator[Table]:
                 return float(max((costs["S"] - check) / messages, costs["W"] / 1e3 / thousands))
 
             problem = [*sized(n, k, ranks), *PAPER]
-            plans = [(network, plan) for network in (4**power for power in range(3, 10))
-                     for plan in on_network(network, "plan", *problem, "--algorithm", solver, "--top", 30)["plans"]]
+            plans = [(network, plan) for network, cube in product((4**power for power in range(3, 10)), cubes(ranks))
+                     for plan in on_network(network, "plan", *problem, "--algorithm", solver, *cube,
+                                            "--top", 30)["plans"]]
             # Of those that look near enough, the one with the fewest messages.
             network, plan = min(plans, key=lambda found: (max(1.1, excess(found[1]["predicted"])),
                                                           found[1]["predicted"]["S"]))
