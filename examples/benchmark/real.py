@@ -37,7 +37,7 @@ def small_calls() -> Iterator[Table]:
 def factorizations() -> Iterator[Table]:
     table = Table("ScaLAPACK's factorizations", ["problem", "grid", "alone, ms", "preloaded, ms", "speed-up"])
     for problem, grid in product([Problem("getrf", 4096), Problem("potrf", 4096)], GRIDS):
-        turns = [timed(problem, grid, 64, [32], 1, preload=turn % 2 == 1)[32]["ms"] for turn in range(6)]
+        turns = [timed(problem, grid, 64, [32], 1, preload=turn % 2 == 1)[32]["ms"] for turn in range(10)]
         alone, preloaded = median(turns[::2]), median(turns[1::2])
         table.add(str(problem), "{} × {}".format(*grid), alone, preloaded, alone / preloaded)
     yield table

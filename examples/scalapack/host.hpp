@@ -5,6 +5,7 @@
 
 #include <catrsm/interop/scalapack.hpp>
 #include <catrsm/kernels/kernels.hpp>
+#include <catrsm/kernels/warm_up.hpp>
 
 #include <array>
 #include <complex>
@@ -30,21 +31,27 @@ const detail::Blacs& blacs();
 struct HostKernels {
   template <detail::BlasScalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
+    detail::warm_up<T, gemm<T>>();
+    gemm(alpha, op_a, a, op_b, b, c);
+  }
+
+ private:
+  template <class T>
+  static void gemm(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) {
     using Gemm = void(const char*, const char*, const int*, const int*, const int*, const T*, const T*,
                       const int*, const T*, const int*, const T*, T*, const int*, std::size_t, std::size_t);
     constexpr const char* real = sizeof(T) == sizeof(float) ? "sgemm_" : "dgemm_";
     constexpr const char* complex = sizeof(T) == sizeof(std::complex<float>) ? "cgemm_" : "zgemm_";
-    static Gemm* const gemm = host_routine<Gemm>(std::is_floating_point_v<T> ? real : complex);
+    static Gemm* const routine = host_routine<Gemm>(std::is_floating_point_v<T> ? real : complex);
     // No size exceeds the int that it came in as.
     const auto narrow = [](auto... sizes) { return std::array{static_cast<int>(sizes)...}; };
     const auto [m, n, k, lda, ldb, ldc] =
         narrow(c.rows, c.cols, op_a == Op::none ? a.cols : a.rows, a.stride, b.stride, c.stride);
     const T one(1);
-    gemm(letter(op_a), letter(op_b), &m, &n, &k, &alpha, a.data, &lda, b.data, &ldb, &one, c.data, &ldc, 1,
-         1);
+    routine(letter(op_a), letter(op_b), &m, &n, &k, &alpha, a.data, &lda, b.data, &ldb, &one, c.data, &ldc, 1,
+            1);
   }
 
- private:
   static const char* letter(Op op) {
     if (op == Op::none) return "N";
     return op == Op::transpose ? "T" : "C";

@@ -3,6 +3,7 @@
 #include <catrsm/core/scalar.hpp>
 #include <catrsm/kernels/kernels.hpp>
 #include <catrsm/kernels/plain_loops.hpp>
+#include <catrsm/kernels/warm_up.hpp>
 
 #include <cblas.h>
 
@@ -21,19 +22,25 @@ struct BlasKernels {
     if (std::max({a.stride, b.stride, c.stride, a.cols, b.cols, c.cols}) > std::numeric_limits<int>::max()) {
       return detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
     }
-    const auto gemm = [&](auto routine, auto blas_alpha, auto blas_beta) {
+    detail::warm_up<T, gemm<T>>();
+    gemm(alpha, op_a, a, op_b, b, c);
+  }
+
+ private:
+  template <class T>
+  static void gemm(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) {
+    const auto call = [&](auto routine, auto blas_alpha, auto blas_beta) {
       routine(CblasColMajor, flag(op_a), flag(op_b), narrow(c.rows), narrow(c.cols),
               narrow(op_a == Op::none ? a.cols : a.rows), blas_alpha, a.data, narrow(a.stride), b.data,
               narrow(b.stride), blas_beta, c.data, narrow(c.stride));
     };
     const T one(1);
-    if constexpr (std::is_same_v<T, float>) gemm(cblas_sgemm, alpha, one);
-    if constexpr (std::is_same_v<T, double>) gemm(cblas_dgemm, alpha, one);
-    if constexpr (std::is_same_v<T, std::complex<float>>) gemm(cblas_cgemm, &alpha, &one);
-    if constexpr (std::is_same_v<T, std::complex<double>>) gemm(cblas_zgemm, &alpha, &one);
+    if constexpr (std::is_same_v<T, float>) call(cblas_sgemm, alpha, one);
+    if constexpr (std::is_same_v<T, double>) call(cblas_dgemm, alpha, one);
+    if constexpr (std::is_same_v<T, std::complex<float>>) call(cblas_cgemm, &alpha, &one);
+    if constexpr (std::is_same_v<T, std::complex<double>>) call(cblas_zgemm, &alpha, &one);
   }
 
- private:
   static int narrow(Index size) { return static_cast<int>(size); }
 
   static CBLAS_TRANSPOSE flag(Op op) {
