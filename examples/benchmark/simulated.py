@@ -21,12 +21,17 @@ def dry_run(*arguments: object) -> Any:
     return catrsm("bench", "--dry", *arguments)
 
 
+def on_machine(costs: dict[str, float], *arguments: object) -> Any:
+    with tempfile.NamedTemporaryFile("w", suffix=".profile") as profile:
+        print("catrsm-machine-profile 1", *(f"{name} {cost}" for name, cost in costs.items()), sep="\n", file=profile,
+              flush=True)
+        return catrsm(*arguments, "--machine", profile.name)
+
+
 def on_network(words_a_message: float, *arguments: object) -> Any:
     """On a machine where little but the network takes time."""
-    with tempfile.NamedTemporaryFile("w", suffix=".profile") as profile:
-        print("catrsm-machine-profile 1", f"per_message {words_a_message * 1e-9}", "per_word 1e-9", "per_flop 1e-14",
-              "per_copy 0", sep="\n", file=profile, flush=True)
-        return catrsm(*arguments, "--machine", profile.name)
+    return on_machine({"per_message": words_a_message * 1e-9, "per_word": 1e-9, "per_flop": 1e-14, "per_copy": 0},
+                      *arguments)
 
 
 def as_options(plan: Any) -> list[object]:
@@ -36,7 +41,7 @@ def as_options(plan: Any) -> list[object]:
 def planner() -> Iterator[Table]:
     table = Table("The planner against the simulator",
                   ["n × k", "ranks", "layout block", "choice", "S predicted / simulated", "W predicted / simulated",
-                   "plans tried", "time over the best's"])
+                   "plans tried", "time over the best's", "planned with free copies"])
     for n, k, ranks, layout in [(4096, 4096, 64, 64), (8192, 256, 64, 64), (256, 65536, 64, 64), (1024, 1024, 16, 1),
                                 (3000, 700, 36, 64), (5003, 1999, 30, 32), (10000, 100, 12, 100), (2000, 2000, 7, 50)]:
         problem = [*sized(n, k, ranks), "--layout-block", layout]
@@ -49,8 +54,10 @@ def planner() -> Iterator[Table]:
                           "--workspace-limit", 2**60)["simulated"]
                   for algorithm, cube, block in product([*SOLVERS, "substitution"], cubes, blocks)]
         best = min(rival["seconds"] for rival in rivals if rival["workspace"] <= 2**28)
+        like_for_like = on_machine({"per_copy": 0}, "bench", "--dry", *problem)["simulated"]
         table.add(f"{n} × {k}", ranks, layout, " ".join(map(str, as_options(plan)[1::2])),
-                  *(plan["predicted"][figure] / costs[figure] for figure in "SW"), len(rivals), costs["seconds"] / best)
+                  *(plan["predicted"][figure] / costs[figure] for figure in "SW"), len(rivals), costs["seconds"] / best,
+                  like_for_like["seconds"] / best)
     yield table
 
 
