@@ -82,7 +82,7 @@ def regimes() -> Iterator[Table]:
     yield growth
 
 
-def cubes(ranks: int) -> list[list[str]]:
+def cube_options(ranks: int) -> list[list[str]]:
     """Options for the planner's own shortlist, and for each cube whose layers are square or nearly so."""
     faces = [(2**(power // 2), 2**((power + 1) // 2)) for power in range(ranks.bit_length())]
     return [[], *(["--cube", f"{rows}x{inner}x{ranks // rows // inner}"] for rows, inner in faces)]
@@ -103,7 +103,8 @@ def expected_costs() -> Iterator[Table]:
                 return float(max((costs["S"] - check) / messages, costs["W"] / 1e3 / thousands))
 
             problem = [*sized(n, k, ranks), *PAPER]
-            plans = [(network, plan) for network, cube in product((4**power for power in range(3, 10)), cubes(ranks))
+            plans = [(network, plan)
+                     for network, cube in product((4**power for power in range(3, 10)), cube_options(ranks))
                      for plan in on_network(network, "plan", *problem, "--algorithm", solver, *cube,
                                             "--top", 30)["plans"]]
             # Of those that look near enough, the one with the fewest messages.
