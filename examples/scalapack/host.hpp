@@ -46,7 +46,8 @@ struct HostKernels {
     // No size exceeds the int that it came in as.
     const auto narrow = [](auto... sizes) { return std::array{static_cast<int>(sizes)...}; };
     const auto [m, n, k, lda, ldb, ldc] =
-        narrow(c.rows, c.cols, op_a == Op::none ? a.cols : a.rows, a.stride, b.stride, c.stride);
+        narrow(c.rows, c.cols, op_a == Op::none ? a.cols : a.rows, a.leading_dimension, b.leading_dimension,
+               c.leading_dimension);
     const T one(1);
     routine(letter(op_a), letter(op_b), &m, &n, &k, &alpha, a.data, &lda, b.data, &ldb, &one, c.data, &ldc, 1,
             1);

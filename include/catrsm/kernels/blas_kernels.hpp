@@ -19,7 +19,8 @@ struct BlasKernels {
   /// See Kernels.
   template <detail::BlasScalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
-    if (std::max({a.stride, b.stride, c.stride, a.cols, b.cols, c.cols}) > std::numeric_limits<int>::max()) {
+    if (std::max({a.leading_dimension, b.leading_dimension, c.leading_dimension, a.cols, b.cols, c.cols}) >
+        std::numeric_limits<int>::max()) {
       return detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
     }
     detail::warm_up<T, gemm<T>>();
@@ -31,8 +32,8 @@ struct BlasKernels {
   static void gemm(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) {
     const auto call = [&](auto routine, auto blas_alpha, auto blas_beta) {
       routine(CblasColMajor, flag(op_a), flag(op_b), narrow(c.rows), narrow(c.cols),
-              narrow(op_a == Op::none ? a.cols : a.rows), blas_alpha, a.data, narrow(a.stride), b.data,
-              narrow(b.stride), blas_beta, c.data, narrow(c.stride));
+              narrow(op_a == Op::none ? a.cols : a.rows), blas_alpha, a.data, narrow(a.leading_dimension),
+              b.data, narrow(b.leading_dimension), blas_beta, c.data, narrow(c.leading_dimension));
     };
     const T one(1);
     if constexpr (std::is_same_v<T, float>) call(cblas_sgemm, alpha, one);

@@ -38,7 +38,8 @@ struct EigenKernels {
       for (const auto cols : detail::chop(c.cols, op_b == Op::none ? c.cols : tile_length)) {
         const Block<const T> b_tile = tile(op_b, b, inner, cols, b_copy);
         for (const auto rows : detail::chop(c.rows, op_a == Op::none ? c.rows : tile_length))
-          multiply(alpha, tile(op_a, a, rows, inner, a_copy), b_tile, &c(rows.begin, cols.begin), c.stride);
+          multiply(alpha, tile(op_a, a, rows, inner, a_copy), b_tile, &c(rows.begin, cols.begin),
+                   c.leading_dimension);
       }
     }
   }
@@ -47,7 +48,7 @@ struct EigenKernels {
   template <class T>
   static Block<const T> tile(Op op, const Block<const T>& a, detail::Range rows, detail::Range cols,
                              std::vector<T>& copy) {
-    if (op == Op::none) return {&a(rows.begin, cols.begin), rows.size(), cols.size(), a.stride};
+    if (op == Op::none) return {&a(rows.begin, cols.begin), rows.size(), cols.size(), a.leading_dimension};
     copy.resize(rows.size() * cols.size());
     constexpr Index side = 8;  // so that both ends stay in cache
     for (Index top = 0; top < rows.size(); top += side) {
@@ -67,9 +68,10 @@ struct EigenKernels {
     Eigen::internal::gemm_blocking_space<ColMajor, T, T, Dynamic, Dynamic, Dynamic> blocking(a.rows, b.cols,
                                                                                              a.cols, 1, true);
     Eigen::internal::general_matrix_matrix_product<Eigen::Index, T, ColMajor, false, T, ColMajor, false,
-                                                   ColMajor, 1>::run(a.rows, b.cols, a.cols, a.data, a.stride,
-                                                                     b.data, b.stride, c, 1, c_stride, alpha,
-                                                                     blocking);
+                                                   ColMajor, 1>::run(a.rows, b.cols, a.cols, a.data,
+                                                                     a.leading_dimension, b.data,
+                                                                     b.leading_dimension, c, 1, c_stride,
+                                                                     alpha, blocking);
   }
 };
 

@@ -14,9 +14,9 @@ struct Block {
   T* data;
   Index rows;
   Index cols;
-  Index stride;  ///< from one column to the next
+  Index leading_dimension;  ///< the entries from one column to the next
 
-  T& operator()(Index i, Index j) const { return data[i + j * stride]; }
+  T& operator()(Index i, Index j) const { return data[i + j * leading_dimension]; }
 };
 
 /// How a factor enters a product.
