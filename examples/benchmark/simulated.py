@@ -38,6 +38,12 @@ def as_options(plan: Any) -> list[object]:
     return ["--algorithm", plan["algorithm"], "--cube", "x".join(map(str, plan["cube"])), "--block", plan["block"]]
 
 
+def blocks_to_try(n: int, layout: int, cube: list[int]) -> set[int]:
+    """For 1 to 32 steps, in whole blocks of the layout and in whole turns round the cube."""
+    return {min(n, -(-n // steps // unit) * unit)
+            for steps in (1, 2, 4, 8, 16, 32) for unit in (layout, layout * math.lcm(*cube[:2]))}
+
+
 def planner() -> Iterator[Table]:
     table = Table("The planner against the simulator",
                   ["n × k", "ranks", "layout block", "choice", "S predicted / simulated", "W predicted / simulated",
@@ -49,10 +55,10 @@ def planner() -> Iterator[Table]:
         plan, costs = chosen["plan"], chosen["simulated"]
         sides = [[d for d in range(1, side + 1) if side % d == 0] for side in plan["grid"]]
         cubes = [[rows, inner, ranks // rows // inner] for rows, inner in product(*sides)]
-        blocks = {-(-n // steps // layout) * layout for steps in (1, 2, 4, 8, 16, 32)}
         rivals = [dry_run(*problem, *as_options({"algorithm": algorithm, "cube": cube, "block": block}),
                           "--workspace-limit", 2**60)["simulated"]
-                  for algorithm, cube, block in product([*SOLVERS, "substitution"], cubes, blocks)]
+                  for algorithm, cube in product([*SOLVERS, "substitution"], cubes)
+                  for block in blocks_to_try(n, layout, cube)]
         best = min(rival["seconds"] for rival in rivals if rival["workspace"] <= 2**28)
         like_for_like = on_machine({"per_copy": 0}, "bench", "--dry", *problem)["simulated"]
         table.add(f"{n} × {k}", ranks, layout, " ".join(map(str, as_options(plan)[1::2])),

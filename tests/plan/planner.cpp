@@ -49,6 +49,17 @@ TEST_SUITE("the planner") {
     }
   }
 
+  TEST_CASE("at an awkward size, its choice is as good as blocks that go once round the grid") {
+    for (const auto [n, k, ranks, tile] :
+         {Shape{7173, 143, 36, 100}, {4387, 202, 64, 64}, {10396, 301, 64, 64}}) {
+      const Index turn = tile * detail::squarest(ranks).rows;
+      const Options in_turns{.block = turn};
+      CAPTURE(n);
+      CHECK(dry_run(Routine::trsm, n, k, ranks, {}, tile).costs.seconds <=
+            1.15 * dry_run(Routine::trsm, n, k, ranks, in_turns, tile).costs.seconds);
+    }
+  }
+
   TEST_CASE("a small solve on a column of ranks takes one message a block") {
     simulate(2, [](const Simulated& world) {
       const Grid grid{world, RowMajor{2, 1}};

@@ -1,6 +1,6 @@
 #pragma once
 
-// The cubes and tiles that the search tries.
+// The cubes, tiles and blocks that the search tries.
 
 #include <catrsm/core/sort.hpp>
 #include <catrsm/layout/cube.hpp>
@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -106,6 +107,25 @@ inline Index column_tile_for(const Axis& columns, int parts) {
 inline Index halved(Index size, Index unit) {
   const Index half = ceil_div(size, 2);
   return half > unit ? round_up(half, unit) : half;
+}
+
+/// The diagonal blocks for a sweep of A's face, from the largest down. Each is a multiple or a divisor of a
+/// turn round the cube. Any other loads the ranks differently in each step, and they wait for each other's
+/// lookahead.
+[[gnu::cold]] inline std::vector<Index> blocks_for(const Partition& face) {
+  const Index size = std::max<Index>(1, face.rows.size());
+  const Index tile = std::min(face.rows.block(), size);
+  const int tiles_a_turn = std::lcm(face.rows.parts(), face.cols.parts());
+  const Index turn = tile * tiles_a_turn;
+  std::vector<Index> blocks{size};
+  while (blocks.back() > turn) blocks.push_back(std::max(halved(blocks.back(), turn), turn));
+  for (const int parts : divisors(tiles_a_turn)) {
+    const int tiles = tiles_a_turn / parts;
+    const bool suits_rows = tiles % face.rows.parts() == 0 || face.rows.parts() % tiles == 0;
+    if (suits_rows && tiles * tile < blocks.back()) blocks.push_back(tiles * tile);
+  }
+  while (blocks.back() > 1) blocks.push_back(ceil_div(blocks.back(), 2));
+  return blocks;
 }
 
 }  // namespace catrsm::detail

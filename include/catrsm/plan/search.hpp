@@ -102,16 +102,15 @@ class SolveSearch {
 
   void try_sweeps(Algorithm algorithm) {
     const Index size = std::max<Index>(1, problem_.size());
-    if (options_.block > 0) return try_block(algorithm, std::min(options_.block, size));
     const int messages_a_step = problem_.a.sides().ranks() > 1 && !problem_.prepared ? 1 : 0;
-    const Index unit = problem_.a.rows.block();
-    for (Index block = size;; block = std::max(halved(block, unit), block > unit ? unit : 1)) {
-      const double steps = real(size / block);
-      const Estimate overhead =
-          steps * (model_.send(messages_a_step, 0) + model_.copy(CostModel::bookkeeping));
-      if (!may_place(at_least({1, 1, problem_.a.sides().ranks()}) + overhead.seconds)) return;
-      try_block(algorithm, block);
-      if (block == 1) return;
+    const Estimate a_step = model_.send(messages_a_step, 0) + model_.copy(CostModel::bookkeeping);
+    for (const Tiling& tiling : tilings_) {
+      const std::vector<Index> blocks = options_.block > 0 ? std::vector{std::min(options_.block, size)}
+                                                           : blocks_for(tiling.of_a(problem_.a));
+      for (const Index block : blocks) {
+        if (!may_place(at_least(tiling.cube) + real(size / block) * a_step.seconds)) break;
+        try_block(algorithm, tiling, block);
+      }
     }
   }
 
@@ -132,27 +131,23 @@ class SolveSearch {
     return all;
   }
 
-  [[gnu::cold]] void try_block(Algorithm algorithm, Index block) {
-    std::shared_ptr<const DiagonalPlan> diagonal;
-    for (const Tiling& tiling : tilings_) {
-      if (!may_place(at_least(tiling.cube))) continue;
-      for (const SolvePlan& sketch : sketches(algorithm, tiling, block)) {
-        if (!may_place(with_panels(model_, problem_, sketch, unlimited).solve.seconds)) continue;
-        SolvePlan plan = sketch;
-        if (algorithm == Algorithm::iterative) {
-          if (!diagonal) diagonal = plan_blocks(block);
-          plan.diagonal = diagonal;
-        }
-        std::tie(plan.setup, plan.setup_bytes) = SweepCosts(model_, problem_, plan).setup();
-        offer(with_panels(model_, problem_, plan, plan.setup.bytes > budget_ ? unlimited : budget_));
-      }
+  [[gnu::cold]] void try_block(Algorithm algorithm, const Tiling& tiling, Index block) {
+    for (SolvePlan& plan : sketches(algorithm, tiling, block)) {
+      if (!may_place(with_panels(model_, problem_, plan, unlimited).solve.seconds)) continue;
+      if (algorithm == Algorithm::iterative) plan.diagonal = diagonal_for(block);
+      std::tie(plan.setup, plan.setup_bytes) = SweepCosts(model_, problem_, plan).setup();
+      offer(with_panels(model_, problem_, plan, plan.setup.bytes > budget_ ? unlimited : budget_));
     }
   }
 
-  std::shared_ptr<const DiagonalPlan> plan_blocks(Index block) const {
+  /// The inversion of the diagonal blocks is the same for every cube, so it is planned once.
+  std::shared_ptr<const DiagonalPlan> diagonal_for(Index block) {
+    for (const auto& known : diagonals_) {
+      if (known->deal.dealt.rows.size() == block) return known;
+    }
     const double budget = budget_ - (problem_.prepared ? model_.bytes(problem_.a) : 0);
-    return std::make_shared<const DiagonalPlan>(
-        plan_diagonal(model_, problem_, block, budget, options_.inversion_block));
+    return diagonals_.emplace_back(std::make_shared<const DiagonalPlan>(
+        plan_diagonal(model_, problem_, block, budget, options_.inversion_block)));
   }
 
   static constexpr double unlimited = std::numeric_limits<double>::infinity();
@@ -163,6 +158,7 @@ class SolveSearch {
   double budget_;
   std::size_t count_;
   std::vector<Tiling> tilings_;
+  std::vector<std::shared_ptr<const DiagonalPlan>> diagonals_;
   std::vector<SolvePlan> ranking_;
 };
 
