@@ -11,8 +11,9 @@ from tables import Table
 
 SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "wall": real.wall,
-    "projected": lambda: projected.on_square_grid(8),
-    "projected256": lambda: projected.on_square_grid(16),
+    "projected": lambda: projected.on_square_grid(8, projected.PROBLEMS, figure="projected"),
+    "awkward": lambda: projected.on_square_grid(8, projected.AWKWARD),
+    "projected256": lambda: projected.on_square_grid(16, projected.PROBLEMS[:3]),
     "tuned": projected.against_best_grid,
     "small": real.small_calls,
     "factorizations": real.factorizations,

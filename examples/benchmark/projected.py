@@ -7,6 +7,8 @@ from tables import Table
 
 PROBLEMS = [Problem("trsm", 4096, 4096), Problem("trsm", 8192, 256), Problem("trtri", 4096), Problem("trsm", 16384, 64),
             Problem("trsm", 256, 65536), Problem("trsm", 1024, 1024), Problem("gemm", 4096, 4096)]
+AWKWARD = [Problem("trsm", 3001, 2999), Problem("trsm", 10396, 301), Problem("trtri", 3333), Problem("trsm", 13001, 50),
+           Problem("trsm", 333, 40001), Problem("trsm", 1100, 900), Problem("gemm", 3001, 3001)]
 ETHERNET = "ethernet_ms"
 
 
@@ -19,11 +21,11 @@ def best_logical_block(run: dict[int, Figures], figure: str = ETHERNET) -> int:
     return min(SCALAPACK, key=lambda side: run[side][figure])
 
 
-def on_square_grid(side: int) -> Iterator[Table]:
+def on_square_grid(side: int, problems: list[Problem], figure: str | None = None) -> Iterator[Table]:
     table = Table(f"Projected onto {side * side} ranks",
                   ["problem", "ScaLAPACK: messages", "M words", "ms", "catrsm: messages", "M words", "ms", "speed-up",
-                   "on a fabric"], figure="projected" if side == 8 else None)
-    for problem in PROBLEMS if side == 8 else PROBLEMS[:3]:
+                   "on a fabric"], figure=figure)
+    for problem in problems:
         run = side_by_side(problem, side)
         theirs, ours = run[best_logical_block(run)], run[CATRSM]
         cells = [cell for one in (theirs, ours) for cell in (int(one["messages"]), one["words"] / 1e6, one[ETHERNET])]
