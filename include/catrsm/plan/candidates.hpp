@@ -120,9 +120,7 @@ inline Index halved(Index size, Index unit) {
   std::vector<Index> blocks{size};
   while (blocks.back() > turn) blocks.push_back(std::max(halved(blocks.back(), turn), turn));
   for (const int parts : divisors(tiles_a_turn)) {
-    const int tiles = tiles_a_turn / parts;
-    const bool suits_rows = tiles % face.rows.parts() == 0 || face.rows.parts() % tiles == 0;
-    if (suits_rows && tiles * tile < blocks.back()) blocks.push_back(tiles * tile);
+    if (turn / parts < blocks.back()) blocks.push_back(turn / parts);
   }
   while (blocks.back() > 1) blocks.push_back(ceil_div(blocks.back(), 2));
   return blocks;

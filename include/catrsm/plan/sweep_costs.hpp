@@ -103,9 +103,8 @@ class SweepCosts {
     if (steps_ > 2) {
       const double panel_bytes =
           streams() && !faces_.a_stays() ? model_.bytes(corner(faces_.a, problem_.size(), plan_.block)) : 0;
-      cost = CostModel::overlapped(
-                 cost, hidden(model_.fillable(diagonal + others, height, depth, width), update.seconds))
-                 .holding(x_bytes + panel_bytes);
+      const double fillable = rows_keep_step() ? model_.fillable(diagonal + others, height, depth, width) : 0;
+      cost = CostModel::overlapped(cost, hidden(fillable, update.seconds)).holding(x_bytes + panel_bytes);
     }
     if (cube_.inner > 1) cost = (cost + model_.copy(entries(faces_.c))).holding(model_.bytes(faces_.c));
     if (may_refine()) cost += model_.send(ceil_log2(faces_.grid.ranks), 0) + model_.copy(entries(x));
@@ -123,6 +122,12 @@ class SweepCosts {
   bool inverts() const { return plan_.algorithm == Algorithm::iterative; }
   bool may_refine() const { return inverts() && problem_.inverses == Inverses::guarded; }
   bool streams() const { return !plan_.replicates_first; }
+
+  /// Otherwise the cube's rows catch up on their lookahead at different times, and so wait for each other.
+  bool rows_keep_step() const {
+    const Index period = faces_.a.rows.period();
+    return cube_.rows == 1 || plan_.block % period == 0 || period % plan_.block == 0;
+  }
 
   Partition rows_of(const Partition& m) const { return corner(m, plan_.block, m.cols.size()); }
   Index mean_height() const { return problem_.size() - plan_.block * static_cast<Index>(steps_) / 2; }
