@@ -50,11 +50,11 @@ TEST_SUITE("the planner") {
   }
 
   TEST_CASE("at an awkward size, its choice is as good as blocks that go evenly round the grid") {
-    for (const auto [shape, even_block] : {std::pair{Shape{7173, 143, 36, 100}, 600},
-                                           {Shape{4387, 202, 64, 64}, 512},
-                                           {Shape{10396, 301, 64, 64}, 512},
-                                           {Shape{12591, 396, 24, 64}, 768},
-                                           {Shape{10000, 100, 12, 100}, 400}}) {
+    for (const auto& [shape, even_block] : {std::pair{Shape{7173, 143, 36, 100}, 600},
+                                            {Shape{4387, 202, 64, 64}, 512},
+                                            {Shape{10396, 301, 64, 64}, 512},
+                                            {Shape{12591, 396, 24, 64}, 768},
+                                            {Shape{10000, 100, 12, 100}, 400}}) {
       const auto [n, k, ranks, tile] = shape;
       CAPTURE(n);
       CHECK(dry_run(Routine::trsm, n, k, ranks, {}, tile).costs.seconds <=
