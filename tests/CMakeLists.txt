@@ -34,24 +34,40 @@ function(add_mpi_test name ranks target)
 endfunction()
 
 set(on_both_backends
-  algorithms/accuracy.cpp algorithms/chosen_plans.cpp algorithms/random_problems.cpp api/blas_rules.cpp api/errors.cpp
-  comm/butterfly.cpp kernels/local_triangle.cpp layout/matrices.cpp)
+  algorithms/accuracy.cpp algorithms/chosen_plans.cpp algorithms/non_finite.cpp algorithms/random_problems.cpp
+  algorithms/traps.cpp api/blas_rules.cpp api/errors.cpp comm/butterfly.cpp kernels/local_triangle.cpp layout/matrices.cpp)
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
 add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
-add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp core/arena.cpp
-  core/sort.cpp layout/axis.cpp)
+add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
+   core/quotient.cpp core/sort.cpp layout/axis.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
 add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)
 add_unit(test_models builtin scalars/builtin.cpp)
 add_unit(test_models users scalars/users.cpp)
+add_unit(test_models awkward scalars/awkward.cpp)
 add_unit(test_models outside comm/outside_models.cpp plan/paper_costs.cpp plan/planner.cpp)
 if(TARGET catrsm::blas)
   add_unit(test_models blas kernels/blas.cpp)
   target_link_libraries(test_models_blas PUBLIC catrsm::blas)
 endif()
 add_test(NAME "simulated: other models" COMMAND test_models)
+
+add_test_program(test_row_major catrsm_test_main catrsm::catrsm)
+add_unit(test_row_major all layout/row_major.cpp)
+target_compile_definitions(test_row_major_all PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
+add_test(NAME "simulated: Eigen by rows" COMMAND test_row_major)
+
+# The planner again, with every liberty that a compiler may take with arithmetic.
+add_executable(plans_strict plan/print_plans.cpp)
+add_executable(plans_loose plan/print_plans.cpp)
+target_link_libraries(plans_strict PRIVATE catrsm::catrsm catrsm_settings)
+target_link_libraries(plans_loose PRIVATE catrsm::catrsm catrsm_settings)
+target_compile_options(plans_strict PRIVATE -ffp-contract=off)
+target_compile_options(plans_loose PRIVATE -O2 -ffast-math)
+add_test(NAME "plans do not depend on rounding" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/plan/same_plans.sh
+  $<TARGET_FILE:plans_strict> $<TARGET_FILE:plans_loose>)
 
 add_test_program(test_files catrsm_test_main catrsm::catrsm)
 add_unit(test_files all interop/machine_profile.cpp

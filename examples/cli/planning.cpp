@@ -10,7 +10,7 @@ namespace catrsm::cli {
 namespace {
 
 using detail::add_agreement, detail::CostModel, detail::DefaultLayout, detail::Partition, detail::SolvePlan,
-    detail::text, detail::whole_bytes;
+    detail::text;
 
 RowMajor grid_for(const Call& call, int ranks) {
   const detail::Sides even = detail::squarest(ranks);
@@ -50,7 +50,7 @@ Ranking rank_plans(const Planning& planning, int ranks) {
   const auto chosen = detail::plans_for_trsm(model, problem, options);
   chosen->fit.spare();
   Ranking ranking{
-      grid, {}, whole_bytes(model.bytes(problem.a) + model.bytes(problem.b)), whole_bytes(chosen->fit.limit)};
+      grid, {}, (model.bytes(problem.a) + model.bytes(problem.b)).whole(), chosen->fit.limit.whole()};
   const auto list = [&](const SolvePlan& found) {
     Plan plan = found.summary();
     add_agreement(plan.predicted, grid.rows * grid.cols, options.machine);

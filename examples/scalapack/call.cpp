@@ -53,19 +53,18 @@ void Call::log_handing_on() const {
   }
 }
 
-void Call::run_erased(const std::function<Report(const Context&, const Options&)>& work) const {
-  const bool logs = is_logging() && is_first_rank();
+void Call::run_erased(Options options, const std::function<Report(const Options&)>& work, bool speaks) const {
+  const bool logs = is_logging() && speaks;
   const double start = logs ? MPI_Wtime() : 0;
-  const Context& context = this->context();
-  for (Options options = context.options;;) {
+  while (true) {
     try {
-      const Report report = work(context, options);
+      const Report report = work(options);
       if (logs) log(text(described(report), ", ", (MPI_Wtime() - start) * 1e3, " ms"));
       return;
     } catch (const detail::NoPlanFits& refusal) {
       // Every rank has found this before it touched anything, and the caller has no way to hear of it.
       static bool warned = false;
-      if (is_first_rank() && !std::exchange(warned, true)) {
+      if (speaks && !std::exchange(warned, true)) {
         log(text(refusal.what(), "; calls like this one will go over the limit"));
       }
       options.workspace_limit = refusal.needed() + refusal.needed() / 8 + 1;

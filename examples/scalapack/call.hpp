@@ -5,6 +5,7 @@
 #include <catrsm/driver/report.hpp>
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -43,16 +44,16 @@ class Call {
   /// Notes that the call goes to the next library.
   void log_handing_on() const;
 
-  /// Collective the first time that a grid is used.
-  const Context& context() const { return context_of(operands_.front().context, place_); }
+  Context& context() const { return context_of(operands_.front().context, place_); }
 
-  /// Calls `work`, and logs it.
-  void run(const auto& work) const {
-    run_erased(std::cref(work));  // A reference needs no allocation.
+  /// Calls `work` with the team's options. One rank logs it, which is the first unless `is_holder` says.
+  void run(const Team& team, const auto& work, std::optional<bool> is_holder = {}) const {
+    run_erased(team.options, std::cref(work),
+               is_holder.value_or(is_first_rank()));  // A reference needs no allocation.
   }
 
  private:
-  void run_erased(const std::function<Report(const Context&, const Options&)>& work) const;
+  void run_erased(Options options, const std::function<Report(const Options&)>& work, bool speaks) const;
   const char* find_refusal() const;
   bool is_first_rank() const { return place_.my_row == 0 && place_.my_col == 0; }
   void log(const std::string& outcome) const;

@@ -18,13 +18,10 @@ class Contexts {
     MPI_Comm_set_attr(MPI_COMM_SELF, key_, nullptr);
   }
 
-  const Context& of(MPI_Comm comm, const detail::BlacsPlace& place) {
+  Context& of(MPI_Comm comm, const detail::BlacsPlace& place) {
     if (const auto known = open_.find(comm); known != open_.end()) return known->second;
-    const Mpi ranks{comm};
-    Options options = ranks.rank() == 0 ? options_from_environment() : Options{};
-    Butterfly{}.broadcast(ranks, Group(ranks), 0, std::as_writable_bytes(std::span(&options, 1)));
     MPI_Comm_set_attr(comm, key_, nullptr);
-    return open_.emplace(comm, Context{{ranks, RowMajor{place.rows, place.cols}}, options}).first->second;
+    return open_.try_emplace(comm, comm, place).first->second;
   }
 
  private:
@@ -44,7 +41,27 @@ class Contexts {
 
 }  // namespace
 
-const Context& context_of(int context, const detail::BlacsPlace& place) {
+Context::Context(MPI_Comm comm, const detail::BlacsPlace& place)
+    : comm_(comm),
+      placement_({place.rows, place.cols, 1}, place.my_row * place.cols + place.my_col,
+                 [&](int row, int col, int) { return row * place.cols + col; }) {}
+
+const Team& Context::everyone() {
+  if (everyone_) return *everyone_;
+  const Mpi ranks{comm_};
+  Options options = ranks.rank() == 0 ? options_from_environment() : Options{};
+  Butterfly{}.broadcast(ranks, Group(ranks), 0, std::as_writable_bytes(std::span(&options, 1)));
+  if (alone_) alone_->options = options;
+  return everyone_.emplace(Team{{ranks, RowMajor{placement_.rows(), placement_.cols()}}, options});
+}
+
+const Team& Context::alone() {
+  if (alone_) return *alone_;
+  return alone_.emplace(
+      Team{Grid{Mpi{MPI_COMM_SELF}}, everyone_ ? everyone_->options : options_from_environment()});
+}
+
+Context& context_of(int context, const detail::BlacsPlace& place) {
   // Never destroyed, since a program may end MPI from a destructor of its own.
   alignas(Contexts) static std::byte room[sizeof(Contexts)];
   static auto* const contexts = new (room) Contexts;

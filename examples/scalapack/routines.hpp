@@ -34,7 +34,7 @@ void hand_on(const Call& call, const char* symbol, Arguments... arguments) {
 
 template <class T>
 detail::Distributed<T> entries_of(const Context& context, const Operand& a, const T* data) {
-  return detail::scalapack_entries(context.grid, a, const_cast<T*>(data));
+  return detail::scalapack_entries(context.placement(), a, const_cast<T*>(data));
 }
 
 template <class T>
@@ -45,6 +45,22 @@ detail::Distributed<T> with_op(const Letter& trans, const detail::Distributed<T>
 
 inline detail::Shape shape_of(const Letter& uplo, const Letter& diag) {
   return {uplo == 'L' ? detail::Shape::lower : detail::Shape::upper, diag == 'U'};
+}
+
+/// Calls `routine(grid, options, operands)`. If it only scales its last operand, or one rank holds them all,
+/// each rank sees to its own pieces: a program may make such a call on some of its ranks.
+template <class T, std::size_t Count>
+void run(const Call& call, Context& context, const T& alpha, detail::Operands<T, Count> operands,
+         const auto& routine) {
+  const bool only_scales = alpha == T(0) || std::ranges::any_of(operands, &detail::Distributed<T>::empty);
+  const bool on_one_rank = !only_scales && detail::are_on_one_rank(operands);
+  const Team& team = only_scales || on_one_rank ? context.alone() : context.everyone();
+  if (only_scales || on_one_rank) {
+    for (auto& a : operands) a = detail::own_piece(a, detail::Access::state(team.grid).placement);
+  }
+  call.run(
+      team, [&](const Options& options) { return routine(team.grid, options, operands); },
+      on_one_rank ? std::optional(!operands.back().empty()) : std::nullopt);
 }
 
 /// p?trsm and p?trmm.
@@ -62,22 +78,22 @@ void apply_triangle(const char* symbol, const char* side, const char* uplo, cons
     if (call.is_refused()) {
       return hand_on(call, symbol, side, uplo, trans, diag, m, n, alpha, a, ia, ja, desca, b, ib, jb, descb);
     }
-    call.run([&](const Context& context, const Options& options) {
-      auto triangle =
-          with_op(letters[2], entries_of(context, operands[0], a).shaped(shape_of(letters[1], letters[3])));
-      auto other = entries_of(context, operands[1], b);
-      if (!left) {
-        triangle = triangle.transposed();
-        other = other.transposed();
-      }
-      if constexpr (action == detail::Action::solve) {
-        return detail::run_trsm(context.grid, HostKernels{}, options, *alpha,
-                                {std::move(triangle), std::move(other)});
-      } else {
-        return detail::run_trmm(context.grid, HostKernels{}, options, *alpha,
-                                {std::move(triangle), std::move(other)});
-      }
-    });
+    Context& context = call.context();
+    auto triangle =
+        with_op(letters[2], entries_of(context, operands[0], a).shaped(shape_of(letters[1], letters[3])));
+    auto other = entries_of(context, operands[1], b);
+    if (!left) {
+      triangle = triangle.transposed();
+      other = other.transposed();
+    }
+    run<T, 2>(call, context, *alpha, {std::move(triangle), std::move(other)},
+              [&](const Grid<Mpi>& grid, const Options& options, const auto& both) {
+                if constexpr (action == detail::Action::solve) {
+                  return detail::run_trsm(grid, HostKernels{}, options, *alpha, both);
+                } else {
+                  return detail::run_trmm(grid, HostKernels{}, options, *alpha, both);
+                }
+              });
   });
 }
 
@@ -98,12 +114,13 @@ void multiply(const char* symbol, const char* transa, const char* transb, const 
       return hand_on(call, symbol, transa, transb, m, n, k, alpha, a, ia, ja, desca, b, ib, jb, descb, beta,
                      c, ic, jc, descc);
     }
-    call.run([&](const Context& context, const Options& options) {
-      return detail::run_gemm(
-          context.grid, HostKernels{}, options, *alpha, *beta,
-          {with_op(letters[0], entries_of(context, operands[0], a)),
-           with_op(letters[1], entries_of(context, operands[1], b)), entries_of(context, operands[2], c)});
-    });
+    Context& context = call.context();
+    run<T, 3>(call, context, *alpha,
+              {with_op(letters[0], entries_of(context, operands[0], a)),
+               with_op(letters[1], entries_of(context, operands[1], b)), entries_of(context, operands[2], c)},
+              [&](const Grid<Mpi>& grid, const Options& options, const auto& all) {
+                return detail::run_gemm(grid, HostKernels{}, options, *alpha, std::optional(*beta), all);
+              });
   });
 }
 
@@ -121,8 +138,9 @@ void invert(const char* symbol, const char* uplo, const char* diag, const int* n
     };
     if (is_disabled() || !call.is_on_a_grid()) return leave_it();
 
-    const Context& context = call.context();
-    const Mpi& ranks = context.grid.communicator();
+    Context& context = call.context();
+    const Team& team = context.everyone();
+    const Mpi& ranks = team.grid.communicator();
     detail::Distributed<T> triangle;
     if (!call.is_refused())
       triangle = entries_of(context, operands[0], a).shaped(shape_of(letters[0], letters[1]));
@@ -136,8 +154,8 @@ void invert(const char* symbol, const char* uplo, const char* diag, const int* n
     if (refused != 0 || highest != -minus_lowest) return leave_it();
 
     *info = -minus_zero < *n ? static_cast<int>(1 - minus_zero) : 0;
-    call.run([&](const Context& /*context*/, const Options& options) {
-      return *info == 0 ? detail::run_trtri<T>(context.grid, HostKernels{}, options, {triangle}) : Report{};
+    call.run(team, [&](const Options& options) {
+      return *info == 0 ? detail::run_trtri<T>(team.grid, HostKernels{}, options, {triangle}) : Report{};
     });
   });
 }

@@ -35,8 +35,10 @@ class Solver {
     agreement.require(width >= 0, "the width is ", width, ", but cannot be negative");
     agreement.expect_alike(width);
     detail::check_diagonal(agreement, a);
-    if (detail::settle(agreement, grid_) && size_ > 0)
-      prepare(detail::entries_of(a), std::max<Index>(width, 1));
+    if (!detail::settle(agreement, grid_)) return;
+    serial_ = detail::new_serial(
+        grid_.communicator(), Group(detail::Access::state(grid_).sorted_ranks, grid_.communicator().rank()));
+    if (size_ > 0) prepare(detail::entries_of(a), std::max<Index>(width, 1));
   }
 
   /// The plan, and the guard's verdict on the inverses.
@@ -53,7 +55,7 @@ class Solver {
     detail::check_operand(agreement, "B", b.view());
     detail::check_same_grid(agreement, "A", grid_, "B", b.grid());
     agreement.require(b.rows() == size_, "A is ", size_, " x ", size_, ", but B has ", b.rows(), " rows");
-    agreement.expect_alike(static_cast<bool>(alpha == T(0)));
+    agreement.expect_alike(serial_, detail::cancels_the_call(alpha));
     if (!detail::settle(agreement, grid_, b.grid())) return {};
     return detail::with_agreement(run(alpha, detail::Access::entries(b.view())), grid_, options_);
   }
@@ -69,7 +71,7 @@ class Solver {
   struct Prepared {
     detail::Distributed<T> a;
     detail::SolvePlan plan;
-    double limit;
+    detail::Amount limit;
     std::optional<detail::IterativeTrsm<T>> iterative{};
     std::optional<detail::SubstitutionTrsm<T>> substitution{};
   };
@@ -84,7 +86,7 @@ class Solver {
     const detail::Distribution& home = a.distribution;
     const detail::Operand expected{{home.rows, detail::Axis(width, home.cols.parts(), home.cols.block())}};
     const auto plans = detail::plans_for_trsm(model(), problem(a, expected), options_);
-    const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare());
+    const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare(), a.shape);
     Prepared made{detail::copy_on(engine.net, a, home), plans->first,
                   detail::workspace_limit(options_, model().bytes(home) + model().bytes(expected))};
     const bool inverts = made.plan.algorithm == Algorithm::iterative;
@@ -99,16 +101,16 @@ class Solver {
   }
 
   Report run(const T& alpha, const detail::Distributed<T>& b) const {
-    if (b.empty() || alpha == T(0)) {
+    if (b.empty() || detail::cancels_the_call(alpha)) {
       detail::scale(b.local, alpha);
       return {};
     }
     const auto& [a, prepared_plan, limit, iterative, substitution] = *prepared_;
-    const double share = model().bytes(a.distribution) + model().bytes(b.distribution);
+    const detail::Amount share = model().bytes(a.distribution) + model().bytes(b.distribution);
     const auto plans =
         detail::plans_for_prepared(model(), problem(a, detail::operand_beside(a, b)), prepared_plan,
                                    std::max(limit, detail::workspace_limit(options_, share)));
-    const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare());
+    const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare(), a.shape);
     Report report{plans->first.summary(), report_.verdict, report_.growth};
     detail::scale(b.local, alpha);
     if (substitution) substitution->solve(engine, plans->first, b);
@@ -120,6 +122,7 @@ class Solver {
   K kernels_;
   Options options_;
   Index size_;
+  Index serial_ = 0;
   Report report_;
   std::shared_ptr<const Prepared> prepared_;
 };

@@ -16,7 +16,7 @@ Report trmm(Side side, const T& alpha, const Triangle<ViewA>& a, const ViewB& b,
   Agreement agreement("trmm");
   check_triangle_and_b(agreement, side, a, b);
   check_options(agreement, options, b);
-  agreement.expect_alike(static_cast<bool>(alpha == T(0)));
+  agreement.expect_alike(cancels_the_call(alpha));
   if (!settle(agreement, b.grid(), a.matrix.grid())) return {};
   const Report report = run_trmm(b.grid(), kernels, options, alpha, {entries_of(a), Access::entries(b)});
   return with_agreement(report, b.grid(), options);

@@ -16,8 +16,8 @@ Report trsm(Side side, const T& alpha, const Triangle<ViewA>& a, const ViewB& b,
   Agreement agreement("trsm");
   check_triangle_and_b(agreement, side, a, b);
   check_options(agreement, options, b);
-  agreement.expect_alike(static_cast<bool>(alpha == T(0)));
-  if (!(alpha == T(0))) check_diagonal(agreement, a);
+  agreement.expect_alike(cancels_the_call(alpha));
+  if (!cancels_the_call(alpha)) check_diagonal(agreement, a);
   if (!settle(agreement, b.grid(), a.matrix.grid())) return {};
   const Report report = run_trsm(b.grid(), kernels, options, alpha, {entries_of(a), Access::entries(b)});
   return with_agreement(report, b.grid(), options);

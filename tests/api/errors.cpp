@@ -116,6 +116,23 @@ TEST_SUITE("errors") {
     });
   }
 
+  TEST_CASE("all ranks must call one Solver, or copies of it") {
+    with_fixture([](const World& world, Fixture& f) {
+      // One rank has made more Solvers than the others.
+      if (world.rank() == 2) {
+        const Solver own(
+            lower(generate(Grid{world, RankTable{1, 1, {2}}}, 1, 1, [](Index, Index) { return 1.0; })), 1);
+      }
+      const auto other = scatter(f.grid, Dice(3).easy(20));
+      const Solver first(lower(f.a), 6);
+      for (const Solver<double, Grid<World>>& second :
+           {Solver(lower(other), 6), Solver(upper(f.a), 6), Solver(lower(f.a), 6, {.block = 3})})
+        f.refuses<InvalidArgument>("Solvers", [&] { (world.rank() == 4 ? second : first).solve(f.b); });
+      const std::vector copies(2, first);
+      CHECK(copies[world.rank() % 2].solve(f.b).plan.block > 0);
+    });
+  }
+
   TEST_CASE("an output may interleave with an input, but not overlap it") {
     with_fixture([](const World&, Fixture& f) {
       f.refuses<InvalidArgument>("B overlaps A",

@@ -1,4 +1,5 @@
 #include "../support/collective_checks.hpp"
+#include "../support/scalars.hpp"
 #include "../support/thrown.hpp"
 #include "../support/trials.hpp"
 
@@ -73,6 +74,41 @@ TEST_SUITE("MPI") {
 
   TEST_CASE("a null communicator is refused") {
     CHECK(throws<InvalidArgument>("MPI_COMM_NULL", [] { const Mpi world{MPI_COMM_NULL}; }));
+  }
+
+  TEST_CASE("so is an intercommunicator") {
+    const boost::mpi::communicator all;
+    const boost::mpi::communicator half = all.split(all.rank() % 2);
+    MPI_Comm bridge = MPI_COMM_NULL;
+    MPI_Intercomm_create(half, 0, all, 1 - all.rank() % 2, 0, &bridge);
+    CHECK(throws<InvalidArgument>("intercommunicator", [&] { const Mpi world{bridge}; }));
+    MPI_Comm_free(&bridge);
+  }
+
+  TEST_CASE("a message of the wrong length is an error") {
+    const auto check = []<class E, class T>(const Mpi& world, const T& entry, int sent, int wanted,
+                                            const char* cause) {
+      std::vector<T> data(world.rank() == 0 ? sent : wanted, entry);
+      if (world.rank() == 0) send<T>(world, 1, data);
+      if (world.rank() == 1) CHECK(throws<E>(cause, [&] { receive<T>(world, 0, data); }));
+    };
+    const Mpi world{MPI_COMM_WORLD};
+    check.operator()<CommunicationError>(world, 1.0, 2, 3,
+                                         "16 bytes came when receiving 24 bytes from rank 0");
+    check.operator()<boost::mpi::exception>(world, 1.0, 3, 2, "truncated (receiving 16 bytes from rank 0)");
+    check.operator()<CommunicationError>(world, Boxed(1), 2, 3, "2 entries came when receiving 3");
+    check.operator()<CommunicationError>(world, Boxed(1), 3, 2, "3 entries came when receiving 2");
+    const auto in_pieces = detail::Access::make<Mpi>(MPI_COMM_WORLD, 16);
+    check.operator()<CommunicationError>(in_pieces, 1.0, 2, 3, "0 bytes came");
+    check.operator()<boost::mpi::exception>(in_pieces, 1.0, 3, 2, "truncated");
+  }
+
+  TEST_CASE("an error of MPI's is thrown, with its cause") {
+    const Mpi world{MPI_COMM_WORLD};
+    double word = 0;
+    CHECK(throws<boost::mpi::exception>("invalid rank", [&] { send<double>(world, 99, {&word, 1}); }));
+    CHECK(throws<boost::mpi::exception>(
+        "invalid root", [&] { MpiCollectives{}.broadcast(world, Group(world), 99, std::span(&word, 1)); }));
   }
 
   TEST_CASE("100,000 calls and 10,000 grids leak nothing") {

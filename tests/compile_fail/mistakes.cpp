@@ -21,6 +21,9 @@ struct Nothing {};
 
 using World = Grid<Simulated>;
 
+// A view that has a name may still be made to stand for another.
+static_assert(std::copyable<MatrixView<double, World>> && std::copyable<Triangle<MatrixView<double, World>>>);
+
 void mistake([[maybe_unused]] const Simulated& world, [[maybe_unused]] const Matrix<double, World>& a,
              [[maybe_unused]] Matrix<double, World>& b, [[maybe_unused]] Matrix<float, World>& floats) {
 #ifdef MISTAKES
@@ -34,5 +37,9 @@ void mistake([[maybe_unused]] const Simulated& world, [[maybe_unused]] const Mat
   trsm(lower(b), a);              // says: assertion failed.*B is overwritten, so it cannot be const
   trmm(floats, upper(a));         // says: assertion failed.*must have the same scalar
   trsm(2.0, a, b, {.block = 8});  // says: assertion failed.*pass lower.A. or upper.A.
+  b.block(0, 0, 4, 4) = a.block(0, 0, 4, 4);  // says: call_redistribute = (catrsm::)?MatrixView<const double
+  b.block(0, 0, 4, 4) = b.block(4, 4, 4, 4);  // says: call_redistribute = (catrsm::)?MatrixView<double
+  transpose(b) = a;                           // says: call_redistribute = const (catrsm::)?Matrix<double
+  lower(b) = upper(b);                        // says: call_redistribute = (catrsm::)?Triangle
 #endif
 }

@@ -32,7 +32,7 @@ TEST_SUITE("BLAS kernels") {
                        all_but_last_row(c.data(), c));
           return c;
         };
-        const Eigen::MatrixX<T> wanted = product(detail::multiply_add_by_loops<T>);
+        const Eigen::MatrixX<T> wanted = product([](auto... all) { detail::multiply_add_by_loops(all...); });
         const double tolerance = 50 * Eigen::NumTraits<T>::epsilon();
         CHECK(close(product([](auto... all) { BlasKernels{}.multiply_add(all...); }), wanted, tolerance));
         CHECK(close(product([](auto... all) { EigenKernels{}.multiply_add(all...); }), wanted, tolerance));

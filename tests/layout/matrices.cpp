@@ -59,6 +59,20 @@ TEST_SUITE("matrices") {
     });
   }
 
+  TEST_CASE("a column or a row is gathered into one of Eigen's vectors, on every rank") {
+    on_ranks(4, [](const World& world) {
+      const auto a = generate(Grid{world}, 5, 5, label);
+      const Eigen::VectorXd column = gather(a.block(0, 2, 5, 1));
+      const Eigen::RowVectorXd row = gather(a.block(3, 0, 1, 5));
+      const Eigen::VectorXd single = gather(a.block(4, 4, 1, 1));
+      if (is_root(a.grid())) {
+        CHECK((column(4) == label(4, 2) && row(4) == label(3, 4) && single(0) == label(4, 4)));
+      } else {
+        CHECK(column.size() + row.size() + single.size() == 0);
+      }
+    });
+  }
+
   TEST_CASE("a copy has its own entries, and a view keeps them alive") {
     on_ranks(2, [](const World& world) {
       auto a = generate(Grid{world}, 5, 5, label);

@@ -11,6 +11,7 @@
 #include <doctest/doctest.h>
 
 #include <array>
+#include <cfenv>
 #include <functional>
 #include <vector>
 
@@ -128,6 +129,62 @@ TEST_CASE("one array may be several operands, and an empty operand may be anywhe
             &second, a.descriptor());
     v << a.times(v), Eigen::VectorXd::Zero(n);
     CHECK((a.times(v, {'L'}) - wanted).norm() < 1e-13);
+  });
+}
+
+TEST_CASE("a call that needs no other rank waits for none, even as a context's first") {
+  on_grid(2, 2, {0, 1, 2, 3}, [](MPI_Comm comm, int context) {
+    constexpr int none = 0;
+    constexpr int block = 300;
+    constexpr int second = block + 1;
+    constexpr double zero = 0;
+    System system(comm, context, 2 * block, 2 * block, block);
+    BlacsArray &a = system.a, &x = system.x;
+    const auto solve = [&](int m, int n, const double& alpha) {
+      pdtrsm_("L", "L", "N", "N", &m, &n, &alpha, a.data(), &second, &second, a.descriptor(), x.data(),
+              &second, &second, x.descriptor());
+    };
+    const auto multiply = [&](int depth, const double& alpha, const double& beta) {
+      pdgemm_("N", "N", &block, &block, &depth, &alpha, a.data(), &second, &second, a.descriptor(),
+              system.b.data(), &second, &second, x.descriptor(), &beta, x.data(), &second, &second,
+              x.descriptor());
+    };
+    if (boost::mpi::communicator().rank() == 3) {  // which holds the last block of each
+      solve(none, block, one);
+      solve(block, none, one);
+      multiply(none, one, 2);
+      multiply(block, zero, 2);
+      CHECK(x.local() == 4 * system.b.local());
+      solve(block, block, 0.25);
+      pdtrmm_("L", "L", "N", "N", &block, &block, &one, a.data(), &second, &second, a.descriptor(), x.data(),
+              &second, &second, x.descriptor());
+      CHECK(x.local().isApprox(system.b.local(), 1e-14));
+      solve(block, block, zero);
+      CHECK(x.local().isZero(0));
+      multiply(block, one, zero);
+      CHECK(x.local().isApprox(a.local().lazyProduct(system.b.local()), 1e-14));
+      x.local() = system.b.local();
+    }
+    system.solve();
+    CHECK(system.residual() < 1e-14);
+  });
+}
+
+TEST_CASE("inverses that overflow, and are thrown away, set off no trap and leave no flag") {
+  on_grid(2, 2, {0, 1, 2, 3}, [](MPI_Comm comm, int context) {
+    constexpr int n = 1024;
+    constexpr int faults = FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO;
+    for (const int k : {1, 16, 64, 256}) {
+      BlacsArray a(comm, context, n, n, 32, [](int i, int j) { return i == j ? 1 : -1000; });
+      BlacsArray x(comm, context, n, k, 32, [](int i, int) { return 1 - 1000 * i; });
+      std::feclearexcept(FE_ALL_EXCEPT);
+      feenableexcept(faults);
+      pdtrsm_("L", "L", "N", "N", &n, &k, &one, a.data(), &first, &first, a.descriptor(), x.data(), &first,
+              &first, x.descriptor());
+      CHECK(fedisableexcept(faults) == faults);
+      CHECK(std::fetestexcept(faults) == 0);
+      CHECK((x.local().array() == 1).all());
+    }
   });
 }
 

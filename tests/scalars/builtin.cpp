@@ -10,6 +10,22 @@ TEST_SUITE("built-in scalars") {
     for_each_trial<T>(50, [](auto& trial) { trial.everything(); });
   }
 
+  TEST_CASE("a complex solve or inversion divides without overflow") {
+    using T = std::complex<double>;
+    on_ranks(2, [](const World& world) {
+      const auto single = [&](T value) {
+        return generate(Grid{world}, 1, 1, [=](Index, Index) { return value; });
+      };
+      auto x = single({0x1p1023, 0x1p1023});
+      auto inverse = x;
+      trsm(lower(single({1, 1})), x);
+      trtri(lower(inverse));
+      if (world.rank() != 0) return;
+      CHECK(x.view().local(0, 0) == 0x1p1023);
+      CHECK(inverse.view().local(0, 0) == T{0x1p-1024, -0x1p-1024});
+    });
+  }
+
   // In complex numbers, where the adjoint is not the transpose.
   TEST_CASE("the 24 kinds of TRSM, by each algorithm, and of TRMM") {
     on_ranks(6, [](const World& world) {

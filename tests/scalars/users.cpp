@@ -118,6 +118,35 @@ TEST_SUITE("users' scalars") {
     });
   }
 
+  TEST_CASE("the short cuts for 0 are taken where they are sound, and only there") {
+    on_ranks(4, [](const World& world) {
+      const auto all = [&]<class T>(T value) {
+        return generate(Grid{world}, 9, 9, [=](Index, Index) { return value; });
+      };
+      auto dual = all(Dual(6));
+      trsm(Dual(0, 1), lower(all(Dual(2))), dual);
+      CHECK(all_entries(dual.view(), [](Dual x, Index i, Index) { return x.slope == (i == 0 ? 3 : 0); }));
+      // None of these triangles could be solved with.
+      auto modular = all(Modular(6));
+      auto precise = all(std::numeric_limits<cpp_bin_float_50>::quiet_NaN());
+      trsm(Modular(0), lower(all(Modular(0))), modular);
+      trsm(cpp_bin_float_50(0), lower(all(cpp_bin_float_50(0))), precise);
+      CHECK((modular.view().local(0, 0) == Modular(0) && precise.view().local(0, 0) == 0));
+      static_assert(!detail::has_plain_equality<Dual> && detail::has_plain_equality<Boxed>);
+    });
+  }
+
+  TEST_CASE("a NaN in an inversion that cannot be guarded stays in its column") {
+    on_ranks(4, [](const World& world) {
+      auto a = generate(Grid{world}, 23, 23, [](Index i, Index j) {
+        return Dual(i == 1 && j == 0 ? std::nan("") : entry_of_a<double>(i, j));
+      });
+      trtri(lower(a));
+      CHECK(all_entries(a.view(),
+                        [](Dual x, Index i, Index j) { return std::isnan(x.value) == (j == 0 && i > 0); }));
+    });
+  }
+
 #ifndef CATRSM_TEST_MPI
   TEST_CASE("a wide problem in 50 digits keeps to a limit that binds, on 7 and on 13 ranks") {
     using T = cpp_bin_float_50;

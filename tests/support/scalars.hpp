@@ -84,6 +84,7 @@ struct catrsm::ScalarTraits<support::Modular> {
 
 template <>
 struct catrsm::ScalarTraits<support::Boxed> {
+  static constexpr bool plain_equality = true;
   static constexpr double epsilon = 0x1p-52;
   static double magnitude(const support::Boxed& a) { return std::abs(a.get()); }
 };

@@ -63,6 +63,8 @@ class Trial {
   Options options{};
   Index least_limit = 0;  ///< the first workspace limit to try, if any
 
+  const G& grid() const { return grid_; }
+
   Trial& with_random_options() {
     options = random_options(dice, grid_.rows() * grid_.cols());
     return *this;

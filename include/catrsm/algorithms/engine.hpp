@@ -2,6 +2,7 @@
 
 #include <catrsm/comm/consensus.hpp>
 #include <catrsm/comm/group.hpp>
+#include <catrsm/kernels/local_product.hpp>
 #include <catrsm/layout/move.hpp>
 
 #include <array>
@@ -12,7 +13,7 @@ namespace catrsm::detail {
 template <class Net, class Kernels>
 struct Engine {
   Net net;
-  const Kernels& kernels;
+  Ordered<Kernels> kernels;
   const std::vector<int>& ranks;  ///< all that take part in the call, in order
 
   /// The greatest value on any of them.

@@ -2,6 +2,7 @@
 
 // The accuracy guard. docs/accuracy.md derives its tests.
 
+#include <catrsm/core/amount.hpp>
 #include <catrsm/core/scalar.hpp>
 #include <catrsm/layout/distributed.hpp>
 #include <catrsm/layout/replicate.hpp>
@@ -104,14 +105,16 @@ double growth_of(const Net& net, const Distributed<T>& a, const Distributed<T>& 
 template <Guardable T>
 Verdict verdict_on_blocks(double growth) {
   if (growth <= harmless_growth) return Verdict::accepted;
-  return growth * growth * growth * epsilon<T>() <= 1 ? Verdict::refined : Verdict::rejected;
+  const Amount g = Amount::of(growth);
+  return g * g * g * Amount::of(epsilon<T>()) <= 1 && growth < infinity ? Verdict::refined
+                                                                        : Verdict::rejected;
 }
 
 /// The test of an inverse has a factor n in hand, which the growth may use up twice over.
 inline Verdict verdict_on_inverse(double growth, Index size) {
-  return growth <= harmless_growth || growth * growth <= harmless_growth * static_cast<double>(size)
-             ? Verdict::accepted
-             : Verdict::rejected;
+  const Amount g = Amount::of(growth);
+  return g <= harmless_growth || g * g <= Amount(harmless_growth) * size ? Verdict::accepted
+                                                                         : Verdict::rejected;
 }
 
 template <class T>
@@ -122,9 +125,9 @@ bool is_finite([[maybe_unused]] const Local<T>& x) {
   return faults == 0;
 }
 
-/// Whether any rank has a stored entry of X that is not finite.
-template <class T, class Engine>
-bool has_overflowed(const Engine& engine, [[maybe_unused]] const Distributed<T>& x) {
+/// Whether all the entries that this rank stores are finite.
+template <class T>
+bool is_finite([[maybe_unused]] const Distributed<T>& x) {
   bool finite = true;
   if constexpr (Guardable<T>) {
     const Distributed<T> stored = x.local.row_major ? x.transposed() : x;
@@ -132,7 +135,7 @@ bool has_overflowed(const Engine& engine, [[maybe_unused]] const Distributed<T>&
       finite &= is_finite(stored.local.block({down.here, down.here + down.length}, {col.here, col.here + 1}));
     });
   }
-  return engine.worst(finite ? 0 : 1, "the check for overflow") > 0;
+  return finite;
 }
 
 inline bool is_refusal(Verdict verdict) {

@@ -6,6 +6,7 @@
 #include <catrsm/algorithms/guard.hpp>
 #include <catrsm/algorithms/multiply_3d.hpp>
 #include <catrsm/algorithms/sweep.hpp>
+#include <catrsm/core/quiet.hpp>
 
 #include <utility>
 
@@ -32,6 +33,7 @@ class IterativeTrsm {
   /// which is then untouched.
   template <class Engine>
   Index solve(const Engine& engine, const SolvePlan& plan, const Distributed<T>& b) const {
+    const QuietArithmetic quiet(verdict_ != Verdict::turned_off);
     for (const Range columns : chop(b.cols(), plan.width)) {
       const Distributed<T> panel = b.block_of_cols(columns);
       const Faces faces = Faces::around(sweep_.face(), plan.tiling.of_columns(panel.distribution.cols));

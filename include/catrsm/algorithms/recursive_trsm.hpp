@@ -26,11 +26,9 @@ void solve_by_columns(const Engine& engine, const Tiling& tiling, Index width, c
     const Distributed<T> panel = b.block_of_cols(columns);
     const Faces faces = Faces::around(whole.distribution, tiling.of_columns(panel.distribution.cols));
     const Distributed<T> x = lay_out(engine.net, panel, faces.c);
-    backlog.defer(x.local.cols, static_cast<double>(a.rows() * a.rows() * bytes_of<T>) / 2,
-                  [&, mine = x.local](Range some) {
-                    apply_triangle<Action::solve>(engine.kernels, whole.local, whole.shape,
-                                                  mine.block_of_cols(some));
-                  });
+    backlog.defer(x.local.cols, a.rows() * a.rows() * bytes_of<T> / 2, [&, mine = x.local](Range some) {
+      apply_triangle<Action::solve>(engine.kernels, whole.local, whole.shape, mine.block_of_cols(some));
+    });
     if (!last.empty()) detail::move(engine.net, last_x, b.block_of_cols(last));
     last_x = x;
     last = columns;

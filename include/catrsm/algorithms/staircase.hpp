@@ -3,6 +3,7 @@
 // One rank's part of a product. Its piece of a triangle is a staircase, whose zero half is skipped.
 
 #include <catrsm/comm/backlog.hpp>
+#include <catrsm/kernels/finite.hpp>
 #include <catrsm/kernels/local_product.hpp>
 #include <catrsm/layout/distributed.hpp>
 #include <catrsm/layout/mover/packing.hpp>
@@ -38,6 +39,24 @@ void multiply_filled_in(const Kernels& kernels, const T& alpha, const Distribute
   }
 }
 
+/// The same with no zeros, a column at a time.
+template <class T, class Kernels>
+void multiply_by_columns(const Kernels& kernels, const T& alpha, const Distributed<T>& a, const Local<T>& b,
+                         const Local<T>& c) {
+  for (Index k = 0; k < a.local.cols; ++k) {
+    const Range stored = a.shape.stored(a.distribution.cols.global(a.placement().my_col(), k), {0, a.rows()});
+    const Range rows = a.distribution.rows.held_by(a.placement().my_row(), stored);
+    multiply_add(kernels, alpha, a.local.block(rows, {k, k + 1}), b.block_of_rows({k, k + 1}),
+                 c.block_of_rows(rows));
+  }
+  if (!a.shape.unit) return;
+  const bool scales = !is_just(alpha, 1);
+  for_each_on_diagonal(a, [&](Index, Index i, Index k) {
+    for (Index j = 0; j < c.cols; ++j)
+      c(i, j) = c(i, j) + (scales ? T(alpha * b.value(k, j)) : b.value(k, j));
+  });
+}
+
 /// C += α·A·B on this rank's pieces, which must fit together. Never communicates.
 template <class T, class Kernels>
 void multiply_pieces(const Kernels& kernels, const T& alpha, const Distributed<T>& a, const Distributed<T>& b,
@@ -63,6 +82,8 @@ void multiply_pieces(const Kernels& kernels, const T& alpha, const Distributed<T
   if (square.local.empty()) return;
   if (std::min(square.local.rows, square.local.cols) <= most_filled_in &&
       std::max(square.local.rows, square.local.cols) <= 4 * most_filled_in) {
+    if (!can_meet_zeros(b_part.local, alpha))
+      return multiply_by_columns(kernels, alpha, square, b_part.local, c_part.local);
     return multiply_filled_in(kernels, alpha, square, b_part.local, c_part.local);
   }
   for (const Range half : chop(square.cols(), ceil_div(square.cols(), 2))) {
@@ -76,10 +97,9 @@ void multiply_pieces_later(Backlog& backlog, const Kernels& kernels, const T& al
                            const Distributed<T>& b, const Distributed<T>& c) {
   if (a.local.empty() || c.local.empty()) return backlog.finish();
   const auto slice_across = [&](const Axis& axis, int part, const Local<T>& shared, const auto& multiply) {
-    backlog.defer(axis.count(part), static_cast<double>(shared.rows * shared.cols * bytes_of<T>),
-                  [=](Range local) {
-                    multiply(Range{axis.global(part, local.begin), axis.global(part, local.end - 1) + 1});
-                  });
+    backlog.defer(axis.count(part), shared.rows * shared.cols * bytes_of<T>, [=](Range local) {
+      multiply(Range{axis.global(part, local.begin), axis.global(part, local.end - 1) + 1});
+    });
   };
   if (a.local.cols >= std::max(c.local.rows, c.local.cols)) {
     slice_across(a.distribution.cols, a.placement().my_col(), c.local, [=, &kernels](Range inner) {

@@ -64,7 +64,7 @@ class SubstitutionTrsm {
     const int count = cube.cols() * cube.copies();
     if (count == 1 && block.sole_holder() == cube.rank(row, 0)) return block;
     std::vector<int> ranks = cube.turned(1, 2, 0).layer(row).ranks();
-    std::ranges::rotate(ranks, std::ranges::find(ranks, block.sole_holder()));
+    std::rotate(ranks.begin(), std::ranges::find(ranks, block.sole_holder()), ranks.end());
     // Were its one block that of the layout, the layout would say which copy starts.
     const Axis whole(block.rows.size(), 1, block.rows.block() + block.rows.size());
     return {{whole, whole}, {{1, 1, count}, cube.my_rank(), [&](int, int, int copy) { return ranks[copy]; }}};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/comm/consensus.hpp>
+#include <catrsm/core/amount.hpp>
 #include <catrsm/core/error.hpp>
 #include <catrsm/core/hash.hpp>
 #include <catrsm/core/machine.hpp>
@@ -52,7 +53,8 @@ class Agreement {
       throw InvalidArgument(message);
     }
     if (highest != -minus_lowest) {
-      throw InvalidArgument(text(call_, ": the ranks were given different sizes, grids, layouts or options"));
+      throw InvalidArgument(
+          text(call_, ": the ranks were given different sizes, grids, layouts, options or Solvers"));
     }
     if (-minus_zero != none) throw SingularMatrix(-minus_zero);
   }
@@ -69,11 +71,12 @@ class Agreement {
 
 /// Adds what settling one costs.
 inline void add_agreement(Costs& costs, int ranks, const Machine& machine) {
-  constexpr double words = 4;
-  const double messages = ceil_log2(ranks);
+  constexpr int words = 4;
+  const int messages = ceil_log2(ranks);
   costs.messages += messages;
   costs.words += messages * words;
-  costs.seconds += messages * (machine.per_message + words * machine.per_word);
+  const Amount each = Amount::of(machine.per_message) + words * Amount::of(machine.per_word);
+  costs.seconds = static_cast<double>(Amount::of(costs.seconds) + messages * each);
 }
 
 }  // namespace catrsm::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/comm/communicator.hpp>
+#include <catrsm/core/amount.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/machine.hpp>
@@ -25,13 +26,13 @@ class Backlog {
 
   /// Finishes what is left, and puts off `work`, which will be given parts of [0, size) and must not
   /// communicate. Each part copies `overhead` bytes anew, so it is not started for a much shorter wait.
-  void defer(Index size, double overhead, std::function<void(Range)> work) {
+  void defer(Index size, Index overhead, std::function<void(Range)> work) {
     finish();
     work_ = std::move(work);
     left_ = {0, size};
     least_wait_ = overhead / 2;
     expected_wait_ = waited_ = 0;
-    for (const double wait : std::exchange(waits_, {})) expected_wait_ += wait < least_wait_ ? 0 : wait;
+    for (const Index wait : std::exchange(waits_, {})) expected_wait_ += wait < least_wait_ ? 0 : wait;
   }
 
   void finish() {
@@ -57,20 +58,19 @@ class Backlog {
   }
 
   template <class T>
-  static double wait_for(const auto& messages) {
-    double bytes = 0;
-    for (const auto& message : messages)
-      bytes += latency_bytes + static_cast<double>(std::ssize(message.data) * bytes_of<T>);
+  static Index wait_for(const auto& messages) {
+    Index bytes = 0;
+    for (const auto& message : messages) bytes += latency_bytes + std::ssize(message.data) * bytes_of<T>;
     return bytes;
   }
 
-  void advance(double wait) {
+  void advance(Index wait) {
     waits_.push_back(wait);
     if (wait < least_wait_) return;
     waited_ += wait;
-    const double share = waited_ < expected_wait_ ? waited_ / expected_wait_ : 1;
-    work_up_to(
-        std::min(left_.end, round_up(static_cast<Index>(share * static_cast<double>(left_.end)), grain)));
+    const Index due =
+        waited_ < expected_wait_ ? (Amount(waited_) * left_.end / expected_wait_).whole() : left_.end;
+    work_up_to(std::min(left_.end, round_up(due, grain)));
   }
 
   void work_up_to(Index end) {
@@ -80,10 +80,10 @@ class Backlog {
   Backlog* outer_;
   std::function<void(Range)> work_;
   Range left_;
-  std::vector<double> waits_;  ///< since the work was put off, each as a number of bytes
-  double least_wait_ = 0;
-  double waited_ = 0;
-  double expected_wait_ = 0;
+  std::vector<Index> waits_;  ///< since the work was put off, each as a number of bytes
+  Index least_wait_ = 0;
+  Index waited_ = 0;
+  Index expected_wait_ = 0;
 };
 
 }  // namespace catrsm::detail

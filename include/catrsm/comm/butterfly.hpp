@@ -94,8 +94,8 @@ struct Butterfly {
   static bool is_lopsided(const Group& group, const Pieces& pieces) {
     Index largest = 0;
     for (int member = 0; member < group.size(); ++member) largest = std::max(largest, pieces.size(member));
-    return detail::is_lopsided(group.size(), static_cast<double>(pieces.total() * detail::bytes_of<T>),
-                               static_cast<double>(largest * detail::bytes_of<T>));
+    return detail::is_lopsided(group.size(), pieces.total() * detail::bytes_of<T>,
+                               largest * detail::bytes_of<T>);
   }
 
   template <class T, class Comm>

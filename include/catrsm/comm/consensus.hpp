@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstddef>
 #include <span>
 #include <string>
@@ -27,6 +28,16 @@ std::array<Value, Count> maximum(const Comm& comm, const Group& group, std::arra
     for (std::size_t i = 0; i < Count; ++i) values[i] = std::max(values[i], theirs[i]);
   }
   return values;
+}
+
+inline std::atomic<Index> last_serial = 0;
+
+/// A number that is the same on every member, and that none of them has had before.
+template <class Comm>
+Index new_serial(const Comm& comm, const Group& group) {
+  const Index agreed = maximum(comm, group, std::array{++last_serial}, "a serial number")[0];
+  for (Index last = last_serial; last < agreed && !last_serial.compare_exchange_weak(last, agreed);) continue;
+  return agreed;
 }
 
 /// The root's text, on every member.

@@ -3,6 +3,7 @@
 #include <catrsm/comm/butterfly.hpp>
 #include <catrsm/comm/collectives.hpp>
 #include <catrsm/comm/mpi.hpp>
+#include <catrsm/comm/mpi_errors.hpp>
 #include <catrsm/core/buffer.hpp>
 #include <catrsm/core/scalar.hpp>
 
@@ -30,8 +31,9 @@ class MpiCollectives {
   void allgather(const Mpi& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
     if (!can_move<T>(comm, pieces.total())) return Butterfly{}.allgather(comm, group, data, pieces);
     const Counts bytes(pieces, sizeof(T));
-    BOOST_MPI_CHECK_RESULT(MPI_Allgatherv, (MPI_IN_PLACE, 0, MPI_BYTE, data.data(), bytes.sizes.data(),
-                                            bytes.offsets.data(), MPI_BYTE, of(comm, group)));
+    detail::check_mpi("MPI_Allgatherv",
+                      MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_BYTE, data.data(), bytes.sizes.data(),
+                                     bytes.offsets.data(), MPI_BYTE, of(comm, group)));
   }
 
   template <Scalar T>
@@ -39,8 +41,9 @@ class MpiCollectives {
     if (!can_sum<T>(comm, pieces.total())) return Butterfly{}.reduce_scatter(comm, group, data, pieces);
     if (data.empty()) return;
     const detail::Buffer<T> sum(pieces.size(group.me()));
-    BOOST_MPI_CHECK_RESULT(MPI_Reduce_scatter, (data.data(), sum.data(), Counts(pieces, 1).sizes.data(),
-                                                datatype<T>(), MPI_SUM, of(comm, group)));
+    detail::check_mpi("MPI_Reduce_scatter",
+                      MPI_Reduce_scatter(data.data(), sum.data(), Counts(pieces, 1).sizes.data(),
+                                         datatype<T>(), MPI_SUM, of(comm, group)));
     detail::copy_into(sum.span(), detail::slice(data, detail::extent(pieces, group.me())));
   }
 
@@ -50,9 +53,9 @@ class MpiCollectives {
     if (!can_move<T>(comm, traffic.most)) return Butterfly{}.all_to_all(comm, group, out, in, traffic);
     const Counts sent(traffic.from(group.me(), group.size()), sizeof(T));
     const Counts received(traffic.to(group.me(), group.size()), sizeof(T));
-    BOOST_MPI_CHECK_RESULT(MPI_Alltoallv,
-                           (out.data(), sent.sizes.data(), sent.offsets.data(), MPI_BYTE, in.data(),
-                            received.sizes.data(), received.offsets.data(), MPI_BYTE, of(comm, group)));
+    detail::check_mpi("MPI_Alltoallv", MPI_Alltoallv(out.data(), sent.sizes.data(), sent.offsets.data(),
+                                                     MPI_BYTE, in.data(), received.sizes.data(),
+                                                     received.offsets.data(), MPI_BYTE, of(comm, group)));
   }
 
   template <std::copyable T>
@@ -60,9 +63,9 @@ class MpiCollectives {
                const Pieces& pieces) const {
     if (!can_move<T>(comm, pieces.total())) return Butterfly{}.scatter(comm, group, root, all, mine, pieces);
     const Counts bytes(pieces, sizeof(T));
-    BOOST_MPI_CHECK_RESULT(MPI_Scatterv,
-                           (all.data(), bytes.sizes.data(), bytes.offsets.data(), MPI_BYTE, mine.data(),
-                            bytes.sizes[group.me()], MPI_BYTE, root, of(comm, group)));
+    detail::check_mpi("MPI_Scatterv",
+                      MPI_Scatterv(all.data(), bytes.sizes.data(), bytes.offsets.data(), MPI_BYTE,
+                                   mine.data(), bytes.sizes[group.me()], MPI_BYTE, root, of(comm, group)));
   }
 
   template <std::copyable T>
@@ -70,32 +73,32 @@ class MpiCollectives {
               const Pieces& pieces) const {
     if (!can_move<T>(comm, pieces.total())) return Butterfly{}.gather(comm, group, root, mine, all, pieces);
     const Counts bytes(pieces, sizeof(T));
-    BOOST_MPI_CHECK_RESULT(MPI_Gatherv,
-                           (mine.data(), bytes.sizes[group.me()], MPI_BYTE, all.data(), bytes.sizes.data(),
-                            bytes.offsets.data(), MPI_BYTE, root, of(comm, group)));
+    detail::check_mpi("MPI_Gatherv",
+                      MPI_Gatherv(mine.data(), bytes.sizes[group.me()], MPI_BYTE, all.data(),
+                                  bytes.sizes.data(), bytes.offsets.data(), MPI_BYTE, root, of(comm, group)));
   }
 
   template <Scalar T>
   void reduce(const Mpi& comm, const Group& group, int root, std::span<T> data) const {
     if (!can_sum<T>(comm, std::ssize(data))) return Butterfly{}.reduce(comm, group, root, data);
     const bool is_root = group.me() == root;
-    BOOST_MPI_CHECK_RESULT(MPI_Reduce,
-                           (is_root ? MPI_IN_PLACE : data.data(), is_root ? data.data() : nullptr,
-                            static_cast<int>(data.size()), datatype<T>(), MPI_SUM, root, of(comm, group)));
+    detail::check_mpi("MPI_Reduce", MPI_Reduce(is_root ? MPI_IN_PLACE : data.data(),
+                                               is_root ? data.data() : nullptr, static_cast<int>(data.size()),
+                                               datatype<T>(), MPI_SUM, root, of(comm, group)));
   }
 
   template <Scalar T>
   void allreduce(const Mpi& comm, const Group& group, std::span<T> data) const {
     if (!can_sum<T>(comm, std::ssize(data))) return Butterfly{}.allreduce(comm, group, data);
-    BOOST_MPI_CHECK_RESULT(MPI_Allreduce, (MPI_IN_PLACE, data.data(), static_cast<int>(data.size()),
-                                           datatype<T>(), MPI_SUM, of(comm, group)));
+    detail::check_mpi("MPI_Allreduce", MPI_Allreduce(MPI_IN_PLACE, data.data(), static_cast<int>(data.size()),
+                                                     datatype<T>(), MPI_SUM, of(comm, group)));
   }
 
   template <std::copyable T>
   void broadcast(const Mpi& comm, const Group& group, int root, std::span<T> data) const {
     if (!can_move<T>(comm, std::ssize(data))) return Butterfly{}.broadcast(comm, group, root, data);
-    BOOST_MPI_CHECK_RESULT(
-        MPI_Bcast, (data.data(), static_cast<int>(data.size_bytes()), MPI_BYTE, root, of(comm, group)));
+    detail::check_mpi("MPI_Bcast", MPI_Bcast(data.data(), static_cast<int>(data.size_bytes()), MPI_BYTE, root,
+                                             of(comm, group)));
   }
 
  private:
@@ -138,11 +141,14 @@ class MpiCollectives {
   MPI_Comm of(const Mpi& parent, const Group& group) const {
     Children::key_type key{parent.comm_, group.ranks()};
     if (const auto known = children_->find(key); known != children_->end()) return known->second.comm;
-    const boost::mpi::group members =
-        parent.comm_.group().include(group.ranks().begin(), group.ranks().end());
+    MPI_Group chosen = MPI_GROUP_NULL;
+    detail::check_mpi("MPI_Group_incl",
+                      MPI_Group_incl(parent.comm_.group(), group.size(), group.ranks().data(), &chosen));
+    const boost::mpi::group members(chosen, true);
     MPI_Comm made = MPI_COMM_NULL;
     // Only the members call. The tag differs from that of the messages, which some MPIs mix up with it.
-    BOOST_MPI_CHECK_RESULT(MPI_Comm_create_group, (parent.comm_, members, 1, &made));
+    detail::check_mpi("MPI_Comm_create_group", MPI_Comm_create_group(parent.comm_, members, 1, &made));
+    MPI_Comm_set_errhandler(made, MPI_ERRORS_RETURN);
     children_->emplace(std::move(key), Child{parent, {made, boost::mpi::comm_take_ownership}});
     return made;
   }

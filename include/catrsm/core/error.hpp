@@ -42,7 +42,7 @@ class OutOfMemory : public Error {
   using Error::Error;
 };
 
-/// Simulated ranks are deadlocked, or disagree about a message.
+/// Ranks disagree about a message, or simulated ones are deadlocked.
 class CommunicationError : public Error {
  public:
   using Error::Error;

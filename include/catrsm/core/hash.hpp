@@ -1,5 +1,7 @@
 #pragma once
 
+#include <catrsm/core/amount.hpp>
+
 #include <bit>
 #include <concepts>
 #include <cstdint>
@@ -25,8 +27,8 @@ class Hash {
   void mix(const Value& value) {
     if constexpr (std::ranges::range<Value>) {
       for (const auto& each : value) mix(each);
-    } else if constexpr (std::same_as<Value, double>) {
-      mix(std::bit_cast<std::uint64_t>(value));
+    } else if constexpr (std::same_as<Value, double> || std::same_as<Value, Amount>) {
+      mix(std::bit_cast<std::uint64_t>(static_cast<double>(value)));
     } else {
       state_ = (state_ + static_cast<std::uint64_t>(value) + 1) * 0x9e3779b97f4a7c15U;
       state_ ^= state_ >> 29U;

@@ -2,6 +2,7 @@
 
 #include <catrsm/core/index.hpp>
 
+#include <cmath>
 #include <compare>
 
 namespace catrsm {
@@ -29,14 +30,14 @@ struct Costs {
 
 namespace detail {
 
-inline constexpr double word_bytes = 8;
+inline constexpr Index word_bytes = 8;
 
 /// Whether a Machine may have this cost. Within the bound, no estimate overflows.
-inline bool is_cost(double seconds) { return seconds >= 0 && seconds <= 1e100; }
+inline bool is_cost(double seconds) { return std::isgreaterequal(seconds, 0.0) && seconds <= 1e100; }
 
 /// The bytes that a link moves in the time that it takes to start a message: α/β, which varies far
 /// less between networks than either does. It decides between forms of one collective.
-inline constexpr double latency_bytes = 32768;
+inline constexpr Index latency_bytes = 32768;
 
 }  // namespace detail
 }  // namespace catrsm

@@ -27,6 +27,7 @@ concept Scalar = std::copyable<T> && !std::integral<T> && !std::is_pointer_v<T> 
 ///     double epsilon                the gap from 1 to the next   (else std::numeric_limits)
 ///     double smallest               the least normal magnitude   (else std::numeric_limits)
 ///     double magnitude(const T&)                                 (else `abs`)
+///     bool plain_equality           equal values act alike       (else true of built-in and Boost numbers)
 ///     T conjugate(const T&)                                      (else `conj`, or the value itself)
 template <Scalar T>
 struct ScalarTraits {};

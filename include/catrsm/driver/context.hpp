@@ -9,9 +9,11 @@
 namespace catrsm::detail {
 
 template <class G, class Kernels>
-auto engine_of(const G& grid, const Kernels& kernels, Index spare_bytes) {
+auto engine_of(const G& grid, const Kernels& kernels, Index spare_bytes, Shape shape = {}) {
+  const Order order = shape.kind == Shape::upper ? Order::backwards : Order::forwards;
   using Net = decltype(network_of(grid, spare_bytes));
-  return Engine<Net, Kernels>{network_of(grid, spare_bytes), kernels, Access::state(grid).sorted_ranks};
+  return Engine<Net, Kernels>{
+      network_of(grid, spare_bytes), {kernels, order}, Access::state(grid).sorted_ranks};
 }
 
 /// A matrix as the planner sees it, next to A.
@@ -21,8 +23,8 @@ Operand operand_beside(const Distributed<T>& a, const Distributed<T>& other) {
 }
 
 /// Spreading work out takes a message there and one back.
-inline bool is_too_short_to_share(double seconds, const Options& options) {
-  return seconds <= 2 * options.machine.per_message;
+inline bool is_too_short_to_share(Amount seconds, const Options& options) {
+  return seconds <= 2 * Amount::of(options.machine.per_message);
 }
 
 /// `plan_for(operands)`, for the whole grid or for the part of it that holds them, whichever is faster. The

@@ -4,6 +4,7 @@
 
 #include <catrsm/algorithms/diagonal_inverter.hpp>
 #include <catrsm/algorithms/substitution_inverse.hpp>
+#include <catrsm/core/quiet.hpp>
 #include <catrsm/driver/context.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/driver/solve.hpp>
@@ -26,11 +27,13 @@ Report invert(const Engine& engine, const TrtriPlans& plans, const Options& opti
   if (recursion && inverses == Inverses::trusted) {
     recursive_inverse<T>(engine, recursion->levels, a);
   } else if (recursion) {
+    const QuietArithmetic quiet;
     const Distributed<T> original = copy_on(engine.net, a, a.distribution);
     if (recursion->levels.empty()) {
       // An inversion that never halves across ranks is substitution, and can only overflow.
       recursive_inverse<T>(engine, {}, a);
-      report.verdict = has_overflowed(engine, a) ? Verdict::out_of_range : Verdict::not_needed;
+      const bool overflowed = engine.worst(is_finite(a) ? 0 : 1, "the check for overflow") > 0;
+      report.verdict = overflowed ? Verdict::out_of_range : Verdict::not_needed;
     } else {
       report.growth =
           engine.worst(invert_and_measure(engine, *recursion, original, a), "the guard's verdict");
@@ -57,7 +60,7 @@ Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, 
     return plans_for_trtri(CostModel::of<T>(options.machine), placed[0].distribution,
                            inverses_for<T>(options), options);
   });
-  const auto engine = engine_of(grid, kernels, plans->fit.spare());
+  const auto engine = engine_of(grid, kernels, plans->fit.spare(), a.shape);
   const Distribution home{plans->home, a.placement()};
   const Distributed<T> regular = own_tile(a.distribution) == 0 ? a : copy_on(engine.net, a, home);
   const Report report = invert(engine, *plans, options, regular);

@@ -8,23 +8,28 @@
 #include <catrsm/driver/report.hpp>
 #include <catrsm/plan/plans.hpp>
 
+#include <optional>
+
 namespace catrsm::detail {
 
-/// C := α·A·B + β·C.
+/// C := α·A·B + β·C. With no β, C is overwritten.
 template <class T, class G, class Kernels>
-Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, const T& alpha, const T& beta,
-                Operands<T, 3> operands) {
-  const auto& [a, b, c] = operands;
-  if (c.empty() || a.empty() || alpha == T(0)) {
-    detail::scale(c.local, beta);
+Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, const T& alpha,
+                const std::optional<T>& beta, Operands<T, 3> operands) {
+  const Distributed<T>& a = operands[0];
+  const Distributed<T>& b = operands[1];
+  const Distributed<T>& c = operands[2];
+  const auto scale_c = [&] { beta ? detail::scale(c.local, *beta) : detail::fill(c.local, T(0)); };
+  if (c.empty() || a.empty() || cancels_the_call(alpha)) {
+    scale_c();
     return {};
   }
   // Looking up a plan would take as long as a small product does.
   const Estimate alone =
-      CostModel::of<T>(options.machine).product(real(c.rows()), real(a.cols()), real(c.cols()));
+      CostModel::of<T>(options.machine).product(Amount(c.rows()), Amount(a.cols()), Amount(c.cols()));
   if (!options.cube && options.block == 0 && is_too_short_to_share(alone.seconds, options) &&
       are_on_one_rank(operands)) {
-    detail::scale(c.local, beta);
+    scale_c();
     if (!c.local.empty()) multiply_add(kernels, alpha, a.local, b.local, c.local);
     return {{Algorithm::automatic, {}, a.cols(), c.cols(), alone.costs()}};
   }
@@ -35,7 +40,7 @@ Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, c
         options);
   });
   const auto engine = engine_of(grid, kernels, plans->fit.spare());
-  detail::scale(c.local, beta);
+  scale_c();
   if (plans->transposed) {
     multiply_3d(engine, plans->product, alpha, b.transposed(), a.transposed(), c.transposed());
   } else {
@@ -49,7 +54,7 @@ template <class T, class G, class Kernels>
 Report run_trmm(const G& grid, const Kernels& kernels, const Options& options, const T& alpha,
                 Operands<T, 2> operands) {
   const auto& [a, b] = operands;
-  if (b.empty() || alpha == T(0)) {
+  if (b.empty() || cancels_the_call(alpha)) {
     detail::scale(b.local, alpha);
     return {};
   }
@@ -58,7 +63,7 @@ Report run_trmm(const G& grid, const Kernels& kernels, const Options& options, c
     return plans_for_product(CostModel::of<T>(options.machine),
                              {placed[0].distribution, operand, operand, true, true}, options);
   });
-  triangular_multiply(engine_of(grid, kernels, plans->fit.spare()), plans->product, alpha, a, b);
+  triangular_multiply(engine_of(grid, kernels, plans->fit.spare(), a.shape), plans->product, alpha, a, b);
   return {plans->summary()};
 }
 

@@ -4,6 +4,7 @@
 
 #include <catrsm/algorithms/iterative_trsm.hpp>
 #include <catrsm/algorithms/substitution_trsm.hpp>
+#include <catrsm/core/quiet.hpp>
 #include <catrsm/driver/context.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/plan/plans.hpp>
@@ -28,6 +29,7 @@ std::optional<IterativeTrsm<T>> try_inverting(const Engine& engine, const TrsmPl
                                               const Distributed<T>& a, Report& report) {
   const SolvePlan& plan = plans.first;
   const bool guarded = plans.fallback.has_value();
+  const QuietArithmetic quiet(guarded);
   auto [inverses, growth] = invert_diagonal_blocks(engine, *plan.diagonal, plan.block, guarded, a);  // line 1
   if constexpr (Guardable<Wet<T>>) {
     if (guarded) report = {report.plan, verdict_on_blocks<Wet<T>>(growth), growth};
@@ -52,7 +54,7 @@ Report run_trsm(const G& grid, const Kernels& kernels, const Options& options, c
                 Operands<T, 2> operands) {
   const Distributed<T>& a = operands[0];
   const Distributed<T>& b = operands[1];
-  if (b.empty() || alpha == T(0)) {
+  if (b.empty() || cancels_the_call(alpha)) {
     detail::scale(b.local, alpha);
     return {};
   }
@@ -61,7 +63,7 @@ Report run_trsm(const G& grid, const Kernels& kernels, const Options& options, c
         CostModel::of<T>(options.machine),
         {placed[0].distribution, operand_beside(placed[0], placed[1]), inverses_for<T>(options)}, options);
   });
-  const auto engine = engine_of(grid, kernels, plans->fit.spare());
+  const auto engine = engine_of(grid, kernels, plans->fit.spare(), a.shape);
   const SolvePlan& plan = plans->first;
   const bool inverts = plan.algorithm == Algorithm::iterative;
   Report report{plan.summary(), verdict_unseen<T>(options, inverts)};

@@ -4,6 +4,7 @@
 #include <catrsm/core/scalar.hpp>
 #include <catrsm/kernels/kernels.hpp>
 #include <catrsm/kernels/plain_loops.hpp>
+#include <limits>
 
 #include <Eigen/Core>
 
@@ -16,14 +17,30 @@ struct EigenKernels {
   /// See Kernels.
   template <Scalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
+    multiply_add(alpha, op_a, a, op_b, b, c, detail::Order::forwards);
+  }
+
+  /// The same, with an order for the plain loops.
+  template <Scalar T>
+  void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c,
+                    detail::Order order) const {
     if constexpr (detail::BlasScalar<T>) {
+      const Index longest =
+          std::max({a.leading_dimension, b.leading_dimension, c.leading_dimension, a.cols, b.cols});
       // Packing A does not pay for one column.
-      if (c.cols > 1) return multiply_in_tiles(alpha, op_a, a, op_b, b, c);
+      if (c.cols > 1 && longest <= std::numeric_limits<EigensIndex>::max())
+        return multiply_in_tiles(alpha, op_a, a, op_b, b, c);
     }
-    detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
+    detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c, order);
   }
 
  private:
+#ifdef EIGEN_USE_BLAS
+  using EigensIndex = int;
+#else
+  using EigensIndex = Eigen::Index;
+#endif
+
   static constexpr Index tile_depth = 256;
   static constexpr Index tile_length = 1024;
 
@@ -71,7 +88,7 @@ struct EigenKernels {
                                                    ColMajor, 1>::run(a.rows, b.cols, a.cols, a.data,
                                                                      a.leading_dimension, b.data,
                                                                      b.leading_dimension, c, 1, c_stride,
-                                                                     alpha, blocking);
+                                                                     alpha, blocking, nullptr);
   }
 };
 

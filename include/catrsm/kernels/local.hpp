@@ -3,6 +3,7 @@
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/scalar.hpp>
+#include <catrsm/core/short_cuts.hpp>
 #include <span>
 
 #include <algorithm>
@@ -67,9 +68,8 @@ void fill(const Local<T>& a, const T& value) {
 /// A := α·A. As in BLAS, α = 0 overwrites, even NaN.
 template <class T>
 void scale(const Local<T>& a, const T& alpha) {
-  if (alpha == T(0)) return detail::fill(a, T(0));
-  // A dual number may compare equal to 1 and yet carry a derivative.
-  if (BlasScalar<T> && alpha == T(1)) return;
+  if (is_just(alpha, 0)) return detail::fill(a, T(0));
+  if (is_just(alpha, 1)) return;
   for_each_entry(a, [alpha](T& entry) { entry = alpha * entry; });
 }
 

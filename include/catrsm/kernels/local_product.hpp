@@ -2,15 +2,33 @@
 
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
+#include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/kernels/kernels.hpp>
 #include <catrsm/kernels/local.hpp>
 
+#include <type_traits>
 #include <vector>
 
 namespace catrsm::detail {
 
 /// The side of the tiles that a kernel copies for itself. Like a BLAS's own, they are not metered.
 inline constexpr Index scratch_side = 128;
+
+/// The user's kernels, which add up their terms in this order if they can be told to.
+template <class Kernels>
+struct Ordered {
+  const Kernels& kernels;
+  Order order;
+
+  template <class T>
+  void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
+    if constexpr (std::is_same_v<Kernels, EigenKernels>) {
+      kernels.multiply_add(alpha, op_a, a, op_b, b, c, order);
+    } else {
+      kernels.multiply_add(alpha, op_a, a, op_b, b, c);
+    }
+  }
+};
 
 template <class T>
 Block<const T> stored_block(const Local<T>& a) {

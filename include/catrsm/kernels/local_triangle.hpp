@@ -2,6 +2,8 @@
 
 // Triangular work on one rank, by halving, so that nearly all of it is gemm.
 
+#include <catrsm/core/quotient.hpp>
+#include <catrsm/kernels/finite.hpp>
 #include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/local_product.hpp>
 #include <catrsm/kernels/shape.hpp>
@@ -12,7 +14,8 @@ namespace catrsm::detail {
 template <class T>
 Halves local_halves(const Local<T>& a, Shape shape) {
   const Index unit = a.rows > small_triangle_rows<T> ? small_triangle_rows<T> : 1;
-  return halves(shape, a.rows, round_up(a.rows / 2, unit));
+  const Index first = round_up(a.rows / 2, unit);
+  return halves(shape, a.rows, shape.kind == Shape::lower ? first : a.rows - first);
 }
 
 /// B := A⁻¹·B, by substitution, or A·B.
@@ -42,11 +45,12 @@ void apply_triangle(const Kernels& kernels, const Local<T>& a, Shape shape, cons
 template <class T, class Kernels>
 void invert_locally(const Kernels& kernels, const Local<T>& a, Shape shape) {
   if (a.rows <= 1) {
-    if (!shape.unit) for_each_entry(a, [](T& entry) { entry = T(1) / entry; });
+    if (!shape.unit) for_each_entry(a, [](T& entry) { entry = quotient(T(1), entry); });
     return;
   }
   // Lanes make up for the zeros that this works through.
-  if (has_lanes<T> && a.rows <= small_triangle_rows<T>) return invert_small_triangle(a, shape);
+  if (has_lanes<T> && a.rows <= small_triangle_rows<T> && can_meet_zeros(a, shape))
+    return invert_small_triangle(a, shape);
   const auto [first, second] = local_halves(a, shape);
   const Local<T> off_diagonal = a.block(second, first);
   invert_locally(kernels, a.block(first, first), shape);

@@ -6,6 +6,7 @@
 #include <Eigen/Core>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
+#include <catrsm/core/quotient.hpp>
 #include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/shape.hpp>
 #include <vector>
@@ -61,7 +62,7 @@ void copy_block(const Local<T>& from, const Local<T>& to) {
     return;
   }
   constexpr Index side = 4;
-  using Tile = Eigen::Matrix<T, side, side>;
+  using Tile = Eigen::Matrix<T, side, side, Eigen::ColMajor>;
   using Placed = Eigen::Map<Tile, Eigen::Unaligned, Eigen::OuterStride<>>;
   const Index rows = from.rows / side * side;
   const Index cols = from.cols / side * side;
@@ -84,14 +85,15 @@ void apply_to_vector(const Local<T>& a, Shape shape, Entry x) {
   const bool downwards = (shape.kind == Shape::lower) == (action == Action::solve);
   for (Index step = 0; step < a.rows; ++step) {
     const Index i = downwards ? step : a.rows - 1 - step;
-    const Range others = shape.kind == Shape::lower ? Range{0, i} : Range{i + 1, a.rows};
+    const Index along = downwards ? 1 : -1;
     Value sum = x(i);
+    // The terms are in LAPACK's order, which for an upper triangle mirrors that for a lower one.
     if constexpr (action == Action::solve) {
-      for (Index j = others.begin; j < others.end; ++j) sum = sum - Value(x(j) * a.value(i, j));
-      if (!shape.unit) sum = sum / a.value(i, i);
+      for (Index j = i - along * step; j != i; j += along) sum = sum - Value(x(j) * a.value(i, j));
+      if (!shape.unit) sum = quotient(sum, a.value(i, i));
     } else {
       if (!shape.unit) sum = sum * a.value(i, i);
-      for (Index j = others.begin; j < others.end; ++j) sum = sum + Value(x(j) * a.value(i, j));
+      for (Index j = i + along; j >= 0 && j < a.rows; j += along) sum = sum + Value(x(j) * a.value(i, j));
     }
     x(i) = sum;
   }
@@ -101,7 +103,8 @@ template <Action action, class T>
 void apply_in_lanes(const Local<T>& a, Shape shape, const Local<T>& b) {
   std::array<Lanes<T>, small_triangle_rows<T>> rows;
   const Local<T> lanes{rows.front().lane.data(), b.rows, b.cols, Lanes<T>::count, true};
-  if (b.cols < Lanes<T>::count) std::fill_n(rows.begin(), b.rows, Lanes<T>{});
+  // Spare lanes repeat the first column, so that they raise no flag of their own.
+  for (Index i = 0; i < b.rows && b.cols < Lanes<T>::count; ++i) rows[i].lane.fill(b(i, 0));
   copy_block(b, lanes);
   apply_to_vector<action>(a, shape, [&](Index i) -> Lanes<T>& { return rows[i]; });
   copy_block(lanes, b);

@@ -28,6 +28,12 @@ bool are_on_one_rank(const Operands<T, Count>& operands) {
          });
 }
 
+/// This rank's piece, as a whole matrix on a grid of this rank alone.
+template <class T>
+Distributed<T> own_piece(const Distributed<T>& a, const Placement& alone) {
+  return {{{Axis::whole(a.local.rows), Axis::whole(a.local.cols)}, alone}, a.local, a.shape, a.storage};
+}
+
 /// The same entries, on the least part of the grid that has them all, unless that is the whole grid.
 template <class T, std::size_t Count>
 std::optional<Operands<T, Count>> confined(const Operands<T, Count>& operands) {

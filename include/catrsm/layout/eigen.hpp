@@ -19,11 +19,15 @@ bool is_root(const G& grid) {
   return grid.my_row() == 0 && grid.my_col() == 0;
 }
 
-/// A matrix that lies wholly on the root.
-template <class T, class G>
-MatrixView<T, G> on_root(const G& grid, Index rows, Index cols, T* data) {
-  constexpr Index all = std::numeric_limits<Index>::max();
-  return catrsm::view(grid, rows, cols, data, rows, BlockCyclic{all, all});
+/// An Eigen matrix, which lies wholly on the root.
+template <class Plain, class G>
+auto on_root(const G& grid, Index rows, Index cols, Plain& a) {
+  constexpr BlockCyclic whole{std::numeric_limits<Index>::max()};
+  if constexpr (Plain::IsRowMajor) {
+    return catrsm::transpose(catrsm::view(grid, cols, rows, a.data(), cols, whole));
+  } else {
+    return catrsm::view(grid, rows, cols, a.data(), rows, whole);
+  }
 }
 
 /// The root's size, on every rank of the grid.
@@ -39,7 +43,7 @@ template <class Dense, class To>
 void spread(const Eigen::MatrixBase<Dense>& a, std::array<Index, 2> size, const To& to) {
   using Plain = Eigen::MatrixX<typename Dense::Scalar>;
   if constexpr (std::is_same_v<Dense, Plain>) {
-    catrsm::redistribute(on_root(to.grid(), size[0], size[1], a.derived().data()), to);
+    catrsm::redistribute(on_root(to.grid(), size[0], size[1], a.derived()), to);
   } else {
     Plain plain;
     if (is_root(to.grid())) plain = a;
@@ -75,12 +79,14 @@ auto scatter(const G& grid, const Eigen::MatrixBase<Dense>& a) {
   return catrsm::scatter(grid, a, detail::default_layout(grid));
 }
 
-/// The whole matrix on the root, and an empty one elsewhere. Collective over the grid; throws
-/// InvalidArgument or OutOfMemory on every rank.
+/// The whole matrix on the root, and an empty one elsewhere, which for one column is an empty column, and
+/// else for one row an empty row. Collective over the grid; throws InvalidArgument or OutOfMemory on every
+/// rank.
 template <DistributedMatrix M>
   requires std::default_initializable<detail::ValueOf<M>>
 Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
   Eigen::MatrixX<detail::ValueOf<M>> whole;
+  whole.resize(a.rows() == 1 && a.cols() != 1 ? 1 : 0, a.cols() == 1 ? 1 : 0);
   detail::Agreement agreement("gather");
   detail::check_operand(agreement, "the matrix", a.view());
   try {
@@ -92,7 +98,7 @@ Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
   if (detail::settle(agreement, a.grid())) {
     detail::move(detail::network_of(a.grid(), detail::least_default_workspace),
                  detail::Access::entries(a.view()),
-                 detail::Access::entries(detail::on_root(a.grid(), a.rows(), a.cols(), whole.data())));
+                 detail::Access::entries(detail::on_root(a.grid(), a.rows(), a.cols(), whole)));
   }
   return whole;
 }

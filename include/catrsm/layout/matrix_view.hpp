@@ -31,6 +31,15 @@ class MatrixView {
   MatrixView(const MatrixView<Writable, G>& writable)
       : MatrixView(writable.grid(), detail::Access::entries(writable), detail::Access::fault(writable)) {}
 
+  /// Assigning to a view makes it stand for another matrix, and copies no entries. So it takes a named view:
+  /// for `A.block(...) = B.block(...)`, call `redistribute`.
+  MatrixView(const MatrixView&) = default;
+  MatrixView(MatrixView&&) = default;
+  MatrixView& operator=(const MatrixView&) & = default;
+  MatrixView& operator=(MatrixView&&) & = default;
+  template <class to_copy_entries_call_redistribute>
+  void operator=(to_copy_entries_call_redistribute&&) && = delete;
+
   /// The size of the whole matrix, its grid, and the view itself, as a Matrix gives them.
   Index rows() const { return entries_.rows(); }
   Index cols() const { return entries_.cols(); }
@@ -96,17 +105,18 @@ using GridOf = typename ViewOf<M>::GridType;
 template <class M>
 using ConstViewOf = MatrixView<const ValueOf<M>, GridOf<M>>;
 
-template <class G, class L>
-Distribution distribution_of(const G& grid, Index rows, Index cols, const L& layout) {
+template <class L>
+Distribution distribution_of(const Placement& grid, Index rows, Index cols, const L& layout) {
   if (rows < 0 || cols < 0) throw InvalidArgument(text("a matrix cannot be ", rows, " x ", cols));
   return {{to_axis(layout.rows(rows, grid.rows()), rows, grid.rows()),
            to_axis(layout.cols(cols, grid.cols()), cols, grid.cols())},
-          Access::state(grid).placement};
+          grid};
 }
 
 template <class T, class G>
 MatrixView<T, G> faulty_view(const G& grid, const char* fault) {
-  const Distributed<std::remove_const_t<T>> nothing{distribution_of(grid, 0, 0, Blocked{}), {}};
+  const Distributed<std::remove_const_t<T>> nothing{
+      distribution_of(Access::state(grid).placement, 0, 0, Blocked{}), {}};
   return Access::make<MatrixView<T, G>>(grid, nothing, fault);
 }
 
@@ -130,7 +140,8 @@ MatrixView<T, G> view(const G& grid, Index rows, Index cols, T* data, Index lead
                       const L& layout) {
   using Value = std::remove_const_t<T>;
   try {
-    const auto distribution = detail::distribution_of(grid, rows, cols, layout);
+    const auto distribution =
+        detail::distribution_of(detail::Access::state(grid).placement, rows, cols, layout);
     const detail::Local<Value> local{const_cast<Value*>(data), distribution.local_rows(),
                                      distribution.local_cols(), leading_dimension};
     if (!local.empty() && leading_dimension < local.rows) {

@@ -51,9 +51,8 @@ void deliver(const Net& net, const Pattern& pattern, const Manifest& outgoing, s
   if (pattern.fan() > 2) {
     const Group group = pattern.group_around(net.comm.rank());
     if (group.size() == 1) return;
-    const Shuffle shuffle{group.size(), pattern.fan(), static_cast<double>(pattern.most() * bytes_of<T>)};
-    const Route route =
-        shuffle.relay_workspace() <= static_cast<double>(net.spare_bytes) ? shuffle.route() : Route::direct;
+    const Shuffle shuffle{group.size(), pattern.fan(), pattern.most() * bytes_of<T>};
+    const Route route = shuffle.relay_workspace() <= net.spare_bytes ? shuffle.route() : Route::direct;
     if (route == Route::relayed || pattern.fan() >= group.size()) {
       return net.collectives.all_to_all(net.comm, group, out, in, pattern.traffic(group, route));
     }

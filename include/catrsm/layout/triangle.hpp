@@ -18,6 +18,14 @@ struct Triangle {
   View matrix;
   Half half = Half::lower;
   Diagonal diagonal = Diagonal::stored;
+
+  // As for a view. An aggregate cannot declare the constructor that clang would like to see beside these.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-copy"
+  Triangle& operator=(const Triangle&) & = default;
+#pragma GCC diagnostic pop
+  template <class to_copy_entries_call_redistribute>
+  void operator=(to_copy_entries_call_redistribute&&) && = delete;
 };
 
 /// The triangle of A that `half` names.

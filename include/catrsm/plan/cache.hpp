@@ -24,7 +24,10 @@ inline std::int64_t fingerprint(const Options& options) {
       .value();
 }
 inline std::int64_t fingerprint(const CostModel& model) {
-  return Hash{}.add(fingerprint(model.machine), model.entry_bytes, model.flop_weight).value();
+  return Hash{}
+      .add(model.per_message, model.per_word, model.per_flop, model.per_copy, model.entry_bytes,
+           model.flop_weight)
+      .value();
 }
 inline std::int64_t fingerprint(const Partition& a) {
   return Hash{}.add(a.rows.hash(), a.cols.hash()).value();

@@ -38,12 +38,12 @@ namespace catrsm::detail {
 }
 
 /// The paper's cost of MM on a cube, for an A that has `fill` of its entries, and so many columns of B.
-inline double rough_time(const CostModel& model, const Partition& a, double fill, Index columns,
+inline Amount rough_time(const CostModel& model, const Partition& a, Amount fill, Index columns,
                          const Cube& cube) {
-  const double height = real(ceil_div(a.rows.size(), cube.rows));
-  const double depth = real(ceil_div(a.cols.size(), cube.inner));
-  const double width = real(ceil_div(columns, cube.layers));
-  const auto spread = [&](int copies, double count, bool moves) {
+  const Amount height = Amount(ceil_div(a.rows.size(), cube.rows));
+  const Amount depth = Amount(ceil_div(a.cols.size(), cube.inner));
+  const Amount width = Amount(ceil_div(columns, cube.layers));
+  const auto spread = [&](int copies, Amount count, bool moves) {
     return model.send(ceil_log2(copies) + (moves ? 1 : 0), count * (copies - (moves ? 0 : 1)) / copies)
         .seconds;
   };
@@ -55,12 +55,13 @@ inline double rough_time(const CostModel& model, const Partition& a, double fill
 
 /// The cubes that are worth costing in full: the best by that formula; the one on which C stays where it is,
 /// which copies the least; and those of one layer, which need the least workspace.
-[[gnu::cold]] inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, double fill,
+[[gnu::cold]] inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, Amount fill,
                                                  Index columns, std::size_t count) {
   std::vector<Cube> cubes = cubes_for(a.sides());
   // Times are not negative, so their bits are in their order.
-  sort_by(cubes,
-          [&](const Cube& cube) { return std::bit_cast<Index>(rough_time(model, a, fill, columns, cube)); });
+  sort_by(cubes, [&](const Cube& cube) {
+    return std::bit_cast<Index>(static_cast<double>(rough_time(model, a, fill, columns, cube)));
+  });
   cubes.resize(std::min(count, cubes.size()));
   const Sides even = squarest(a.sides().ranks());
   const auto [rows, cols] = a.sides();

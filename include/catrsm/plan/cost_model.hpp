@@ -18,10 +18,8 @@
 
 namespace catrsm::detail {
 
-inline double real(Index count) { return static_cast<double>(count); }
-
 /// A bound on the entries of one piece.
-inline double entries(const Partition& a) { return real(a.rows.most()) * real(a.cols.most()); }
+inline Amount entries(const Partition& a) { return Amount(a.rows.most()) * Amount(a.cols.most()); }
 
 /// The leading rows and columns, as a stand-in for any block of that size.
 inline Partition corner(const Partition& a, Index rows, Index cols) {
@@ -29,26 +27,26 @@ inline Partition corner(const Partition& a, Index rows, Index cols) {
 }
 
 /// The share of the fullest piece that a triangle takes up: a half, and more if its blocks are few.
-inline double triangle_fill(const Partition& a) {
-  const double lead = real(a.rows.period() - a.rows.block() + a.cols.period() - a.cols.block()) / 2;
-  return std::min(1.0, 0.5 + 0.5 * (lead + 1) / real(std::max<Index>(1, a.rows.size())));
+inline Amount triangle_fill(const Partition& a) {
+  const Amount lead = Amount(a.rows.period() - a.rows.block() + a.cols.period() - a.cols.block()) / 2;
+  return std::min<Amount>(1, 0.5 + 0.5 * (lead + 1) / Amount(std::max<Index>(1, a.rows.size())));
 }
 
 /// About how many parts of `to` share indices with one part of `from`.
-inline double fan(const Axis& from, const Axis& to) {
+inline Amount fan(const Axis& from, const Axis& to) {
   if (to.parts() == 1 || from.size() == 0) return 1;
-  if (!from.regular() || !to.regular()) return std::min(real(to.parts()), real(from.most()));
-  if (from.parts() == 1) return std::min(real(to.parts()), real(ceil_div(from.size(), to.block())));
+  if (!from.regular() || !to.regular()) return std::min(Amount(to.parts()), Amount(from.most()));
+  if (from.parts() == 1) return std::min(Amount(to.parts()), Amount(ceil_div(from.size(), to.block())));
   const Index small = std::min(from.block(), to.block());
   const bool nested =
       from.block() % small == 0 && to.block() % small == 0 && (from.first() - to.first()) % small == 0;
   const Index for_each_block = ceil_div(std::min(from.block(), from.size()), to.block()) + (nested ? 0 : 1);
   const Index blocks =
       std::min(ceil_div(from.size(), from.period()), to.period() / std::gcd(from.period(), to.period()));
-  return std::min(real(to.parts()), real(blocks) * real(for_each_block));
+  return std::min(Amount(to.parts()), Amount(blocks) * Amount(for_each_block));
 }
 
-inline double fan(const Partition& from, const Partition& to) {
+inline Amount fan(const Partition& from, const Partition& to) {
   return fan(from.rows, to.rows) * fan(from.cols, to.cols);
 }
 
@@ -65,115 +63,115 @@ struct Among {
 };
 
 struct CostModel {
-  Machine machine;
-  double entry_bytes;
-  double flop_weight;  ///< the time of a multiply-add, in those of doubles
+  Amount per_message, per_word, per_flop, per_copy;  ///< as in Machine
+  Amount entry_bytes;
+  Amount flop_weight;  ///< the time of a multiply-add, in those of doubles
 
   template <class T>
   static CostModel of(const Machine& machine) {
-    const double bytes = real(bytes_of<T>);
+    const Amount bytes = Amount(bytes_of<T>);
     const bool is_complex = !is_self_conjugate<Wet<T>>;
-    constexpr double without_vectors = 8;
-    return {machine, bytes,
+    constexpr Amount without_vectors = 8;
+    return {Amount::of(machine.per_message),
+            Amount::of(machine.per_word),
+            Amount::of(machine.per_flop),
+            Amount::of(machine.per_copy),
+            bytes,
             bytes / word_bytes * (is_complex ? 2 : 1) * (BlasScalar<Wet<T>> ? 1 : without_vectors)};
   }
 
-  double bytes(double count) const { return count * entry_bytes; }
-  double bytes(const Partition& a) const { return bytes(entries(a)); }
+  Amount bytes(Amount count) const { return count * entry_bytes; }
+  Amount bytes(const Partition& a) const { return bytes(entries(a)); }
 
   /// Seconds, with the first touch of the workspace.
-  double time(const Estimate& step) const {
-    return step.seconds + step.bytes / word_bytes * machine.per_copy / 4;
-  }
+  Amount time(const Estimate& step) const { return step.seconds + step.bytes / word_bytes * per_copy / 4; }
 
   /// Whether a step is to be preferred. Of two that are over the budget, the leaner is.
-  bool prefers(const Estimate& a, const Estimate& b, double budget) const {
+  bool prefers(const Estimate& a, const Estimate& b, Amount budget) const {
     return a.bytes <= budget && b.bytes <= budget ? time(a) < time(b) : a.bytes < b.bytes;
   }
 
-  Estimate copy(double count) const { return {0, 0, 0, bytes(count) / word_bytes * machine.per_copy}; }
+  Estimate copy(Amount count) const { return {0, 0, 0, bytes(count) / word_bytes * per_copy}; }
 
-  Estimate arithmetic(double flops) const { return {0, 0, flops, flops * flop_weight * machine.per_flop}; }
+  Estimate arithmetic(Amount flops) const { return {0, 0, flops, flops * flop_weight * per_flop}; }
 
-  Estimate send(double messages, double count) const {
-    const double words = bytes(count) / word_bytes;
-    return {messages, words, 0, messages * machine.per_message + words * machine.per_word};
+  Estimate send(Amount messages, Amount count) const {
+    const Amount words = bytes(count) / word_bytes;
+    return {messages, words, 0, messages * per_message + words * per_word};
   }
 
   /// A gemm copies its factors and passes over its result, which is what slows thin ones.
-  Estimate product(double rows, double inner, double cols, double fill = 1) const {
-    constexpr double depth_of_a_pass = 384;
-    const double passes = std::ceil(inner / depth_of_a_pass);
+  Estimate product(Amount rows, Amount inner, Amount cols, Amount fill = 1) const {
+    constexpr Index depth_of_a_pass = 384;
+    const Amount passes = ceil_div(inner.whole(), depth_of_a_pass);
     return arithmetic(fill * rows * inner * cols) +
            copy(fill * rows * inner + inner * cols + passes * rows * cols / 2);
   }
 
   /// The small blocks along the diagonal of a triangle cost more than their flops.
-  Estimate along_diagonal(double rows, double cols) const {
-    constexpr double fewest_columns = 32;
+  Estimate along_diagonal(Amount rows, Amount cols) const {
+    constexpr Amount fewest_columns = 32;
     return copy(rows * std::max(cols, fewest_columns) * 4);
   }
 
-  Estimate local_solve(double rows, double cols) const {
+  Estimate local_solve(Amount rows, Amount cols) const {
     return product(rows, rows, cols, 0.5) + along_diagonal(rows, cols);
   }
 
   /// The time that a step spends waiting for its messages.
-  double waiting(const Estimate& step) const {
-    return step.messages * machine.per_message + step.words * machine.per_word;
-  }
+  Amount waiting(const Estimate& step) const { return step.messages * per_message + step.words * per_word; }
 
   /// As much of that as a product of these sides can fill: a Backlog starts no slice for a short wait.
-  double fillable(const Estimate& step, double rows, double inner, double cols) const {
-    const double a_wait = latency_bytes + word_bytes * step.words / std::max(step.messages, 1.0);
-    const double least_wait = bytes(std::min({rows * inner, inner * cols, rows * cols})) / 2;
-    const double share = a_wait < least_wait ? a_wait / least_wait : 1;
-    return share * std::sqrt(share) * waiting(step);
+  Amount fillable(const Estimate& step, Amount rows, Amount inner, Amount cols) const {
+    const Amount a_wait = latency_bytes + word_bytes * step.words / std::max<Amount>(step.messages, 1);
+    const Amount least_wait = bytes(std::min({rows * inner, inner * cols, rows * cols})) / 2;
+    const Amount share = a_wait < least_wait ? a_wait / least_wait : 1;
+    return share * sqrt(share) * waiting(step);
   }
 
   /// The same step, with local work done during `seconds` of its waiting. Not all of that is gained, since
   /// within a node it is the processor that moves a message.
-  static Estimate overlapped(Estimate step, double seconds) {
-    constexpr double gained = 0.7;
+  static Estimate overlapped(Estimate step, Amount seconds) {
+    constexpr Amount gained = 0.7;
     step.seconds -= gained * seconds;
     return step;
   }
 
-  Estimate local_inverse(double rows) const {
+  Estimate local_inverse(Amount rows) const {
     return arithmetic(rows * rows * rows / 6) + copy(6 * rows * rows);
   }
 
   /// A move in which a rank has `partners`, and sends or receives up to these entries.
-  Estimate move(double partners, double sent, double received, double fill, Among among) const {
-    const int fan = static_cast<int>(std::min(partners, real(among.ranks)));
+  Estimate move(Amount partners, Amount sent, Amount received, Amount fill, Among among) const {
+    const int fan = static_cast<int>(std::min<Index>(partners.whole(), among.ranks));
     const bool closed = among.closed || fan == among.ranks;
-    const double most = std::max(sent, received);
+    const Amount most = std::max(sent, received);
     const Shuffle shuffle{closed ? fan : among.ranks, fan, bytes(most)};
-    const double kept = closed ? std::min(sent, received) / fan : 0;
+    const Amount kept = closed ? std::min(sent, received) / fan : 0;
     const Estimate sending = shuffle.route() == Route::relayed
                                  ? send(ceil_log2(shuffle.group), fill * most * ceil_log2(shuffle.group) / 2)
                                  : send(closed ? fan - 1 : fan, fill * (most - kept));
     return (sending + copy(fill * (sent + received - kept) + bookkeeping)).holding(bytes(sent + received));
   }
 
-  Estimate move(const Partition& from, const Partition& to, Among among, double fill = 1) const {
+  Estimate move(const Partition& from, const Partition& to, Among among, Amount fill = 1) const {
     return move(std::max(fan(from, to), fan(to, from)), entries(from), entries(to), fill, among);
   }
 
   /// `total` entries on `members` ranks, none with more than `share`. A reduce-scatter sends the same.
   /// Of a triangle, the fullest half of the members has up to three quarters, and so on.
-  Estimate allgather(int members, double total, double share, bool triangular = false) const {
+  Estimate allgather(int members, Amount total, Amount share, bool triangular = false) const {
     if (members == 1) return {};
     if (is_lopsided(members, bytes(total), bytes(share)))
       return send(3 * ceil_log2(members), 3 * total - share) + copy(share + bookkeeping);
-    const double mean = total / members;
-    const double holders = std::clamp(2 * total / std::max(share, 1.0), 1.0, real(members));
-    double count = 0;
+    const Amount mean = total / members;
+    const Amount holders = std::clamp<Amount>(2 * total / std::max<Amount>(share, 1), 1, members);
+    Amount count = 0;
     for (int width = 1; width < members; width *= 2) {
-      const double senders = std::min(width, members - width);
-      const double others = std::max(0.0, 1 - senders / holders);
+      const Amount senders = std::min(width, members - width);
+      const Amount others = std::max<Amount>(0, 1 - senders / holders);
       // Among several neighbours, few have the largest share.
-      const double likely = senders * mean + std::sqrt(senders) * std::max(0.0, share - mean);
+      const Amount likely = senders * mean + sqrt(senders) * std::max<Amount>(0, share - mean);
       count +=
           triangular ? std::min(total * (1 - others * others), share * senders) : std::min(total, likely);
     }
@@ -182,10 +180,10 @@ struct CostModel {
 
   /// `in_shares` says that the source already lies as the allgather wants it. The result is workspace.
   Estimate replicate(const Partition& source, const Partition& face, int copies, Among among, bool in_shares,
-                     double fill = 1) const {
+                     Amount fill = 1) const {
     const Partition shares = face.split_like(source, copies);
     const bool triangular = fill < 1;
-    const double share = entries(shares) * (triangular ? std::max(fill, triangle_fill(shares)) : 1);
+    const Amount share = entries(shares) * (triangular ? std::max(fill, triangle_fill(shares)) : 1);
     Estimate all = allgather(copies, fill * entries(face), share, triangular);
     if (copies > 1 && (triangular || !is_in_place(face, shares))) {
       const bool turns = !triangular && copies >= fewest_copies_to_turn &&
@@ -202,7 +200,7 @@ struct CostModel {
                   bool in_shares) const {
     const Partition shares = face.split_like(target, copies);
     Estimate all = allgather(copies, entries(face), entries(shares));
-    const double additions = all.words * word_bytes / entry_bytes + entries(target);
+    const Amount additions = all.words * word_bytes / entry_bytes + entries(target);
     all += Estimate{0, 0, additions, copy(2 * additions).seconds};
     if (copies > 1) all += copy(entries(face));
     if (!in_shares) all += move(shares, target, among);
@@ -211,7 +209,7 @@ struct CostModel {
   }
 
   /// Working out any move or allgather takes about as long as copying this many entries.
-  static constexpr double bookkeeping = 4000;
+  static constexpr Amount bookkeeping = 4000;
 };
 
 }  // namespace catrsm::detail

@@ -39,13 +39,14 @@ struct Deal {
       : blocks(ceil_div(a.rows.size(), size)), teams(teams_for(corner(a, size, size), blocks)) {
     const Partition block = corner(a, size, size);
     dealt = teams.of_a(block);
-    turns = real(ceil_div(blocks, teams.cube.layers));
+    turns = Amount(ceil_div(blocks, teams.cube.layers));
     bytes = turns * model.bytes(dealt);
-    const double on_grid =
-        std::min(real(blocks) * entries(block), real(a.rows.most()) * real(block.cols.most()));
-    const double blocks_held = std::min(real(blocks), real(ceil_div(a.rows.most(), block.rows.most()) + 1));
-    const double partners =
-        std::max(std::min(blocks_held, real(teams.cube.layers)) * fan(block, dealt), fan(dealt, block));
+    const Amount on_grid =
+        std::min(Amount(blocks) * entries(block), Amount(a.rows.most()) * Amount(block.cols.most()));
+    const Amount blocks_held =
+        std::min(Amount(blocks), Amount(ceil_div(a.rows.most(), block.rows.most()) + 1));
+    const Amount partners =
+        std::max(std::min(blocks_held, Amount(teams.cube.layers)) * fan(block, dealt), fan(dealt, block));
     cost = model.move(partners, on_grid, turns * entries(dealt), triangle_fill(block),
                       {a.sides().ranks(), coarsens(teams.cube, a.sides()) && teams.tile == 0});
   }
@@ -53,8 +54,8 @@ struct Deal {
   Index blocks;
   Tiling teams;
   Partition dealt;   ///< one block on its team
-  double turns = 0;  ///< the blocks that a team gets
-  double bytes = 0;  ///< that those take on a rank
+  Amount turns = 0;  ///< the blocks that a team gets
+  Amount bytes = 0;  ///< that those take on a rank
   Estimate cost;     ///< of dealing them, or of collecting them
 };
 
@@ -72,23 +73,23 @@ struct InversionPlan {
 };
 
 /// The fastest plan within `budget` bytes, or else the leanest. `cube` is for the top level's products.
-[[gnu::cold]] inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, double budget,
+[[gnu::cold]] inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, Amount budget,
                                                   Index chosen_base, const std::optional<Cube>& cube = {}) {
   const Index size = a.rows.size();
   const int ranks = a.sides().ranks();
-  InversionPlan whole{{}, size, model.local_inverse(real(size))};
+  InversionPlan whole{{}, size, model.local_inverse(Amount(size))};
   if (ranks == 1) return whole;
   whole.cost += model.replicate(a, Tiling{}.of_a(a), ranks, {ranks}, true, 0.5);
   if (size <= std::max<Index>(1, chosen_base)) return whole;
   const bool must_halve = chosen_base > 0 || cube;
-  const double halving_at_least = model.send(2 * ceil_log2(ranks) + 2, 0).seconds;
+  const Amount halving_at_least = model.send(2 * ceil_log2(ranks) + 2, 0).seconds;
   if (!must_halve && whole.cost.bytes <= budget && model.time(whole.cost) <= halving_at_least) return whole;
 
   const Index half = ceil_div(size, 2);
   const Deal deal(model, a, half);
   InversionPlan plan = plan_inversion(model, deal.dealt, budget - deal.bytes, chosen_base);
   const Partition quarter = corner(a, half, half);
-  const double y_bytes = model.bytes(quarter);
+  const Amount y_bytes = model.bytes(quarter);
   const auto product = [&](const Partition& m) {
     return plan_product(model, {m, {m}, {m}, true}, budget - y_bytes, cube);
   };
@@ -102,9 +103,9 @@ struct InversionPlan {
 /// Measuring the growth of one block on its team. The copy of the block is not included.
 inline Estimate growth_cost(const CostModel& model, const Partition& block) {
   const Sides team = block.sides();
-  const double length = real(std::max(block.rows.most(), block.cols.most())) * word_bytes;
-  const double passes = team.ranks() == 1 ? 0 : 3 * ceil_log2(team.cols) + 2 * ceil_log2(team.rows) + 2;
-  constexpr double most_vectors = 8;
+  const Amount length = Amount(std::max(block.rows.most(), block.cols.most())) * word_bytes;
+  const Amount passes = team.ranks() == 1 ? 0 : 3 * ceil_log2(team.cols) + 2 * ceil_log2(team.rows) + 2;
+  constexpr Amount most_vectors = 8;
   return (model.send(passes, team.ranks() == 1 ? 0 : 5 * length / model.entry_bytes) +
           model.copy(4 * triangle_fill(block) * entries(block)))
       .holding(most_vectors * length);

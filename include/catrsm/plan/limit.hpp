@@ -12,9 +12,9 @@
 namespace catrsm::detail {
 
 /// `share` is the bytes of the operands on one rank.
-inline double workspace_limit(const Options& options, double share) {
-  return options.workspace_limit > 0 ? static_cast<double>(options.workspace_limit)
-                                     : std::max(static_cast<double>(least_default_workspace), 3 * share);
+inline Amount workspace_limit(const Options& options, Amount share) {
+  return options.workspace_limit > 0 ? Amount(options.workspace_limit)
+                                     : std::max<Amount>(least_default_workspace, 3 * share);
 }
 
 /// Every rank throws this alike, before it touches anything.
@@ -33,15 +33,15 @@ class NoPlanFits : public OutOfMemory {
 
 /// How a call's plans stand to the limit.
 struct Fit {
-  double limit = 0;
-  double needed = 0;
+  Amount limit = 0;
+  Amount needed = 0;
 
   bool holds() const { return needed <= limit; }
 
   /// The bytes that are left unused. Throws if there are too few.
   Index spare() const {
-    if (!holds()) throw NoPlanFits(whole_bytes(limit), whole_bytes(needed));
-    return whole_bytes(limit - needed);
+    if (!holds()) throw NoPlanFits(limit.whole(), needed.whole());
+    return (limit - needed).whole();
   }
 };
 

@@ -27,15 +27,15 @@ struct TrsmPlans {
   std::optional<SolvePlan> fallback;  ///< if the guard may reject the first
   Fit fit{};
 
-  double seconds() const { return first.cost().seconds; }
+  Amount seconds() const { return first.cost().seconds; }
 };
 
 inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& model, const SolveProblem& problem,
                                                        const Options& options) {
   const auto make = [&] {
-    const double limit = workspace_limit(options, model.bytes(problem.a) + model.bytes(problem.b));
+    const Amount limit = workspace_limit(options, model.bytes(problem.a) + model.bytes(problem.b));
     TrsmPlans plans{plan_solve(model, problem, options, limit), {}};
-    double needed = plans.first.cost().bytes;
+    Amount needed = plans.first.cost().bytes;
     if (plans.first.algorithm == Algorithm::iterative && problem.inverses == Inverses::guarded) {
       plans.fallback = plan_fallback(model, problem, limit);
       needed = std::max(needed, plans.fallback->cost().bytes);
@@ -51,11 +51,11 @@ inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& model, c
 /// A prepared sweep, fitted to the B of one solve. Its fallback is a solve of its own.
 inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& model,
                                                            const SolveProblem& problem,
-                                                           const SolvePlan& prepared, double limit) {
+                                                           const SolvePlan& prepared, Amount limit) {
   const auto make = [&] {
     TrsmPlans plans{with_panels(model, problem, prepared, limit), {}};
     plans.first.setup = {};
-    double needed = plans.first.solve.bytes;
+    Amount needed = plans.first.solve.bytes;
     if (prepared.algorithm == Algorithm::iterative && problem.inverses == Inverses::guarded) {
       plans.fallback = plan_fallback(model, {problem.a, problem.b}, limit - prepared.setup_bytes);
       needed = std::max(needed, plans.fallback->cost().bytes);
@@ -76,7 +76,7 @@ struct GemmPlans {
   bool transposed = false;  ///< as Cᵀ += Bᵀ·Aᵀ, so that it is B whose blocks can stay where they are
   Fit fit{};
 
-  double seconds() const { return product.cost.seconds; }
+  Amount seconds() const { return product.cost.seconds; }
 
   Plan summary() const {
     return {Algorithm::automatic, product.tiling.cube, product.depth, product.width, product.cost.costs()};
@@ -88,7 +88,7 @@ inline std::shared_ptr<const GemmPlans> plans_for_product(const CostModel& model
                                                           const Options& options) {
   const auto make = [&] {
     const auto& [a, b, c, triangular, copies_b] = problem;
-    const double limit =
+    const Amount limit =
         workspace_limit(options, model.bytes(a) + model.bytes(b) + (copies_b ? 0 : model.bytes(c)));
     GemmPlans plans{plan_product(model, problem, limit, options.cube, options.block)};
     if (!triangular && !options.cube) {
@@ -110,22 +110,49 @@ inline std::shared_ptr<const GemmPlans> plans_for_product(const CostModel& model
                     make);
 }
 
-/// Inverting by solving for the columns of the identity, a panel at a time.
+/// Inverting by solving for the columns of the identity, a panel at a time. A panel's diagonal block is
+/// inverted in the same way, and by the same plans.
 struct ColumnsPlan {
+  /// Each panel skips the rows above it, and a few large ones take the fewest messages.
+  static constexpr Index fewest_panels = 4;
+
+  Index base = 1;  ///< the most rows that every rank inverts for itself
   Index width = 1;
-  SolvePlan solve;
-  Estimate cost;
+  ProductPlan product{};
+  SolvePlan solve{};
+  Estimate cost{};
+
+  Index width_for(Index size) const { return std::min(width, std::max(base, ceil_div(size, fewest_panels))); }
 };
 
-inline ColumnsPlan plan_columns(const CostModel& model, const Partition& a, double budget) {
-  // Each panel skips the rows above it, so a few of them do little more than the n³/6 that is needed.
-  constexpr Index fewest_panels = 4;
+[[gnu::cold]] inline ColumnsPlan plan_columns(const CostModel& model, const Partition& a, Amount budget) {
   const Index size = a.rows.size();
-  for (Index width = ceil_div(size, fewest_panels);; width = halved(width, a.cols.period())) {
-    const Partition panel = corner(a, size, width);
-    const SolvePlan solve = plan_fallback(model, {a, {panel}}, budget - model.bytes(panel));
-    const Estimate cost = (real(ceil_div(size, width)) / 2 * solve.cost()).holding(model.bytes(panel));
-    if (width <= 1 || cost.bytes <= budget) return {width, solve, cost};
+  const int ranks = a.sides().ranks();
+  const Amount a_panel_at_least = model.send(32 * ceil_log2(ranks), 0).seconds;
+  ColumnsPlan plan{size, size};
+  Estimate whole;
+  for (;; plan.base = ceil_div(plan.base, 2)) {
+    const Partition block = corner(a, plan.base, plan.base);
+    whole = model.local_inverse(plan.base).holding(plan.base > 1 ? model.bytes(Amount(plan.base) * plan.base)
+                                                                 : 0);
+    if (ranks > 1) whole += model.replicate(block, Tiling{}.of_a(block), ranks, {ranks}, true, 0.5);
+    if (plan.base == 1 || (whole.bytes <= budget && (ranks == 1 || whole.seconds <= a_panel_at_least))) break;
+  }
+  plan.solve.block = size;
+  plan.cost = whole;
+  if (plan.base == size) return plan;
+
+  for (plan.width = plan.width_for(size);; plan.width = halved(plan.width, a.cols.period())) {
+    const Partition panel = corner(a, size, plan.width);
+    const Partition block = corner(a, plan.width, plan.width);
+    const Amount held = model.bytes(panel) + model.bytes(block);
+    plan.product = plan_product(model, {block.transposed(), {panel.transposed()}, {panel.transposed()}, true},
+                                budget - held);
+    plan.solve = plan_fallback(model, {a, {panel}}, budget - held);
+    const Estimate each = (plan.product.cost + plan.solve.cost()).holding(held);
+    plan.cost = Amount(ceil_div(size, plan.width)) / 2 * each +
+                ceil_div(size, std::min(plan.base, plan.width)) * whole;
+    if (plan.width <= 1 || plan.cost.bytes <= budget) return plan;
   }
 }
 
@@ -135,7 +162,7 @@ struct TrtriPlans {
   std::optional<ColumnsPlan> columns{};  ///< instead, or if the guard rejects the recursion's result
   Fit fit{};
 
-  double seconds() const {
+  Amount seconds() const {
     return recursion ? recursion->cost.seconds : columns.value_or(ColumnsPlan{}).cost.seconds;
   }
 };
@@ -147,11 +174,11 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model,
     const bool moves = own_tile(given) != 0;
     const Partition a =
         moves ? Tiling{{rows, cols}, fine_tile(given.rows.size(), std::max(rows, cols))}.of_a(given) : given;
-    const double held = moves ? model.bytes(a) : 0;
-    const double limit = workspace_limit(options, model.bytes(given)) - held;
+    const Amount held = moves ? model.bytes(a) : 0;
+    const Amount limit = workspace_limit(options, model.bytes(given)) - held;
     TrtriPlans plans{a};
     if (inverses != Inverses::forbidden && options.algorithm != Algorithm::substitution) {
-      const double original = inverses == Inverses::guarded ? model.bytes(a) : 0;
+      const Amount original = inverses == Inverses::guarded ? model.bytes(a) : 0;
       const Index base = options.inversion_block > 0 ? options.inversion_block : options.block;
       InversionPlan plan = plan_inversion(model, a, limit - original, base, options.cube);
       if (inverses == Inverses::guarded) {

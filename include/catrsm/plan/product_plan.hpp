@@ -97,7 +97,7 @@ struct ProductPlan {
   const Operand c = problem.c.corner(rows, width);
   tiling.column_tile = column_tile_for(c.cols, cube.layers);
   const Geometry faces(a, c.cols, tiling);
-  const double fill = problem.triangular ? triangle_fill(tiling.of_a(problem.a)) : 1;
+  const Amount fill = problem.triangular ? triangle_fill(tiling.of_a(problem.a)) : 1;
 
   const Estimate get_a =
       faces.a_stays() ? Estimate{}
@@ -105,15 +105,15 @@ struct ProductPlan {
   const Estimate get_b = faces.b_stays(b)
                              ? Estimate{}
                              : model.replicate(b, faces.b, cube.rows, faces.grid, faces.b_in_shares(b));
-  const double a_bytes = faces.a_stays() ? 0 : model.bytes(faces.a);
-  const double b_bytes = faces.b_stays(b) ? 0 : model.bytes(faces.b);
+  const Amount a_bytes = faces.a_stays() ? 0 : model.bytes(faces.a);
+  const Amount b_bytes = faces.b_stays(b) ? 0 : model.bytes(faces.b);
   const Estimate get = get_a + get_b.holding(a_bytes);
-  const double columns = real(faces.c.cols.most());
-  const double height = real(faces.a.rows.most());
-  const double inner = real(faces.a.cols.most());
+  const Amount columns = Amount(faces.c.cols.most());
+  const Amount height = Amount(faces.a.rows.most());
+  const Amount inner = Amount(faces.a.cols.most());
   Estimate work = model.product(height, inner, columns, fill);
   if (problem.triangular) work += model.along_diagonal(std::min(height, inner), columns);
-  const double steps = real(ceil_div(problem.a.cols.size(), depth));
+  const Amount steps = Amount(ceil_div(problem.a.cols.size(), depth));
   Estimate panel = steps * (get + work);
   if (steps > 1) {
     // A slice across the depth copies neither factor again. Any other does, about as much as it waits for.
@@ -128,12 +128,12 @@ struct ProductPlan {
     panel = panel.holding(model.bytes(faces.c));
   }
   if (problem.copies_b) panel = (panel + model.copy(entries(c))).holding(model.bytes(c));
-  return {tiling, depth, width, real(ceil_div(problem.c.cols.size(), width)) * panel};
+  return {tiling, depth, width, Amount(ceil_div(problem.c.cols.size(), width)) * panel};
 }
 
 /// Takes A and B in thinner panels until they fit, and for as long as that is faster.
 [[gnu::cold]] inline ProductPlan thinned(const CostModel& model, const ProductProblem& problem,
-                                         ProductPlan plan, double budget, bool depth_is_free) {
+                                         ProductPlan plan, Amount budget, bool depth_is_free) {
   while (true) {
     const auto thinner = [&](Index depth, Index width) {
       return product_plan(model, problem, plan.tiling, depth, width);
@@ -152,20 +152,20 @@ struct ProductPlan {
 
 /// The fastest plan within `budget` bytes, or else the leanest.
 [[gnu::cold]] inline ProductPlan plan_product(const CostModel& model, const ProductProblem& problem,
-                                              double budget, const std::optional<Cube>& cube = {},
+                                              Amount budget, const std::optional<Cube>& cube = {},
                                               Index chosen_depth = 0) {
   const Index inner = std::max<Index>(1, problem.a.cols.size());
   const Index depth = chosen_depth > 0 ? std::min(chosen_depth, inner) : inner;
   std::optional<ProductPlan> best;
   constexpr std::size_t cubes_to_cost = 6;
-  const std::vector<Cube> cubes =
-      cube ? std::vector{*cube}
-           : shortlist(model, problem.a, problem.triangular ? 0.5 : 1, problem.c.cols.size(), cubes_to_cost);
+  const std::vector<Cube> cubes = cube ? std::vector{*cube}
+                                       : shortlist(model, problem.a, problem.triangular ? Amount(0.5) : 1,
+                                                   problem.c.cols.size(), cubes_to_cost);
   for (const Tiling& tiling : tilings_for(problem.a, cubes)) {
     ProductPlan plan = product_plan(model, problem, tiling, depth, std::max<Index>(1, problem.c.cols.size()));
     // Thinner panels save workspace and waiting, but no flops or copies.
-    const double waiting = model.waiting(plan.cost);
-    const double at_least =
+    const Amount waiting = model.waiting(plan.cost);
+    const Amount at_least =
         CostModel::overlapped(plan.cost, std::min(waiting, plan.cost.seconds - waiting)).seconds;
     if (best && best->cost.bytes <= budget && at_least >= model.time(best->cost)) continue;
     plan = thinned(model, problem, plan, budget, chosen_depth == 0);

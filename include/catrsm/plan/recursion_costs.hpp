@@ -41,38 +41,38 @@ struct Split {
   Partition layer_b;
   Estimate get_a;
   Estimate move_b;
-  double a_bytes = 0;
-  double b_bytes = 0;
+  Amount a_bytes = 0;
+  Amount b_bytes = 0;
 };
 
 /// What a plan may take, to be of any use.
 struct Allowance {
-  double bytes;
-  double seconds;
+  Amount bytes;
+  Amount seconds;
 };
 
 /// Recursion on one layer, to the depth that is best or that `chosen_block` asks for. Returns false if the
 /// time allowed is spent before any depth serves.
 [[gnu::cold]] inline bool plan_levels(const CostModel& model, const Split& top, Allowance allowance,
                                       Index chosen_block, SolvePlan& plan) {
-  const double budget = allowance.bytes;
+  const Amount budget = allowance.bytes;
   const Index columns = top.layer_b.cols.size();
   const int ranks = top.layer_a.sides().ranks();
   plan.block = top.layer_a.rows.size();
   plan.updates.clear();
   if (ranks == 1) {
-    plan.solve = model.local_solve(real(plan.block), real(columns));
+    plan.solve = model.local_solve(Amount(plan.block), Amount(columns));
     return true;
   }
   std::vector<ProductPlan> updates;
   Estimate above;
   bool found = false;
-  double blocks = 1;
-  for (Index size = plan.block;; blocks *= 2) {
+  Amount blocks = 1;
+  for (Index size = plan.block;; blocks += blocks) {
     const Split base(model, corner(top.layer_a, size, size), {corner(top.layer_b, size, columns)},
                      {{1, 1, ranks}});
     const Estimate each =
-        base.get_a + (base.move_b + model.local_solve(real(size), real(base.layer_b.cols.size())))
+        base.get_a + (base.move_b + model.local_solve(Amount(size), Amount(base.layer_b.cols.size())))
                          .holding(base.a_bytes + base.b_bytes);
     const Estimate cost = above + blocks * each;
     const bool allowed = chosen_block == 0 || size <= chosen_block;
@@ -95,10 +95,10 @@ struct Allowance {
 }
 
 /// All the panels of B, each with its moves. Ranks that solve alone do so while other panels are under way.
-inline Estimate all_panels(const CostModel& model, const Split& top, double panels, const Estimate& solve) {
+inline Estimate all_panels(const CostModel& model, const Split& top, Amount panels, const Estimate& solve) {
   const Estimate all = panels * (top.move_b + solve).holding(top.b_bytes);
   if (panels <= 1 || !is_flat(top.tiling.cube)) return all;
-  const double hidden = std::min(model.waiting(top.move_b), solve.seconds);
+  const Amount hidden = std::min(model.waiting(top.move_b), solve.seconds);
   return CostModel::overlapped(all, (panels - 1) * hidden).holding(top.b_bytes);
 }
 
@@ -108,18 +108,18 @@ inline Estimate all_panels(const CostModel& model, const Split& top, double pane
                                                              const SolveProblem& problem,
                                                              const Tiling& tiling, Allowance allowance,
                                                              Index chosen_block) {
-  const double budget = allowance.bytes;
+  const Amount budget = allowance.bytes;
   std::optional<SolvePlan> fitting;
   SolvePlan plan{Algorithm::recursive};
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {
     const Split top(model, problem.a, problem.b.corner(problem.size(), plan.width), tiling);
-    const double left = budget - top.a_bytes - top.b_bytes;
+    const Amount left = budget - top.a_bytes - top.b_bytes;
     const bool hopeless = top.get_a.bytes > budget;
     if (plan.width > 1 && !hopeless && top.move_b.bytes > left) continue;
-    const double panels = real(ceil_div(problem.b.cols.size(), plan.width));
-    const double time_left =
-        (allowance.seconds - top.get_a.seconds) / std::max(panels, 1.0) - top.move_b.seconds;
+    const Amount panels = Amount(ceil_div(problem.b.cols.size(), plan.width));
+    const Amount time_left =
+        (allowance.seconds - top.get_a.seconds) / std::max<Amount>(panels, 1) - top.move_b.seconds;
     if (!plan_levels(model, top, {left, time_left}, chosen_block, plan)) return std::nullopt;
     plan.tiling = top.tiling;
     plan.setup = top.get_a;

@@ -11,7 +11,6 @@
 #include <catrsm/plan/sweep_costs.hpp>
 
 #include <algorithm>
-#include <limits>
 #include <memory>
 #include <tuple>
 #include <vector>
@@ -22,7 +21,7 @@ class SolveSearch {
  public:
   /// Keeps the best `count` plans.
   [[gnu::cold]] SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options,
-                            double budget, std::size_t count)
+                            Amount budget, std::size_t count)
       : model_(model),
         problem_(problem),
         options_(options),
@@ -50,13 +49,13 @@ class SolveSearch {
 
  private:
   /// A prepared solver's setup is spread over about this many solves.
-  static constexpr double solves_a_setup = 16;
+  static constexpr Amount solves_a_setup = 16;
 
   static constexpr std::size_t cubes_to_cost = 8;
 
   std::vector<Cube> cubes() const {
     if (options_.cube) return {*options_.cube};
-    const double fill = problem_.prepared ? 0.5 / solves_a_setup : 0.5;
+    const Amount fill = problem_.prepared ? 0.5 / solves_a_setup : 0.5;
     return shortlist(model_, problem_.a, fill, problem_.b.cols.size(), cubes_to_cost);
   }
 
@@ -67,10 +66,10 @@ class SolveSearch {
 
   bool has_enough() const { return ranking_.size() == count_ && ranking_.back().cost().bytes <= budget_; }
 
-  double time_to_beat() const { return has_enough() ? model_.time(score(ranking_.back())) : unlimited; }
+  Amount time_to_beat() const { return has_enough() ? model_.time(score(ranking_.back())) : unlimited; }
 
   /// Whether a plan that takes at least this long could still be among the best.
-  bool may_place(double seconds) const { return seconds < time_to_beat(); }
+  bool may_place(Amount seconds) const { return seconds < time_to_beat(); }
 
   [[gnu::cold]] void offer(const SolvePlan& plan) {
     const Estimate cost = score(plan);
@@ -82,16 +81,16 @@ class SolveSearch {
   }
 
   /// The time of the arithmetic alone.
-  double at_least(const Cube& cube) const {
-    const double size = real(problem_.size());
-    return model_.arithmetic(size * size / 2 * real(problem_.b.cols.size()) / ranks_of(cube)).seconds;
+  Amount at_least(const Cube& cube) const {
+    const Amount size = Amount(problem_.size());
+    return model_.arithmetic(size * size / 2 * Amount(problem_.b.cols.size()) / ranks_of(cube)).seconds;
   }
 
   void try_recursions() {
     for (const Tiling& tiling : tilings_) {
       const Split top(model_, problem_.a, problem_.b, tiling);
-      const double work = at_least(tiling.cube);
-      const double moves = top.move_b.seconds;
+      const Amount work = at_least(tiling.cube);
+      const Amount moves = top.move_b.seconds;
       if (!may_place(top.get_a.seconds + (is_flat(tiling.cube) ? std::max(work, moves) : work + moves)))
         continue;
       if (const auto plan =
@@ -108,7 +107,7 @@ class SolveSearch {
       const std::vector<Index> blocks = options_.block > 0 ? std::vector{std::min(options_.block, size)}
                                                            : blocks_for(tiling.of_a(problem_.a));
       for (const Index block : blocks) {
-        if (!may_place(at_least(tiling.cube) + real(size / block) * a_step.seconds)) break;
+        if (!may_place(at_least(tiling.cube) + Amount(size / block) * a_step.seconds)) break;
         try_block(algorithm, tiling, block);
       }
     }
@@ -145,17 +144,17 @@ class SolveSearch {
     for (const auto& known : diagonals_) {
       if (known->deal.dealt.rows.size() == block) return known;
     }
-    const double budget = budget_ - (problem_.prepared ? model_.bytes(problem_.a) : 0);
+    const Amount budget = budget_ - (problem_.prepared ? model_.bytes(problem_.a) : 0);
     return diagonals_.emplace_back(std::make_shared<const DiagonalPlan>(
         plan_diagonal(model_, problem_, block, budget, options_.inversion_block)));
   }
 
-  static constexpr double unlimited = std::numeric_limits<double>::infinity();
+  static constexpr Amount unlimited = Amount::unlimited();
 
   const CostModel& model_;
   const SolveProblem& problem_;
   const Options& options_;
-  double budget_;
+  Amount budget_;
   std::size_t count_;
   std::vector<Tiling> tilings_;
   std::vector<std::shared_ptr<const DiagonalPlan>> diagonals_;
@@ -164,12 +163,12 @@ class SolveSearch {
 
 /// The fastest plan within `budget` bytes, or else the leanest.
 inline SolvePlan plan_solve(const CostModel& model, const SolveProblem& problem, const Options& options,
-                            double budget) {
+                            Amount budget) {
   return SolveSearch(model, problem, options, budget, 1).ranking().front();
 }
 
 /// What to do if the guard rejects the inverses: the best plan that inverts nothing.
-inline SolvePlan plan_fallback(const CostModel& model, SolveProblem problem, double budget) {
+inline SolvePlan plan_fallback(const CostModel& model, SolveProblem problem, Amount budget) {
   problem.inverses = Inverses::forbidden;
   return plan_solve(model, problem, {}, budget);
 }

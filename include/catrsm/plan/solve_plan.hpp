@@ -47,7 +47,7 @@ struct SolvePlan {
   Tiling base{};
 
   Estimate setup{};        ///< before B is touched
-  double setup_bytes = 0;  ///< that the setup leaves behind
+  Amount setup_bytes = 0;  ///< that the setup leaves behind
   Estimate solve{};        ///< after that, and on top of those
 
   Estimate cost() const { return setup + solve.holding(setup_bytes); }

@@ -12,10 +12,10 @@
 namespace catrsm::detail {
 
 [[gnu::cold]] inline DiagonalPlan plan_diagonal(const CostModel& model, const SolveProblem& problem,
-                                                Index block, double budget, Index chosen_base) {
+                                                Index block, Amount budget, Index chosen_base) {
   const Deal deal(model, problem.a, block);
   const bool guarded = problem.inverses == Inverses::guarded;
-  const double original = guarded ? model.bytes(deal.dealt) : 0;
+  const Amount original = guarded ? model.bytes(deal.dealt) : 0;
   InversionPlan inversion = plan_inversion(model, deal.dealt, budget - deal.bytes - original, chosen_base);
   const Estimate each =
       guarded ? (inversion.cost + growth_cost(model, deal.dealt)).holding(original) : inversion.cost;
@@ -32,7 +32,7 @@ class SweepCosts {
         b_(problem.b.corner(problem.size(), plan.width)),
         faces_(problem.a, b_.cols, plan.tiling),
         cube_(plan.tiling.cube),
-        steps_(real(ceil_div(problem.size(), plan.block))),
+        steps_(Amount(ceil_div(problem.size(), plan.block))),
         block_(corner(faces_.a, plan.block, plan.block)) {}
 
   /// The ways in which the solver cuts a layer's columns.
@@ -41,10 +41,10 @@ class SweepCosts {
   }
 
   /// What is done before B is touched, and the bytes that it leaves behind.
-  [[gnu::cold]] std::pair<Estimate, double> setup() const {
+  [[gnu::cold]] std::pair<Estimate, Amount> setup() const {
     Estimate cost;
-    double held = 0;
-    const auto keep = [&](const Estimate& step, double bytes) {
+    Amount held = 0;
+    const auto keep = [&](const Estimate& step, Amount bytes) {
       cost += step.holding(held);
       held += bytes;
     };
@@ -56,12 +56,12 @@ class SweepCosts {
     }
     if (!plan_.replicates_first) return {cost, held};
     if (!inverts()) {
-      const double on_a_rank =
-          real(problem_.a.rows.most()) * real(corner(problem_.a, 0, plan_.block).cols.most());
+      const Amount on_a_rank =
+          Amount(problem_.a.rows.most()) * Amount(corner(problem_.a, 0, plan_.block).cols.most());
       const Estimate band =
-          model_.allgather(faces_.grid.ranks, real(problem_.size()) * real(plan_.block) / 2, on_a_rank);
+          model_.allgather(faces_.grid.ranks, Amount(problem_.size()) * Amount(plan_.block) / 2, on_a_rank);
       keep(in_one_batch(steps_, whole_block(), band.words),
-           steps_ * model_.bytes(real(plan_.block) * real(plan_.block)));
+           steps_ * model_.bytes(Amount(plan_.block) * Amount(plan_.block)));
     } else if (may_refine() && !faces_.a_stays()) {
       keep(Estimate{}.holding(steps_ * part_of_a(plan_.block).bytes), steps_ * model_.bytes(block_));
     }
@@ -90,20 +90,20 @@ class SweepCosts {
                              ? Estimate{}
                              : model_.reduce(rows_of(faces_.c), cube_.inner, rows_of(rhs), faces_.grid, true);
     const Estimate get_panel = streams() && !faces_.a_stays() ? mean_panel() : Estimate{};
-    const double height = real(corner(faces_.a, mean_height(), 0).rows.most());
-    const double depth = real(block_.cols.most());
-    const double width = real(faces_.c.cols.most());
+    const Amount height = Amount(corner(faces_.a, mean_height(), 0).rows.most());
+    const Amount depth = Amount(block_.cols.most());
+    const Amount width = Amount(faces_.c.cols.most());
     const Estimate update = model_.product(height, depth, width);
 
     const Estimate diagonal = inverts() ? apply_inverse(rhs, x) : substitute(rhs, x);
-    const double x_bytes = x_stays ? 0 : model_.bytes(b_face);
+    const Amount x_bytes = x_stays ? 0 : model_.bytes(b_face);
     const Estimate others = sum + gather_x + get_panel.holding(x_bytes);
     Estimate cost =
         steps_ * (diagonal + model_.copy(CostModel::bookkeeping)) + (steps_ - 1) * (others + update);
     if (steps_ > 2) {
-      const double panel_bytes =
+      const Amount panel_bytes =
           streams() && !faces_.a_stays() ? model_.bytes(corner(faces_.a, problem_.size(), plan_.block)) : 0;
-      const double fillable = rows_keep_step() ? model_.fillable(diagonal + others, height, depth, width) : 0;
+      const Amount fillable = rows_keep_step() ? model_.fillable(diagonal + others, height, depth, width) : 0;
       cost = CostModel::overlapped(cost, hidden(fillable, update.seconds)).holding(x_bytes + panel_bytes);
     }
     if (cube_.inner > 1) cost = (cost + model_.copy(entries(faces_.c))).holding(model_.bytes(faces_.c));
@@ -115,7 +115,7 @@ class SweepCosts {
                                                     : model_.move(x, b_, faces_.near_c(b_));
     }
     cost = cost.holding((rhs_in_place ? 0 : model_.bytes(rhs)) + (x_in_place ? 0 : model_.bytes(x)));
-    return real(ceil_div(problem_.b.cols.size(), plan_.width)) * cost;
+    return Amount(ceil_div(problem_.b.cols.size(), plan_.width)) * cost;
   }
 
  private:
@@ -130,12 +130,12 @@ class SweepCosts {
   }
 
   Partition rows_of(const Partition& m) const { return corner(m, plan_.block, m.cols.size()); }
-  Index mean_height() const { return problem_.size() - plan_.block * static_cast<Index>(steps_) / 2; }
+  Index mean_height() const { return problem_.size() - plan_.block * steps_.whole() / 2; }
 
   /// The waiting that lookahead fills. The part of an update that can be put off shrinks by a block a step.
-  double hidden(double waiting, double mean_update) const {
-    const double a_block = 2 * mean_update / steps_;
-    const double too_short = a_block * (steps_ - 2) <= waiting ? steps_ - 2 : std::floor(waiting / a_block);
+  Amount hidden(Amount waiting, Amount mean_update) const {
+    const Amount a_block = 2 * mean_update / steps_;
+    const Amount too_short = a_block * (steps_ - 2) <= waiting ? steps_ - 2 : (waiting / a_block).whole();
     return a_block * too_short * (too_short + 1) / 2 + (steps_ - 2 - too_short) * waiting;
   }
 
@@ -151,11 +151,12 @@ class SweepCosts {
     return cost;
   }
 
-  double panel_bytes() const {
+  Amount panel_bytes() const {
     const Axis& rows = faces_.a.rows;
-    const double slack = rows.parts() == 1 ? 0 : real(std::max(rows.first(), rows.block()));
-    const double mean = std::min(real(rows.most()), steps_ * real(plan_.block) / 2 / rows.parts() + slack);
-    return model_.bytes((steps_ - 1) * mean * real(block_.cols.most()));
+    const Amount slack = rows.parts() == 1 ? 0 : Amount(std::max(rows.first(), rows.block()));
+    const Amount mean =
+        std::min(Amount(rows.most()), steps_ * Amount(plan_.block) / 2 / rows.parts() + slack);
+    return model_.bytes((steps_ - 1) * mean * Amount(block_.cols.most()));
   }
 
   /// Copying a diagonal block to every rank.
@@ -168,14 +169,14 @@ class SweepCosts {
 
   /// Copying a diagonal block from its one holder to its row of the cube.
   Estimate block_along_row() const {
-    const double half = real(plan_.block) * real(plan_.block + 1) / 2;
+    const Amount half = Amount(plan_.block) * Amount(plan_.block + 1) / 2;
     Estimate cost = model_.allgather(cube_.inner * cube_.layers, half, half) + model_.copy(2 * half);
     cost.bytes = std::max(whole_block().bytes, 3 * model_.bytes(2 * half));
     return cost;
   }
 
   /// Blocks that each lie on few ranks may lie evenly as a batch, and then take just `even_words`.
-  Estimate in_one_batch(double count, const Estimate& each, double even_words) const {
+  Estimate in_one_batch(Amount count, const Estimate& each, Amount even_words) const {
     Estimate all = count * each;
     all.seconds -= model_.waiting(all);
     all.messages = each.messages;
@@ -189,9 +190,9 @@ class SweepCosts {
     const Deal& deal = plan_.diagonal->deal;
     const Partition face = block_.transposed();
     const Partition shares = face.split_like(deal.dealt, cube_.layers);
-    const double fill = triangle_fill(face);
-    const double teams = std::min(steps_, real(deal.teams.cube.layers));
-    const double partners = std::max(fan(deal.dealt, shares), teams * fan(shares, deal.dealt));
+    const Amount fill = triangle_fill(face);
+    const Amount teams = std::min(steps_, Amount(deal.teams.cube.layers));
+    const Amount partners = std::max(fan(deal.dealt, shares), teams * fan(shares, deal.dealt));
     Estimate cost =
         model_.move(partners, deal.turns * entries(deal.dealt), steps_ * entries(shares), fill, faces_.grid) +
         model_.allgather(cube_.layers, steps_ * fill * entries(face), steps_ * fill * entries(shares)) +
@@ -204,10 +205,10 @@ class SweepCosts {
   Estimate apply_inverse(const Partition& rhs, const Partition& x) const {
     const Partition b_face = rows_of(faces_.b);
     const Partition c_face = rows_of(faces_.c);
-    Estimate cost = model_.product(real(block_.cols.most()), real(block_.rows.most()),
-                                   real(faces_.c.cols.most()), triangle_fill(block_)) +
-                    model_.along_diagonal(real(std::min(block_.rows.most(), block_.cols.most())),
-                                          real(faces_.c.cols.most())) +
+    Estimate cost = model_.product(Amount(block_.cols.most()), Amount(block_.rows.most()),
+                                   Amount(faces_.c.cols.most()), triangle_fill(block_)) +
+                    model_.along_diagonal(Amount(std::min(block_.rows.most(), block_.cols.most())),
+                                          Amount(faces_.c.cols.most())) +
                     model_.copy(entries(b_face));
     if (cube_.inner > 1) cost += model_.replicate(rows_of(rhs), c_face, cube_.inner, faces_.grid, true);
     if (cube_.rows > 1) cost += model_.reduce(b_face, cube_.rows, rows_of(x), faces_.grid, true);
@@ -217,7 +218,7 @@ class SweepCosts {
 
   Estimate substitute(const Partition& rhs, const Partition& x) const {
     const Partition columns{Axis::whole(plan_.block), faces_.c.cols.dealt_to(ranks_of(cube_))};
-    Estimate cost = model_.local_solve(real(plan_.block), real(columns.cols.most()));
+    Estimate cost = model_.local_solve(Amount(plan_.block), Amount(columns.cols.most()));
     if (!is_flat(cube_)) {
       if (cube_.rows > 1) cost += model_.move(rows_of(rhs), columns, {faces_.grid.ranks, cube_.inner == 1});
       cost += cube_.inner == 1 ? model_.copy(entries(columns))
@@ -226,12 +227,12 @@ class SweepCosts {
     }
     if (plan_.in_place) {
       // There is still room to spread a block that straddles two rows, as one of a submatrix may.
-      const double room = cost.bytes;
-      cost = model_.local_solve(real(plan_.block), real(rhs.cols.most())).holding(room);
+      const Amount room = cost.bytes;
+      cost = model_.local_solve(Amount(plan_.block), Amount(rhs.cols.most())).holding(room);
     }
     if (!streams() || faces_.grid.ranks == 1) return cost;
     return (plan_.in_place && cube_.rows > 1 ? block_along_row() : whole_block()) +
-           cost.holding(model_.bytes(real(plan_.block) * real(plan_.block)));
+           cost.holding(model_.bytes(Amount(plan_.block) * Amount(plan_.block)));
   }
 
   const CostModel& model_;
@@ -240,13 +241,13 @@ class SweepCosts {
   Operand b_;
   Geometry faces_;
   Cube cube_;
-  double steps_;
+  Amount steps_;
   Partition block_;  ///< a diagonal block on A's face
 };
 
 /// Completes a sweep with the widest panels of B that fit in `budget` bytes.
 [[gnu::cold]] inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem,
-                                           SolvePlan plan, double budget) {
+                                           SolvePlan plan, Amount budget) {
   const int parts = SweepCosts::column_parts(plan.algorithm, plan.tiling.cube);
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {

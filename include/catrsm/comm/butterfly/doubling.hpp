@@ -4,12 +4,12 @@
 
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
+#include <catrsm/core/amount.hpp>
 #include <catrsm/core/buffer.hpp>
 #include <catrsm/core/machine.hpp>
 
 #include <algorithm>
 #include <bit>
-#include <ranges>
 #include <span>
 #include <vector>
 
@@ -17,10 +17,10 @@ namespace catrsm::detail {
 
 /// Doubling sends a dominant piece log p times over. Going through its owner costs three times the
 /// messages, but 3n words at most.
-inline bool is_lopsided(int members, double total_bytes, double largest_bytes) {
-  double saved = -3 * total_bytes;
-  for (Index width = 1; width < members; width *= 2)
-    saved += std::min(total_bytes, static_cast<double>(width) * largest_bytes);
+inline bool is_lopsided(int members, Amount total_bytes, Amount largest_bytes) {
+  if (total_bytes <= 2 * latency_bytes) return false;  // which spares small calls the sum
+  Amount saved = -3 * total_bytes;
+  for (Index width = 1; width < members; width *= 2) saved += std::min(total_bytes, width * largest_bytes);
   return saved > 2 * ceil_log2(members) * latency_bytes;
 }
 
@@ -96,10 +96,10 @@ void reduce_scatter_by_halving(const Comm& comm, const Group& group, std::span<T
   const Buffer<T> inbox(most);
 
   detail::rotate(data, rotation);
-  for (const Round& round : std::views::reverse(rounds)) {
-    const auto terms = slice(inbox.span(), {0, round.have.size()});
-    send_receive<T>(comm, {round.from, slice(data, round.gain)}, {round.to, terms}, why);
-    add_into(terms, slice(data, round.have));
+  for (auto round = rounds.rbegin(); round != rounds.rend(); ++round) {
+    const auto terms = slice(inbox.span(), {0, round->have.size()});
+    send_receive<T>(comm, {round->from, slice(data, round->gain)}, {round->to, terms}, why);
+    add_into(terms, slice(data, round->have));
   }
   detail::rotate(data, pieces.total() - rotation);
 }

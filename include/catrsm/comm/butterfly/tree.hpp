@@ -6,7 +6,6 @@
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/dry.hpp>
 
-#include <ranges>
 #include <span>
 #include <utility>
 #include <vector>
@@ -58,7 +57,8 @@ class Tree {
 
   template <class T, class Comm>
   void gather(const Comm& comm, std::span<T> window) const {
-    for (const Edge& edge : std::views::reverse(edges_)) pass(comm, edge, window, !edge.to_child, "gather");
+    for (auto edge = edges_.rbegin(); edge != edges_.rend(); ++edge)
+      pass(comm, *edge, window, !edge->to_child, "gather");
   }
 
  private:

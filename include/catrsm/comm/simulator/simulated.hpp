@@ -64,7 +64,8 @@ class Simulated {
   /// ends disagree about, ends the run with CommunicationError.
   template <std::copyable T>
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
-    detail::Exchange posted{purpose, &typeid(T), &copy<T>};
+    // Some built-in types, such as _Float16, have no type_info of their own in the runtime library.
+    detail::Exchange posted{purpose, &typeid(Send<T>), &copy<T>};
     for (const auto& [to, data] : sends) posted.sends.push_back({to, data.data(), nullptr, data.size()});
     for (const auto& [from, data] : receives)
       posted.receives.push_back({from, nullptr, data.data(), data.size()});

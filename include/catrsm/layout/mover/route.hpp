@@ -1,10 +1,10 @@
 #pragma once
 
 #include <catrsm/comm/collectives.hpp>
+#include <catrsm/core/amount.hpp>
 #include <catrsm/core/machine.hpp>
 
 #include <algorithm>
-#include <cmath>
 
 namespace catrsm::detail {
 
@@ -12,19 +12,19 @@ namespace catrsm::detail {
 struct Shuffle {
   int group;
   int fan;
-  double bytes;
+  Amount bytes;
 
   /// Each piece makes half of the hops. A sparse pattern may crowd its pieces onto few of the ranks.
-  double relayed_bytes() const {
-    const double crowding = std::min(std::sqrt(group), group / (fan + 1.0));
-    return bytes * ceil_log2(group) / 2 * std::max(1.0, crowding);
+  Amount relayed_bytes() const {
+    const Amount crowding = std::min(sqrt(Amount(group)), Amount(group) / (fan + 1));
+    return bytes * ceil_log2(group) / 2 * std::max<Amount>(1, crowding);
   }
 
   /// In the round with hop h, a rank gets pieces from h senders and for g/2h receivers.
-  double relay_workspace() const { return 5 * std::sqrt(group) * bytes; }
+  Amount relay_workspace() const { return 5 * sqrt(Amount(group)) * bytes; }
 
   Route route() const {
-    const double direct = std::min(fan, group - 1) * latency_bytes + bytes;
+    const Amount direct = std::min(fan, group - 1) * latency_bytes + bytes;
     return ceil_log2(group) * latency_bytes + relayed_bytes() < direct && fan > 2 ? Route::relayed
                                                                                   : Route::direct;
   }

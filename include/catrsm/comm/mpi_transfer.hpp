@@ -1,0 +1,85 @@
+#pragma once
+
+#include <catrsm/comm/mpi_errors.hpp>
+#include <catrsm/core/error.hpp>
+#include <catrsm/core/index.hpp>
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Messages of bytes that are under way together.
+class MpiTransfer {
+ public:
+  MpiTransfer(MPI_Comm comm, int piece_bytes) : comm_(comm), piece_bytes_(piece_bytes) {}
+  MpiTransfer(const MpiTransfer&) = delete;
+  MpiTransfer& operator=(const MpiTransfer&) = delete;
+
+  /// After an error, nothing more may land in memory that is about to be freed.
+  ~MpiTransfer() {
+    for (std::size_t i = 0; i < requests_.size(); ++i) {
+      if (requests_[i] == MPI_REQUEST_NULL) continue;
+      if (pieces_[i].incoming) MPI_Cancel(&requests_[i]);
+      pieces_[i].incoming ? MPI_Wait(&requests_[i], MPI_STATUS_IGNORE) : MPI_Request_free(&requests_[i]);
+    }
+  }
+
+  void receive(int from, std::span<std::byte> bytes) { start("MPI_Irecv", MPI_Irecv, from, bytes, true); }
+  void send(int to, std::span<const std::byte> bytes) { start("MPI_Isend", MPI_Isend, to, bytes, false); }
+
+  /// Throws if MPI reports an error, as it does for a message that is too long, or if one is too short.
+  void wait() {
+    std::vector<MPI_Status> statuses(requests_.size());
+    const int code = MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), statuses.data());
+    for (std::size_t i = 0; code == MPI_ERR_IN_STATUS && i < statuses.size(); ++i) {
+      const int cause = statuses[i].MPI_ERROR;
+      if (cause != MPI_SUCCESS && cause != MPI_ERR_PENDING)
+        throw MpiError("MPI_Waitall", cause, pieces_[i].described());
+    }
+    check_mpi("MPI_Waitall", code);
+    for (std::size_t i = 0; i < statuses.size(); ++i) {
+      int bytes = pieces_[i].bytes;
+      if (pieces_[i].incoming) MPI_Get_count(&statuses[i], MPI_BYTE, &bytes);
+      if (bytes != pieces_[i].bytes)
+        throw CommunicationError(text("mismatch: ", bytes, " bytes came when ", pieces_[i].described()));
+    }
+  }
+
+ private:
+  struct Piece {
+    int peer;
+    int bytes;
+    bool incoming;
+
+    std::string described() const {
+      return text(incoming ? "receiving " : "sending ", bytes,
+                  incoming ? " bytes from rank " : " bytes to rank ", peer);
+    }
+  };
+
+  /// A message ends with a piece that is not full, even an empty one, so that any wrong length shows.
+  void start(const char* name, auto routine, int peer, auto bytes, bool incoming) {
+    for (Index at = 0; at <= std::ssize(bytes) && !bytes.empty(); at += piece_bytes_) {
+      const Piece piece{peer, static_cast<int>(std::min<Index>(piece_bytes_, std::ssize(bytes) - at)),
+                        incoming};
+      pieces_.push_back(piece);
+      const int code = routine(bytes.data() + at, piece.bytes, MPI_BYTE, peer, 0, comm_,
+                               &requests_.emplace_back(MPI_REQUEST_NULL));
+      if (code == MPI_SUCCESS) continue;
+      requests_.back() = MPI_REQUEST_NULL;
+      throw MpiError(name, code, piece.described());
+    }
+  }
+
+  MPI_Comm comm_;
+  int piece_bytes_;
+  std::vector<Piece> pieces_;
+  std::vector<MPI_Request> requests_;
+};
+
+}  // namespace catrsm::detail

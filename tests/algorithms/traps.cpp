@@ -1,0 +1,79 @@
+// Work that is thrown away sets off no floating-point trap, and leaves no flag.
+#include "../support/world.hpp"
+
+#include <cfenv>
+#include <functional>
+#include <limits>
+
+namespace {
+
+using namespace support;
+
+constexpr int faults = FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO;
+
+/// Whether a call leaves the flags clear, and the traps set.
+bool is_quiet(const std::function<void()>& call) {
+  std::feclearexcept(FE_ALL_EXCEPT);
+  feenableexcept(faults);
+  call();
+  return fedisableexcept(faults) == faults && std::fetestexcept(faults) == 0;
+}
+
+TEST_SUITE("floating-point traps") {
+  TEST_CASE("a solve whose inverses overflow") {
+    on_ranks(4, [](const World& world) {
+      const auto a = generate(Grid{world}, 256, 256, [](Index i, Index j) { return i == j ? 1.0 : -1000; });
+      for (const Index block : {16, 256}) {
+        const Options options{.algorithm = Algorithm::iterative, .block = block};
+        for (const bool prepared : {false, true}) {
+          auto x =
+              generate(a.grid(), 256, 5, [](Index i, Index) { return 1 - 1000 * static_cast<double>(i); });
+          CHECK(is_quiet(
+              [&] { prepared ? Solver(lower(a), 5, options).solve(x) : trsm(lower(a), x, options); }));
+          CHECK((gather(x).array() == 1).all());
+        }
+      }
+    });
+  }
+
+  TEST_CASE("a solve and an inversion whose first tries overflow") {
+    on_ranks(4, [](const World& world) {
+      const Grid grid{world};
+      auto x = scatter(grid, Eigen::Vector2d{1e200, 1e200});
+      const auto a = scatter(grid, Eigen::Matrix2d{{1, 0}, {1, 1e-200}});
+      CHECK(is_quiet([&] { trsm(lower(a), x, {.algorithm = Algorithm::iterative, .block = 2}); }));
+      for (const Options& options :
+           {Options{}, Options{.block = 1}, Options{.algorithm = Algorithm::substitution}}) {
+        auto inverse = scatter(grid, Eigen::Matrix2d{{0x1p-600, 0}, {0x1p600, 0x1p600}});
+        CHECK(is_quiet([&] { trtri(lower(inverse), options); }));
+        const Eigen::MatrixXd whole = gather(inverse);
+        if (is_root(grid)) CHECK(whole == Eigen::Matrix2d{{0x1p600, 0}, {-0x1p600, 0x1p-600}});
+      }
+    });
+  }
+
+  TEST_CASE("zeros that pad a kernel never meet an infinity") {
+    constexpr double infinite = std::numeric_limits<double>::infinity();
+    for (const int ranks : {1, 4}) {
+      on_ranks(ranks, [](const World& world) {
+        const auto a = generate(Grid{world}, 8, 8, [](Index i, Index j) { return i == j ? infinite : 1; });
+        auto b = generate(a.grid(), 8, 5, [](Index, Index) { return 1.0; });
+        if (world.size() == 1) CHECK(is_quiet([&] { trmm(lower(a), b); }));
+        fill(b, [](Index i, Index) { return i == 4 ? infinite : 1; });
+        CHECK(is_quiet([&] { trmm(lower(a, Diagonal::unit), b); }));
+      });
+    }
+  }
+
+  TEST_CASE("an answer that does overflow raises its flag") {
+    on_ranks(1, [](const World& world) {
+      auto x = scatter(Grid{world}, Eigen::Vector2d{1e300, 0});
+      const auto a = scatter(x.grid(), Eigen::Matrix2d{{1, 0}, {1e300, 1}});
+      std::feclearexcept(FE_ALL_EXCEPT);
+      trsm(lower(a), x, {.algorithm = Algorithm::iterative});
+      CHECK(std::fetestexcept(FE_OVERFLOW) != 0);
+    });
+  }
+}
+
+}  // namespace

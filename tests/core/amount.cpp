@@ -1,0 +1,43 @@
+#include "../support/numbers.hpp"
+
+#include <catrsm/core/amount.hpp>
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+
+namespace {
+
+TEST_SUITE("amounts") {
+  using catrsm::detail::Amount;
+
+  TEST_CASE("their arithmetic is that of doubles, but for the last bit") {
+    support::Dice dice(1);
+    const auto near = [](Amount found, double wanted, double within) {
+      return std::abs(static_cast<double>(found) - wanted) <= within;
+    };
+    for (int trial = 0; trial < 20'000; ++trial) {
+      const int spread = dice.among({1, 60, 300});
+      const double x = std::ldexp(dice.uniform(), dice.between(-spread, spread));
+      const double y = std::ldexp(dice.uniform(), dice.between(-spread, spread));
+      const Amount a = Amount::of(x);
+      const Amount b = Amount::of(y);
+      const double ulp = 0x1p-52;
+      const double larger = std::max(std::abs(x), std::abs(y));
+      CHECK((static_cast<double>(a) == x && (a < b) == (x < y) && (a < 0) == (x < 0)));
+      CHECK((near(a + b, x + y, 2 * ulp * larger) && near(a - b, x - y, 2 * ulp * larger)));
+      CHECK((near(a * b, x * y, ulp * std::abs(x * y)) && near(a / b, x / y, ulp * std::abs(x / y))));
+      CHECK(near(sqrt(a * a), std::abs(x), 0x1p-29 * std::abs(x)));
+    }
+  }
+
+  TEST_CASE("whole numbers stay exact") {
+    constexpr support::Index large = (support::Index{1} << 53U) - 1;
+    CHECK((Amount(large) - (large - 1) == 1 && Amount(large) - large == 0));
+    CHECK((Amount(94'906'265) * 94'906'263).whole() == support::Index{94'906'265} * 94'906'263);
+    CHECK((Amount(21) / 7 == 3 && sqrt(Amount(49)) == 7 && sqrt(Amount(0)) == 0));
+    CHECK(((Amount(-7) / 2).whole() == -3 && Amount::unlimited().whole() == support::Index{1} << 62U));
+  }
+}
+
+}  // namespace

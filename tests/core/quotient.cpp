@@ -1,0 +1,39 @@
+#include "../support/numbers.hpp"
+
+#include <catrsm/core/quotient.hpp>
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <complex>
+#include <limits>
+
+namespace {
+
+TEST_CASE_TEMPLATE("complex division is right to both ends of the range of", Real, float, double) {
+  using Limits = std::numeric_limits<Real>;
+  using Wide = std::complex<long double>;
+  support::Dice dice(1);
+  const auto number = [&] {
+    const int least = Limits::min_exponent - Limits::digits + 3;
+    const int exponent = dice.among(
+        {Limits::max_exponent + 1, least + dice.between(0, 60), dice.between(least, Limits::max_exponent)});
+    const auto part = [&] {
+      return std::ldexp(static_cast<Real>(dice.uniform()), exponent - dice.among({0, 0, 0, 30, 5000}));
+    };
+    return std::complex<Real>{part(), part()};
+  };
+  int representable = 0;
+  for (int trial = 0; trial < 20'000; ++trial) {
+    const std::complex<Real> a = number();
+    const std::complex<Real> b = number();
+    const Wide wanted = Wide(a) / Wide(b);
+    if (!(std::abs(wanted) <= Limits::max())) continue;
+    ++representable;
+    CHECK(std::abs(Wide(catrsm::detail::quotient(a, b)) - wanted) <=
+          4 * Limits::epsilon() * std::max<long double>(std::abs(wanted), Limits::min()));
+  }
+  CHECK(representable > 10'000);
+}
+
+}  // namespace

@@ -1,0 +1,54 @@
+// Scalars for which the usual short cuts, or the compiler's runtime, do not serve.
+#include "../support/numbers.hpp"
+#include "../support/world.hpp"
+
+#include <unsupported/Eigen/AutoDiff>
+
+namespace {
+
+using namespace support;
+
+TEST_SUITE("awkward scalars") {
+  TEST_CASE("an α or β that equals 0 or 1 keeps its slope") {
+    using T = Eigen::AutoDiffScalar<Eigen::VectorXd>;
+    on_ranks(2, [](const World& world) {
+      const Grid grid{world};
+      const auto single = [&](double value) {
+        return generate(grid, 1, 1, [=](Index, Index) { return T(value, Eigen::VectorXd::Zero(1)); });
+      };
+      const auto two = single(2);
+      const auto six = single(6);
+      const auto slope_after = [&](const std::function<void(MatrixView<T, Grid<World>>)>& call,
+                                   double wanted) {
+        auto b = six;
+        call(b.view());
+        return !is_root(grid) || b.view().local(0, 0).derivatives() == Eigen::VectorXd::Constant(1, wanted);
+      };
+      for (const double value : {0, 1}) {
+        const T t(value, 1, 0);
+        CHECK(slope_after([&](const auto& b) { trsm(t, lower(two), b); }, 3));
+        CHECK(slope_after([&](const auto& b) { trsm(t, b, upper(two)); }, 3));
+        CHECK(slope_after([&](const auto& b) { Solver(lower(two), 1).solve(t, b); }, 3));
+        CHECK(slope_after([&](const auto& b) { trmm(t, lower(two), b); }, 12));
+        CHECK(slope_after([&](const auto& c) { gemm(t, two, six, T(1), c); }, 12));
+        CHECK(slope_after([&](const auto& c) { gemm(T(1), two, two, t, c); }, 6));
+      }
+      auto c = single(not_a_number);
+      gemm(two, six, c);
+      if (is_root(grid)) CHECK(c.view().local(0, 0).value() == 12);
+    });
+  }
+
+#ifdef __FLT16_MAX__
+  TEST_CASE("_Float16") {
+    on_ranks(4, [](const World& world) {
+      const auto a = generate(Grid{world}, 12, 12, [](Index, Index) { return _Float16(2); });
+      auto x = generate(a.grid(), 12, 6, [](Index i, Index) { return _Float16(6 * (i + 1)); });
+      trsm(lower(a), x);
+      CHECK(x.view().local(1, 1) == 3);
+    });
+  }
+#endif
+}
+
+}  // namespace
