@@ -1,11 +1,14 @@
 # The optional parts of the library, for its own build and for the installed package alike.
 
+include("${CMAKE_CURRENT_LIST_DIR}/BoostMpiMismatch.cmake")
+
 set(catrsm_mpi_PACKAGES libopenmpi-dev libboost-mpi-dev libboost-serialization-dev)
 set(catrsm_mpi_NEEDS "MPI and Boost.MPI")
 set(catrsm_blas_PACKAGES libopenblas-dev)
 set(catrsm_blas_NEEDS "a BLAS with cblas.h")
 
 # catrsm_find_component(NAME [GLOBAL]): sets catrsm_NAME_FOUND and, if it is, makes the target catrsm::NAME.
+# If all that it needs is installed but does not fit together, catrsm_NAME_MISMATCH says so.
 function(catrsm_find_component name)
   if(name STREQUAL "mpi")
     find_package(MPI QUIET COMPONENTS CXX)
@@ -22,11 +25,19 @@ function(catrsm_find_component name)
   endif()
 
   set(catrsm_${name}_FOUND FALSE PARENT_SCOPE)
+  set(catrsm_${name}_MISMATCH "" PARENT_SCOPE)
   foreach(need IN LISTS needs)
     if(NOT TARGET ${need} OR headers MATCHES "NOTFOUND$")
       return()
     endif()
   endforeach()
+  if(name STREQUAL "mpi")
+    catrsm_find_boost_mpi_mismatch(mismatch)
+    if(mismatch)
+      set(catrsm_mpi_MISMATCH "${mismatch}" PARENT_SCOPE)
+      return()
+    endif()
+  endif()
   set(catrsm_${name}_FOUND TRUE PARENT_SCOPE)
   if(NOT TARGET catrsm::${name})
     add_library(catrsm::${name} INTERFACE IMPORTED ${ARGN})

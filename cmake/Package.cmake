@@ -20,8 +20,8 @@ configure_package_config_file(cmake/catrsmConfig.cmake.in package/catrsmConfig.c
   INSTALL_DESTINATION ${config_dir} PATH_VARS CMAKE_INSTALL_LIBDIR NO_SET_AND_CHECK_MACRO NO_CHECK_REQUIRED_COMPONENTS_MACRO)
 # Every release keeps the interface of those before it.
 write_basic_package_version_file(package/catrsmConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
-install(FILES cmake/Components.cmake ${PROJECT_BINARY_DIR}/package/catrsmConfig.cmake
-  ${PROJECT_BINARY_DIR}/package/catrsmConfigVersion.cmake DESTINATION ${config_dir})
+install(FILES cmake/BoostMpiMismatch.cmake cmake/Components.cmake cmake/Eigen.cmake
+  ${PROJECT_BINARY_DIR}/package/catrsmConfig.cmake ${PROJECT_BINARY_DIR}/package/catrsmConfigVersion.cmake DESTINATION ${config_dir})
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_PACKAGE_VENDOR catrsm)

@@ -17,7 +17,7 @@ target_compile_options(catrsm_settings INTERFACE
   $<$<BOOL:${CATRSM_WARNINGS_AS_ERRORS}>:-Werror>)
 
 find_package(MPI QUIET COMPONENTS CXX)
-find_library(CATRSM_SCALAPACK NAMES scalapack-openmpi scalapack-mpich scalapack)
+include(${CMAKE_CURRENT_LIST_DIR}/Scalapack.cmake)
 
 find_package(CLI11 2.1 QUIET CONFIG)
 find_package(nlohmann_json QUIET CONFIG)

@@ -27,6 +27,23 @@ refuses() {
   fi
 }
 
+# takes_eigen_from_3_4 CMAKE_ARG...: tries packages that, like Eigen's, suit only their own major version.
+takes_eigen_from_3_4() {
+  local version
+  for version in 3.3.9 3.4.0 5.0.1 10.0.0; do
+    mkdir -p "eigen-$version"
+    echo 'add_library(Eigen3::Eigen INTERFACE IMPORTED)' >"eigen-$version/Eigen3Config.cmake"
+    printf '%s\n' "set(PACKAGE_VERSION $version)" "if(PACKAGE_FIND_VERSION_MAJOR EQUAL ${version%%.*})" \
+      'set(PACKAGE_VERSION_COMPATIBLE TRUE)' 'endif()' >"eigen-$version/Eigen3ConfigVersion.cmake"
+    if [[ $version == 3.3.* ]]; then
+      refuses 'needs Eigen 3.4 or newer' "$@" -DEigen3_DIR="$scratch/eigen-$version" "${bare[@]}"
+    else
+      configure "$@" -DEigen3_DIR="$scratch/eigen-$version" -DMAIN=plain.cpp "${bare[@]}"
+      grep -q "^Eigen3_DIR:.*/eigen-$version" out/CMakeCache.txt
+    fi
+  done
+}
+
 case $way in
 install)
   cmake --install "$build" --prefix "$scratch/first" >/dev/null
@@ -37,6 +54,8 @@ install)
   works -DCMAKE_PREFIX_PATH="$scratch/moved" -DMAIN="$readme_program" "${bare[@]}"
   refuses libboost-mpi-dev -DCMAKE_PREFIX_PATH="$scratch/moved" -DCOMPONENTS=mpi "${bare[@]}"
   refuses libopenblas-dev -DCMAKE_PREFIX_PATH="$scratch/moved" -DCOMPONENTS=blas "${bare[@]}"
+  takes_eigen_from_3_4 -DCMAKE_PREFIX_PATH="$scratch/moved"
+  takes_eigen_from_3_4 -DFOLDER="$source"
   ;;
 deb)
   cpack -G DEB --config "$build/CPackConfig.cmake" -B "$scratch"
