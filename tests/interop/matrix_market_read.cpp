@@ -134,6 +134,23 @@ TEST_CASE_TEMPLATE("Matrix Market: underflow gives a signed zero", T, float, dou
   CHECK(std::signbit(number<T>("-1D-99999999999999999999")));
 }
 
+TEST_CASE("Matrix Market: Fortran's exponents of three digits need no letter") {
+  CHECK(number("1.03-119") == 1.03e-119);
+  CHECK(number("-1.03+119") == -1.03e119);
+  CHECK(number("+.5-100") == .5e-100);
+  CHECK(number("2.-005") == 2e-5);
+  CHECK(number("0.49406564584124654-323") == std::numeric_limits<double>::denorm_min());
+  CHECK(number<float>("1.03-119") == 0);
+  CHECK(reads_as_complex(file("coordinate complex general", "1 1 1\n1 1 1.5-200 -2.5+200\n"),
+                         MatrixXcd::Constant(1, 1, {1.5e-200, -2.5e200})));
+}
+
+TEST_CASE("Matrix Market: SciPy's unsigned integers are read") {
+  CHECK(reads_as(file("array unsigned-integer general", "1 2\n0\n18446744073709551615\n"),
+                 MatrixXd{{0, 0x1p64}}));
+  CHECK(reads_as(file("coordinate Unsigned-Integer symmetric", "2 2 1\n2 1 7\n"), MatrixXd{{0, 7}, {7, 0}}));
+}
+
 TEST_CASE("Matrix Market: the locale has no say") {
   const GermanNumbers locale;
   CHECK(number("1.250") == 1.25);

@@ -92,7 +92,9 @@ TEST_CASE("Matrix Market: a bad index is refused") {
 
 TEST_CASE("Matrix Market: a bad number is refused") {
   for (const std::string word :
-       {"x", "1.5x", "1e", "+", "+-1", "++1", "0x10", "1.2.3", "50%", "1/2", "1d2d3"}) {
+       {"x",       "1.5x",    "1e",      "+",        "+-1",       "++1",         "0x10",   "1.2.3",
+        "50%",     "1/2",     "1d2d3",   "1-2",      "1-119",     "1.5-3",       "1.5-10", "1.5-2024",
+        "1.5-2.5", "1.5+12i", "1.5--12", "1.5+-119", "1.5e3-119", "1.5-119-119", ".-119",  "inf-119"}) {
     CHECK(refusal(array("1 1\n" + word)) == "A.mtx:3: '" + word + "' is not a number");
   }
   CHECK(refusal(array("1 1\n1,5")) == "A.mtx:3: '1,5' is not a number: use a decimal point, and no commas");
@@ -100,6 +102,15 @@ TEST_CASE("Matrix Market: a bad number is refused") {
   CHECK(refusal(array("1 1\n" + std::string(999, 'x'))) ==
         "A.mtx:3: '" + std::string(40, 'x') + "...' is not a number");
   CHECK(refusal(file("array integer general", "1 1\n1.5")).starts_with("A.mtx:3: '1.5' is not an integer"));
+}
+
+TEST_CASE("Matrix Market: unsigned integers are neither negative nor fractions") {
+  for (const std::string word : {"-1", "1.5", "nan"}) {
+    CHECK(refusal(file("array unsigned-integer general", "1 1\n" + word)) ==
+          "A.mtx:3: '" + word + "' is not an unsigned integer, as the banner says it is");
+  }
+  CHECK(refusal(file("array unsigned-integer skew-symmetric", "2 2\n255\n")) ==
+        "A.mtx:1: a matrix of unsigned integers cannot be skew-symmetric");
 }
 
 TEST_CASE("Matrix Market: UTF-16 that stops inside a character is refused") {
@@ -112,6 +123,7 @@ TEST_CASE("Matrix Market: UTF-16 that stops inside a character is refused") {
 TEST_CASE("Matrix Market: overflow is refused") {
   CHECK(refusal<float>(array("1 1\n1e39")) == "A.mtx:3: '1e39' is too large for float");
   CHECK(refusal(array("1 1\n-1D309")) == "A.mtx:3: '-1D309' is too large for double");
+  CHECK(refusal(array("1 1\n1.0+309")) == "A.mtx:3: '1.0+309' is too large for double");
   CHECK(refusal<long double>(array("1 1\n1e9999")) == "A.mtx:3: '1e9999' is too large for long double");
   CHECK(refusal(coordinates("1 1 2\n1 1 1e308\n1 1 1e308")) ==
         "A.mtx:4: the sum at (1, 1) is too large for double");

@@ -181,5 +181,17 @@ TEST_CASE("Matrix Market: a link like /dev/stdout, redirected to a file, is writ
   CHECK(contents(scratch / "log") == "<" + std::string(small_text) + ">");
 }
 
+TEST_CASE("Matrix Market: the writer goes by columns, whatever the storage order") {
+  const auto check = [](const auto& a) {
+    CHECK(printed(a) == file("array real general", "2 3\n1\n4\n2\n5\n3\n6\n"));
+    CHECK(printed(a.row(1)) == file("array real general", "1 3\n4\n5\n6\n"));
+    CHECK(printed(a.col(1)) == file("array real general", "2 1\n2\n5\n"));
+    CHECK(printed(a.rightCols(2)) == file("array real general", "2 2\n2\n5\n3\n6\n"));
+  };
+  check(Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>{{1, 2, 3}, {4, 5, 6}});
+  check(Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>{{1, 2, 3}, {4, 5, 6}});
+  CHECK(printed(Eigen::Vector2d(1, 2)) == file("array real general", "2 1\n1\n2\n"));
+}
+
 }  // namespace
 }  // namespace matrix_market_test

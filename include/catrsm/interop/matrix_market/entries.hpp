@@ -94,6 +94,9 @@ class Entries {
     if (header_.field == Field::integer && real != std::trunc(real)) {
       lines_.fail(quote(words[first]), " is not an integer, as the banner says it is");
     }
+    if (header_.field == Field::unsigned_integer && (real < 0 || real != std::trunc(real))) {
+      lines_.fail(quote(words[first]), " is not an unsigned integer, as the banner says it is");
+    }
     if (on_diagonal && header_.symmetry == Symmetry::hermitian && imag != 0) {
       lines_.fail("the diagonal of a Hermitian matrix must be real");
     }

@@ -14,7 +14,7 @@
 namespace catrsm::detail::mtx {
 
 enum class Format { array, coordinate };
-enum class Field { real, integer, complex, pattern };
+enum class Field { real, integer, unsigned_integer, complex, pattern };
 enum class Symmetry { general, symmetric, hermitian, skew_symmetric };
 
 /// What the banner and the size line say.
@@ -74,11 +74,16 @@ inline void read_banner(Lines& lines, Header& header) {
     lines.fail("the file holds a ", quote(words[1]), ", not a matrix");
   }
   header.format = parse_keyword<Format>(words[2], {"array", "coordinate"}, lines);
-  header.field = parse_keyword<Field>(words[3], {"real", "integer", "complex", "pattern"}, lines);
+  header.field =
+      parse_keyword<Field>(words[3], {"real", "integer", "unsigned-integer", "complex", "pattern"}, lines);
   header.symmetry =
       parse_keyword<Symmetry>(words[4], {"general", "symmetric", "hermitian", "skew-symmetric"}, lines);
   if (header.format == Format::array && header.field == Field::pattern) {
     lines.fail("a pattern needs the coordinate format");
+  }
+  // Its mirror images would have wrapped round, at a width that the file does not give.
+  if (header.field == Field::unsigned_integer && header.symmetry == Symmetry::skew_symmetric) {
+    lines.fail("a matrix of unsigned integers cannot be skew-symmetric");
   }
 }
 

@@ -51,11 +51,24 @@ Real round_extreme(const std::string& numeral) {
   return value;
 }
 
+/// Fortran writes an exponent with a D, or drops the letter to make room for a third digit: 1.03-119. Only
+/// that very form gets its letter back, since 1-2 or 1.5-3 is more likely a mistake.
+inline std::string with_c_exponent(std::string_view word) {
+  constexpr std::size_t exponent_size = 4;
+  std::string numeral(word);
+  if (const auto letter = word.find_first_of("dDeE"); letter != std::string_view::npos) {
+    numeral[letter] = 'e';
+  } else if (word.size() > exponent_size) {
+    const std::size_t sign = word.size() - exponent_size;
+    if ((word[sign] == '+' || word[sign] == '-') && word.find('.') < sign) numeral.insert(sign, 1, 'e');
+  }
+  return numeral;
+}
+
 /// The slow path of `parse_real`: Fortran's exponents, the ends of the range, and mistakes.
 template <std::floating_point Real>
 Real parse_unusual_real(std::string_view word, const Lines& lines) {
-  std::string numeral(word);
-  if (const auto letter = numeral.find_first_of("dD"); letter != std::string::npos) numeral[letter] = 'e';
+  const std::string numeral = with_c_exponent(word);
   Real value = 0;
   const std::errc error = parse(numeral, value);
   if (error == std::errc::invalid_argument) {
