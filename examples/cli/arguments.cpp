@@ -1,6 +1,8 @@
 #include "arguments.hpp"
 
+#include "file_names.hpp"
 #include "option_kinds.hpp"
+#include "processes.hpp"
 
 #include <catrsm/interop/machine_profile.hpp>
 
@@ -21,6 +23,7 @@ constexpr auto examples = R"(Examples:
   catrsm solve --help)";
 
 constexpr auto notes = R"(Files are in Matrix Market format, and one complex input makes the problem complex.
+A file called - is standard input or output.
 Whatever is not set is planned. A residual ratio up to 30 passes LAPACK's tests;
 a poorer one is printed, and is not an error.)";
 
@@ -61,11 +64,7 @@ void add_plan_options(CLI::App& command, Options& options) {
   add_sides<3>(command, {"--cube", "RxIxL", "Multiply on L layers of R x I ranks"}, options.cube);
   add_positive<Index>(command, {"--workspace-limit", "BYTES", "The most workspace that a rank may use"},
                       options.workspace_limit);
-  command
-      .add_option_function<std::string>(
-          "--machine", [&options](const std::string& file) { options.machine = read_machine_profile(file); },
-          "Plan and simulate for the machine in this profile")
-      ->type_name("FILE");
+  command.add_option("--machine", "Plan and simulate for the machine in this profile")->type_name("FILE");
 }
 
 void add_guard_option(CLI::App& command, Options& options) {
@@ -170,9 +169,27 @@ const CLI::App& add_bench(CLI::App& app, Bench& bench, std::optional<std::string
   return command;
 }
 
+std::optional<std::string> machine_file(const CLI::App& command) {
+  const CLI::Option& option = *command.get_option("--machine");
+  return option.empty() ? std::nullopt : std::optional(option.as<std::string>());
+}
+
+void require_one_standard_input(std::initializer_list<std::optional<std::string>> inputs) {
+  if (std::ranges::count_if(inputs, [](const auto& file) { return file && is_standard_stream(*file); }) > 1)
+    throw InvalidArgument("only one input can be -, which is standard input");
+}
+
+/// A launcher gives standard input to the root alone.
+Machine read_machine(const Processes& processes, const std::string& file) {
+  if (!is_standard_stream(file)) return read_machine_profile(file);
+  Machine machine;
+  processes.on_root([&] { machine = read_machine_profile("/dev/stdin"); });
+  return processes.from_root(machine);
+}
+
 }  // namespace
 
-Command parse_arguments(int argc, const char* const* argv) {
+Command parse_arguments(const Processes& processes, int argc, const char* const* argv) {
   if (argc <= 1) return Demonstration{};
   Job job;
   Planning planning;
@@ -193,6 +210,10 @@ Command parse_arguments(int argc, const char* const* argv) {
   } catch (const CLI::ParseError& error) {
     throw InvalidArgument(std::string(error.what()) + " (see --help)");
   }
+  const auto machine = machine_file(*app.get_subcommands().front());
+  require_one_standard_input({job.a_file, job.b_file, machine});
+  Call& call = plan_command.parsed() ? planning.call : bench_command.parsed() ? bench.call : job.call;
+  if (machine) call.options.machine = read_machine(processes, *machine);
   if (plan_command.parsed()) return planning;
   if (profile) return Profiling{*profile};
   if (bench_command.parsed()) return bench;

@@ -5,6 +5,6 @@
 namespace catrsm::cli {
 
 /// Throws an exception whose message names the argument at fault.
-Command parse_arguments(int argc, const char* const* argv);
+Command parse_arguments(const Processes& processes, int argc, const char* const* argv);
 
 }  // namespace catrsm::cli

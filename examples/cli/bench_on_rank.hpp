@@ -2,6 +2,7 @@
 
 #include "../support/easy_matrix.hpp"
 #include "bench.hpp"
+#include "blas_buffers.hpp"
 
 #include <catrsm/blas.hpp>
 
@@ -59,7 +60,7 @@ class Generated {
 
  private:
   using M = Matrix<T, G>;
-  using K = std::conditional_t<std::is_same_v<T, double>, BlasKernels, EigenKernels>;
+  using K = std::conditional_t<std::is_same_v<T, double>, ReservedBlasKernels, EigenKernels>;
 
   bool is(Operation operation) const { return bench_.call.operation == operation; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "blas_buffers.hpp"
 #include "call.hpp"
 
 #include <catrsm/blas.hpp>
@@ -11,8 +12,8 @@ Report solve(const Call& call, const M& a, M& b) {
   auto l = triangle(a, call.half, call.diagonal);
   if (call.form == Form::transposed) l = transpose(l);
   if (call.form == Form::adjoint) l = adjoint(l);
-  return call.side == Side::left ? trsm(l, b, call.options, BlasKernels{})
-                                 : trsm(b, l, call.options, BlasKernels{});
+  return call.side == Side::left ? trsm(l, b, call.options, ReservedBlasKernels{})
+                                 : trsm(b, l, call.options, ReservedBlasKernels{});
 }
 
 /// One rank's part in a call, on either backend. `measure` runs a region and returns its Expense.
@@ -36,13 +37,13 @@ Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& cal
 
   Distributed a = distribute(operands.a);
   if (call.operation == Operation::invert) {
-    return outcome(a,
-                   [&] { return trtri(triangle(a, call.half, call.diagonal), call.options, BlasKernels{}); });
+    return outcome(
+        a, [&] { return trtri(triangle(a, call.half, call.diagonal), call.options, ReservedBlasKernels{}); });
   }
   Distributed b = distribute(operands.b);
   if (call.operation == Operation::solve) return outcome(b, [&] { return solve(call, a, b); });
   Distributed c = zeros(a.rows(), b.cols());
-  return outcome(c, [&] { return gemm(a, b, c, call.options, BlasKernels{}); });
+  return outcome(c, [&] { return gemm(a, b, c, call.options, ReservedBlasKernels{}); });
 }
 
 }  // namespace catrsm::cli

@@ -1,5 +1,7 @@
 #include "commands.hpp"
 
+#include "blas_buffers.hpp"
+#include "file_names.hpp"
 #include "operands.hpp"
 #include "printing.hpp"
 #include "processes.hpp"
@@ -23,13 +25,19 @@ void require_one_process(const Processes& processes, const char* flag) {
         detail::text(flag, " simulates, so it cannot be used on ", processes.count(), " real ranks"));
 }
 
+/// No process goes on unless all have room.
+void prepare_blas(const Processes& processes, std::optional<int> simulated_ranks) {
+  reserve_blas_buffers(simulated_ranks.value_or(1));
+  processes.on_root([] {});
+}
+
 template <class T>
 Outcome<T> call(const Processes& processes, const Job& job, const Operands<T>& operands) {
   try {
     if (processes.use_mpi() && !job.simulated_ranks) return call_on_mpi(job.call, operands);
     return call_simulated(job.simulated_ranks.value_or(1), job.call, operands);
   } catch (const SingularMatrix& singular) {
-    throw Error(job.a_file + " is singular: its diagonal is zero in row " +
+    throw Error(input_name(job.a_file) + " is singular: its diagonal is zero in row " +
                 std::to_string(singular.index() + 1));
   }
 }
@@ -46,8 +54,9 @@ void conclude(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcom
                         .account = outcome.account,
                         .ratio = residual_ratio(job.call, std::move(operands), outcome.answer)};
   std::ostream& out = job.output_file && is_standard_output(*job.output_file) ? std::cerr : std::cout;
-  if (job.output_file) write_matrix_market(*job.output_file, outcome.answer);
+  if (job.output_file) write_matrix_market(output_path(*job.output_file), outcome.answer);
   print(out, job.json ? as_json(summary) : as_text(summary));
+  if (job.output_file) warn_if_misnamed(*job.output_file, "Matrix Market");
 }
 
 /// Only the root calls `load`.
@@ -67,15 +76,17 @@ void run(const Processes& processes, const Help& help) {
 }
 
 void run(const Processes& processes, const Demonstration& /*demonstration*/) {
+  const Job job{.simulated_ranks = processes.use_mpi() ? std::nullopt : std::optional(16)};
+  prepare_blas(processes, job.simulated_ranks);
   processes.on_root([] {
     print(std::cout, "Solving a generated system L*X = B. To solve your own, see catrsm --help.\n\n");
   });
-  const Job job{.simulated_ranks = processes.use_mpi() ? std::nullopt : std::optional(16)};
   carry_out<double>(processes, job, [] { return generated_system(2048, 512); });
 }
 
 void run(const Processes& processes, const Job& job) {
   if (job.simulated_ranks) require_one_process(processes, "--ranks");
+  prepare_blas(processes, job.simulated_ranks);
   std::unique_ptr<OperandFiles> files;
   processes.on_root([&] { files = std::make_unique<OperandFiles>(job); });
   if (processes.from_root(files && files->are_complex())) {
@@ -101,6 +112,7 @@ void run(const Processes& processes, const Bench& bench) {
   if (simulates) require_one_process(processes, bench.dry ? "--dry" : "--ranks");
   if (bench.prepared && bench.call.operation != Operation::solve)
     throw InvalidArgument("only a solve can be --prepared");
+  if (!bench.dry) prepare_blas(processes, bench.ranks);
   const auto time =
       bench.dry ? bench_dry : (simulates || !processes.use_mpi() ? bench_simulated : bench_on_mpi);
   const Timing timing = time(bench);
@@ -117,15 +129,17 @@ void run(const Processes& processes, const Bench& bench) {
 }
 
 void run(const Processes& processes, const Profiling& profiling) {
+  prepare_blas(processes, std::nullopt);
   const Machine machine = measure_machine(processes.count());
   processes.on_root([&] {
     std::ostream& out = is_standard_output(profiling.file) ? std::cerr : std::cout;
-    write_machine_profile(profiling.file, machine);
+    write_machine_profile(output_path(profiling.file), machine);
     print(out, detail::text(
-                   "Wrote ", profiling.file,
+                   "Wrote ", output_path(profiling.file),
                    processes.count() > 1
                        ? ".\n"
                        : ", with the default costs of messages and words: to measure those, use mpirun.\n"));
+    warn_if_misnamed(profiling.file, "a machine profile");
   });
 }
 

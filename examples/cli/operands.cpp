@@ -1,10 +1,13 @@
 #include "operands.hpp"
 
 #include "../support/easy_matrix.hpp"
+#include "address_space.hpp"
+#include "file_names.hpp"
 
 #include <catrsm/core/physical_memory.hpp>
 
 #include <cmath>
+#include <iostream>
 #include <string>
 #include <utility>
 
@@ -18,8 +21,12 @@ struct Size {
   double entries() const { return static_cast<double>(rows) * static_cast<double>(cols); }
 };
 
+MatrixMarketReader open_matrix(const std::string& file) {
+  return is_standard_stream(file) ? MatrixMarketReader(std::cin, input_name(file)) : MatrixMarketReader(file);
+}
+
 std::string described(const std::string& file, Size size) {
-  return file + " is " + std::to_string(size.rows) + " x " + std::to_string(size.cols);
+  return input_name(file) + " is " + std::to_string(size.rows) + " x " + std::to_string(size.cols);
 }
 
 void check_shapes(const Job& job, Size a, Size b) {
@@ -35,7 +42,6 @@ void check_shapes(const Job& job, Size a, Size b) {
 
 /// Left to itself, the system would grant the memory, and kill the program for using it.
 void check_memory(Operation operation, Size a, Size b, double entry_bytes) {
-  constexpr double mebibyte = 1 << 20;
   constexpr double copies = 2;  // One whole, and one for the ranks or the residual to work on.
   const Size answer = operation == Operation::invert  ? a
                       : operation == Operation::solve ? b
@@ -49,8 +55,8 @@ void check_memory(Operation operation, Size a, Size b, double entry_bytes) {
 
 }  // namespace
 
-OperandFiles::OperandFiles(const Job& job) : a_(job.a_file) {
-  if (job.b_file) b_.emplace(*job.b_file);
+OperandFiles::OperandFiles(const Job& job) : a_(open_matrix(job.a_file)) {
+  if (job.b_file) b_.emplace(open_matrix(*job.b_file));
   const Size a{a_.rows(), a_.cols()};
   const Size b = b_ ? Size{b_->rows(), b_->cols()} : Size{};
   check_shapes(job, a, b);

@@ -2,9 +2,8 @@
 
 #include <catrsm/core/error.hpp>
 
-#include <sys/stat.h>
-#include <unistd.h>
-
+#include <algorithm>
+#include <cctype>
 #include <cerrno>
 #include <ostream>
 #include <string>
@@ -18,12 +17,10 @@ inline void print(std::ostream& out, const std::string& text) {
     throw FileError("cannot print: " + std::generic_category().message(errno));
 }
 
-/// Whether what is printed would land in this file, by whatever name. Nothing lands in /dev/null.
-inline bool is_standard_output(const std::string& path) {
-  struct stat file{};
-  struct stat output{};
-  return path != "/dev/null" && stat(path.c_str(), &file) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
-         file.st_dev == output.st_dev && file.st_ino == output.st_ino;
+/// An error or a warning, ready for standard error.
+inline std::string one_line(std::string cause) {
+  std::ranges::replace_if(cause, [](unsigned char c) { return std::iscntrl(c) != 0; }, '?');
+  return "catrsm: " + cause + "\n";
 }
 
 }  // namespace catrsm::cli

@@ -1,8 +1,8 @@
 #include "processes.hpp"
 
-#include <algorithm>
-#include <array>
-#include <cctype>
+#include "address_space.hpp"
+#include "printing.hpp"
+
 #include <chrono>
 #include <cstdlib>
 #include <exception>
@@ -10,6 +10,7 @@
 #include <limits>
 #include <new>
 #include <optional>
+#include <string_view>
 #include <thread>
 
 namespace catrsm::cli {
@@ -20,10 +21,13 @@ using Clock = std::chrono::steady_clock;
 /// How long a process that has failed waits to hear from the others.
 constexpr std::chrono::seconds patience{1};
 
-bool started_by_launcher() {
+/// Nothing, unless a launcher started this process.
+std::optional<std::string_view> launched_rank() {
   // Open MPI's own, then the two interfaces through which MPICH, Intel MPI and Slurm start ranks.
-  constexpr std::array variables{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
-  return std::ranges::any_of(variables, [](const char* name) { return std::getenv(name) != nullptr; });
+  for (const char* variable : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
+    if (const char* rank = std::getenv(variable)) return rank;
+  }
+  return std::nullopt;
 }
 
 /// Sleeps where MPI_Wait would spin, and so leaves the core to a process that has work.
@@ -58,15 +62,21 @@ class RollCall {
 
 struct FailedElsewhere {};
 
-std::string one_line(std::string cause) {
-  std::ranges::replace_if(cause, [](unsigned char c) { return std::iscntrl(c) != 0; }, '?');
-  return "catrsm: " + cause + "\n";
+/// Short of memory, MPI_Init prints pages, or crashes. The processes cannot agree on who tells the cause yet,
+/// so all but the first give the launcher time to end them.
+void require_room_for_mpi() {
+  constexpr std::size_t ample = 128 * mebibyte;
+  if (!mapping_limit() || has_room_for(ample)) return;
+  if (launched_rank() != "0") std::this_thread::sleep_for(5 * patience);
+  std::cerr << one_line("out of memory: ulimit -v or -d leaves no room to start MPI");
+  std::exit(EXIT_FAILURE);
 }
 
 }  // namespace
 
 Processes::Processes() {
-  if (!started_by_launcher()) return;
+  if (!launched_rank()) return;
+  require_room_for_mpi();
   int provided = 0;  // A single process may go on to simulate, in threads that do not call MPI.
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_dup(MPI_COMM_WORLD, &comm_);
@@ -99,11 +109,6 @@ int Processes::run(const std::function<void()>& program) const {
 void Processes::on_root(const std::function<void()>& step) const {
   if (rank_ == 0) step();
   if (RollCall(comm_, RollCall::nobody).first_to_fail() != RollCall::nobody) throw FailedElsewhere{};
-}
-
-bool Processes::from_root(bool value) const {
-  if (use_mpi()) MPI_Bcast(&value, 1, MPI_CXX_BOOL, 0, comm_);
-  return value;
 }
 
 void Processes::report(const std::string& message) const {

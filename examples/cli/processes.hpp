@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <string>
+#include <type_traits>
 
 namespace catrsm::cli {
 
@@ -27,7 +28,12 @@ class Processes {
   void on_root(const std::function<void()>& step) const;
 
   /// The root's `value`, on every process. It may only follow `on_root`.
-  bool from_root(bool value) const;
+  template <class T>
+    requires std::is_trivially_copyable_v<T>
+  T from_root(T value) const {
+    if (use_mpi()) MPI_Bcast(&value, sizeof value, MPI_BYTE, 0, comm_);
+    return value;
+  }
 
  private:
   void report(const std::string& message) const;

@@ -1,8 +1,7 @@
 #include "profiling.hpp"
 
+#include "blas_buffers.hpp"
 #include "stopwatch.hpp"
-
-#include <catrsm/kernels/blas_kernels.hpp>
 
 #include <mpi.h>
 
@@ -46,12 +45,13 @@ Machine measure_machine(int ranks) {
 
   Machine machine;
   machine.per_copy = median_seconds(ranks, [&] { std::ranges::copy(out, in.begin()); }) / many_words;
-  machine.per_flop = median_seconds(ranks,
-                                    [&] {
-                                      BlasKernels{}.multiply_add(1.0, Op::none, factor, Op::none, factor,
-                                                                 Block<double>{in.data(), side, side, side});
-                                    }) /
-                     (side * side * side);
+  machine.per_flop =
+      median_seconds(ranks,
+                     [&] {
+                       ReservedBlasKernels{}.multiply_add(1.0, Op::none, factor, Op::none, factor,
+                                                          Block<double>{in.data(), side, side, side});
+                     }) /
+      (side * side * side);
   if (ranks == 1) return machine;
   machine.per_word = median_seconds(ranks, [&] { shift(ranks, out, in, many_words); }) / many_words;
   machine.per_message = median_seconds(ranks,

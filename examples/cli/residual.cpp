@@ -1,17 +1,19 @@
 #include "residual.hpp"
 
-#include <catrsm/kernels/blas_kernels.hpp>
+#include "blas_buffers.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <optional>
 #include <span>
+#include <utility>
 
 namespace catrsm::cli {
 namespace {
 
+/// Stored by columns, as BLAS and `reals` need, whatever Eigen's default is.
 template <class T>
-using Dense = Eigen::MatrixX<T>;
+using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
 
 constexpr double unit_roundoff = 0x1p-53;
 
@@ -61,8 +63,8 @@ void subtract_product(const Dense<T>& a, const Dense<T>& x, Dense<T>& b) {
     return Block<const T>{m.data(), m.rows(), m.cols(), m.rows()};
   };
   if (a.size() == 0) return;
-  BlasKernels{}.multiply_add(T(-1), Op::none, factor(a), Op::none, factor(x),
-                             Block<T>{b.data(), b.rows(), b.cols(), b.rows()});
+  ReservedBlasKernels{}.multiply_add(T(-1), Op::none, factor(a), Op::none, factor(x),
+                                     Block<T>{b.data(), b.rows(), b.cols(), b.rows()});
 }
 
 /// The worst ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns. It overwrites all three.
@@ -104,13 +106,15 @@ void bring_to_the_left(const Call& call, Dense<T>& a, Dense<T>& x, Dense<T>& b) 
 template <class T>
 double residual_ratio(const Call& call, Operands<T> operands, Eigen::MatrixX<T> answer) {
   if (answer.size() == 0) return 0;
-  auto& [a, b] = operands;
+  if (call.operation != Operation::multiply) keep_triangle(call, operands.a);
+  Dense<T> a = std::move(operands.a);
+  Dense<T> b = std::move(operands.b);
+  Dense<T> x = std::move(answer);
   const auto terms = static_cast<double>(std::max<Index>(1, a.cols()));
-  if (call.operation == Operation::multiply) return worst_column_ratio(a, b, answer) / terms;
-  keep_triangle(call, a);
-  if (call.operation == Operation::invert) return inverse_ratio(a, answer) / terms;
-  bring_to_the_left(call, a, answer, b);
-  return worst_column_ratio(a, answer, b);
+  if (call.operation == Operation::multiply) return worst_column_ratio(a, b, x) / terms;
+  if (call.operation == Operation::invert) return inverse_ratio(a, x) / terms;
+  bring_to_the_left(call, a, x, b);
+  return worst_column_ratio(a, x, b);
 }
 
 template double residual_ratio(const Call&, Operands<double>, Eigen::MatrixX<double>);

@@ -4,9 +4,10 @@ if(NOT TARGET catrsm_program OR NOT MPIEXEC_EXECUTABLE)
 endif()
 find_package(nlohmann_json REQUIRED CONFIG)
 
-add_executable(test_cli answers.cpp plan_and_bench.cpp refusals.cpp summary.cpp under_mpirun.cpp)
+add_executable(test_cli answers.cpp memory_limits.cpp plan_and_bench.cpp refusals.cpp standard_streams.cpp
+  summary.cpp under_mpirun.cpp)
 # One unit, unoptimised: the matrices are tiny, so compiling takes longer than running.
-set_target_properties(test_cli PROPERTIES UNITY_BUILD ON)
+set_target_properties(test_cli PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 add_library(test_cli_unoptimised INTERFACE)  # Linked last, so that its flag comes last.
 target_compile_options(test_cli_unoptimised INTERFACE -O0)
 target_link_libraries(test_cli PRIVATE
@@ -20,3 +21,11 @@ add_test(NAME cli COMMAND test_cli --test-suite-exclude=mpirun)
 add_test(NAME cli_under_mpirun COMMAND test_cli --test-suite=mpirun)
 set_tests_properties(cli cli_under_mpirun PROPERTIES TIMEOUT 300)
 set_tests_properties(cli_under_mpirun PROPERTIES ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT}")
+
+# What the program does to whole Eigen matrices, with Eigen's other storage order.
+add_executable(test_row_major row_major_residual.cpp ../interop/matrix_market_read.cpp
+  ../interop/matrix_market_write.cpp ../../examples/cli/blas_buffers.cpp ../../examples/cli/residual.cpp)
+set_target_properties(test_row_major PROPERTIES UNITY_BUILD ON)
+target_compile_definitions(test_row_major PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
+target_link_libraries(test_row_major PRIVATE catrsm_test_main catrsm_settings catrsm::blas test_cli_unoptimised)
+add_test(NAME "files and residuals: row-major" COMMAND test_row_major)

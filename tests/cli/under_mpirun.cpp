@@ -39,6 +39,28 @@ TEST_CASE_FIXTURE(Folder, "under mpirun bench times the real ranks, and measures
   CHECK(!contains(read_text("here"), "per_message 8e-06\n"));
 }
 
+TEST_CASE_FIXTURE(Folder, "under mpirun standard input reaches every rank that needs it") {
+  write_array("A", "1 1", "2");
+  write_text("slow", "catrsm-machine-profile 1\nper_flop 1000\n");
+  CHECK(shell(mpirun(2) + program + " invert - -o - <A").out.ends_with("\n1 1\n0.5\n"));
+  const Json summary = shell(mpirun(2) + program + " invert A --machine - --json <slow").json();
+  CHECK(summary.at("plan").at("predicted").at("seconds") > 1);
+}
+
+TEST_CASE_FIXTURE(Folder, "under mpirun a memory limit gives success, or one cause") {
+  write_array("A", "1 1", "2");
+  write_text("rank.sh", "ulimit -t 30; ulimit -v $1; exec " + program + " solve A A");
+  for (const std::string kibibytes : {"120000", "250000", "350000", "2000000"}) {
+    const Result result = shell(mpirun(2) + "sh rank.sh " + kibibytes);
+    INFO(kibibytes, ": ", result.err);
+    if (result.status == 0) continue;
+    CHECK(kibibytes != "2000000");
+    CHECK(result.status == 1);
+    CHECK(contains(result.err, "catrsm: out of memory"));
+    CHECK(result.err.find("catrsm: ") == result.err.rfind("catrsm: "));
+  }
+}
+
 TEST_CASE_FIXTURE(Folder, "one real rank may simulate") {
   write("A", random_lower(5));
   CHECK(shell(mpirun(1) + program + " invert A --ranks 4 --json").json().at("backend") == "simulated");

@@ -1,0 +1,69 @@
+#include "blas_buffers.hpp"
+
+#include "address_space.hpp"
+
+#include <catrsm/core/error.hpp>
+
+#include <algorithm>
+#include <condition_variable>
+#include <cstddef>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+// Weak, so that the program also links with a BLAS that lacks them.
+extern "C" {
+[[gnu::weak]] void* blas_memory_alloc(int position);
+[[gnu::weak]] void blas_memory_free(void* buffer);
+}
+
+namespace catrsm::cli {
+namespace {
+
+constexpr std::size_t buffer_bytes = 129 * mebibyte;  // 128 and a page on x86-64, and less on Arm.
+constexpr std::size_t most_buffers = 50;              // Every build of OpenBLAS can keep track of these.
+
+bool buffers_are_rationed = false;
+std::size_t free_buffers = 0;
+std::mutex buffers_mutex;
+std::condition_variable buffer_freed;
+
+/// More than one only adds speed, so they leave most of the room to the matrices.
+std::size_t buffers_wanted(int ranks, std::size_t limit) {
+  const std::size_t at_once = std::min<std::size_t>(ranks, std::thread::hardware_concurrency());
+  return std::clamp<std::size_t>(std::min(at_once, limit / 8 / buffer_bytes), 1, most_buffers);
+}
+
+}  // namespace
+
+void reserve_blas_buffers(int ranks) {
+  const auto limit = mapping_limit();
+  if (!limit || blas_memory_alloc == nullptr || blas_memory_free == nullptr) return;
+  const std::size_t wanted = buffers_wanted(ranks, *limit);
+  std::vector<void*> buffers;
+  buffers.reserve(wanted);
+  while (buffers.size() < wanted && has_room_for(buffer_bytes)) buffers.push_back(blas_memory_alloc(0));
+  if (buffers.empty()) {
+    throw OutOfMemory(detail::text("out of memory: OpenBLAS needs ", buffer_bytes / mebibyte,
+                                   " MiB more, but ulimit -v or -d allows ", *limit / mebibyte, " in all"));
+  }
+  std::ranges::for_each(buffers, blas_memory_free);
+  free_buffers = buffers.size();
+  buffers_are_rationed = true;
+}
+
+BlasTurn::BlasTurn() {
+  if (!buffers_are_rationed) return;
+  std::unique_lock lock(buffers_mutex);
+  buffer_freed.wait(lock, [] { return free_buffers > 0; });
+  --free_buffers;
+}
+
+BlasTurn::~BlasTurn() {
+  if (!buffers_are_rationed) return;
+  const std::scoped_lock lock(buffers_mutex);
+  ++free_buffers;
+  buffer_freed.notify_one();
+}
+
+}  // namespace catrsm::cli

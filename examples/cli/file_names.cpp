@@ -1,0 +1,47 @@
+#include "file_names.hpp"
+
+#include "printing.hpp"
+
+#include <catrsm/interop/matrix_market/words.hpp>
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <iostream>
+
+namespace catrsm::cli {
+namespace {
+
+// clang-format off
+constexpr std::string_view foreign_extensions[] = {
+    "7z", "br", "bz", "bz2", "bzip2", "gz", "gzip", "lz", "lz4", "lzma", "lzo", "rar", "tar", "tbz", "tbz2", "tgz",
+    "txz", "xz", "z", "zip", "zst", "zstd",
+    "arrow", "bin", "feather", "fits", "h5", "hdf", "hdf5", "jld", "jld2", "mat", "nc", "npy", "npz", "parquet",
+    "petsc", "pickle", "pkl", "pt", "pth", "raw", "rda", "rdata", "rds", "safetensors", "zarr",
+    "csv", "hb", "json", "ods", "rb", "rsa", "rua", "toml", "tsv", "xls", "xlsx", "xml", "yaml", "yml"};
+// clang-format on
+
+}  // namespace
+
+bool is_standard_output(const std::string& name) {
+  if (is_standard_stream(name)) return true;
+  struct stat file{};
+  struct stat output{};
+  return name != "/dev/null" && stat(name.c_str(), &file) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
+         file.st_dev == output.st_dev && file.st_ino == output.st_ino;
+}
+
+void warn_if_misnamed(const std::string& name, std::string_view contents) {
+  const std::size_t dot = name.rfind('.');
+  if (dot == std::string::npos) return;
+  const std::string extension = name.substr(dot + 1);
+  const auto matches = [&](std::string_view known) {
+    return detail::mtx::equal_in_any_case(extension, known);
+  };
+  if (std::ranges::none_of(foreign_extensions, matches)) return;
+  std::cerr << one_line(detail::text("warning: ", name, " holds ", contents, " as plain text, not what .",
+                                     extension, " suggests"));
+}
+
+}  // namespace catrsm::cli

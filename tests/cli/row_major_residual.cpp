@@ -1,0 +1,26 @@
+// Built with EIGEN_DEFAULT_TO_ROW_MAJOR.
+
+#include "../../examples/cli/residual.hpp"
+
+#include <doctest/doctest.h>
+
+namespace catrsm::cli {
+
+static_assert(Eigen::MatrixXd::IsRowMajor);
+
+TEST_CASE("the residual does not depend on Eigen's storage order") {
+  const Eigen::MatrixXd l{{1, 0}, {3, 1}};
+  const Eigen::MatrixXd x{{1, 2, 16}, {2, -8, 0}};
+  const Eigen::MatrixXd b{{1, 2, 16}, {5, -2, 48}};
+  const Call on_the_right{.side = Side::right, .form = Form::transposed};
+  CHECK(residual_ratio<double>({}, {l, b}, x) == 0);
+  CHECK(residual_ratio<double>(on_the_right, {l, b.transpose()}, x.transpose()) == 0);
+  CHECK(residual_ratio<double>({.operation = Operation::multiply}, {l, x}, b) == 0);
+  CHECK(residual_ratio<double>({.operation = Operation::invert}, {l}, Eigen::MatrixXd{{1, 0}, {-3, 1}}) == 0);
+
+  Eigen::MatrixXd wrong = x;
+  wrong(1, 0) = 3;
+  CHECK(residual_ratio<double>({}, {l, b}, wrong) == 0x1p53 / (4 * 4));
+}
+
+}  // namespace catrsm::cli
