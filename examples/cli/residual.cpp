@@ -107,9 +107,9 @@ template <class T>
 double residual_ratio(const Call& call, Operands<T> operands, Eigen::MatrixX<T> answer) {
   if (answer.size() == 0) return 0;
   if (call.operation != Operation::multiply) keep_triangle(call, operands.a);
-  Dense<T> a = std::move(operands.a);
-  Dense<T> b = std::move(operands.b);
-  Dense<T> x = std::move(answer);
+  Dense<T> a = std::exchange(operands.a, {});
+  Dense<T> b = std::exchange(operands.b, {});
+  Dense<T> x = std::exchange(answer, {});
   const auto terms = static_cast<double>(std::max<Index>(1, a.cols()));
   if (call.operation == Operation::multiply) return worst_column_ratio(a, b, x) / terms;
   if (call.operation == Operation::invert) return inverse_ratio(a, x) / terms;
