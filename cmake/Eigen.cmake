@@ -2,10 +2,14 @@
 
 # catrsm_find_eigen(): makes the target Eigen3::Eigen, or says why not in catrsm_eigen_PROBLEM.
 macro(catrsm_find_eigen)
-  if(NOT TARGET Eigen3::Eigen)
-    # No request suits both Eigen 3.4.0, which refuses a range of major versions, and 5, which refuses "3.4".
-    find_package(Eigen3 QUIET NO_MODULE)
-  endif()
+  # No request suits both Eigen 3.4.0, which refuses a range of major versions, and 5, which refuses "3.4". The
+  # last request takes any other, be it newer or too old. One that fails forgets Eigen3_DIR.
+  set(catrsm_eigen_folder "${Eigen3_DIR}")
+  foreach(catrsm_eigen_version IN ITEMS 3.4 5 "")
+    if(NOT TARGET Eigen3::Eigen AND NOT (catrsm_eigen_folder AND catrsm_eigen_version))
+      find_package(Eigen3 ${catrsm_eigen_version} QUIET NO_MODULE)
+    endif()
+  endforeach()
   set(catrsm_eigen_PROBLEM "")
   if(Eigen3_VERSION AND Eigen3_VERSION VERSION_LESS 3.4)
     set(catrsm_eigen_PROBLEM

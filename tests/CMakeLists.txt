@@ -54,10 +54,10 @@ if(TARGET catrsm::blas)
 endif()
 add_test(NAME "simulated: other models" COMMAND test_models)
 
-add_test_program(test_row_major catrsm_test_main catrsm::catrsm)
-add_unit(test_row_major all layout/row_major.cpp)
-target_compile_definitions(test_row_major_all PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
-add_test(NAME "simulated: Eigen by rows" COMMAND test_row_major)
+add_test_program(test_by_rows catrsm_test_main catrsm::catrsm)
+add_unit(test_by_rows all layout/row_major.cpp)
+target_compile_definitions(test_by_rows_all PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
+add_test(NAME "simulated: Eigen by rows" COMMAND test_by_rows)
 
 # The planner again, with every liberty that a compiler may take with arithmetic.
 add_executable(plans_strict plan/print_plans.cpp)
