@@ -35,12 +35,12 @@ endfunction()
 
 set(on_both_backends
   algorithms/accuracy.cpp algorithms/chosen_plans.cpp algorithms/non_finite.cpp algorithms/random_problems.cpp
-  algorithms/traps.cpp api/blas_rules.cpp api/errors.cpp comm/butterfly.cpp kernels/local_triangle.cpp layout/matrices.cpp)
+  algorithms/traps.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp kernels/local_triangle.cpp matrix/matrices.cpp)
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
 add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
 add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
-   core/quotient.cpp core/sort.cpp layout/axis.cpp)
+   core/quotient.cpp core/sort.cpp distribution/axis.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
 add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)
@@ -55,7 +55,7 @@ endif()
 add_test(NAME "simulated: other models" COMMAND test_models)
 
 add_test_program(test_by_rows catrsm_test_main catrsm::catrsm)
-add_unit(test_by_rows all layout/row_major.cpp)
+add_unit(test_by_rows all matrix/row_major.cpp)
 target_compile_definitions(test_by_rows_all PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
 add_test(NAME "simulated: Eigen by rows" COMMAND test_by_rows)
 

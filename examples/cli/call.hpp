@@ -4,8 +4,8 @@
 // header alone, so that the rest of the program builds quickly.
 
 #include <catrsm/driver/report.hpp>
-#include <catrsm/layout/processor_grid.hpp>
-#include <catrsm/layout/triangle.hpp>
+#include <catrsm/matrix/processor_grid.hpp>
+#include <catrsm/matrix/triangle.hpp>
 
 #include <Eigen/Core>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <catrsm/layout/processor_grid.hpp>
-#include <catrsm/plan/options.hpp>
+#include <catrsm/algorithms/options.hpp>
+#include <catrsm/matrix/processor_grid.hpp>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "planning.hpp"
 
-#include <catrsm/layout/matrix.hpp>
+#include <catrsm/matrix/matrix.hpp>
 #include <catrsm/plan/plans.hpp>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <catrsm/algorithms/options.hpp>
 #include <catrsm/interop/scalapack.hpp>
-#include <catrsm/plan/options.hpp>
 
 #include <optional>
 

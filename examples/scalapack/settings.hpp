@@ -2,7 +2,7 @@
 
 // The environment variables: see docs/scalapack.md.
 
-#include <catrsm/plan/options.hpp>
+#include <catrsm/algorithms/options.hpp>
 
 namespace catrsm::drop_in {
 

@@ -6,9 +6,9 @@
 #include <catrsm/comm/simulate.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/gemm.hpp>
-#include <catrsm/layout/eigen.hpp>
-#include <catrsm/layout/matrix.hpp>
-#include <catrsm/layout/redistribute.hpp>
+#include <catrsm/matrix/eigen.hpp>
+#include <catrsm/matrix/matrix.hpp>
+#include <catrsm/matrix/redistribute.hpp>
 #include <catrsm/solver.hpp>
 #include <catrsm/trmm.hpp>
 #include <catrsm/trsm.hpp>

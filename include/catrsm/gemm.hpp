@@ -4,7 +4,7 @@
 #include <catrsm/driver/multiply.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
-#include <catrsm/layout/matrix_view.hpp>
+#include <catrsm/matrix/matrix_view.hpp>
 
 #include <optional>
 

@@ -4,7 +4,7 @@
 #include <catrsm/driver/report.hpp>
 #include <catrsm/driver/solve.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
-#include <catrsm/layout/triangle.hpp>
+#include <catrsm/matrix/triangle.hpp>
 
 #include <algorithm>
 #include <memory>
@@ -83,12 +83,12 @@ class Solver {
   }
 
   void prepare(const detail::Distributed<T>& a, Index width) {
-    const detail::Distribution& home = a.distribution;
-    const detail::Operand expected{{home.rows, detail::Axis(width, home.cols.parts(), home.cols.block())}};
+    const detail::Distribution& where = a.distribution;
+    const detail::Operand expected{{where.rows, detail::Axis(width, where.cols.parts(), where.cols.block())}};
     const auto plans = detail::plans_for_trsm(model(), problem(a, expected), options_);
     const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare(), a.shape);
-    Prepared made{detail::copy_on(engine.net, a, home), plans->first,
-                  detail::workspace_limit(options_, model().bytes(home) + model().bytes(expected))};
+    Prepared made{detail::copy_on(engine.net, a, where), plans->first,
+                  detail::workspace_limit(options_, model().bytes(where) + model().bytes(expected))};
     const bool inverts = made.plan.algorithm == Algorithm::iterative;
     report_.verdict = detail::verdict_unseen<T>(options_, inverts);
     if (inverts) made.iterative = detail::try_inverting(engine, *plans, made.a, report_);

@@ -5,7 +5,7 @@
 #include <catrsm/driver/report.hpp>
 #include <catrsm/driver/solve.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
-#include <catrsm/layout/triangle.hpp>
+#include <catrsm/matrix/triangle.hpp>
 
 namespace catrsm {
 namespace detail {

@@ -5,7 +5,7 @@
 #include "../support/thrown.hpp"
 
 #include <catrsm/interop/scalapack.hpp>
-#include <catrsm/layout/eigen.hpp>
+#include <catrsm/matrix/eigen.hpp>
 
 #include <dlfcn.h>
 #include <doctest/doctest.h>

@@ -3,7 +3,7 @@
 #include <catrsm/comm/consensus.hpp>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/kernels/local_product.hpp>
-#include <catrsm/layout/move.hpp>
+#include <catrsm/movement/move.hpp>
 
 #include <array>
 

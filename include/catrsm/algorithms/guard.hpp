@@ -4,8 +4,8 @@
 
 #include <catrsm/core/amount.hpp>
 #include <catrsm/core/scalar.hpp>
-#include <catrsm/layout/distributed.hpp>
-#include <catrsm/layout/replicate.hpp>
+#include <catrsm/movement/distributed.hpp>
+#include <catrsm/movement/replicate.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -64,7 +64,7 @@ void add_weighted_sums(const Distributed<T>& a, const double* weights, double* s
 
 /// A vector that is indexed as A's rows are, with a copy on each column of A's grid.
 inline Distribution along_rows(const Distribution& a) {
-  return {{a.rows, Axis::whole(1)}, a.placement.turned(0, 2, 1)};
+  return {{a.rows, Axis::whole(1)}, a.placement.permuted(0, 2, 1)};
 }
 
 /// |A|ᵀ·weights.

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <catrsm/comm/backlog.hpp>
 #include <catrsm/comm/communicator.hpp>
+#include <catrsm/comm/lookahead.hpp>
 #include <catrsm/comm/mpi_errors.hpp>
 #include <catrsm/comm/mpi_transfer.hpp>
 #include <catrsm/core/access.hpp>
@@ -43,7 +43,7 @@ class Mpi {
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
                 Purpose /*purpose*/) const {
     static_assert(!detail::is_dry<T>, "a dry run needs the simulator");
-    const auto meanwhile = [&] { detail::Backlog::work_during(sends, receives); };
+    const auto meanwhile = [&] { detail::Lookahead::work_during(sends, receives); };
     if constexpr (std::is_trivially_copyable_v<T>) {
       exchange_bytes(sends, receives, meanwhile);
     } else {

@@ -27,23 +27,23 @@ struct Dry {
 namespace detail {
 
 template <class T>
-struct WetOf {
+struct ActualOf {
   using type = T;
 };
 template <class T>
-struct WetOf<Dry<T>> {
+struct ActualOf<Dry<T>> {
   using type = T;
 };
 
 /// The type that T stands for: itself, unless it is dry.
 template <class T>
-using Wet = typename WetOf<std::remove_const_t<T>>::type;
+using Actual = typename ActualOf<std::remove_const_t<T>>::type;
 
 template <class T>
-inline constexpr bool is_dry = !std::is_same_v<Wet<T>, std::remove_const_t<T>>;
+inline constexpr bool is_dry = !std::is_same_v<Actual<T>, std::remove_const_t<T>>;
 
 template <class T>
-inline constexpr Index bytes_of = sizeof(Wet<T>);
+inline constexpr Index bytes_of = sizeof(Actual<T>);
 
 /// `data + count`, but a dry pointer has nothing to step through.
 template <class T>

@@ -2,12 +2,12 @@
 
 // What the entry points check before they plan.
 
+#include <catrsm/algorithms/options.hpp>
 #include <catrsm/comm/agreement.hpp>
 #include <catrsm/driver/report.hpp>
-#include <catrsm/layout/operands.hpp>
-#include <catrsm/layout/triangle.hpp>
+#include <catrsm/matrix/checks.hpp>
+#include <catrsm/matrix/triangle.hpp>
 #include <catrsm/plan/cache.hpp>
-#include <catrsm/plan/options.hpp>
 
 #include <cmath>
 

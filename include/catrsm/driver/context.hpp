@@ -1,10 +1,10 @@
 #pragma once
 
 #include <catrsm/algorithms/engine.hpp>
-#include <catrsm/layout/confine.hpp>
-#include <catrsm/layout/operands.hpp>
-#include <catrsm/plan/options.hpp>
-#include <catrsm/plan/product_plan.hpp>
+#include <catrsm/algorithms/options.hpp>
+#include <catrsm/driver/operands.hpp>
+#include <catrsm/matrix/checks.hpp>
+#include <catrsm/plan/multiply.hpp>
 
 namespace catrsm::detail {
 
@@ -31,7 +31,7 @@ inline bool is_too_short_to_share(Amount seconds, const Options& options) {
 /// operands are left as the plans want them.
 template <class T, std::size_t Count, class PlanFor>
 auto plan_near_or_wide(Operands<T, Count>& operands, const Options& options, PlanFor plan_for) {
-  auto near = options.cube ? std::nullopt : confined(operands);
+  auto near = options.cube ? std::nullopt : narrowed_to_holders(operands);
   if (!near) return plan_for(operands);
   auto plans = plan_for(*near);
   if (!plans->fit.holds() || !is_too_short_to_share(plans->seconds(), options)) {

@@ -2,8 +2,8 @@
 
 // Planning and running an inversion whose arguments are known to be sound.
 
-#include <catrsm/algorithms/diagonal_inverter.hpp>
-#include <catrsm/algorithms/substitution_inverse.hpp>
+#include <catrsm/algorithms/invert/diagonal_blocks.hpp>
+#include <catrsm/algorithms/invert/substitution.hpp>
 #include <catrsm/core/quiet.hpp>
 #include <catrsm/driver/context.hpp>
 #include <catrsm/driver/report.hpp>
@@ -13,7 +13,7 @@
 namespace catrsm::detail {
 
 inline Plan summary_of(const InversionPlan& plan, Index size) {
-  const Cube cube = plan.levels.empty() ? Cube{} : plan.levels.front().by_second.tiling.cube;
+  const Cube cube = plan.levels.empty() ? Cube{} : plan.levels.front().by_second.layout.cube;
   return {Algorithm::recursive, cube, plan.base, size, plan.cost.costs()};
 }
 
@@ -21,7 +21,7 @@ template <class T, class Engine>
 Report invert(const Engine& engine, const TrtriPlans& plans, const Options& options,
               const Distributed<T>& a) {
   const Inverses inverses = inverses_for<T>(options);
-  const auto& [home, recursion, columns, fit] = plans;
+  const auto& [working, recursion, columns, fit] = plans;
   Report report{{}, verdict_unseen<T>(options, recursion.has_value())};
 
   if (recursion && inverses == Inverses::trusted) {
@@ -45,7 +45,7 @@ Report invert(const Engine& engine, const TrtriPlans& plans, const Options& opti
     report.plan = summary_of(*recursion, a.rows());
   } else if (columns) {
     substitution_inverse(engine, *columns, a);
-    report.plan = {Algorithm::substitution, columns->solve.tiling.cube, columns->solve.block, columns->width,
+    report.plan = {Algorithm::substitution, columns->solve.layout.cube, columns->solve.block, columns->width,
                    columns->cost.costs()};
   }
   return report;
@@ -61,8 +61,8 @@ Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, 
                            inverses_for<T>(options), options);
   });
   const auto engine = engine_of(grid, kernels, plans->fit.spare(), a.shape);
-  const Distribution home{plans->home, a.placement()};
-  const Distributed<T> regular = own_tile(a.distribution) == 0 ? a : copy_on(engine.net, a, home);
+  const Distribution working{plans->working, a.placement()};
+  const Distributed<T> regular = own_block(a.distribution) == 0 ? a : copy_on(engine.net, a, working);
   const Report report = invert(engine, *plans, options, regular);
   detail::move(engine.net, regular, a);
   return report;

@@ -3,7 +3,7 @@
 // The likeliest mistakes in a call of trsm or trmm, each explained in a line and not in a page of candidates.
 
 #include <catrsm/driver/report.hpp>
-#include <catrsm/layout/triangle.hpp>
+#include <catrsm/matrix/triangle.hpp>
 
 #include <type_traits>
 

@@ -2,8 +2,8 @@
 
 // Planning and running a product whose arguments are known to be sound.
 
-#include <catrsm/algorithms/multiply_3d.hpp>
-#include <catrsm/algorithms/triangular_multiply.hpp>
+#include <catrsm/algorithms/multiply/multiply_3d.hpp>
+#include <catrsm/algorithms/multiply/triangular.hpp>
 #include <catrsm/driver/context.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/plan/plans.hpp>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <catrsm/algorithms/guard.hpp>
-#include <catrsm/plan/options.hpp>
+#include <catrsm/algorithms/options.hpp>
 
 namespace catrsm {
 

@@ -2,8 +2,8 @@
 
 // Planning and running a solve whose arguments are known to be sound.
 
-#include <catrsm/algorithms/iterative_trsm.hpp>
-#include <catrsm/algorithms/substitution_trsm.hpp>
+#include <catrsm/algorithms/solve/iterative.hpp>
+#include <catrsm/algorithms/solve/substitution.hpp>
 #include <catrsm/core/quiet.hpp>
 #include <catrsm/driver/context.hpp>
 #include <catrsm/driver/report.hpp>
@@ -17,7 +17,7 @@ namespace catrsm::detail {
 /// The verdict on a call in which the guard does not look at anything.
 template <class T>
 Verdict verdict_unseen(const Options& options, bool inverts) {
-  if (inverts) return is_exact<Wet<T>> ? Verdict::not_needed : Verdict::turned_off;
+  if (inverts) return is_exact<Actual<T>> ? Verdict::not_needed : Verdict::turned_off;
   const bool wanted = options.algorithm == Algorithm::iterative || options.algorithm == Algorithm::automatic;
   return wanted && inverses_for<T>(options) == Inverses::forbidden ? Verdict::cannot_judge
                                                                    : Verdict::not_needed;
@@ -31,8 +31,8 @@ std::optional<IterativeTrsm<T>> try_inverting(const Engine& engine, const TrsmPl
   const bool guarded = plans.fallback.has_value();
   const QuietArithmetic quiet(guarded);
   auto [inverses, growth] = invert_diagonal_blocks(engine, *plan.diagonal, plan.block, guarded, a);  // line 1
-  if constexpr (Guardable<Wet<T>>) {
-    if (guarded) report = {report.plan, verdict_on_blocks<Wet<T>>(growth), growth};
+  if constexpr (Guardable<Actual<T>>) {
+    if (guarded) report = {report.plan, verdict_on_blocks<Actual<T>>(growth), growth};
   }
   if (report.verdict == Verdict::rejected) return std::nullopt;
   return IterativeTrsm<T>(engine.net, plan, a, std::move(inverses), report.verdict);

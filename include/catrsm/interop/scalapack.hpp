@@ -5,8 +5,8 @@
 
 #include <catrsm/comm/mpi.hpp>
 #include <catrsm/interop/scalapack/operand.hpp>
-#include <catrsm/layout/grid.hpp>
-#include <catrsm/layout/matrix_view.hpp>
+#include <catrsm/matrix/grid.hpp>
+#include <catrsm/matrix/matrix_view.hpp>
 
 namespace catrsm {
 namespace detail {

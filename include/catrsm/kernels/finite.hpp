@@ -33,7 +33,7 @@ bool can_meet_zeros([[maybe_unused]] const Local<T>& b, [[maybe_unused]] const T
     });
     return margins >= 0;
   } else {
-    return BlasScalar<Wet<T>>;
+    return BlasScalar<Actual<T>>;
   }
 }
 

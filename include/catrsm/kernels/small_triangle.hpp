@@ -20,7 +20,7 @@ namespace catrsm::detail {
 enum class Action { solve, multiply };
 
 template <class T>
-inline constexpr bool has_lanes = std::is_same_v<Wet<T>, float> || std::is_same_v<Wet<T>, double>;
+inline constexpr bool has_lanes = std::is_same_v<Actual<T>, float> || std::is_same_v<Actual<T>, double>;
 
 /// The most rows that a small triangle has.
 template <class T>

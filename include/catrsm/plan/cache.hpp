@@ -1,9 +1,9 @@
 #pragma once
 
+#include <catrsm/algorithms/options.hpp>
+#include <catrsm/core/cost_model.hpp>
 #include <catrsm/core/hash.hpp>
-#include <catrsm/plan/cost_model.hpp>
-#include <catrsm/plan/options.hpp>
-#include <catrsm/plan/product_plan.hpp>
+#include <catrsm/plan/multiply.hpp>
 
 #include <cstdint>
 #include <map>
@@ -39,7 +39,7 @@ inline std::int64_t fingerprint(const Operand& a) {
 /// `make()`, remembered for the last few hundred keys. Simulated ranks share the memory, so that one
 /// search serves them all; a plan is a pure function of its key, so no rank can tell.
 template <class Make>
-auto remembered(const std::vector<std::int64_t>& key, Make make) {
+auto cached(const std::vector<std::int64_t>& key, Make make) {
   using Result = std::shared_ptr<const decltype(make())>;
   constexpr std::size_t most = 512;
   static std::mutex mutex;

@@ -2,10 +2,10 @@
 
 // The limit on a rank's workspace.
 
+#include <catrsm/algorithms/options.hpp>
 #include <catrsm/core/error.hpp>
+#include <catrsm/core/estimate.hpp>
 #include <catrsm/core/meter.hpp>
-#include <catrsm/plan/estimate.hpp>
-#include <catrsm/plan/options.hpp>
 
 #include <algorithm>
 
@@ -32,7 +32,7 @@ class NoPlanFits : public OutOfMemory {
 };
 
 /// How a call's plans stand to the limit.
-struct Fit {
+struct WorkspaceFit {
   Amount limit = 0;
   Amount needed = 0;
 

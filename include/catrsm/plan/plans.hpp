@@ -2,13 +2,13 @@
 
 // The complete plan of each kind of call, with its fallback, checked against the workspace limit.
 
+#include <catrsm/algorithms/options.hpp>
 #include <catrsm/core/error.hpp>
 #include <catrsm/plan/cache.hpp>
-#include <catrsm/plan/inversion_plan.hpp>
+#include <catrsm/plan/invert.hpp>
 #include <catrsm/plan/limit.hpp>
-#include <catrsm/plan/options.hpp>
-#include <catrsm/plan/product_plan.hpp>
-#include <catrsm/plan/search.hpp>
+#include <catrsm/plan/multiply.hpp>
+#include <catrsm/plan/solve.hpp>
 
 #include <algorithm>
 #include <memory>
@@ -18,14 +18,14 @@ namespace catrsm::detail {
 
 template <class T>
 Inverses inverses_for(const Options& options) {
-  if (!options.guard || is_exact<Wet<T>>) return Inverses::trusted;
-  return Guardable<Wet<T>> ? Inverses::guarded : Inverses::forbidden;
+  if (!options.guard || is_exact<Actual<T>>) return Inverses::trusted;
+  return Guardable<Actual<T>> ? Inverses::guarded : Inverses::forbidden;
 }
 
 struct TrsmPlans {
   SolvePlan first;
   std::optional<SolvePlan> fallback;  ///< if the guard may reject the first
-  Fit fit{};
+  WorkspaceFit fit{};
 
   Amount seconds() const { return first.cost().seconds; }
 };
@@ -43,9 +43,9 @@ inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& model, c
     plans.fit = {limit, needed};
     return plans;
   };
-  return remembered({fingerprint(model), fingerprint(options), fingerprint(problem.a), fingerprint(problem.b),
-                     static_cast<int>(problem.inverses), problem.prepared ? 1 : 0},
-                    make);
+  return cached({fingerprint(model), fingerprint(options), fingerprint(problem.a), fingerprint(problem.b),
+                 static_cast<int>(problem.inverses), problem.prepared ? 1 : 0},
+                make);
 }
 
 /// A prepared sweep, fitted to the B of one solve. Its fallback is a solve of its own.
@@ -63,23 +63,23 @@ inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& mode
     plans.fit = {limit, prepared.setup_bytes + needed};
     return plans;
   };
-  const auto& [cube, tile, column_tile] = prepared.tiling;
-  return remembered(
+  const auto& [cube, block, column_block] = prepared.layout;
+  return cached(
       {fingerprint(model), fingerprint(problem.a), fingerprint(problem.b), static_cast<int>(problem.inverses),
        Hash{}.add(limit, prepared.setup_bytes, prepared.algorithm, prepared.in_place).value(), cube.rows,
-       cube.inner, cube.layers, tile, prepared.block},
+       cube.inner, cube.layers, block, prepared.block},
       make);
 }
 
 struct GemmPlans {
   ProductPlan product;
   bool transposed = false;  ///< as Cᵀ += Bᵀ·Aᵀ, so that it is B whose blocks can stay where they are
-  Fit fit{};
+  WorkspaceFit fit{};
 
   Amount seconds() const { return product.cost.seconds; }
 
   Plan summary() const {
-    return {Algorithm::automatic, product.tiling.cube, product.depth, product.width, product.cost.costs()};
+    return {Algorithm::automatic, product.layout.cube, product.depth, product.width, product.cost.costs()};
   }
 };
 
@@ -105,9 +105,9 @@ inline std::shared_ptr<const GemmPlans> plans_for_product(const CostModel& model
     plans.fit = {limit, plans.product.cost.bytes};
     return plans;
   };
-  return remembered({fingerprint(model), fingerprint(options), fingerprint(problem.a), fingerprint(problem.b),
-                     fingerprint(problem.c), problem.triangular ? 1 : 0},
-                    make);
+  return cached({fingerprint(model), fingerprint(options), fingerprint(problem.a), fingerprint(problem.b),
+                 fingerprint(problem.c), problem.triangular ? 1 : 0},
+                make);
 }
 
 /// Inverting by solving for the columns of the identity, a panel at a time. A panel's diagonal block is
@@ -135,7 +135,7 @@ struct ColumnsPlan {
     const Partition block = corner(a, plan.base, plan.base);
     whole = model.local_inverse(plan.base).holding(plan.base > 1 ? model.bytes(Amount(plan.base) * plan.base)
                                                                  : 0);
-    if (ranks > 1) whole += model.replicate(block, Tiling{}.of_a(block), ranks, {ranks}, true, 0.5);
+    if (ranks > 1) whole += model.replicate(block, CubeLayout{}.of_a(block), ranks, {ranks}, true, 0.5);
     if (plan.base == 1 || (whole.bytes <= budget && (ranks == 1 || whole.seconds <= a_panel_at_least))) break;
   }
   plan.solve.block = size;
@@ -157,10 +157,10 @@ struct ColumnsPlan {
 }
 
 struct TrtriPlans {
-  Partition home;  ///< where A is inverted: where it lies, if that is block-cyclic
+  Partition working;  ///< where A is inverted: where it lies, if that is block-cyclic
   std::optional<InversionPlan> recursion{};
   std::optional<ColumnsPlan> columns{};  ///< instead, or if the guard rejects the recursion's result
-  Fit fit{};
+  WorkspaceFit fit{};
 
   Amount seconds() const {
     return recursion ? recursion->cost.seconds : columns.value_or(ColumnsPlan{}).cost.seconds;
@@ -171,9 +171,10 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model,
                                                          Inverses inverses, const Options& options) {
   const auto make = [&] {
     const auto [rows, cols] = given.sides();
-    const bool moves = own_tile(given) != 0;
+    const bool moves = own_block(given) != 0;
     const Partition a =
-        moves ? Tiling{{rows, cols}, fine_tile(given.rows.size(), std::max(rows, cols))}.of_a(given) : given;
+        moves ? CubeLayout{{rows, cols}, fine_block(given.rows.size(), std::max(rows, cols))}.of_a(given)
+              : given;
     const Amount held = moves ? model.bytes(a) : 0;
     const Amount limit = workspace_limit(options, model.bytes(given)) - held;
     TrtriPlans plans{a};
@@ -194,8 +195,8 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& model,
                                                 plans.columns ? plans.columns->cost.bytes : 0})};
     return plans;
   };
-  return remembered(
-      {fingerprint(model), fingerprint(options), fingerprint(given), static_cast<int>(inverses)}, make);
+  return cached({fingerprint(model), fingerprint(options), fingerprint(given), static_cast<int>(inverses)},
+                make);
 }
 
 }  // namespace catrsm::detail

@@ -1,11 +1,11 @@
 #pragma once
 
-// The costs of the recursive solver, step for step as algorithms/recursive_trsm.hpp takes them.
+// The costs of the recursive solver, step for step as algorithms/solve/recursive.hpp takes them.
 
-#include <catrsm/plan/candidates.hpp>
-#include <catrsm/plan/cost_model.hpp>
-#include <catrsm/plan/product_plan.hpp>
-#include <catrsm/plan/solve_plan.hpp>
+#include <catrsm/algorithms/solve/parameters.hpp>
+#include <catrsm/core/cost_model.hpp>
+#include <catrsm/distribution/candidates.hpp>
+#include <catrsm/plan/multiply.hpp>
 
 #include <optional>
 #include <vector>
@@ -13,12 +13,12 @@
 namespace catrsm::detail {
 
 /// Giving each layer of a cube a copy of A and its own columns of B, and taking those back.
-struct Split {
-  [[gnu::cold]] Split(const CostModel& model, const Partition& a, const Operand& b, Tiling cut)
-      : tiling(cut) {
-    const Cube& cube = tiling.cube;
-    tiling.column_tile = column_tile_for(b.cols, cube.layers * cube.inner);
-    const Geometry faces(a, b.cols, tiling);
+struct LayerSplit {
+  [[gnu::cold]] LayerSplit(const CostModel& model, const Partition& a, const Operand& b, CubeLayout cut)
+      : layout(cut) {
+    const Cube& cube = layout.cube;
+    layout.column_block = column_block_for(b.cols, cube.layers * cube.inner);
+    const Geometry faces(a, b.cols, layout);
     const Partition shares = faces.c.split_by_cols(cube.inner);
     layer_a = faces.a;
     // The layers' columns start at different ranks, so this one starts where it gives the most.
@@ -36,7 +36,7 @@ struct Split {
     }
   }
 
-  Tiling tiling;
+  CubeLayout layout;
   Partition layer_a;
   Partition layer_b;
   Estimate get_a;
@@ -53,7 +53,7 @@ struct Allowance {
 
 /// Recursion on one layer, to the depth that is best or that `chosen_block` asks for. Returns false if the
 /// time allowed is spent before any depth serves.
-[[gnu::cold]] inline bool plan_levels(const CostModel& model, const Split& top, Allowance allowance,
+[[gnu::cold]] inline bool plan_levels(const CostModel& model, const LayerSplit& top, Allowance allowance,
                                       Index chosen_block, SolvePlan& plan) {
   const Amount budget = allowance.bytes;
   const Index columns = top.layer_b.cols.size();
@@ -69,8 +69,8 @@ struct Allowance {
   bool found = false;
   Amount blocks = 1;
   for (Index size = plan.block;; blocks += blocks) {
-    const Split base(model, corner(top.layer_a, size, size), {corner(top.layer_b, size, columns)},
-                     {{1, 1, ranks}});
+    const LayerSplit base(model, corner(top.layer_a, size, size), {corner(top.layer_b, size, columns)},
+                          {{1, 1, ranks}});
     const Estimate each =
         base.get_a + (base.move_b + model.local_solve(Amount(size), Amount(base.layer_b.cols.size())))
                          .holding(base.a_bytes + base.b_bytes);
@@ -80,7 +80,7 @@ struct Allowance {
       found = true;
       plan.block = size;
       plan.updates = updates;
-      plan.base = base.tiling;
+      plan.base = base.layout;
       plan.solve = cost;
     } else if (found && plan.solve.bytes <= budget) {
       return true;
@@ -95,9 +95,10 @@ struct Allowance {
 }
 
 /// All the panels of B, each with its moves. Ranks that solve alone do so while other panels are under way.
-inline Estimate all_panels(const CostModel& model, const Split& top, Amount panels, const Estimate& solve) {
+inline Estimate all_panels(const CostModel& model, const LayerSplit& top, Amount panels,
+                           const Estimate& solve) {
   const Estimate all = panels * (top.move_b + solve).holding(top.b_bytes);
-  if (panels <= 1 || !is_flat(top.tiling.cube)) return all;
+  if (panels <= 1 || !is_flat(top.layout.cube)) return all;
   const Amount hidden = std::min(model.waiting(top.move_b), solve.seconds);
   return CostModel::overlapped(all, (panels - 1) * hidden).holding(top.b_bytes);
 }
@@ -106,14 +107,14 @@ inline Estimate all_panels(const CostModel& model, const Split& top, Amount pane
 /// they fit, and for as long as that is faster.
 [[gnu::cold]] inline std::optional<SolvePlan> plan_recursion(const CostModel& model,
                                                              const SolveProblem& problem,
-                                                             const Tiling& tiling, Allowance allowance,
+                                                             const CubeLayout& layout, Allowance allowance,
                                                              Index chosen_block) {
   const Amount budget = allowance.bytes;
   std::optional<SolvePlan> fitting;
   SolvePlan plan{Algorithm::recursive};
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {
-    const Split top(model, problem.a, problem.b.corner(problem.size(), plan.width), tiling);
+    const LayerSplit top(model, problem.a, problem.b.corner(problem.size(), plan.width), layout);
     const Amount left = budget - top.a_bytes - top.b_bytes;
     const bool hopeless = top.get_a.bytes > budget;
     if (plan.width > 1 && !hopeless && top.move_b.bytes > left) continue;
@@ -121,13 +122,13 @@ inline Estimate all_panels(const CostModel& model, const Split& top, Amount pane
     const Amount time_left =
         (allowance.seconds - top.get_a.seconds) / std::max<Amount>(panels, 1) - top.move_b.seconds;
     if (!plan_levels(model, top, {left, time_left}, chosen_block, plan)) return std::nullopt;
-    plan.tiling = top.tiling;
+    plan.layout = top.layout;
     plan.setup = top.get_a;
     plan.setup_bytes = top.a_bytes;
     plan.solve = all_panels(model, top, panels, plan.solve);
     if (fitting && !model.prefers(plan.cost(), fitting->cost(), budget)) return fitting;
     if (plan.cost().bytes <= budget) fitting = plan;
-    if (plan.width == 1 || hopeless || (fitting && !is_flat(tiling.cube))) return plan;
+    if (plan.width == 1 || hopeless || (fitting && !is_flat(layout.cube))) return plan;
   }
 }
 

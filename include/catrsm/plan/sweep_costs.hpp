@@ -2,9 +2,9 @@
 
 // The costs of the two solvers that sweep down the diagonal, step for step as algorithms/ takes them.
 
-#include <catrsm/plan/cost_model.hpp>
-#include <catrsm/plan/inversion_plan.hpp>
-#include <catrsm/plan/solve_plan.hpp>
+#include <catrsm/algorithms/solve/parameters.hpp>
+#include <catrsm/core/cost_model.hpp>
+#include <catrsm/plan/invert.hpp>
 
 #include <algorithm>
 #include <numeric>
@@ -13,14 +13,14 @@ namespace catrsm::detail {
 
 [[gnu::cold]] inline DiagonalPlan plan_diagonal(const CostModel& model, const SolveProblem& problem,
                                                 Index block, Amount budget, Index chosen_base) {
-  const Deal deal(model, problem.a, block);
+  const BlocksOnLayers deal(model, problem.a, block);
   const bool guarded = problem.inverses == Inverses::guarded;
   const Amount original = guarded ? model.bytes(deal.dealt) : 0;
   InversionPlan inversion = plan_inversion(model, deal.dealt, budget - deal.bytes - original, chosen_base);
   const Estimate each =
       guarded ? (inversion.cost + growth_cost(model, deal.dealt)).holding(original) : inversion.cost;
   const Estimate verdict = model.send(guarded ? ceil_log2(problem.a.sides().ranks()) : 0, 0);
-  return {deal, std::move(inversion), (deal.cost + deal.turns * each + verdict).holding(deal.bytes)};
+  return {deal, std::move(inversion), (deal.cost + deal.blocks_a_layer * each + verdict).holding(deal.bytes)};
 }
 
 class SweepCosts {
@@ -30,8 +30,8 @@ class SweepCosts {
         problem_(problem),
         plan_(plan),
         b_(problem.b.corner(problem.size(), plan.width)),
-        faces_(problem.a, b_.cols, plan.tiling),
-        cube_(plan.tiling.cube),
+        faces_(problem.a, b_.cols, plan.layout),
+        cube_(plan.layout.cube),
         steps_(Amount(ceil_div(problem.size(), plan.block))),
         block_(corner(faces_.a, plan.block, plan.block)) {}
 
@@ -163,8 +163,8 @@ class SweepCosts {
   Estimate whole_block() const {
     const Partition source = corner(problem_.a, plan_.block, plan_.block);
     if (faces_.grid.ranks == 1) return {};
-    return model_.replicate(source, Tiling{{}, own_tile(source)}.of_a(source), faces_.grid.ranks, faces_.grid,
-                            own_tile(source) == 0, 0.5);
+    return model_.replicate(source, CubeLayout{{}, own_block(source)}.of_a(source), faces_.grid.ranks,
+                            faces_.grid, own_block(source) == 0, 0.5);
   }
 
   /// Copying a diagonal block from its one holder to its row of the cube.
@@ -187,14 +187,15 @@ class SweepCosts {
   }
 
   Estimate place_inverses() const {
-    const Deal& deal = plan_.diagonal->deal;
+    const BlocksOnLayers& deal = plan_.diagonal->deal;
     const Partition face = block_.transposed();
     const Partition shares = face.split_like(deal.dealt, cube_.layers);
     const Amount fill = triangle_fill(face);
-    const Amount teams = std::min(steps_, Amount(deal.teams.cube.layers));
-    const Amount partners = std::max(fan(deal.dealt, shares), teams * fan(shares, deal.dealt));
+    const Amount layers = std::min(steps_, Amount(deal.layers.cube.layers));
+    const Amount partners = std::max(fan(deal.dealt, shares), layers * fan(shares, deal.dealt));
     Estimate cost =
-        model_.move(partners, deal.turns * entries(deal.dealt), steps_ * entries(shares), fill, faces_.grid) +
+        model_.move(partners, deal.blocks_a_layer * entries(deal.dealt), steps_ * entries(shares), fill,
+                    faces_.grid) +
         model_.allgather(cube_.layers, steps_ * fill * entries(face), steps_ * fill * entries(shares)) +
         model_.copy(steps_ * fill * entries(face));
     cost.bytes = 2 * steps_ * model_.bytes(face) + deal.bytes;
@@ -248,10 +249,10 @@ class SweepCosts {
 /// Completes a sweep with the widest panels of B that fit in `budget` bytes.
 [[gnu::cold]] inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem,
                                            SolvePlan plan, Amount budget) {
-  const int parts = SweepCosts::column_parts(plan.algorithm, plan.tiling.cube);
+  const int parts = SweepCosts::column_parts(plan.algorithm, plan.layout.cube);
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {
-    plan.tiling.column_tile = column_tile_for(problem.b.corner(0, plan.width).cols, parts);
+    plan.layout.column_block = column_block_for(problem.b.corner(0, plan.width).cols, parts);
     plan.solve = SweepCosts(model, problem, plan).solve();
     if (plan.width == 1 || plan.setup_bytes + plan.solve.bytes <= budget) return plan;
   }

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <catrsm/comm/backlog.hpp>
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/consensus.hpp>
+#include <catrsm/comm/lookahead.hpp>
 #include <catrsm/comm/simulator/clock.hpp>
 #include <catrsm/comm/simulator/switchboard.hpp>
 #include <catrsm/core/access.hpp>
@@ -70,7 +70,7 @@ class Simulated {
     for (const auto& [from, data] : receives)
       posted.receives.push_back({from, nullptr, data.data(), data.size()});
     self_->exchange(posted, static_cast<double>(detail::bytes_of<T>) / detail::word_bytes,
-                    [&] { detail::Backlog::work_during(sends, receives); });
+                    [&] { detail::Lookahead::work_during(sends, receives); });
   }
 
   /// Runs `region` and returns its costs alone, the same on every rank. Collective over all the ranks.

@@ -55,7 +55,7 @@ class Switchboard {
   }
 
   void start(int me) {
-    ranks_[me].await_turn();
+    ranks_[me].await_core();
     const std::scoped_lock lock(mutex_);
     if (failure_) throw Abandoned{};
   }
@@ -79,7 +79,7 @@ class Switchboard {
       ranks_[me].posted = nullptr;
     }
     dispatch(lock);
-    if (waits) ranks_[me].await_turn();
+    if (waits) ranks_[me].await_core();
     if (mine.undelivered > 0) throw Abandoned{};
   }
 
@@ -109,16 +109,16 @@ class Switchboard {
 
     std::mutex mutex;
     std::condition_variable woken;
-    bool has_turn = false;
+    bool has_core = false;
 
-    void await_turn() {
+    void await_core() {
       std::unique_lock lock(mutex);
-      woken.wait(lock, [&] { return std::exchange(has_turn, false); });
+      woken.wait(lock, [&] { return std::exchange(has_core, false); });
     }
     void wake() {
       {
         const std::scoped_lock lock(mutex);
-        has_turn = true;
+        has_core = true;
       }
       woken.notify_one();
     }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <catrsm/core/index.hpp>
-#include <catrsm/layout/layouts.hpp>
+#include <catrsm/matrix/layouts.hpp>
 
 namespace catrsm::detail {
 

@@ -1,0 +1,60 @@
+#pragma once
+
+// The paper's RecTriInv.
+
+#include <catrsm/algorithms/multiply/multiply_3d.hpp>
+#include <catrsm/distribution/faces.hpp>
+#include <catrsm/kernels/local_triangle.hpp>
+#include <catrsm/movement/replicate.hpp>
+#include <catrsm/plan/invert.hpp>
+
+#include <span>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Copies of blocks that share a grid, dealt round the layers into which it splits.
+template <class T, class Net>
+Batch<T> deal(const Net& net, const Batch<T>& blocks, const CubeLayout& layers) {
+  const Placement cube = blocks.front().placement().as_cube(layers.cube);
+  Batch<T> dealt;
+  for (const Distributed<T>& block : blocks) {
+    const int layer = static_cast<int>(std::ssize(dealt) % layers.cube.layers);
+    dealt.push_back(block.room_on({layers.of_a(block.distribution), cube.layer(layer)}));
+  }
+  detail::move(net, blocks, dealt);
+  return dealt;
+}
+
+/// A := A⁻¹, on the ranks that hold A.
+template <class T, class Engine>
+void recursive_inverse(const Engine& engine, std::span<const InversionLevel> levels,
+                       const Distributed<T>& a) {
+  if (!a.placement().has_me() || a.empty()) return;
+  if (a.is_on_one_rank()) return invert_locally(engine.kernels, a.local, a.shape);
+  if (levels.empty()) {  // lines 2 and 3
+    const Distributed<T> whole = replicate(engine.net, a, everywhere(a.distribution));
+    invert_locally(engine.kernels, whole.local, whole.shape);
+    return copy_in_common(whole, a);
+  }
+
+  const InversionLevel& level = levels.front();
+  const auto [first, second] = halves(a.shape, a.rows(), ceil_div(a.rows(), 2));
+  const Distributed<T> x11 = a.diagonal_block(first);
+  const Distributed<T> x22 = a.diagonal_block(second);
+  {
+    const Batch<T> dealt = deal(engine.net, Batch<T>{x11, x22}, level.layers);  // lines 7 to 10
+    for (const Distributed<T>& half : dealt)
+      recursive_inverse(engine, levels.subspan(1), half);  // lines 11 and 12
+    detail::move(engine.net, dealt, Batch<T>{x11, x22});
+  }
+
+  // Lines 13 and 14: X₂₁ = −X₂₂·(L₂₁·X₁₁). The first product is transposed to put its triangle on the left.
+  const Distributed<T> off_diagonal = a.block(second, first);
+  const Distributed<T> y = off_diagonal.zeros_on(off_diagonal.distribution);
+  multiply_3d(engine, level.by_first, T(1), x11.transposed(), off_diagonal.transposed(), y.transposed());
+  detail::fill(off_diagonal.local, T(0));
+  multiply_3d(engine, level.by_second, minus_one<T>(), x22, y, off_diagonal);
+}
+
+}  // namespace catrsm::detail

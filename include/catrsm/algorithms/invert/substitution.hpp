@@ -1,0 +1,97 @@
+// Inversion that is as accurate as substitution, because it is: it solves A·X = I. The zeros of X take no
+// part, so an infinity or NaN reaches only the entries that depend on it.
+#pragma once
+
+#include <catrsm/algorithms/guard.hpp>
+#include <catrsm/algorithms/multiply/multiply_3d.hpp>
+#include <catrsm/algorithms/solve/substitution.hpp>
+#include <catrsm/core/quiet.hpp>
+#include <catrsm/core/quotient.hpp>
+#include <catrsm/plan/plans.hpp>
+
+#include <cmath>
+
+namespace catrsm::detail {
+
+/// A₂₁ := −A₂₂⁻¹·A₂₁·X₁₁, where X₁₁ is the inverse of A₁₁.
+///
+/// A term can overflow although the result does not. If so, it solves again for a smaller multiple of X₁₁.
+template <class T, class Engine>
+void solve_off_diagonal(const Engine& engine, const ColumnsPlan& plan, const Distributed<T>& x11,
+                        const Distributed<T>& a21, const Distributed<T>& a22) {
+  const Distributed<T> x21 = a21.room_on(a21.distribution);
+  const auto solve_for = [&](const Distributed<T>& multiple_of_x11) {
+    detail::fill(x21.local, T(0));
+    multiply_3d(engine, plan.product, minus_one<T>(), multiple_of_x11.transposed(), a21.transposed(),
+                x21.transposed());
+    solve_without_inverses(engine, plan.solve, a22, x21);
+  };
+  bool solved = false;
+  if constexpr (Guardable<Actual<T>>) {
+    const QuietArithmetic quiet;
+    const auto on_all = [&](bool holds) {
+      const Group holders(a21.placement().ranks(), a21.placement().my_rank());
+      return maximum(engine.net.comm, holders, std::array{holds ? 0.0 : 1.0}, "the check for overflow")[0] ==
+             0;
+    };
+    solve_for(x11);
+    solved = on_all(is_finite(x21)) || !on_all(is_finite(x11) && is_finite(a21) && is_finite(a22));
+    if constexpr (!is_dry<T>) {
+      // A power of two, so that scaling back is exact, and a small one, so that the tries are few.
+      T multiple(1);
+      T step = T(1) / T(T(1) + T(1));
+      while (!solved && magnitude(T(step * step)) >= std::sqrt(std::sqrt(smallest<T>()))) step = step * step;
+      while (!solved && magnitude(T(multiple * step)) >= smallest<T>()) {
+        multiple = multiple * step;
+        const Distributed<T> smaller = x11.zeros_on(x11.distribution);
+        copy_in_common(x11, smaller);
+        if (x11.shape.unit)
+          for_each_on_diagonal(smaller, [&](Index, Index i, Index j) { smaller.local(i, j) = T(1); });
+        detail::scale(smaller.local, multiple);
+        solve_for(smaller.shaped({x11.shape.kind}));
+        solved = on_all(is_finite(x21));
+        if (solved) for_each_entry(x21.local, [&](T& entry) { entry = quotient(entry, multiple); });
+      }
+    }
+  }
+  if (!solved) solve_for(x11);
+  copy_in_common(x21, a21);
+}
+
+/// A := A⁻¹ on one rank, unless that comes out not finite: then it returns false, and leaves A as it was.
+template <class T, class Engine>
+bool invert_if_finite(const Engine& engine, const Distributed<T>& a) {
+  if (!Guardable<Actual<T>> || a.rows() == 1) {
+    invert_locally(engine.kernels, a.local, a.shape);
+    return true;
+  }
+  const QuietArithmetic quiet;
+  const Distributed<T> x = copy_on(engine.net, a, a.distribution);
+  invert_locally(engine.kernels, x.local, x.shape);
+  const bool finite = is_finite(x);
+  if (finite) copy_in_common(x, a);
+  return finite;
+}
+
+/// A := A⁻¹. Each panel of columns needs only the part of A that has not yet been overwritten.
+template <class T, class Engine>
+void substitution_inverse(const Engine& engine, const ColumnsPlan& plan, const Distributed<T>& a) {
+  if (!a.placement().has_me()) return;
+  const bool small = a.rows() <= plan.base;
+  if (small && !a.is_on_one_rank()) {
+    const Distributed<T> whole = replicate(engine.net, a, everywhere(a.distribution));
+    substitution_inverse(engine, plan, whole.layer(whole.placement().my_layer()));
+    return copy_in_common(whole, a);
+  }
+  if (small && invert_if_finite(engine, a)) return;
+
+  for (const Step& step :
+       steps_through(a.shape, a.rows(), small ? ceil_div(a.rows(), 2) : plan.width_for(a.rows()))) {
+    substitution_inverse(engine, plan, a.diagonal_block(step.now));
+    if (!step.later.empty())
+      solve_off_diagonal(engine, plan, a.diagonal_block(step.now), a.block(step.later, step.now),
+                         a.diagonal_block(step.later));
+  }
+}
+
+}  // namespace catrsm::detail

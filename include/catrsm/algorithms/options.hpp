@@ -1,0 +1,66 @@
+#pragma once
+
+#include <catrsm/core/index.hpp>
+#include <catrsm/core/machine.hpp>
+#include <catrsm/distribution/cube.hpp>
+
+#include <optional>
+
+namespace catrsm {
+
+/// How to solve, or to invert.
+enum class Algorithm {
+  automatic,    ///< whichever the cost model prefers
+  iterative,    ///< invert the diagonal blocks, then sweep down them with products alone
+  recursive,    ///< halve the triangle, with a 3D product between the halves
+  substitution  ///< sweep as `iterative` does, but substitute with copies of each diagonal block
+};
+
+/// What a call may be told; every rank gives the same. Whatever is left at its default is planned.
+struct Options {
+  /// For trsm, Solver and trtri. Products have one algorithm.
+  Algorithm algorithm = Algorithm::automatic;
+  /// The paper's n₀: the rows of a diagonal block, or the most at which recursion stops. For a product,
+  /// the columns of A that move at a time.
+  Index block = 0;
+  /// The paper's p₁ × p₁ × p₂. It may have fewer ranks than the grid.
+  std::optional<Cube> cube{};
+  /// The most rows at which an inversion stops halving, and one rank takes over. In trtri, it overrides
+  /// `block`.
+  Index inversion_block = 0;
+  /// Whether to keep inverses from costing accuracy. Without it, the paper's algorithms run as published.
+  bool guard = true;
+  /// Bytes of workspace on any one rank. 0 is 256 MiB, or three times a rank's share of the operands if
+  /// that is more.
+  Index workspace_limit = 0;
+  /// The machine to plan for.
+  Machine machine{};
+};
+
+/// A way to carry out a call.
+struct Plan {
+  /// For a product, which has one algorithm, `automatic`.
+  Algorithm algorithm = Algorithm::automatic;
+  Cube cube{};        ///< as in Options
+  Index block = 0;    ///< as in Options, or 0 if there was nothing to compute
+  Index panel = 0;    ///< the right-hand sides that are taken at a time
+  Costs predicted{};  ///< by the cost model, on the machine in Options
+
+  bool operator==(const Plan&) const = default;
+};
+
+/// The enumerator's own name.
+inline const char* name(Algorithm algorithm) {
+  switch (algorithm) {
+    case Algorithm::iterative:
+      return "iterative";
+    case Algorithm::recursive:
+      return "recursive";
+    case Algorithm::substitution:
+      return "substitution";
+    default:
+      return "automatic";
+  }
+}
+
+}  // namespace catrsm

@@ -1,0 +1,89 @@
+#pragma once
+
+// The paper's It-Inv-TRSM: a sweep that multiplies by the inverses of the diagonal blocks.
+
+#include <catrsm/algorithms/guard.hpp>
+#include <catrsm/algorithms/invert/diagonal_blocks.hpp>
+#include <catrsm/algorithms/multiply/multiply_3d.hpp>
+#include <catrsm/algorithms/solve/sweep.hpp>
+#include <catrsm/core/quiet.hpp>
+
+#include <utility>
+
+namespace catrsm::detail {
+
+template <class T>
+class IterativeTrsm {
+ public:
+  /// `verdict` is the guard's on these inverses.
+  template <class Net>
+  IterativeTrsm(const Net& net, const SolvePlan& plan, const Distributed<T>& a, Batch<T> inverses,
+                Verdict verdict)
+      : verdict_(verdict),
+        inverses_(place(net, plan, a, std::move(inverses))),
+        sweep_(net, plan, a),
+        blocks_(sweep_.steps()) {
+    if (verdict_ != Verdict::refined) return;
+    for (const Range range : chop(a.rows(), plan.block))
+      blocks_.add(a.diagonal_block(range), sweep_.face().block(range, range));
+    if (plan.replicates_first) blocks_.send_all(net);
+  }
+
+  /// B := A⁻¹·B, a panel at a time. Returns the columns that are done: the guard may stop it at a panel,
+  /// which is then untouched.
+  template <class Engine>
+  Index solve(const Engine& engine, const SolvePlan& plan, const Distributed<T>& b) const {
+    const QuietArithmetic quiet(verdict_ != Verdict::turned_off);
+    for (const Range columns : chop(b.cols(), plan.width)) {
+      const Distributed<T> panel = b.block_of_cols(columns);
+      const Faces faces = Faces::around(sweep_.face(), plan.layout.of_columns(panel.distribution.cols));
+      const Distributed<T> rhs = copy_on(engine.net, panel, faces.c.scattered_by_cols());
+      const Distributed<T> x = panel.zeros_on(faces.b.scattered_by_cols());
+      sweep_.run(engine, faces, rhs, x,
+                 [&](const Step& step, const Distributed<T>& rhs_rows, const Distributed<T>& x_rows) {
+                   solve_block(engine, step, faces.block(step.now, step.now), rhs_rows, x_rows);
+                 });
+      if (!passes_guard(engine, x)) return columns.begin;
+      detail::move(engine.net, x, panel);
+    }
+    return b.cols();
+  }
+
+ private:
+  /// Rank (x, y, z) gets Lᵢᵢ⁻¹[y, x] of every block, at once.
+  template <class Net>
+  static Batch<T> place(const Net& net, const SolvePlan& plan, const Distributed<T>& a, Batch<T>&& inverses) {
+    const Batch<T> on_layers = std::move(inverses);
+    const Distribution face = plan.layout.face_of(a.distribution).transposed();
+    std::vector<Distribution> faces;
+    for (const Range range : chop(a.rows(), plan.block)) faces.push_back(face.block(range, range));
+    return replicate(net, on_layers, faces);
+  }
+
+  template <class Engine>
+  void solve_block(const Engine& engine, const Step& step, const Faces& faces, const Distributed<T>& rhs,
+                   const Distributed<T>& x) const {
+    const Index size = step.now.size();
+    multiply_on(engine, faces.reversed(), size, T(1), inverses_[step.index], rhs, x);
+    if (verdict_ != Verdict::refined) return;
+    multiply_on(engine, faces, size, minus_one<T>(), blocks_.get(engine.net, step), x, rhs);  // the residual
+    multiply_on(engine, faces.reversed(), size, T(1), inverses_[step.index], rhs, x);
+  }
+
+  /// Terms of Lᵢᵢ⁻¹·Bᵢ can overflow or underflow where substitution's do not, and only the answer shows it.
+  template <class Engine>
+  bool passes_guard([[maybe_unused]] const Engine& engine, [[maybe_unused]] const Distributed<T>& x) const {
+    if constexpr (Guardable<Actual<T>>) {
+      if (verdict_ != Verdict::turned_off)
+        return engine.worst(is_in_range(x.local) ? 0 : 1, "the guard's last look") == 0;
+    }
+    return true;
+  }
+
+  Verdict verdict_;
+  Batch<T> inverses_;
+  Sweep<T> sweep_;
+  Blocks<T> blocks_;
+};
+
+}  // namespace catrsm::detail

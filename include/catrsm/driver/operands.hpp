@@ -1,0 +1,63 @@
+#pragma once
+
+// Small matrices, and the panels of a factorization, lie on one line of their grid or on one rank.
+
+#include <algorithm>
+#include <catrsm/movement/distributed.hpp>
+
+#include <array>
+#include <optional>
+
+namespace catrsm::detail {
+
+/// Matrices on one grid, or on its transpose, none of them empty.
+template <class T, std::size_t Count>
+using Operands = std::array<Distributed<T>, Count>;
+
+/// Whether one rank holds every entry of them all.
+template <class T, std::size_t Count>
+bool are_on_one_rank(const Operands<T, Count>& operands) {
+  const int holder = operands.front().distribution.sole_holder();
+  return holder >= 0 && std::ranges::all_of(operands, [&](const Distributed<T>& a) {
+           return a.distribution.sole_holder() == holder;
+         });
+}
+
+/// This rank's piece, as a whole matrix on a grid of this rank alone.
+template <class T>
+Distributed<T> own_piece(const Distributed<T>& a, const Placement& alone) {
+  return {{{Axis::whole(a.local.rows), Axis::whole(a.local.cols)}, alone}, a.local, a.shape, a.storage};
+}
+
+/// The same entries, on the least part of the grid that has them all, unless that is the whole grid.
+template <class T, std::size_t Count>
+std::optional<Operands<T, Count>> narrowed_to_holders(const Operands<T, Count>& operands) {
+  const Placement& grid = operands.front().placement();
+  int row = operands.front().distribution.rows.sole_part();
+  int col = operands.front().distribution.cols.sole_part();
+  std::array<bool, Count> crossed{};
+  for (std::size_t i = 1; i < Count; ++i) {
+    const Distribution& other = operands[i].distribution;
+    crossed[i] = other.placement != grid;
+    if ((crossed[i] ? other.cols : other.rows).sole_part() != row) row = -1;
+    if ((crossed[i] ? other.rows : other.cols).sole_part() != col) col = -1;
+  }
+  if (row < 0 && col < 0) return std::nullopt;
+
+  const Placement part({row < 0 ? grid.rows() : 1, col < 0 ? grid.cols() : 1, 1}, grid.my_rank(),
+                       [&](int i, int j, int) { return grid.rank(row < 0 ? i : row, col < 0 ? j : col); });
+  const auto narrow = [](Axis& axis, int parts) {
+    if (parts < axis.parts()) axis = Axis::whole(axis.size());
+  };
+  Operands<T, Count> narrowed = operands;
+  for (std::size_t i = 0; i < Count; ++i) {
+    Distribution& where = narrowed[i].distribution;
+    where.placement = crossed[i] ? part.transposed() : part;
+    narrow(where.rows, where.placement.rows());
+    narrow(where.cols, where.placement.cols());
+    if (!part.has_me()) narrowed[i].local = narrowed[i].local.block({}, {});
+  }
+  return narrowed;
+}
+
+}  // namespace catrsm::detail

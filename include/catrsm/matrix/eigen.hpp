@@ -1,0 +1,106 @@
+#pragma once
+
+// To and from an Eigen matrix on the *root*: the rank at the grid's first row and column.
+
+#include <catrsm/comm/consensus.hpp>
+#include <catrsm/matrix/matrix.hpp>
+#include <catrsm/matrix/redistribute.hpp>
+
+#include <Eigen/Core>
+
+#include <array>
+#include <new>
+
+namespace catrsm {
+namespace detail {
+
+template <class G>
+bool is_root(const G& grid) {
+  return grid.my_row() == 0 && grid.my_col() == 0;
+}
+
+/// An Eigen matrix, which lies wholly on the root.
+template <class Plain, class G>
+auto on_root(const G& grid, Index rows, Index cols, Plain& a) {
+  constexpr BlockCyclic whole{std::numeric_limits<Index>::max()};
+  if constexpr (Plain::IsRowMajor) {
+    return catrsm::transpose(catrsm::view(grid, cols, rows, a.data(), cols, whole));
+  } else {
+    return catrsm::view(grid, rows, cols, a.data(), rows, whole);
+  }
+}
+
+/// The root's size, on every rank of the grid.
+template <class G, class Dense>
+std::array<Index, 2> size_on_root(const G& grid, const Dense& a) {
+  if (grid.my_row() < 0) return {a.rows(), a.cols()};
+  const auto mine = is_root(grid) ? std::array<Index, 2>{a.rows(), a.cols()} : std::array<Index, 2>{};
+  return maximum(grid.communicator(), Group(Access::state(grid).sorted_ranks, grid.communicator().rank()),
+                 mine, "scatter");
+}
+
+template <class Dense, class To>
+void spread(const Eigen::MatrixBase<Dense>& a, std::array<Index, 2> size, const To& to) {
+  using Plain = Eigen::MatrixX<typename Dense::Scalar>;
+  if constexpr (std::is_same_v<Dense, Plain>) {
+    catrsm::redistribute(on_root(to.grid(), size[0], size[1], a.derived()), to);
+  } else {
+    Plain plain;
+    if (is_root(to.grid())) plain = a;
+    spread(plain, size, to);
+  }
+}
+
+}  // namespace detail
+
+/// Overwrites `to` with the root's `a`, which has its size; the other ranks' `a` is not read. Collective
+/// over the grid; throws InvalidArgument on every rank.
+template <class Dense, WritableMatrix To>
+  requires std::same_as<typename Dense::Scalar, detail::ValueOf<To>>
+void scatter_into(const Eigen::MatrixBase<Dense>& a, To&& to) {
+  detail::spread(a, detail::size_on_root(to.grid(), a), to.view());
+}
+
+/// A Matrix with the root's `a`; the other ranks' `a` is not read. Collective over the grid, and throws as
+/// Matrix does.
+template <AnyGrid G, class Dense, Layout L>
+  requires Scalar<typename Dense::Scalar>
+auto scatter(const G& grid, const Eigen::MatrixBase<Dense>& a, const L& layout) {
+  const auto size = detail::size_on_root(grid, a);
+  Matrix<typename Dense::Scalar, G> matrix(grid, size[0], size[1], layout);
+  detail::spread(a, size, matrix.view());
+  return matrix;
+}
+
+/// The same, in a block-cyclic layout that suits the size.
+template <AnyGrid G, class Dense>
+  requires Scalar<typename Dense::Scalar>
+auto scatter(const G& grid, const Eigen::MatrixBase<Dense>& a) {
+  return catrsm::scatter(grid, a, detail::default_layout(grid));
+}
+
+/// The whole matrix on the root, and an empty one elsewhere, which for one column is an empty column, and
+/// else for one row an empty row. Collective over the grid; throws InvalidArgument or OutOfMemory on every
+/// rank.
+template <DistributedMatrix M>
+  requires std::default_initializable<detail::ValueOf<M>>
+Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
+  Eigen::MatrixX<detail::ValueOf<M>> whole;
+  whole.resize(a.rows() == 1 && a.cols() != 1 ? 1 : 0, a.cols() == 1 ? 1 : 0);
+  detail::Agreement agreement("gather");
+  detail::check_operand(agreement, "the matrix", a.view());
+  try {
+    if (detail::is_root(a.grid())) whole.resize(a.rows(), a.cols());
+  } catch (const std::bad_alloc&) {
+    agreement.ran_out_of_memory(
+        detail::text("a ", a.rows(), " x ", a.cols(), " matrix does not fit on one rank"));
+  }
+  if (detail::settle(agreement, a.grid())) {
+    detail::move(detail::network_of(a.grid(), detail::least_default_workspace),
+                 detail::Access::entries(a.view()),
+                 detail::Access::entries(detail::on_root(a.grid(), a.rows(), a.cols(), whole)));
+  }
+  return whole;
+}
+
+}  // namespace catrsm

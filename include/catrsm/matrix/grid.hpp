@@ -1,0 +1,102 @@
+#pragma once
+
+#include <catrsm/comm/butterfly.hpp>
+#include <catrsm/comm/collectives.hpp>
+#include <catrsm/core/access.hpp>
+#include <catrsm/core/arena.hpp>
+#include <catrsm/core/error.hpp>
+#include <catrsm/core/sort.hpp>
+#include <catrsm/distribution/cube.hpp>
+#include <catrsm/distribution/placement.hpp>
+#include <catrsm/matrix/processor_grid.hpp>
+#include <functional>
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace catrsm {
+
+/// Ranks of a communicator, arranged in a rectangle, with the collectives that they are to use. Making one
+/// sends no message, and copies are cheap. On a rank outside the rectangle, calls on its matrices do nothing.
+template <Communicator Comm, Collectives<Comm> Coll = Butterfly>
+class Grid {
+ public:
+  /// All the ranks, as near to square as they go.
+  explicit Grid(const Comm& comm, Coll collectives = {})
+      : Grid(comm, squarest(comm.size()), std::move(collectives)) {}
+
+  /// Throws InvalidArgument unless the ranks are distinct and all in the communicator.
+  template <ProcessorGrid Ranks>
+  Grid(const Comm& comm, const Ranks& ranks, Coll collectives = {}) {
+    const int rows = ranks.rows;
+    const int cols = ranks.cols;
+    if (rows < 1 || cols < 1 || rows > comm.size() / cols) {
+      throw InvalidArgument(
+          detail::text("a ", rows, " x ", cols, " grid cannot be made of ", comm.size(), " ranks"));
+    }
+    const detail::Placement placement({rows, cols, 1}, comm.rank(),
+                                      [&](int row, int col, int) { return ranks.rank(row, col); });
+    std::vector<int> sorted = placement.ranks();
+    detail::sort_by(sorted, std::identity{});
+    if (sorted.front() < 0 || sorted.back() >= comm.size() ||
+        std::ranges::adjacent_find(sorted) != sorted.end()) {
+      throw InvalidArgument(detail::text("a ", rows, " x ", cols, " grid needs ", rows * cols,
+                                         " different ranks, each from 0 to ", comm.size() - 1));
+    }
+    state_ = std::make_shared<const State>(State{comm, std::move(collectives), placement, std::move(sorted)});
+  }
+
+  /// The sides of the rectangle.
+  int rows() const { return state_->placement.rows(); }
+  int cols() const { return state_->placement.cols(); }
+  /// The rank at a place, which must be in the grid.
+  int rank(int row, int col) const { return state_->placement.rank(row, col); }
+  /// This rank's row, or −1 if it is outside the grid.
+  int my_row() const { return state_->placement.my_row(); }
+  /// This rank's column, or −1 if it is outside the grid.
+  int my_col() const { return state_->placement.my_col(); }
+  /// The communicator that the ranks belong to.
+  const Comm& communicator() const { return state_->comm; }
+
+ private:
+  friend detail::Access;
+
+  struct State {
+    Comm comm;
+    Coll collectives;
+    detail::Placement placement;
+    std::vector<int> sorted_ranks;
+    std::shared_ptr<detail::Arena> arena = detail::Arena::shared();
+  };
+
+  static RowMajor squarest(int ranks) {
+    const auto [rows, cols] = detail::squarest(ranks);
+    return {rows, cols};
+  }
+
+  std::shared_ptr<const State> state_;
+};
+
+template <Communicator Comm>
+Grid(Comm) -> Grid<Comm>;
+template <Communicator Comm, Collectives<Comm> Coll>
+Grid(Comm, Coll) -> Grid<Comm, Coll>;
+template <Communicator Comm, ProcessorGrid Ranks>
+Grid(Comm, Ranks) -> Grid<Comm>;
+
+namespace detail {
+
+template <class G>
+inline constexpr bool is_grid = false;
+template <class Comm, class Coll>
+inline constexpr bool is_grid<Grid<Comm, Coll>> = true;
+
+}  // namespace detail
+
+/// A Grid, of any communicator and collectives.
+template <class G>
+concept AnyGrid = detail::is_grid<G>;
+
+}  // namespace catrsm

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <catrsm/matrix/matrix_view.hpp>
+
+#include <type_traits>
+
+namespace catrsm {
+
+/// Which triangle of a matrix is meant. The other is never read or written.
+enum class Half { lower, upper };
+
+/// A unit diagonal is taken as ones, and is never read or written.
+enum class Diagonal { stored, unit };
+
+/// A triangle of a square matrix. Making one sends no message and throws nothing.
+template <DistributedMatrix View>
+struct Triangle {
+  View matrix;
+  Half half = Half::lower;
+  Diagonal diagonal = Diagonal::stored;
+
+  // As for a view. An aggregate cannot declare the constructor that clang would like to see beside these.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-copy"
+  Triangle& operator=(const Triangle&) & = default;
+#pragma GCC diagnostic pop
+  template <class to_copy_entries_call_redistribute>
+  void operator=(to_copy_entries_call_redistribute&&) && = delete;
+};
+
+/// The triangle of A that `half` names.
+template <DistributedMatrix M>
+Triangle<detail::ViewOf<M>> triangle(M&& a, Half half, Diagonal diagonal = Diagonal::stored) {
+  return {a.view(), half, diagonal};
+}
+
+/// The lower triangle of A.
+template <DistributedMatrix M>
+Triangle<detail::ViewOf<M>> lower(M&& a, Diagonal diagonal = Diagonal::stored) {
+  return {a.view(), Half::lower, diagonal};
+}
+
+/// The upper triangle of A.
+template <DistributedMatrix M>
+Triangle<detail::ViewOf<M>> upper(M&& a, Diagonal diagonal = Diagonal::stored) {
+  return {a.view(), Half::upper, diagonal};
+}
+
+/// A view of a triangle's transpose: that of a lower one is upper.
+template <DistributedMatrix View>
+Triangle<View> transpose(const Triangle<View>& a) {
+  return {catrsm::transpose(a.matrix), a.half == Half::lower ? Half::upper : Half::lower, a.diagonal};
+}
+
+/// A view of a triangle's conjugate transpose, for reading.
+template <DistributedMatrix View>
+Triangle<detail::ConstViewOf<View>> adjoint(const Triangle<View>& a) {
+  return {catrsm::adjoint(a.matrix), catrsm::transpose(a).half, a.diagonal};
+}
+
+namespace detail {
+
+template <class View>
+auto entries_of(const Triangle<View>& a) {
+  return Access::entries(a.matrix).shaped(
+      {a.half == Half::lower ? Shape::lower : Shape::upper, a.diagonal == Diagonal::unit});
+}
+
+}  // namespace detail
+}  // namespace catrsm

@@ -1,0 +1,75 @@
+#pragma once
+
+// Copying a patch between a piece and a message, or between two pieces. A message lists the entries in
+// the order in which the source stores them.
+
+#include <catrsm/core/dry.hpp>
+#include <catrsm/core/meter.hpp>
+#include <catrsm/distribution/patch.hpp>
+#include <catrsm/kernels/local.hpp>
+
+#include <algorithm>
+
+namespace catrsm::detail {
+
+/// What becomes of the entries that are already at the target.
+enum class Combine { replace, add };
+
+template <class T>
+void put(const T* from, Index count, bool conjugated, T* to, Index step, Combine combine) {
+  if (step == 1 && !conjugated) {
+    if (combine == Combine::add) {
+      for (Index i = 0; i < count; ++i) to[i] = to[i] + from[i];
+    } else if (count == 1) {
+      *to = *from;
+    } else {
+      std::copy_n(from, count, to);
+    }
+    return;
+  }
+  for (Index i = 0; i < count; ++i) {
+    const T value = conjugated ? detail::conjugate(from[i]) : from[i];
+    to[i * step] = combine == Combine::add ? T(to[i * step] + value) : value;
+  }
+}
+
+/// The patch's `here` is in `from`.
+template <class T>
+void pack(const Local<T>& from, const Patch& patch, [[maybe_unused]] T* message) {
+  if (from.row_major) return pack(from.transposed(), patch.transposed(), message);
+  if constexpr (!is_dry<T>) {
+    patch.for_each_stretch(false, [&](const Run& rows, const Run& col) {
+      put(&from(rows.here, col.here), rows.length, from.conjugated, message, 1, Combine::replace);
+      message += rows.length;
+    });
+  }
+}
+
+/// The patch's `here` is in `to`.
+template <class T>
+void unpack([[maybe_unused]] const T* message, bool by_rows, const Patch& patch, const Local<T>& to,
+            Combine combine) {
+  if (by_rows) return unpack(message, false, patch.transposed(), to.transposed(), combine);
+  if (combine == Combine::add) meter().flops += static_cast<double>(patch.size());
+  if constexpr (!is_dry<T>) {
+    patch.for_each_stretch(false, [&](const Run& rows, const Run& col) {
+      put(message, rows.length, false, &to(rows.here, col.here), to.row_step(), combine);
+      message += rows.length;
+    });
+  }
+}
+
+/// From the patch's `here` to its `there`.
+template <class T>
+void copy_patch(const Local<T>& from, const Patch& patch, const Local<T>& to, Combine combine) {
+  if (from.row_major) return copy_patch(from.transposed(), patch.transposed(), to.transposed(), combine);
+  if (combine == Combine::add) meter().flops += static_cast<double>(patch.size());
+  if constexpr (!is_dry<T>) {
+    patch.for_each_stretch(true, [&](const Run& rows, const Run& col) {
+      put(&from(rows.here, col.here), rows.length, from.conjugated, &to(rows.there, col.there), to.row_step(),
+          combine);
+    });
+  }
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <catrsm/core/sort.hpp>
+#include <catrsm/distribution/patch.hpp>
+#include <catrsm/movement/pattern.hpp>
+
+#include <span>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// What this rank sends in a batch of moves, or what it receives, laid out in one buffer by peer.
+class PackingList {
+ public:
+  enum Direction { outgoing, incoming };
+
+  struct Item {
+    int peer;
+    int move;
+    Patch patch;
+    int order;
+    Range extent;  ///< in the buffer; for what a rank keeps, just its size
+  };
+
+  struct Message {
+    int peer;
+    int order;
+    Range extent;
+  };
+
+  PackingList(const std::vector<Move>& moves, Direction direction) {
+    for (int index = 0; index < std::ssize(moves); ++index) list(moves[index], index, direction == outgoing);
+    sort_by(items_, [](const Item& item) { return item.peer; });
+    for (Item& item : items_) {
+      item.extent = {size_, size_ + item.extent.size()};
+      size_ = item.extent.end;
+    }
+  }
+
+  Index size() const { return size_; }
+  const std::vector<Item>& items() const { return items_; }
+  /// The patches that stay on this rank.
+  const std::vector<Item>& kept() const { return kept_; }
+
+  /// One for each peer. Their order is a row of a Latin square, so ranks do not queue for one receiver.
+  std::vector<Message> messages(int fan) const {
+    std::vector<Message> all;
+    for (const Item& item : items_) {
+      if (all.empty() || all.back().peer != item.peer)
+        all.push_back({item.peer, item.order % fan, item.extent});
+      all.back().extent.end = item.extent.end;
+    }
+    sort_by(all, [](const Message& message) { return message.order; });
+    return all;
+  }
+
+ private:
+  /// By the part of the other axis that shares them. A patch points to them, and they stay put if this moves.
+  using RunsByPart = std::vector<Runs>;
+
+  std::span<const Runs> sort_runs(const Axis& axis, int part, const Axis& other) {
+    RunsByPart& sorted = runs_.emplace_back(other.parts());
+    for_each_run(axis, part, other,
+                 [&](int other_part, const Run& run) { sorted[other_part].push_back(run); });
+    return sorted;
+  }
+
+  void list(const Move& move, int index, bool sends) {
+    const Distribution& mine = sends ? move.from : move.to;
+    const Distribution& theirs = sends ? move.to : move.from;
+    if (mine.local_rows() == 0 || mine.local_cols() == 0) return;
+    const int my_row = mine.placement.my_row();
+    const int my_col = mine.placement.my_col();
+    const auto rows = sort_runs(mine.rows, my_row, theirs.rows);
+    const auto cols = sort_runs(mine.cols, my_col, theirs.cols);
+    for (int row = 0; row < std::ssize(rows); ++row) {
+      if (rows[row].empty()) continue;
+      const Links::Link& down = *(sends ? move.rows.find(my_row, row) : move.rows.find(row, my_row));
+      for (int col = 0; col < std::ssize(cols); ++col) {
+        if (cols[col].empty()) continue;
+        const Links::Link& across = *(sends ? move.cols.find(my_col, col) : move.cols.find(col, my_col));
+        const int order = index + down.nth_out + move.rows.fan_out(down.from) * across.nth_out + down.nth_in +
+                          move.rows.fan_in(down.to) * across.nth_in;
+        const Patch patch{&rows[row], &cols[col], move.shape};
+        const Index size = patch.size();
+        const int peer = theirs.placement.rank(row, col);
+        if (size > 0)
+          (peer == mine.placement.my_rank() ? kept_ : items_)
+              .push_back({peer, index, patch, order, {0, size}});
+      }
+    }
+  }
+
+  std::vector<RunsByPart> runs_;
+  std::vector<Item> items_;
+  std::vector<Item> kept_;
+  Index size_ = 0;
+};
+
+}  // namespace catrsm::detail

@@ -1,0 +1,110 @@
+#pragma once
+
+// Making copies of a matrix across a cube, and summing them back: the paper's transposes with the
+// allgather that follows, or with the reduce-scatter that comes before.
+
+#include <catrsm/comm/group.hpp>
+#include <catrsm/core/buffer.hpp>
+#include <catrsm/movement/distributed.hpp>
+#include <catrsm/movement/move.hpp>
+#include <catrsm/movement/shares.hpp>
+
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Each source on its face, in one move and one allgather. The faces have one placement.
+template <class T, class Net>
+Batch<T> replicate(const Net& net, const Batch<T>& sources, const std::vector<Distribution>& faces) {
+  if (sources.empty()) return {};
+  const Placement& placement = faces.front().placement;
+  Batch<T> scattered;
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    const Distribution shared_out = faces[i].scattered_like(sources[i].distribution);
+    scattered.push_back(sources[i].lies_on(shared_out) ? sources[i] : sources[i].room_on(shared_out));
+  }
+  detail::move(net, sources, scattered);
+  if (placement.layers() == 1) return scattered;
+
+  std::vector<Shares> shares;
+  for (std::size_t i = 0; placement.has_me() && i < sources.size(); ++i) {
+    shares.emplace_back(faces[i], scattered[i].distribution, sources[i].shape);
+  }
+  const Pieces pieces = pieces_of(shares, placement.layers());
+  const Buffer<T> all(pieces.total());
+  if (placement.has_me()) {
+    T* next = detail::advance(all.data(), pieces.offset(placement.my_layer()));
+    for (std::size_t i = 0; i < shares.size(); ++i) {
+      pack(scattered[i].local, WholePiece(scattered[i]).patch(), next);
+      next = detail::advance(next, shares[i].of(placement.my_layer()).size());
+    }
+    scattered.clear();
+    net.collectives.allgather(net.comm, placement.holders(), all.span(), pieces);
+  }
+
+  Batch<T> copies;
+  for (std::size_t i = 0; i < sources.size(); ++i) copies.push_back(sources[i].room_on(faces[i]));
+  const T* next = all.data();
+  for (int layer = 0; layer < placement.layers(); ++layer) {
+    for (std::size_t i = 0; i < shares.size(); ++i) {
+      const Patch patch = shares[i].of(layer);
+      unpack(next, sources[i].local.row_major, patch, copies[i].local, Combine::replace);
+      next = detail::advance(next, patch.size());
+    }
+  }
+  return copies;
+}
+
+/// The matrix on a face: itself if it lies there already.
+template <class T, class Net>
+Distributed<T> replicate(const Net& net, const Distributed<T>& source, const Distribution& face) {
+  if (source.lies_on(face)) return source;
+  if (face.placement.layers() > 1 && source.shape.kind == Shape::full) {
+    const Distribution scattered = face.scattered_like(source.distribution);
+    for (const bool transposed : {false, true}) {
+      if (transposed && face.placement.layers() < fewest_layers_to_transpose) break;
+      const bool row_major = source.local.row_major != transposed;
+      if (const auto in_place = shares_in_place(face, scattered, row_major)) {
+        const auto& [holders, pieces] = *in_place;
+        const auto copy = Distributed<T>::allocate(face, row_major);
+        detail::move(net, source, share_in(copy, pieces.offset(holders.me()), scattered));
+        net.collectives.allgather(net.comm, holders, copy.local.span(), pieces);
+        return copy;
+      }
+    }
+  }
+  return replicate(net, Batch<T>{source}, {face}).front();
+}
+
+/// Where the holders of a face can each add up their own terms of `target`: zeros, or the target itself
+/// if it lies there already.
+template <class T>
+Distributed<T> partial_sums(const Distributed<T>& target, const Distribution& face) {
+  return target.lies_on(face) ? target : target.zeros_on(face);
+}
+
+/// Adds partial sums to their target, in one reduce-scatter and one move. It uses them up.
+template <class T, class Net>
+void reduce(const Net& net, const Distributed<T>& sums, const Distributed<T>& target) {
+  const Placement& placement = sums.placement();
+  if (placement.layers() == 1) return detail::move(net, sums, target, Combine::add);
+
+  const Distribution scattered = sums.distribution.scattered_like(target.distribution);
+  const auto sum_up = [&](const Distributed<T>& array, const Group& holders, const Pieces& pieces) {
+    net.collectives.reduce_scatter(net.comm, holders, array.local.span(), pieces);
+    detail::move(net, share_in(array, pieces.offset(holders.me()), scattered), target, Combine::add);
+  };
+  if (!placement.has_me()) return detail::move(net, share_in(sums, 0, scattered), target, Combine::add);
+  if (sums.local.is_dense()) {
+    if (const auto in_place = shares_in_place(sums.distribution, scattered, sums.local.row_major))
+      return sum_up(sums, in_place->holders, in_place->pieces);
+  }
+  const std::vector shares{Shares(sums.distribution, scattered, {})};
+  const Pieces pieces = pieces_of(shares, placement.layers());
+  const Distributed<T> packed = sums.room_on(sums.distribution);
+  for (int layer = 0; layer < placement.layers(); ++layer)
+    pack(sums.local, shares[0].of(layer), detail::advance(packed.local.data, pieces.offset(layer)));
+  sum_up(packed, placement.holders(), pieces);
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <catrsm/comm/group.hpp>
+#include <catrsm/core/sort.hpp>
+#include <catrsm/distribution/patch.hpp>
+#include <catrsm/movement/distributed.hpp>
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// The shares into which this rank's piece is cut among the holders of its layers. A patch's `here` is in
+/// the piece, and its `there` in the share.
+class Shares {
+ public:
+  Shares(const Distribution& copied, const Partition& shares, Shape shape)
+      : rows_(cut(copied.rows, copied.placement.my_row(), shares.rows)),
+        cols_(cut(copied.cols, copied.placement.my_col(), shares.cols)),
+        shape_(shape) {}
+
+  Patch of(int layer) const { return {&rows_[layer / cols_.size()], &cols_[layer % cols_.size()], shape_}; }
+
+ private:
+  static std::vector<Runs> cut(const Axis& coarse, int part, const Axis& fine) {
+    std::vector<Runs> runs(fine.parts() / coarse.parts());
+    for_each_run(coarse, part, fine,
+                 [&](int share, const Run& run) { runs[share / coarse.parts()].push_back(run); });
+    return runs;
+  }
+
+  std::vector<Runs> rows_;
+  std::vector<Runs> cols_;
+  Shape shape_;
+};
+
+inline Pieces pieces_of(const std::vector<Shares>& batch, int layers) {
+  std::vector<Index> sizes(layers);
+  for (const Shares& shares : batch) {
+    for (int layer = 0; layer < layers; ++layer) sizes[layer] += shares.of(layer).size();
+  }
+  return Pieces(sizes);
+}
+
+/// With this many, it is quicker to transpose one share on its way in than to unpack them all.
+inline constexpr int fewest_layers_to_transpose = 4;
+
+/// A piece as the array of a collective, with nothing to pack: each share is one stretch of its memory.
+struct SharesInPlace {
+  Group holders;  ///< in the order of their shares
+  Pieces pieces;
+};
+
+/// Nothing unless that is so for this rank's piece, when it is stored densely. All its holders find the same.
+inline std::optional<SharesInPlace> shares_in_place(const Distribution& copied, const Partition& scattered,
+                                                    bool row_major) {
+  if (copied.local_rows() == 0 || copied.local_cols() == 0) return std::nullopt;
+  const Axis& along = row_major ? scattered.cols : scattered.rows;
+  const bool cuts_lines = along.parts() > (row_major ? copied.cols : copied.rows).parts();
+  if (cuts_lines && !along.is_in_one_part()) return std::nullopt;
+  const Placement& placement = copied.placement;
+  const Index line = row_major ? copied.local_cols() : copied.local_rows();
+  const Shares shares(copied, scattered, {});
+  std::vector<Index> starts(placement.layers());
+  std::vector<int> order(placement.layers());
+  for (int layer = 0; layer < placement.layers(); ++layer) {
+    const Patch share = row_major ? shares.of(layer).transposed() : shares.of(layer);
+    const Runs& lines = *share.cols;
+    const Index size = share.size();
+    const Index first = size == 0 ? 0 : lines.front().here;
+    if (size > 0 && size != line * (lines.back().here + lines.back().length - first)) return std::nullopt;
+    starts[layer] = first;
+    order[layer] = layer;
+  }
+  sort_by(order, [&](int layer) { return starts[layer]; });
+  std::vector<int> ranks;
+  std::vector<Index> sizes;
+  for (const int layer : order) {
+    ranks.push_back(placement.rank(placement.my_row(), placement.my_col(), layer));
+    sizes.push_back(shares.of(layer).size());
+  }
+  return SharesInPlace{{std::move(ranks), placement.my_rank()}, Pieces(sizes)};
+}
+
+/// The scattered matrix whose share on this rank starts at `offset` in the array of a collective.
+template <class T>
+Distributed<T> share_in(const Distributed<T>& array, Index offset, const Distribution& scattered) {
+  return {scattered,
+          Local<T>::dense(detail::advance(array.local.data, offset), scattered.local_rows(),
+                          scattered.local_cols(), array.local.row_major),
+          {},
+          array.storage};
+}
+
+}  // namespace catrsm::detail

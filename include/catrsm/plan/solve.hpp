@@ -1,0 +1,176 @@
+#pragma once
+
+// The search over algorithms, cubes and block sizes. The paper's closed forms are points in this space.
+// It runs once for each shape, so its larger functions are marked cold, which makes them quicker to compile.
+
+#include <catrsm/algorithms/options.hpp>
+#include <catrsm/algorithms/solve/parameters.hpp>
+#include <catrsm/core/cost_model.hpp>
+#include <catrsm/distribution/candidates.hpp>
+#include <catrsm/plan/recursion_costs.hpp>
+#include <catrsm/plan/sweep_costs.hpp>
+
+#include <algorithm>
+#include <memory>
+#include <tuple>
+#include <vector>
+
+namespace catrsm::detail {
+
+class SolveSearch {
+ public:
+  /// Keeps the best `count` plans.
+  [[gnu::cold]] SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options,
+                            Amount budget, std::size_t count)
+      : model_(model),
+        problem_(problem),
+        options_(options),
+        budget_(budget),
+        count_(count),
+        layouts_(layouts_for(problem.a, cubes())) {
+    Algorithm wanted = options.algorithm;
+    // A recursion moves A in every solve.
+    if (wanted == Algorithm::recursive && problem.prepared) wanted = Algorithm::substitution;
+    if (wanted == Algorithm::iterative && problem.inverses == Inverses::forbidden)
+      wanted = Algorithm::substitution;
+    const auto allows = [&](Algorithm algorithm) {
+      return wanted == algorithm || wanted == Algorithm::automatic;
+    };
+
+    // Recursions take the longest to cost, so they come when there is a time to beat.
+    if (allows(Algorithm::iterative) && problem.inverses != Inverses::forbidden)
+      try_sweeps(Algorithm::iterative);
+    if (allows(Algorithm::substitution)) try_sweeps(Algorithm::substitution);
+    if (allows(Algorithm::recursive) && !problem.prepared) try_recursions();
+  }
+
+  /// The fastest within the budget first, and then the leanest of those over it.
+  std::vector<SolvePlan> ranking() && { return std::move(ranking_); }
+
+ private:
+  /// A prepared solver's setup is spread over about this many solves.
+  static constexpr Amount solves_a_setup = 16;
+
+  static constexpr std::size_t cubes_to_cost = 8;
+
+  std::vector<Cube> cubes() const {
+    if (options_.cube) return {*options_.cube};
+    const Amount fill = problem_.prepared ? 0.5 / solves_a_setup : 0.5;
+    return shortlist(model_, problem_.a, fill, problem_.b.cols.size(), cubes_to_cost);
+  }
+
+  Estimate score(const SolvePlan& plan) const {
+    return problem_.prepared ? 1 / solves_a_setup * plan.setup + plan.solve.holding(plan.setup_bytes)
+                             : plan.cost();
+  }
+
+  bool has_enough() const { return ranking_.size() == count_ && ranking_.back().cost().bytes <= budget_; }
+
+  Amount time_to_beat() const { return has_enough() ? model_.time(score(ranking_.back())) : unlimited; }
+
+  /// Whether a plan that takes at least this long could still be among the best.
+  bool may_place(Amount seconds) const { return seconds < time_to_beat(); }
+
+  [[gnu::cold]] void offer(const SolvePlan& plan) {
+    const Estimate cost = score(plan);
+    const auto place = std::ranges::find_if(
+        ranking_, [&](const SolvePlan& other) { return model_.prefers(cost, score(other), budget_); });
+    if (place == ranking_.end() && ranking_.size() == count_) return;
+    ranking_.insert(place, plan);
+    if (ranking_.size() > count_) ranking_.pop_back();
+  }
+
+  /// The time of the arithmetic alone.
+  Amount at_least(const Cube& cube) const {
+    const Amount size = Amount(problem_.size());
+    return model_.arithmetic(size * size / 2 * Amount(problem_.b.cols.size()) / ranks_of(cube)).seconds;
+  }
+
+  void try_recursions() {
+    for (const CubeLayout& layout : layouts_) {
+      const LayerSplit top(model_, problem_.a, problem_.b, layout);
+      const Amount work = at_least(layout.cube);
+      const Amount moves = top.move_b.seconds;
+      if (!may_place(top.get_a.seconds + (is_flat(layout.cube) ? std::max(work, moves) : work + moves)))
+        continue;
+      if (const auto plan =
+              plan_recursion(model_, problem_, layout, {budget_, time_to_beat()}, options_.block))
+        offer(*plan);
+    }
+  }
+
+  void try_sweeps(Algorithm algorithm) {
+    const Index size = std::max<Index>(1, problem_.size());
+    const int messages_a_step = problem_.a.sides().ranks() > 1 && !problem_.prepared ? 1 : 0;
+    const Estimate a_step = model_.send(messages_a_step, 0) + model_.copy(CostModel::bookkeeping);
+    for (const CubeLayout& layout : layouts_) {
+      const std::vector<Index> blocks = options_.block > 0 ? std::vector{std::min(options_.block, size)}
+                                                           : blocks_for(layout.of_a(problem_.a));
+      for (const Index block : blocks) {
+        if (!may_place(at_least(layout.cube) + Amount(size / block) * a_step.seconds)) break;
+        try_block(algorithm, layout, block);
+      }
+    }
+  }
+
+  /// The ways to sweep with these blocks on this cube.
+  std::vector<SolvePlan> sketches(Algorithm algorithm, const CubeLayout& layout, Index block) const {
+    const Cube& cube = layout.cube;
+    const Axis& rows = problem_.a.rows;
+    const bool substitutes = algorithm == Algorithm::substitution;
+    const bool on_one_row = cube.rows == 1 || (layout.block == 0 && coarsens(cube, problem_.a.sides()) &&
+                                               rows.block() % block == 0 && rows.first() % block == 0);
+    std::vector<SolvePlan> all;
+    for (const bool replicates_first : {false, true}) {
+      if (problem_.prepared && !replicates_first) continue;
+      if (!substitutes || cube.rows > 1)
+        all.push_back({algorithm, layout, block, 1, replicates_first, false});
+      if (substitutes && on_one_row) all.push_back({algorithm, layout, block, 1, replicates_first, true});
+    }
+    return all;
+  }
+
+  [[gnu::cold]] void try_block(Algorithm algorithm, const CubeLayout& layout, Index block) {
+    for (SolvePlan& plan : sketches(algorithm, layout, block)) {
+      if (!may_place(with_panels(model_, problem_, plan, unlimited).solve.seconds)) continue;
+      if (algorithm == Algorithm::iterative) plan.diagonal = diagonal_for(block);
+      std::tie(plan.setup, plan.setup_bytes) = SweepCosts(model_, problem_, plan).setup();
+      offer(with_panels(model_, problem_, plan, plan.setup.bytes > budget_ ? unlimited : budget_));
+    }
+  }
+
+  /// The inversion of the diagonal blocks is the same for every cube, so it is planned once.
+  std::shared_ptr<const DiagonalPlan> diagonal_for(Index block) {
+    for (const auto& known : diagonals_) {
+      if (known->deal.dealt.rows.size() == block) return known;
+    }
+    const Amount budget = budget_ - (problem_.prepared ? model_.bytes(problem_.a) : 0);
+    return diagonals_.emplace_back(std::make_shared<const DiagonalPlan>(
+        plan_diagonal(model_, problem_, block, budget, options_.inversion_block)));
+  }
+
+  static constexpr Amount unlimited = Amount::unlimited();
+
+  const CostModel& model_;
+  const SolveProblem& problem_;
+  const Options& options_;
+  Amount budget_;
+  std::size_t count_;
+  std::vector<CubeLayout> layouts_;
+  std::vector<std::shared_ptr<const DiagonalPlan>> diagonals_;
+  std::vector<SolvePlan> ranking_;
+};
+
+/// The fastest plan within `budget` bytes, or else the leanest.
+inline SolvePlan plan_solve(const CostModel& model, const SolveProblem& problem, const Options& options,
+                            Amount budget) {
+  return SolveSearch(model, problem, options, budget, 1).ranking().front();
+}
+
+/// What to do if the guard rejects the inverses: the best plan that inverts nothing.
+inline SolvePlan plan_fallback(const CostModel& model, SolveProblem problem, Amount budget) {
+  problem.inverses = Inverses::forbidden;
+  return plan_solve(model, problem, {}, budget);
+}
+
+}  // namespace catrsm::detail
