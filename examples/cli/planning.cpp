@@ -50,7 +50,7 @@ Ranking rank_plans(const Planning& planning, int ranks) {
   const auto chosen = detail::plans_for_trsm(model, problem, options);
   chosen->fit.spare();
   Ranking ranking{
-      grid, {}, (model.bytes(problem.a) + model.bytes(problem.b)).whole(), chosen->fit.limit.whole()};
+      grid, {}, (model.bytes(entries(problem.a) + entries(problem.b))).whole(), chosen->fit.limit.whole()};
   const auto list = [&](const SolvePlan& found) {
     Plan plan = found.summary();
     add_agreement(plan.predicted, grid.rows * grid.cols, options.machine);

@@ -87,8 +87,9 @@ class Solver {
     const detail::Operand expected{{where.rows, detail::Axis(width, where.cols.parts(), where.cols.block())}};
     const auto plans = detail::plans_for_trsm(model(), problem(a, expected), options_);
     const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare(), a.shape);
-    Prepared made{detail::copy_on(engine.net, a, where), plans->first,
-                  detail::workspace_limit(options_, model().bytes(where) + model().bytes(expected))};
+    Prepared made{
+        detail::copy_on(engine.net, a, where), plans->first,
+        detail::workspace_limit(options_, piece_bytes(model(), where) + piece_bytes(model(), expected))};
     const bool inverts = made.plan.algorithm == Algorithm::iterative;
     report_.verdict = detail::verdict_unseen<T>(options_, inverts);
     if (inverts) made.iterative = detail::try_inverting(engine, *plans, made.a, report_);
@@ -106,7 +107,7 @@ class Solver {
       return {};
     }
     const auto& [a, prepared_plan, limit, iterative, substitution] = *prepared_;
-    const detail::Amount share = model().bytes(a.distribution) + model().bytes(b.distribution);
+    const detail::Amount share = piece_bytes(model(), a.distribution) + piece_bytes(model(), b.distribution);
     const auto plans =
         detail::plans_for_prepared(model(), problem(a, detail::operand_beside(a, b)), prepared_plan,
                                    std::max(limit, detail::workspace_limit(options_, share)));

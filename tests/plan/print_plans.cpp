@@ -21,7 +21,7 @@ void print_plans(int side, Index block, Index n, Index k) {
   const detail::Partition a{{n, side, block}, {n, side, block}};
   const detail::Operand b{{{n, side, block}, {k, side, block}}};
   print(detail::plans_for_trsm(model, {a, b, detail::Inverses::guarded}, {})->first.summary());
-  print(detail::plans_for_product(model, {a, b, b}, {})->summary());
+  print(detail::plans_for_product(model, {a, b, b}, {})->product.summary());
 }
 
 }  // namespace

@@ -3,9 +3,9 @@
 #include <catrsm/comm/consensus.hpp>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/kernels/local_product.hpp>
-#include <catrsm/movement/move.hpp>
 
 #include <array>
+#include <vector>
 
 namespace catrsm::detail {
 

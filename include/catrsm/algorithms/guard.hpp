@@ -1,11 +1,11 @@
 #pragma once
 
-// The accuracy guard. docs/accuracy.md derives its tests.
-
 #include <catrsm/core/amount.hpp>
 #include <catrsm/core/scalar.hpp>
 #include <catrsm/movement/distributed.hpp>
 #include <catrsm/movement/replicate.hpp>
+
+// The accuracy guard. docs/accuracy.md derives its tests.
 
 #include <algorithm>
 #include <cmath>
@@ -28,6 +28,11 @@ enum class Verdict {
 };
 
 namespace detail {
+
+struct Judgement {
+  Verdict verdict = Verdict::not_needed;
+  double growth = 0;
+};
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
@@ -100,6 +105,17 @@ double growth_of(const Net& net, const Distributed<T>& a, const Distributed<T>& 
     }
   }
   return growth;
+}
+
+/// Measuring the growth of one block on its layer. The copy of the block is not included.
+inline Estimate growth_cost(const CostModel& model, const Partition& block) {
+  const Sides layer = block.sides();
+  const Amount length = Amount(std::max(block.rows.most(), block.cols.most())) * word_bytes;
+  const Amount passes = layer.ranks() == 1 ? 0 : 3 * ceil_log2(layer.cols) + 2 * ceil_log2(layer.rows) + 2;
+  constexpr Amount most_vectors = 8;
+  return (model.send(passes, layer.ranks() == 1 ? 0 : 5 * length / model.entry_bytes) +
+          model.copy(4 * triangle_fill(block) * entries(block)))
+      .holding(most_vectors * length);
 }
 
 template <Guardable T>

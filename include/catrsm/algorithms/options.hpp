@@ -1,9 +1,12 @@
 #pragma once
 
+#include <catrsm/core/dry.hpp>
+#include <catrsm/core/hash.hpp>
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/machine.hpp>
 #include <catrsm/distribution/cube.hpp>
 
+#include <cstdint>
 #include <optional>
 
 namespace catrsm {
@@ -63,4 +66,25 @@ inline const char* name(Algorithm algorithm) {
   }
 }
 
+namespace detail {
+
+inline std::int64_t fingerprint(const Options& options) {
+  const Cube cube = options.cube.value_or(Cube{0, 0, 0});
+  const auto& [per_message, per_word, per_flop, per_copy] = options.machine;
+  return Hash{}
+      .add(options.algorithm, options.block, cube.rows, cube.inner, cube.layers, options.inversion_block,
+           options.guard, options.workspace_limit, per_message, per_word, per_flop, per_copy)
+      .value();
+}
+
+/// What the scalar and the options allow to be done with inverses.
+enum class Inverses { forbidden, guarded, trusted };
+
+template <class T>
+Inverses inverses_for(const Options& options) {
+  if (!options.guard || is_exact<Actual<T>>) return Inverses::trusted;
+  return Guardable<Actual<T>> ? Inverses::guarded : Inverses::forbidden;
+}
+
+}  // namespace detail
 }  // namespace catrsm

@@ -6,6 +6,7 @@
 #include <catrsm/core/hash.hpp>
 #include <catrsm/core/machine.hpp>
 
+#include <algorithm>
 #include <array>
 #include <limits>
 #include <string>

@@ -5,10 +5,10 @@
 #include <catrsm/comm/butterfly/tree.hpp>
 #include <catrsm/comm/collectives.hpp>
 #include <catrsm/core/buffer.hpp>
-#include <catrsm/core/machine.hpp>
 #include <catrsm/core/scalar.hpp>
 
 #include <algorithm>
+#include <concepts>
 #include <span>
 
 namespace catrsm {

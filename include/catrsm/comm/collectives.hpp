@@ -4,6 +4,7 @@
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/index.hpp>
 
+#include <concepts>
 #include <functional>
 #include <span>
 #include <vector>

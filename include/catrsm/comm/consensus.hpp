@@ -1,10 +1,10 @@
 #pragma once
 
-// Small facts that every member of a group must come to share.
-
 #include <catrsm/comm/butterfly.hpp>
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
+
+// Small facts that every member of a group must come to share.
 
 #include <algorithm>
 #include <array>

@@ -2,15 +2,16 @@
 
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/core/amount.hpp>
+#include <catrsm/core/cost_model.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/machine.hpp>
-#include <vector>
 
 #include <algorithm>
 #include <functional>
 #include <span>
 #include <utility>
+#include <vector>
 
 namespace catrsm::detail {
 
@@ -30,10 +31,12 @@ class Lookahead {
     finish();
     work_ = std::move(work);
     left_ = {0, size};
-    least_wait_ = overhead / 2;
+    least_wait_ = least_wait(overhead).whole();
     expected_wait_ = waited_ = 0;
     for (const Index wait : std::exchange(waits_, {})) expected_wait_ += wait < least_wait_ ? 0 : wait;
   }
+
+  static Amount least_wait(Amount overhead) { return overhead * 0.5; }
 
   void finish() {
     work_up_to(left_.end);
@@ -85,5 +88,22 @@ class Lookahead {
   Index waited_ = 0;
   Index expected_wait_ = 0;
 };
+
+/// As much of a step's waiting as a product of these sides can fill.
+inline Amount fillable_seconds(const CostModel& model, const Estimate& step, Amount rows, Amount inner,
+                               Amount cols) {
+  const Amount a_wait = latency_bytes + word_bytes * step.words / std::max<Amount>(step.messages, 1);
+  const Amount least =
+      Lookahead::least_wait(model.bytes(std::min({rows * inner, inner * cols, rows * cols})));
+  const Amount share = a_wait < least ? a_wait / least : 1;
+  return share * sqrt(share) * model.waiting(step);
+}
+
+/// The same step, with local work done during `seconds` of its waiting. Not all of that is gained, since
+/// within a node it is the processor that moves a message.
+inline Estimate overlapped(Estimate step, Amount seconds) {
+  step.seconds -= 0.7 * seconds;
+  return step;
+}
 
 }  // namespace catrsm::detail

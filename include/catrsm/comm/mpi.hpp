@@ -7,7 +7,6 @@
 #include <catrsm/core/access.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/error.hpp>
-#include <catrsm/core/index.hpp>
 
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/environment.hpp>
@@ -15,6 +14,7 @@
 #include <boost/mpi/packed_iarchive.hpp>
 #include <boost/mpi/packed_oarchive.hpp>
 
+#include <concepts>
 #include <cstddef>
 #include <limits>
 #include <span>

@@ -11,6 +11,8 @@
 #include <boost/mpi/exception.hpp>
 #include <boost/mpi/group.hpp>
 
+#include <complex>
+#include <concepts>
 #include <map>
 #include <memory>
 #include <span>

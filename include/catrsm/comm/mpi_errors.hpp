@@ -1,7 +1,5 @@
 #pragma once
 
-#include <catrsm/core/error.hpp>
-
 #include <mpi.h>
 #include <boost/mpi/exception.hpp>
 

@@ -2,12 +2,12 @@
 
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/memory.hpp>
-#include <new>
 
 #include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <mutex>
+#include <new>
 #include <vector>
 
 namespace catrsm::detail {

@@ -6,7 +6,6 @@
 #include <concepts>
 #include <cstdint>
 #include <ranges>
-#include <type_traits>
 
 namespace catrsm::detail {
 

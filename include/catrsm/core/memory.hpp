@@ -1,11 +1,11 @@
 #pragma once
 
-#include <cstddef>
-#include <new>
-
 #if __has_include(<sys/mman.h>)
 #include <sys/mman.h>
 #endif
+
+#include <cstddef>
+#include <new>
 
 namespace catrsm::detail {
 

@@ -2,13 +2,13 @@
 
 #include <catrsm/core/index.hpp>
 
-#include <algorithm>
-#include <fstream>
-#include <limits>
-
 #if __has_include(<unistd.h>)
 #include <unistd.h>
 #endif
+
+#include <algorithm>
+#include <fstream>
+#include <limits>
 
 namespace catrsm::detail {
 

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <catrsm/core/scalar.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <concepts>
 #include <limits>
-#include <utility>
 
 namespace catrsm::detail {
 

@@ -4,6 +4,7 @@
 #include <catrsm/core/scalar.hpp>
 
 #include <complex>
+#include <concepts>
 #include <cstring>
 #include <type_traits>
 

@@ -4,8 +4,8 @@
 #include <catrsm/core/index.hpp>
 
 #include <algorithm>
+#include <cstdint>
 #include <memory>
-#include <numeric>
 #include <utility>
 #include <vector>
 

@@ -1,24 +1,22 @@
 #pragma once
 
-// The cubes, tiles and blocks that the search tries.
-
-#include <catrsm/core/cost_model.hpp>
-#include <catrsm/core/sort.hpp>
 #include <catrsm/distribution/cube.hpp>
 #include <catrsm/distribution/distribution.hpp>
 #include <catrsm/distribution/faces.hpp>
 
+// The cubes and the sizes of blocks that the search tries.
+
 #include <algorithm>
 #include <bit>
+#include <cstdint>
 #include <numeric>
-#include <optional>
 #include <vector>
 
 namespace catrsm::detail {
 
 /// Every coarsening of the grid. Then, for a grid that factors badly or a problem too small for it, cubes
 /// that move A and may leave ranks idle.
-[[gnu::cold]] inline std::vector<Cube> cubes_for(Sides grid) {
+inline std::vector<Cube> cubes_for(Sides grid) {
   const int ranks = grid.ranks();
   std::vector<Cube> cubes;
   const std::vector<int> widths = divisors(grid.cols);
@@ -37,41 +35,7 @@ namespace catrsm::detail {
   return cubes;
 }
 
-/// The paper's cost of MM on a cube, for an A that has `fill` of its entries, and so many columns of B.
-inline Amount rough_time(const CostModel& model, const Partition& a, Amount fill, Index columns,
-                         const Cube& cube) {
-  const Amount height = Amount(ceil_div(a.rows.size(), cube.rows));
-  const Amount depth = Amount(ceil_div(a.cols.size(), cube.inner));
-  const Amount width = Amount(ceil_div(columns, cube.layers));
-  const auto spread = [&](int layers, Amount count, bool moves) {
-    return model.send(ceil_log2(layers) + (moves ? 1 : 0), count * (layers - (moves ? 0 : 1)) / layers)
-        .seconds;
-  };
-  return spread(cube.layers, fill * height * depth, !coarsens(cube, a.sides())) +
-         spread(cube.rows, depth * width, cube.rows > 1) +
-         spread(cube.inner, height * width, cube.inner > 1) +
-         model.arithmetic(fill * height * depth * width).seconds;
-}
-
-/// The cubes that are worth costing in full: the best by that formula; the one on which C stays where it is,
-/// which copies the least; and those of one layer, which need the least workspace.
-[[gnu::cold]] inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, Amount fill,
-                                                 Index columns, std::size_t count) {
-  std::vector<Cube> cubes = cubes_for(a.sides());
-  // Times are not negative, so their bits are in their order.
-  sort_by(cubes, [&](const Cube& cube) {
-    return std::bit_cast<Index>(static_cast<double>(rough_time(model, a, fill, columns, cube)));
-  });
-  cubes.resize(std::min(count, cubes.size()));
-  const Sides even = squarest(a.sides().ranks());
-  const auto [rows, cols] = a.sides();
-  for (const Cube cube : {Cube{rows, 1, cols}, Cube{rows, cols, 1}, Cube{even.rows, even.cols, 1}}) {
-    if (std::ranges::find(cubes, cube) == cubes.end()) cubes.push_back(cube);
-  }
-  return cubes;
-}
-
-/// A layout_block that gives each of `parts` several blocks.
+/// A block that gives each of `parts` several blocks.
 inline Index fine_block(Index size, int parts) {
   constexpr Index largest = 256;
   return std::clamp(static_cast<Index>(std::bit_floor(static_cast<std::uint64_t>(size / 4 / parts))),
@@ -79,7 +43,7 @@ inline Index fine_block(Index size, int parts) {
 }
 
 /// A's own blocks if it has any, and smaller ones if those are too few to share out well.
-[[gnu::cold]] inline std::vector<CubeLayout> layouts_for(const Partition& a, const std::vector<Cube>& cubes) {
+inline std::vector<CubeLayout> layouts_for(const Partition& a, const std::vector<Cube>& cubes) {
   const bool regular = a.rows.regular() && a.cols.regular();
   const auto too_coarse = [](const Axis& axis, int parts) {
     return parts > 1 && axis.block() > 1 && 2 * axis.block() * parts > axis.size();
@@ -95,7 +59,7 @@ inline Index fine_block(Index size, int parts) {
   return layouts;
 }
 
-/// The layout_block for columns that are to be shared among `parts`: their own blocks if those share out
+/// The block for columns that are to be shared among `parts`: their own blocks if those share out
 /// evenly, or already are shared so, and otherwise one block for each part.
 inline Index column_block_for(const Axis& columns, int parts) {
   const Index even = std::max<Index>(1, ceil_div(columns.size(), parts));
@@ -113,7 +77,7 @@ inline Index halved(Index size, Index unit) {
 /// The diagonal blocks for a sweep of A's face, from the largest down. Each is a multiple or a divisor of a
 /// period round the cube. Any other loads the ranks differently in each step, and they wait for each other's
 /// lookahead.
-[[gnu::cold]] inline std::vector<Index> blocks_for(const Partition& face) {
+inline std::vector<Index> blocks_for(const Partition& face) {
   const Index size = std::max<Index>(1, face.rows.size());
   const Index layout_block = std::min(face.rows.block(), size);
   const int blocks_a_period = std::lcm(face.rows.parts(), face.cols.parts());

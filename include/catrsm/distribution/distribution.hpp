@@ -3,6 +3,7 @@
 #include <catrsm/distribution/axis.hpp>
 #include <catrsm/distribution/placement.hpp>
 
+#include <cstdint>
 #include <numeric>
 
 namespace catrsm::detail {
@@ -18,6 +19,9 @@ struct Partition {
     return {rows.slice(row_range), cols.slice(col_range)};
   }
   bool matches(const Partition& other) const { return rows.matches(other.rows) && cols.matches(other.cols); }
+
+  /// Equal on ranks that were given the same partition.
+  std::int64_t hash() const { return Hash{}.add(rows.hash(), cols.hash()).value(); }
 
   /// Each piece cut in `layers`, across its columns only.
   Partition split_by_cols(int layers) const { return {rows, cols.dealt_to(cols.parts() * layers)}; }

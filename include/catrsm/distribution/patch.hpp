@@ -1,13 +1,12 @@
 #pragma once
 
-// The entries that two pieces of one matrix have in common, found by runs of indices.
-
 #include <catrsm/core/index.hpp>
 #include <catrsm/distribution/axis.hpp>
 #include <catrsm/kernels/shape.hpp>
 
+// The entries that two pieces of one matrix have in common, found by runs of indices.
+
 #include <algorithm>
-#include <utility>
 #include <vector>
 
 namespace catrsm::detail {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <algorithm>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/distribution/cube.hpp>
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <utility>

@@ -1,15 +1,14 @@
 #pragma once
 
-// What the entry points check before they plan.
-
 #include <catrsm/algorithms/options.hpp>
 #include <catrsm/comm/agreement.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/matrix/checks.hpp>
 #include <catrsm/matrix/triangle.hpp>
-#include <catrsm/plan/cache.hpp>
 
-#include <cmath>
+// What the entry points check before they plan.
+
+#include <algorithm>
 
 namespace catrsm::detail {
 

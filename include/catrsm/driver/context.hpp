@@ -4,7 +4,10 @@
 #include <catrsm/algorithms/options.hpp>
 #include <catrsm/driver/operands.hpp>
 #include <catrsm/matrix/checks.hpp>
-#include <catrsm/plan/multiply.hpp>
+#include <catrsm/movement/alignment.hpp>
+
+#include <optional>
+#include <utility>
 
 namespace catrsm::detail {
 

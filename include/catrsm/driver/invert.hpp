@@ -1,14 +1,12 @@
 #pragma once
 
-// Planning and running an inversion whose arguments are known to be sound.
-
-#include <catrsm/algorithms/invert/diagonal_blocks.hpp>
 #include <catrsm/algorithms/invert/substitution.hpp>
-#include <catrsm/core/quiet.hpp>
 #include <catrsm/driver/context.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/driver/solve.hpp>
 #include <catrsm/plan/plans.hpp>
+
+// Planning and running an inversion whose arguments are known to be sound.
 
 namespace catrsm::detail {
 
@@ -27,19 +25,8 @@ Report invert(const Engine& engine, const TrtriPlans& plans, const Options& opti
   if (recursion && inverses == Inverses::trusted) {
     recursive_inverse<T>(engine, recursion->levels, a);
   } else if (recursion) {
-    const QuietArithmetic quiet;
-    const Distributed<T> original = copy_on(engine.net, a, a.distribution);
-    if (recursion->levels.empty()) {
-      // An inversion that never halves across ranks is substitution, and can only overflow.
-      recursive_inverse<T>(engine, {}, a);
-      const bool overflowed = engine.worst(is_finite(a) ? 0 : 1, "the check for overflow") > 0;
-      report.verdict = overflowed ? Verdict::out_of_range : Verdict::not_needed;
-    } else {
-      report.growth =
-          engine.worst(invert_and_measure(engine, *recursion, original, a), "the guard's verdict");
-      report.verdict = verdict_on_inverse(report.growth, a.rows());
-    }
-    if (is_refusal(report.verdict)) copy_in_common(original, a);
+    const auto [verdict, growth] = guarded_inverse(engine, *recursion, a);
+    report = {{}, verdict, growth};
   }
   if (recursion && !is_refusal(report.verdict)) {
     report.plan = summary_of(*recursion, a.rows());
@@ -61,7 +48,7 @@ Report run_trtri(const G& grid, const Kernels& kernels, const Options& options, 
                            inverses_for<T>(options), options);
   });
   const auto engine = engine_of(grid, kernels, plans->fit.spare(), a.shape);
-  const Distribution working{plans->working, a.placement()};
+  const Distribution working{plans->layout.of_a(a.distribution), a.placement()};
   const Distributed<T> regular = own_block(a.distribution) == 0 ? a : copy_on(engine.net, a, working);
   const Report report = invert(engine, *plans, options, regular);
   detail::move(engine.net, regular, a);

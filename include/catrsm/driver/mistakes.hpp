@@ -1,9 +1,9 @@
 #pragma once
 
-// The likeliest mistakes in a call of trsm or trmm, each explained in a line and not in a page of candidates.
-
 #include <catrsm/driver/report.hpp>
-#include <catrsm/matrix/triangle.hpp>
+#include <catrsm/matrix/matrix_view.hpp>
+
+// The likeliest mistakes in a call of trsm or trmm, each explained in a line and not in a page of candidates.
 
 #include <type_traits>
 

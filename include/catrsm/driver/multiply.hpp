@@ -1,12 +1,12 @@
 #pragma once
 
-// Planning and running a product whose arguments are known to be sound.
-
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
 #include <catrsm/algorithms/multiply/triangular.hpp>
 #include <catrsm/driver/context.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/plan/plans.hpp>
+
+// Planning and running a product whose arguments are known to be sound.
 
 #include <optional>
 
@@ -25,8 +25,7 @@ Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, c
     return {};
   }
   // Looking up a plan would take as long as a small product does.
-  const Estimate alone =
-      CostModel::of<T>(options.machine).product(Amount(c.rows()), Amount(a.cols()), Amount(c.cols()));
+  const Estimate alone = multiply_add_cost(CostModel::of<T>(options.machine), c.rows(), a.cols(), c.cols());
   if (!options.cube && options.block == 0 && is_too_short_to_share(alone.seconds, options) &&
       are_on_one_rank(operands)) {
     scale_c();
@@ -46,7 +45,7 @@ Report run_gemm(const G& grid, const Kernels& kernels, const Options& options, c
   } else {
     multiply_3d(engine, plans->product, alpha, a, b, c);
   }
-  return {plans->summary()};
+  return {plans->product.summary()};
 }
 
 /// B := α·A·B.
@@ -64,7 +63,7 @@ Report run_trmm(const G& grid, const Kernels& kernels, const Options& options, c
                              {placed[0].distribution, operand, operand, true, true}, options);
   });
   triangular_multiply(engine_of(grid, kernels, plans->fit.spare(), a.shape), plans->product, alpha, a, b);
-  return {plans->summary()};
+  return {plans->product.summary()};
 }
 
 }  // namespace catrsm::detail

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <catrsm/movement/distributed.hpp>
+
 // Small matrices, and the panels of a factorization, lie on one line of their grid or on one rank.
 
 #include <algorithm>
-#include <catrsm/movement/distributed.hpp>
-
 #include <array>
 #include <optional>
 

@@ -1,13 +1,13 @@
 #pragma once
 
-// Planning and running a solve whose arguments are known to be sound.
-
 #include <catrsm/algorithms/solve/iterative.hpp>
 #include <catrsm/algorithms/solve/substitution.hpp>
 #include <catrsm/core/quiet.hpp>
 #include <catrsm/driver/context.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/plan/plans.hpp>
+
+// Planning and running a solve whose arguments are known to be sound.
 
 #include <optional>
 #include <utility>

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <algorithm>
 #include <catrsm/core/scalar.hpp>
 #include <catrsm/kernels/kernels.hpp>
 #include <catrsm/kernels/plain_loops.hpp>
-#include <limits>
 
 #include <Eigen/Core>
 
+#include <algorithm>
+#include <limits>
 #include <vector>
 
 namespace catrsm {

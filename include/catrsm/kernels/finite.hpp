@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <complex>
 #include <cstdint>
 #include <limits>
 #include <type_traits>

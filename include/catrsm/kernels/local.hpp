@@ -4,10 +4,9 @@
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/scalar.hpp>
 #include <catrsm/core/short_cuts.hpp>
-#include <span>
 
 #include <algorithm>
-#include <type_traits>
+#include <span>
 
 namespace catrsm::detail {
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <catrsm/core/cost_model.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
@@ -77,6 +78,16 @@ void multiply_add([[maybe_unused]] const Kernels& kernels, [[maybe_unused]] cons
   if (c.empty() || a.cols == 0) return;
   meter().flops += static_cast<double>(c.rows) * static_cast<double>(c.cols) * static_cast<double>(a.cols);
   if constexpr (!is_dry<T>) call_kernel(kernels, alpha, a, b, c);
+}
+
+/// With `fill` of A's entries. A gemm copies its factors and passes over its result, which is what slows thin
+/// ones.
+inline Estimate multiply_add_cost(const CostModel& model, Amount rows, Amount inner, Amount cols,
+                                  Amount fill = 1) {
+  constexpr Index depth_of_a_pass = 384;
+  const Amount passes = ceil_div(inner.whole(), depth_of_a_pass);
+  return model.arithmetic(fill * rows * inner * cols) +
+         model.copy(fill * rows * inner + inner * cols + passes * rows * cols / 2);
 }
 
 }  // namespace catrsm::detail

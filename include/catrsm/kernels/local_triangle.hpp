@@ -1,13 +1,15 @@
 #pragma once
 
-// Triangular work on one rank, by halving, so that nearly all of it is gemm.
-
 #include <catrsm/core/quotient.hpp>
 #include <catrsm/kernels/finite.hpp>
 #include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/local_product.hpp>
 #include <catrsm/kernels/shape.hpp>
 #include <catrsm/kernels/small_triangle.hpp>
+
+// Triangular work on one rank, by halving, so that nearly all of it is gemm.
+
+#include <algorithm>
 
 namespace catrsm::detail {
 
@@ -41,6 +43,16 @@ void apply_triangle(const Kernels& kernels, const Local<T>& a, Shape shape, cons
   apply_part(solving ? second : first);
 }
 
+/// What the small triangles along a diagonal cost beyond their flops.
+inline Estimate small_triangles_cost(const CostModel& model, Amount rows, Amount cols) {
+  constexpr Amount fewest_columns = 32;
+  return model.copy(rows * std::max(cols, fewest_columns) * 4);
+}
+
+inline Estimate apply_triangle_cost(const CostModel& model, Amount rows, Amount cols) {
+  return multiply_add_cost(model, rows, rows, cols, 0.5) + small_triangles_cost(model, rows, cols);
+}
+
 /// A := A⁻¹. The off-diagonal block is solved for, so A·X − I is as small as substitution leaves it.
 template <class T, class Kernels>
 void invert_locally(const Kernels& kernels, const Local<T>& a, Shape shape) {
@@ -59,6 +71,10 @@ void invert_locally(const Kernels& kernels, const Local<T>& a, Shape shape) {
   for_each_entry(off_diagonal, [](T& entry) { entry = T(0) - entry; });
   apply_triangle<Action::solve>(kernels, a.block(second, second), shape, off_diagonal);
   invert_locally(kernels, a.block(second, second), shape);
+}
+
+inline Estimate invert_locally_cost(const CostModel& model, Amount rows) {
+  return model.arithmetic(rows * rows * rows / 6) + model.copy(6 * rows * rows);
 }
 
 }  // namespace catrsm::detail

@@ -1,19 +1,21 @@
 #pragma once
 
-// Solving and multiplying with a triangle too small for gemm to pay. A solve divides by the diagonal:
-// multiplying by its reciprocal could overflow where the answer does not.
-
-#include <Eigen/Core>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
 #include <catrsm/core/quotient.hpp>
 #include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/shape.hpp>
-#include <vector>
 
+// Solving and multiplying with a triangle too small for gemm to pay. A solve divides by the diagonal:
+// multiplying by its reciprocal could overflow where the answer does not.
+
+#include <Eigen/Core>
+
+#include <algorithm>
 #include <array>
 #include <concepts>
 #include <type_traits>
+#include <vector>
 
 namespace catrsm::detail {
 

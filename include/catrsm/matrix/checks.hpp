@@ -1,15 +1,17 @@
 #pragma once
 
-// What every collective call checks in the matrices that it is given.
-
 #include <catrsm/comm/agreement.hpp>
-#include <catrsm/matrix/matrix_view.hpp>
+#include <catrsm/core/access.hpp>
 #include <catrsm/movement/move.hpp>
+
+// What every collective call checks in the matrices that it is given.
 
 #include <algorithm>
 #include <concepts>
 #include <cstdint>
 #include <iterator>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace catrsm::detail {

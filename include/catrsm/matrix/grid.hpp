@@ -9,9 +9,9 @@
 #include <catrsm/distribution/cube.hpp>
 #include <catrsm/distribution/placement.hpp>
 #include <catrsm/matrix/processor_grid.hpp>
-#include <functional>
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>

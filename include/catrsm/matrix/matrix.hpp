@@ -6,7 +6,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <concepts>
+#include <cstdint>
 #include <new>
+#include <type_traits>
 #include <utility>
 
 namespace catrsm {

@@ -2,6 +2,7 @@
 
 #include <catrsm/core/error.hpp>
 #include <catrsm/core/scalar.hpp>
+#include <catrsm/distribution/bounds.hpp>
 #include <catrsm/matrix/grid.hpp>
 #include <catrsm/matrix/layouts.hpp>
 #include <catrsm/movement/distributed.hpp>
@@ -10,6 +11,7 @@
 #include <string>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace catrsm {
 

@@ -2,8 +2,6 @@
 
 #include <catrsm/matrix/matrix_view.hpp>
 
-#include <type_traits>
-
 namespace catrsm {
 
 /// Which triangle of a matrix is meant. The other is never read or written.

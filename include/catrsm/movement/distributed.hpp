@@ -6,6 +6,7 @@
 #include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/shape.hpp>
 
+#include <algorithm>
 #include <limits>
 #include <memory>
 

@@ -1,12 +1,12 @@
 #pragma once
 
-// Copying a patch between a piece and a message, or between two pieces. A message lists the entries in
-// the order in which the source stores them.
-
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
 #include <catrsm/distribution/patch.hpp>
 #include <catrsm/kernels/local.hpp>
+
+// Copying a patch between a piece and a message, or between two pieces. A message lists the entries in
+// the order in which the source stores them.
 
 #include <algorithm>
 

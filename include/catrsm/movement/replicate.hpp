@@ -1,14 +1,18 @@
 #pragma once
 
-// Making copies of a matrix across a cube, and summing them back: the paper's transposes with the
-// allgather that follows, or with the reduce-scatter that comes before.
-
+#include <catrsm/comm/butterfly/doubling.hpp>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/buffer.hpp>
+#include <catrsm/distribution/faces.hpp>
 #include <catrsm/movement/distributed.hpp>
 #include <catrsm/movement/move.hpp>
 #include <catrsm/movement/shares.hpp>
 
+// Making copies of a matrix across a cube, and summing them back: the paper's transposes with the
+// allgather that follows, or with the reduce-scatter that comes before.
+
+#include <algorithm>
+#include <optional>
 #include <vector>
 
 namespace catrsm::detail {
@@ -76,6 +80,31 @@ Distributed<T> replicate(const Net& net, const Distributed<T>& source, const Dis
   return replicate(net, Batch<T>{source}, {face}).front();
 }
 
+/// With no `path`, the source already lies as the allgather wants it. The result counts as workspace.
+inline Estimate replicate_cost(const CostModel& model, const Partition& source, const Partition& face,
+                               int layers, std::optional<Path> path, Amount fill = 1) {
+  const Partition shares = face.split_like(source, layers);
+  const bool triangular = fill < 1;
+  const Amount share = entries(shares) * (triangular ? std::max(fill, triangle_fill(shares)) : 1);
+  Estimate cost = allgather_cost(model, layers, fill * entries(face), share, triangular);
+  if (layers > 1 && (triangular || !are_shares_in_place(face, shares))) {
+    const bool transposes = !triangular && layers >= fewest_layers_to_transpose &&
+                            are_shares_in_place(face.transposed(), shares.transposed());
+    cost += model.copy(transposes ? share : fill * entries(face));
+  }
+  if (path) cost += move_cost(model, source, shares, *path, fill);
+  cost.bytes = 2 * piece_bytes(model, face) + piece_bytes(model, source);
+  return cost;
+}
+
+/// Of `replicate` to `everywhere`, for a triangle.
+inline Estimate everywhere_cost(const CostModel& model, const Partition& a) {
+  const int ranks = a.sides().ranks();
+  if (ranks == 1) return {};
+  return replicate_cost(model, a, CubeLayout{{}, own_block(a)}.of_a(a), ranks,
+                        own_block(a) == 0 ? std::nullopt : std::optional(Path{ranks}), 0.5);
+}
+
 /// Where the holders of a face can each add up their own terms of `target`: zeros, or the target itself
 /// if it lies there already.
 template <class T>
@@ -105,6 +134,18 @@ void reduce(const Net& net, const Distributed<T>& sums, const Distributed<T>& ta
   for (int layer = 0; layer < placement.layers(); ++layer)
     pack(sums.local, shares[0].of(layer), detail::advance(packed.local.data, pieces.offset(layer)));
   sum_up(packed, placement.holders(), pieces);
+}
+
+/// With no `path`, the target lies as the reduce-scatter leaves it.
+inline Estimate reduce_cost(const CostModel& model, const Partition& face, int layers,
+                            const Partition& target, std::optional<Path> path) {
+  const Partition shares = face.split_like(target, layers);
+  Estimate cost = allgather_cost(model, layers, entries(face), entries(shares));
+  const Amount additions = cost.words / model.words(1) + entries(target);
+  cost += Estimate{0, 0, additions, model.copy(2 * additions + (layers > 1 ? entries(face) : 0)).seconds};
+  if (path) cost += move_cost(model, shares, target, *path);
+  cost.bytes = 2 * piece_bytes(model, face) + piece_bytes(model, target);
+  return cost;
 }
 
 }  // namespace catrsm::detail

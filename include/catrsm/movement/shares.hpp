@@ -5,9 +5,7 @@
 #include <catrsm/distribution/patch.hpp>
 #include <catrsm/movement/distributed.hpp>
 
-#include <algorithm>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -54,13 +52,17 @@ struct SharesInPlace {
   Pieces pieces;
 };
 
+inline bool cuts_columns(const Partition& copied, const Partition& scattered) {
+  return scattered.rows.parts() > copied.rows.parts() && !scattered.rows.is_in_one_part();
+}
+
 /// Nothing unless that is so for this rank's piece, when it is stored densely. All its holders find the same.
 inline std::optional<SharesInPlace> shares_in_place(const Distribution& copied, const Partition& scattered,
                                                     bool row_major) {
   if (copied.local_rows() == 0 || copied.local_cols() == 0) return std::nullopt;
-  const Axis& along = row_major ? scattered.cols : scattered.rows;
-  const bool cuts_lines = along.parts() > (row_major ? copied.cols : copied.rows).parts();
-  if (cuts_lines && !along.is_in_one_part()) return std::nullopt;
+  if (row_major ? cuts_columns(copied.transposed(), scattered.transposed()) : cuts_columns(copied, scattered))
+    return std::nullopt;
+
   const Placement& placement = copied.placement;
   const Index line = row_major ? copied.local_cols() : copied.local_rows();
   const Shares shares(copied, scattered, {});
@@ -83,6 +85,11 @@ inline std::optional<SharesInPlace> shares_in_place(const Distribution& copied, 
     sizes.push_back(shares.of(layer).size());
   }
   return SharesInPlace{{std::move(ranks), placement.my_rank()}, Pieces(sizes)};
+}
+
+/// Whether that is sure to be so on every rank, for a matrix that is stored by columns.
+inline bool are_shares_in_place(const Partition& copied, const Partition& scattered) {
+  return !cuts_columns(copied, scattered) && scattered.cols.size() <= scattered.cols.period();
 }
 
 /// The scattered matrix whose share on this rank starts at `offset` in the array of a collective.

@@ -1,11 +1,11 @@
 #pragma once
 
-// The limit on a rank's workspace.
-
 #include <catrsm/algorithms/options.hpp>
+#include <catrsm/core/cost_model.hpp>
 #include <catrsm/core/error.hpp>
-#include <catrsm/core/estimate.hpp>
 #include <catrsm/core/meter.hpp>
+
+// The limit on a rank's workspace.
 
 #include <algorithm>
 
@@ -35,14 +35,35 @@ class NoPlanFits : public OutOfMemory {
 struct WorkspaceFit {
   Amount limit = 0;
   Amount needed = 0;
+  Amount relay_bytes = 0;    ///< that the plans count on
+  Amount most_to_relay = 0;  ///< that they were made for
+
+  /// A step that may run, while these bytes are held.
+  void include(const Estimate& step, Amount held = 0) {
+    needed = std::max(needed, held + step.bytes);
+    relay_bytes = std::max(relay_bytes, step.relay_bytes);
+  }
 
   bool holds() const { return needed <= limit; }
 
-  /// The bytes that are left unused. Throws if there are too few.
+  /// The bytes in which moves may be relayed. Throws if the plans do not fit.
   Index spare() const {
     if (!holds()) throw NoPlanFits(limit.whole(), needed.whole());
-    return (limit - needed).whole();
+    return std::min(limit - needed, most_to_relay).whole();
   }
 };
+
+/// `make(model, limit)`, which returns plans with their `fit`. Whether a move is relayed depends on the
+/// workspace that the plans leave unused, so if they count on more than that, they are made again.
+template <class Make>
+auto within_limit(CostModel model, Amount limit, Make make) {
+  for (model.spare_bytes = limit;;) {
+    auto plans = make(model, limit);
+    plans.fit.limit = limit;
+    plans.fit.most_to_relay = model.spare_bytes;
+    if (!plans.fit.holds() || plans.fit.relay_bytes <= limit - plans.fit.needed) return plans;
+    model.spare_bytes = limit - plans.fit.needed;
+  }
+}
 
 }  // namespace catrsm::detail

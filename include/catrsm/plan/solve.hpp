@@ -1,27 +1,43 @@
 #pragma once
 
-// The search over algorithms, cubes and block sizes. The paper's closed forms are points in this space.
-// It runs once for each shape, so its larger functions are marked cold, which makes them quicker to compile.
-
 #include <catrsm/algorithms/options.hpp>
+#include <catrsm/algorithms/solve/iterative.hpp>
 #include <catrsm/algorithms/solve/parameters.hpp>
+#include <catrsm/algorithms/solve/substitution.hpp>
 #include <catrsm/core/cost_model.hpp>
 #include <catrsm/distribution/candidates.hpp>
-#include <catrsm/plan/recursion_costs.hpp>
-#include <catrsm/plan/sweep_costs.hpp>
+#include <catrsm/plan/invert.hpp>
+#include <catrsm/plan/recursion.hpp>
+
+// The search over algorithms, cubes and block sizes. The paper's closed forms are points in this space.
 
 #include <algorithm>
 #include <memory>
-#include <tuple>
+#include <numeric>
+#include <utility>
 #include <vector>
 
 namespace catrsm::detail {
 
+/// Completes a sweep with the widest panels of B that fit in `budget` bytes.
+inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem, SolvePlan plan,
+                             Amount budget) {
+  const Cube& cube = plan.layout.cube;
+  const bool inverts = plan.algorithm == Algorithm::iterative;
+  const int column_parts = inverts ? cube.layers * std::lcm(cube.rows, cube.inner) : ranks_of(cube);
+  for (plan.width = std::max<Index>(1, problem.b.cols.size());;
+       plan.width = halved(plan.width, problem.b.cols.period())) {
+    plan.layout.column_block = column_block_for(problem.b.corner(0, plan.width).cols, column_parts);
+    plan.solve = (inverts ? iterative_cost : substitution_cost)({model, problem, plan});
+    if (plan.width == 1 || plan.setup.held + plan.solve.bytes <= budget) return plan;
+  }
+}
+
 class SolveSearch {
  public:
   /// Keeps the best `count` plans.
-  [[gnu::cold]] SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options,
-                            Amount budget, std::size_t count)
+  SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options, Amount budget,
+              std::size_t count)
       : model_(model),
         problem_(problem),
         options_(options),
@@ -60,7 +76,7 @@ class SolveSearch {
   }
 
   Estimate score(const SolvePlan& plan) const {
-    return problem_.prepared ? 1 / solves_a_setup * plan.setup + plan.solve.holding(plan.setup_bytes)
+    return problem_.prepared ? 1 / solves_a_setup * plan.setup.cost + plan.solve.holding(plan.setup.held)
                              : plan.cost();
   }
 
@@ -71,7 +87,7 @@ class SolveSearch {
   /// Whether a plan that takes at least this long could still be among the best.
   bool may_place(Amount seconds) const { return seconds < time_to_beat(); }
 
-  [[gnu::cold]] void offer(const SolvePlan& plan) {
+  void offer(const SolvePlan& plan) {
     const Estimate cost = score(plan);
     const auto place = std::ranges::find_if(
         ranking_, [&](const SolvePlan& other) { return model_.prefers(cost, score(other), budget_); });
@@ -91,7 +107,7 @@ class SolveSearch {
       const LayerSplit top(model_, problem_.a, problem_.b, layout);
       const Amount work = at_least(layout.cube);
       const Amount moves = top.move_b.seconds;
-      if (!may_place(top.get_a.seconds + (is_flat(layout.cube) ? std::max(work, moves) : work + moves)))
+      if (!may_place(top.get_a.cost.seconds + (is_flat(layout.cube) ? std::max(work, moves) : work + moves)))
         continue;
       if (const auto plan =
               plan_recursion(model_, problem_, layout, {budget_, time_to_beat()}, options_.block))
@@ -130,12 +146,14 @@ class SolveSearch {
     return all;
   }
 
-  [[gnu::cold]] void try_block(Algorithm algorithm, const CubeLayout& layout, Index block) {
+  void try_block(Algorithm algorithm, const CubeLayout& layout, Index block) {
     for (SolvePlan& plan : sketches(algorithm, layout, block)) {
       if (!may_place(with_panels(model_, problem_, plan, unlimited).solve.seconds)) continue;
       if (algorithm == Algorithm::iterative) plan.diagonal = diagonal_for(block);
-      std::tie(plan.setup, plan.setup_bytes) = SweepCosts(model_, problem_, plan).setup();
-      offer(with_panels(model_, problem_, plan, plan.setup.bytes > budget_ ? unlimited : budget_));
+      if (const Amount own = piece_bytes(model_, problem_.a); problem_.prepared)
+        plan.setup.add(model_.copy(entries(problem_.a)).holding(own), own);
+      (plan.diagonal ? add_iterative_setup : add_substitution_setup)({model_, problem_, plan}, plan.setup);
+      offer(with_panels(model_, problem_, plan, plan.setup.cost.bytes > budget_ ? unlimited : budget_));
     }
   }
 
@@ -144,9 +162,10 @@ class SolveSearch {
     for (const auto& known : diagonals_) {
       if (known->deal.dealt.rows.size() == block) return known;
     }
-    const Amount budget = budget_ - (problem_.prepared ? model_.bytes(problem_.a) : 0);
+    const Amount budget = budget_ - (problem_.prepared ? piece_bytes(model_, problem_.a) : 0);
     return diagonals_.emplace_back(std::make_shared<const DiagonalPlan>(
-        plan_diagonal(model_, problem_, block, budget, options_.inversion_block)));
+        plan_diagonal(model_, problem_.a, block, problem_.inverses == Inverses::guarded, budget,
+                      options_.inversion_block)));
   }
 
   static constexpr Amount unlimited = Amount::unlimited();

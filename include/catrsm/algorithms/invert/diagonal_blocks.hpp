@@ -1,14 +1,21 @@
 #pragma once
 
-// The paper's Diagonal-Inverter.
-
+#include <catrsm/algorithms/engine.hpp>
 #include <catrsm/algorithms/guard.hpp>
+#include <catrsm/algorithms/invert/layers.hpp>
 #include <catrsm/algorithms/invert/recursive.hpp>
-#include <catrsm/algorithms/solve/parameters.hpp>
+
+// The paper's Diagonal-Inverter.
 
 #include <algorithm>
 
 namespace catrsm::detail {
+
+struct DiagonalPlan {
+  BlocksOnLayers deal;
+  InversionPlan inversion;
+  Estimate cost;
+};
 
 template <class T>
 struct InvertedBlocks {
@@ -52,6 +59,13 @@ InvertedBlocks<T> invert_diagonal_blocks(const Engine& engine, const DiagonalPla
   }
   if (guarded) result.growth = engine.worst(result.growth, "the guard's verdict");
   return result;
+}
+
+inline Estimate diagonal_cost(const CostModel& model, const Partition& a, const BlocksOnLayers& deal,
+                              Estimate each, bool guarded) {
+  if (guarded) each = (each + growth_cost(model, deal.dealt)).holding(piece_bytes(model, deal.dealt));
+  const Estimate verdict = model.send(guarded ? ceil_log2(a.sides().ranks()) : 0, 0);
+  return (deal.cost + deal.blocks_a_layer * each + verdict).holding(deal.bytes);
 }
 
 }  // namespace catrsm::detail

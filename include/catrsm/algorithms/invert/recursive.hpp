@@ -1,30 +1,31 @@
 #pragma once
 
-// The paper's RecTriInv.
-
+#include <catrsm/algorithms/engine.hpp>
+#include <catrsm/algorithms/invert/layers.hpp>
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
 #include <catrsm/distribution/faces.hpp>
 #include <catrsm/kernels/local_triangle.hpp>
 #include <catrsm/movement/replicate.hpp>
-#include <catrsm/plan/invert.hpp>
+
+// The paper's RecTriInv.
 
 #include <span>
 #include <vector>
 
 namespace catrsm::detail {
 
-/// Copies of blocks that share a grid, dealt round the layers into which it splits.
-template <class T, class Net>
-Batch<T> deal(const Net& net, const Batch<T>& blocks, const CubeLayout& layers) {
-  const Placement cube = blocks.front().placement().as_cube(layers.cube);
-  Batch<T> dealt;
-  for (const Distributed<T>& block : blocks) {
-    const int layer = static_cast<int>(std::ssize(dealt) % layers.cube.layers);
-    dealt.push_back(block.room_on({layers.of_a(block.distribution), cube.layer(layer)}));
-  }
-  detail::move(net, blocks, dealt);
-  return dealt;
-}
+/// One halving of a recursive inversion.
+struct InversionLevel {
+  CubeLayout layers;
+  ProductPlan by_first;   ///< Yᵀ = X₁₁ᵀ·L₂₁ᵀ
+  ProductPlan by_second;  ///< X₂₁ = −X₂₂·Y
+};
+
+struct InversionPlan {
+  std::vector<InversionLevel> levels;  ///< from the top; below the last, every rank inverts the whole block
+  Index base = 0;                      ///< the rows of that block
+  Estimate cost;
+};
 
 /// A := A⁻¹, on the ranks that hold A.
 template <class T, class Engine>
@@ -55,6 +56,18 @@ void recursive_inverse(const Engine& engine, std::span<const InversionLevel> lev
   multiply_3d(engine, level.by_first, T(1), x11.transposed(), off_diagonal.transposed(), y.transposed());
   detail::fill(off_diagonal.local, T(0));
   multiply_3d(engine, level.by_second, minus_one<T>(), x22, y, off_diagonal);
+}
+
+/// Lines 2 and 3.
+inline Estimate whole_inversion_cost(const CostModel& model, const Partition& a) {
+  return invert_locally_cost(model, a.rows.size()) + everywhere_cost(model, a);
+}
+
+/// Lines 7 to 14, where inverting each of the halves costs `below`, and Y takes `y_bytes`.
+inline Estimate halving_cost(const BlocksOnLayers& halves, const Estimate& below, const InversionLevel& level,
+                             Amount y_bytes) {
+  return (2 * halves.cost + below).holding(halves.bytes) +
+         (level.by_first.cost + level.by_second.cost).holding(y_bytes);
 }
 
 }  // namespace catrsm::detail

@@ -2,16 +2,32 @@
 // part, so an infinity or NaN reaches only the entries that depend on it.
 #pragma once
 
+#include <catrsm/algorithms/engine.hpp>
 #include <catrsm/algorithms/guard.hpp>
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
 #include <catrsm/algorithms/solve/substitution.hpp>
 #include <catrsm/core/quiet.hpp>
 #include <catrsm/core/quotient.hpp>
-#include <catrsm/plan/plans.hpp>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace catrsm::detail {
+
+/// A panel's diagonal block is inverted in the same way, and by the same plans.
+struct ColumnsPlan {
+  /// Each panel skips the rows above it, and a few large ones take the fewest messages.
+  static constexpr Index fewest_panels = 4;
+
+  Index base = 1;  ///< the most rows that every rank inverts for itself
+  Index width = 1;
+  ProductPlan product{};
+  SolvePlan solve{};
+  Estimate cost{};
+
+  Index width_for(Index size) const { return std::min(width, std::max(base, ceil_div(size, fewest_panels))); }
+};
 
 /// A₂₁ := −A₂₂⁻¹·A₂₁·X₁₁, where X₁₁ is the inverse of A₁₁.
 ///
@@ -92,6 +108,28 @@ void substitution_inverse(const Engine& engine, const ColumnsPlan& plan, const D
       solve_off_diagonal(engine, plan, a.diagonal_block(step.now), a.block(step.later, step.now),
                          a.diagonal_block(step.later));
   }
+}
+
+/// For a block of no more than the plan's `base` rows.
+inline Estimate small_inverse_cost(const CostModel& model, const Partition& a) {
+  const Amount size = a.rows.size();
+  return invert_locally_cost(model, size).holding(size > 1 ? model.bytes(size * size) : 0) +
+         everywhere_cost(model, a);
+}
+
+/// What `solve_off_diagonal` holds.
+inline Amount off_diagonal_bytes(const CostModel& model, const Partition& a, Index width) {
+  return piece_bytes(model, corner(a, a.rows.size(), width)) + piece_bytes(model, corner(a, width, width));
+}
+
+inline Estimate substitution_inverse_cost(const CostModel& model, const Partition& a,
+                                          const ColumnsPlan& plan) {
+  const Index size = a.rows.size();
+  const Estimate small = ceil_div(size, std::min(plan.base, plan.width)) *
+                         small_inverse_cost(model, corner(a, plan.base, plan.base));
+  const Estimate first_panel =
+      (plan.product.cost + plan.solve.cost()).holding(off_diagonal_bytes(model, a, plan.width));
+  return size <= plan.base ? small : small + Amount(ceil_div(size, plan.width)) / 2 * first_panel;
 }
 
 }  // namespace catrsm::detail

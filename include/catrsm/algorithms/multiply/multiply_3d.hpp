@@ -1,13 +1,37 @@
 #pragma once
 
+#include <catrsm/algorithms/engine.hpp>
+#include <catrsm/algorithms/multiply/pieces.hpp>
+#include <catrsm/algorithms/options.hpp>
+#include <catrsm/distribution/candidates.hpp>
+#include <catrsm/distribution/faces.hpp>
+#include <catrsm/kernels/local_triangle.hpp>
+#include <catrsm/movement/alignment.hpp>
+#include <catrsm/movement/replicate.hpp>
+
 // The paper's MM: 3D multiplication from a 2D layout.
 
-#include <catrsm/algorithms/multiply/pieces.hpp>
-#include <catrsm/distribution/faces.hpp>
-#include <catrsm/movement/replicate.hpp>
-#include <catrsm/plan/multiply.hpp>
+#include <algorithm>
 
 namespace catrsm::detail {
+
+/// C += A·B.
+struct ProductProblem {
+  Partition a;
+  Operand b;
+  Operand c;
+  bool triangular = false;  ///< A is
+  bool copies_b = false;    ///< each panel of B is set aside first, because C overwrites it
+};
+
+struct ProductPlan {
+  CubeLayout layout;
+  Index depth = 1;  ///< the columns of A that move at a time
+  Index width = 1;  ///< the columns of C that are made at a time
+  Estimate cost{};
+
+  Plan summary() const { return {Algorithm::automatic, layout.cube, depth, width, cost.costs()}; }
+};
 
 /// C += α·A·B on the faces of a cube, `depth` columns of A at a time. A may be a triangle.
 template <class T, class Engine>
@@ -41,6 +65,41 @@ void multiply_3d(const Engine& engine, const ProductPlan& plan, const T& alpha, 
     const Faces faces = Faces::around(face, plan.layout.of_columns(c_panel.distribution.cols));
     multiply_on(engine, faces, plan.depth, alpha, a, b.block_of_cols(panel), c_panel);
   }
+}
+
+/// The plan with these parameters, and its cost.
+inline ProductPlan product_plan(const CostModel& model, const ProductProblem& problem, CubeLayout layout,
+                                Index depth, Index width) {
+  const Partition a = corner(problem.a, problem.a.rows.size(), depth);
+  const Operand b = problem.b.corner(depth, width);
+  const Operand c = problem.c.corner(a.rows.size(), width);
+  layout.column_block = column_block_for(c.cols, layout.cube.layers);
+  const Alignment cube(model, a, c.cols, layout);
+  const Faces& faces = cube.faces;
+  const Amount fill = problem.triangular ? triangle_fill(layout.of_a(problem.a)) : 1;
+
+  const Amount a_bytes = cube.a_stays() ? 0 : piece_bytes(model, faces.a);
+  const Estimate get = cube.get_a(a, fill) + cube.get_b(b).holding(a_bytes);  // lines 2 to 5
+  const Amount columns = faces.c.cols.most();
+  const Amount height = faces.a.rows.most();
+  const Amount inner = faces.a.cols.most();
+  Estimate work = multiply_add_cost(model, height, inner, columns, fill);  // line 6
+  if (problem.triangular) work += small_triangles_cost(model, std::min(height, inner), columns);
+  const Amount steps = ceil_div(problem.a.cols.size(), depth);
+  Estimate panel = steps * (get + work);
+  if (steps > 1) {
+    // A slice across the depth copies neither factor again. Any other does, about as much as it waits for.
+    if (inner < std::max(height, columns)) panel += (steps - 1) * model.copy(get.words / model.words(1));
+    const Amount hidden = std::min(fillable_seconds(model, get, height, inner, columns), work.seconds);
+    panel = overlapped(panel, (steps - 1) * hidden)
+                .holding(a_bytes + (cube.b_stays(b) ? 0 : piece_bytes(model, faces.b)));
+  }
+  if (!cube.c_stays(c)) {  // lines 7 and 8
+    panel += model.copy(entries(faces.c)) + reduce_cost(model, faces.c, layout.cube.inner, c, cube.near_c(c));
+    panel = panel.holding(piece_bytes(model, faces.c));
+  }
+  if (problem.copies_b) panel = (panel + model.copy(entries(c))).holding(piece_bytes(model, c));
+  return {layout, depth, width, ceil_div(problem.c.cols.size(), width) * panel};
 }
 
 }  // namespace catrsm::detail

@@ -1,14 +1,15 @@
 #pragma once
 
-// One rank's part of a product. Its piece of a triangle is a staircase, whose zero half is skipped.
-
 #include <catrsm/comm/lookahead.hpp>
 #include <catrsm/kernels/finite.hpp>
 #include <catrsm/kernels/local_product.hpp>
 #include <catrsm/movement/distributed.hpp>
 #include <catrsm/movement/packing.hpp>
-#include <utility>
 
+// One rank's part of a product. Its piece of a triangle is a staircase, whose zero half is skipped.
+
+#include <algorithm>
+#include <utility>
 #include <vector>
 
 namespace catrsm::detail {

@@ -1,14 +1,16 @@
 #pragma once
 
-// The paper's It-Inv-TRSM: a sweep that multiplies by the inverses of the diagonal blocks.
-
 #include <catrsm/algorithms/guard.hpp>
-#include <catrsm/algorithms/invert/diagonal_blocks.hpp>
+#include <catrsm/algorithms/invert/layers.hpp>
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
 #include <catrsm/algorithms/solve/sweep.hpp>
 #include <catrsm/core/quiet.hpp>
 
+// The paper's It-Inv-TRSM: a sweep that multiplies by the inverses of the diagonal blocks.
+
+#include <algorithm>
 #include <utility>
+#include <vector>
 
 namespace catrsm::detail {
 
@@ -85,5 +87,53 @@ class IterativeTrsm {
   Sweep<T> sweep_;
   Blocks<T> blocks_;
 };
+
+/// Inverting the diagonal blocks, and the constructor.
+inline void add_iterative_setup(const SweepCosts& sweep, SetupCost& setup) {
+  const CostModel& model = sweep.model;
+  const BlocksOnLayers& deal = sweep.plan.diagonal->deal;
+  setup.add(sweep.plan.diagonal->cost, 0);
+
+  const Partition face = sweep.block.transposed();
+  const Partition shares = face.split_like(deal.dealt, sweep.cube.layers);
+  const Amount fill = triangle_fill(face);
+  const Amount all = sweep.steps * entries(face);
+  const Amount layers = std::min<Amount>(sweep.steps, deal.layers.cube.layers);
+  const Amount partners = std::max(fan(deal.dealt, shares), layers * fan(shares, deal.dealt));
+  Estimate place =
+      move_cost(model, partners, deal.blocks_a_layer * entries(deal.dealt), sweep.steps * entries(shares),
+                fill, sweep.lying.anywhere) +
+      allgather_cost(model, sweep.cube.layers, fill * all, sweep.steps * fill * entries(shares)) +
+      model.copy(fill * all);
+  place.bytes = 2 * (model.bytes(all) + deal.bytes);
+  setup.add(place, model.bytes(all));
+
+  // A refinement is not foreseen, but there is room for it.
+  if (sweep.plan.replicates_first && sweep.problem.inverses == Inverses::guarded && !sweep.lying.a_stays())
+    setup.add(Estimate{}.holding(sweep.steps * sweep.get_a(sweep.plan.block).bytes), model.bytes(all));
+  sweep.add_setup(setup);
+}
+
+inline Estimate iterative_cost(const SweepCosts& sweep) {
+  const CostModel& model = sweep.model;
+  const Cube& cube = sweep.cube;
+  const Partition b_face = sweep.rows_of(sweep.faces.b);
+  const Partition c_face = sweep.rows_of(sweep.faces.c);
+  const Amount rows = sweep.block.cols.most();
+  const Amount inner = sweep.block.rows.most();
+  Estimate block = multiply_add_cost(model, rows, inner, c_face.cols.most(), triangle_fill(sweep.block)) +
+                   small_triangles_cost(model, std::min(rows, inner), c_face.cols.most()) +
+                   model.copy(entries(b_face));
+  if (cube.inner > 1) block += replicate_cost(model, sweep.rows_of(sweep.rhs), c_face, cube.inner, {});
+  if (cube.rows > 1) block += reduce_cost(model, b_face, cube.rows, sweep.rows_of(sweep.x), {});
+  block.bytes = is_flat(cube) ? 0 : 4 * model.bytes(std::max(entries(b_face), entries(c_face)));
+
+  Estimate guard;
+  if (sweep.problem.inverses == Inverses::guarded) {
+    if (sweep.streams_a()) block = block.holding(sweep.get_a(sweep.plan.block).bytes);
+    guard = model.send(ceil_log2(sweep.lying.anywhere.ranks), 0) + model.copy(entries(sweep.x));
+  }
+  return sweep.all_panels(sweep.run(block) + guard, false);
+}
 
 }  // namespace catrsm::detail

@@ -1,18 +1,13 @@
 #pragma once
 
+#include <catrsm/algorithms/invert/diagonal_blocks.hpp>
 #include <catrsm/algorithms/options.hpp>
-#include <catrsm/core/estimate.hpp>
 #include <catrsm/distribution/faces.hpp>
-#include <catrsm/plan/invert.hpp>
-#include <catrsm/plan/multiply.hpp>
 
 #include <memory>
 #include <vector>
 
 namespace catrsm::detail {
-
-/// What the scalar and the options allow to be done with inverses.
-enum class Inverses { forbidden, guarded, trusted };
 
 /// B := A⁻¹·B.
 struct SolveProblem {
@@ -24,11 +19,15 @@ struct SolveProblem {
   Index size() const { return a.rows.size(); }
 };
 
-/// Inverting the diagonal blocks.
-struct DiagonalPlan {
-  BlocksOnLayers deal;
-  InversionPlan inversion;
-  Estimate cost;
+/// What the setup of a solver costs, and the bytes that it leaves behind.
+struct SetupCost {
+  Estimate cost{};
+  Amount held = 0;
+
+  void add(const Estimate& step, Amount kept) {
+    cost += step.holding(held);
+    held += kept;
+  }
 };
 
 struct SolvePlan {
@@ -46,11 +45,10 @@ struct SolvePlan {
   std::vector<ProductPlan> updates{};  ///< one for each level, from the top
   CubeLayout base{};
 
-  Estimate setup{};        ///< before B is touched
-  Amount setup_bytes = 0;  ///< that the setup leaves behind
-  Estimate solve{};        ///< after that, and on top of those
+  SetupCost setup{};  ///< before B is touched
+  Estimate solve{};   ///< after that, and on top of what the setup holds
 
-  Estimate cost() const { return setup + solve.holding(setup_bytes); }
+  Estimate cost() const { return setup.cost + solve.holding(setup.held); }
   Plan summary() const { return {algorithm, layout.cube, block, width, cost().costs()}; }
 };
 

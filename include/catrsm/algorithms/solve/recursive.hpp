@@ -1,7 +1,5 @@
 #pragma once
 
-// The paper's Rec-TRSM.
-
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
 #include <catrsm/algorithms/solve/parameters.hpp>
 #include <catrsm/comm/lookahead.hpp>
@@ -9,6 +7,9 @@
 #include <catrsm/kernels/local_triangle.hpp>
 #include <catrsm/movement/replicate.hpp>
 
+// The paper's Rec-TRSM.
+
+#include <algorithm>
 #include <cstddef>
 
 namespace catrsm::detail {
@@ -74,6 +75,46 @@ void recursive_trsm(const Engine& engine, const SolvePlan& plan, const Distribut
     }
     detail::move(engine.net, x, panel);
   }
+}
+
+/// The costs of lines 1 to 4, for one panel of B. With layers of one rank, they are those of lines 6 to 9.
+struct LayerSplit {
+  LayerSplit(const CostModel& model, const Partition& a, const Operand& b, CubeLayout cut) : layout(cut) {
+    const Cube& cube = layout.cube;
+    layout.column_block = column_block_for(b.cols, cube.layers * cube.inner);
+    const Alignment lying(model, a, b.cols, layout);
+    const Partition shares = lying.faces.c.split_by_cols(cube.inner);
+    layer_a = lying.faces.a;
+    // The layers' columns start at different ranks, so this one starts where it gives the most.
+    const Axis& all = shares.cols;
+    layer_b = {shares.rows, Axis(lying.faces.c.cols.most(), cube.inner, all.block(),
+                                 std::max(all.first(), all.block()), 0)};
+    if (!lying.a_stays()) get_a.add(lying.get_a(a, triangle_fill(layer_a)), piece_bytes(model, layer_a));
+    if (lying.c_in_shares(b)) return;
+    move_b = 2 * move_cost(model, b, shares, lying.near_c(b));
+    b_bytes = piece_bytes(model, shares);
+  }
+
+  /// All the panels, where a layer's solve of one costs this much. Ranks that solve alone do so while other
+  /// panels move.
+  Estimate all_panels(const CostModel& model, Amount panels, const Estimate& solve) const {
+    const Estimate all = panels * (move_b + solve).holding(b_bytes);
+    if (panels <= 1 || !is_flat(layout.cube)) return all;
+    return overlapped(all, (panels - 1) * std::min(model.waiting(move_b), solve.seconds)).holding(b_bytes);
+  }
+
+  CubeLayout layout;
+  Partition layer_a;
+  Partition layer_b;
+  SetupCost get_a;
+  Estimate move_b;
+  Amount b_bytes = 0;
+};
+
+/// `solve_by_columns`, for all of B at once.
+inline Estimate base_case_cost(const CostModel& model, const LayerSplit& base) {
+  const Estimate solve = apply_triangle_cost(model, base.layer_a.rows.size(), base.layer_b.cols.size());
+  return base.get_a.cost + base.all_panels(model, 1, solve).holding(base.get_a.held);
 }
 
 }  // namespace catrsm::detail

@@ -1,11 +1,11 @@
 #pragma once
 
-// A sweep that inverts nothing: ranks get a copy of each diagonal block, and substitute for their own
-// columns.
-
 #include <catrsm/algorithms/solve/recursive.hpp>
 #include <catrsm/algorithms/solve/sweep.hpp>
 #include <catrsm/kernels/local_triangle.hpp>
+
+// A sweep that inverts nothing: ranks get a copy of each diagonal block, and substitute for their own
+// columns.
 
 #include <algorithm>
 #include <vector>
@@ -85,6 +85,49 @@ class SubstitutionTrsm {
   Sweep<T> sweep_;
   Blocks<T> blocks_;
 };
+
+/// The constructor.
+inline void add_substitution_setup(const SweepCosts& sweep, SetupCost& setup) {
+  if (!sweep.plan.replicates_first) return;
+  const Partition& a = sweep.problem.a;
+  const Index block = sweep.plan.block;
+  const Amount on_a_rank = entries(corner(a, a.rows.size(), block));
+  const Estimate band =
+      allgather_cost(sweep.model, sweep.lying.anywhere.ranks, Amount(a.rows.size()) * block / 2, on_a_rank);
+  setup.add(
+      sweep.in_one_batch(sweep.steps, everywhere_cost(sweep.model, corner(a, block, block)), band.words),
+      sweep.model.bytes(sweep.steps * block * block));
+  sweep.add_setup(setup);
+}
+
+inline Estimate substitution_cost(const SweepCosts& sweep) {
+  const CostModel& model = sweep.model;
+  const SolvePlan& plan = sweep.plan;
+  const Cube& cube = sweep.cube;
+  const int ranks = sweep.lying.anywhere.ranks;
+  const Partition columns{Axis::whole(plan.block), sweep.faces.c.cols.dealt_to(ranks_of(cube))};
+  Estimate moves;
+  if (!is_flat(cube)) {
+    if (cube.rows > 1) moves += move_cost(model, sweep.rows_of(sweep.rhs), columns, {ranks, cube.inner == 1});
+    moves += cube.inner == 1 ? model.copy(entries(columns))
+                             : move_cost(model, columns, sweep.rows_of(sweep.x), {ranks, cube.rows == 1});
+    moves = moves.holding(piece_bytes(model, columns));
+  }
+  // In place, there is still room to spread a block that straddles two rows, as one of a submatrix may.
+  Estimate block = apply_triangle_cost(model, plan.block, (plan.in_place ? sweep.rhs : columns).cols.most()) +
+                   (plan.in_place ? Estimate{}.holding(moves.bytes) : moves);
+
+  if (!plan.replicates_first && ranks > 1) {
+    Estimate get = everywhere_cost(model, corner(sweep.problem.a, plan.block, plan.block));
+    if (plan.in_place && cube.rows > 1) {  // along_row
+      const Amount half = Amount(plan.block) * (plan.block + 1) / 2;
+      get = (allgather_cost(model, cube.inner * cube.layers, half, half) + model.copy(2 * half))
+                .holding(std::max(get.bytes, model.bytes(6 * half)));
+    }
+    block = get + block.holding(model.bytes(Amount(plan.block) * plan.block));
+  }
+  return sweep.all_panels(sweep.run(block), sweep.lying.c_in_shares(sweep.b));
+}
 
 /// B := A⁻¹·B by a plan that inverts nothing.
 template <class T, class Engine>

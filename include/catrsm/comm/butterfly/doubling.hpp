@@ -1,12 +1,13 @@
 #pragma once
 
-// Allgather by recursive doubling, and reduce-scatter as the same exchanges run backwards.
-
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/amount.hpp>
 #include <catrsm/core/buffer.hpp>
+#include <catrsm/core/cost_model.hpp>
 #include <catrsm/core/machine.hpp>
+
+// Allgather by recursive doubling, and reduce-scatter as the same exchanges run backwards.
 
 #include <algorithm>
 #include <bit>
@@ -102,6 +103,29 @@ void reduce_scatter_by_halving(const Comm& comm, const Group& group, std::span<T
     add_into(terms, slice(data, round->have));
   }
   detail::rotate(data, pieces.total() - rotation);
+}
+
+/// Of either, for `total` entries on `members` ranks, none with more than `share`. Of a triangle, the fullest
+/// half of the members has up to three quarters, and so on.
+inline Estimate allgather_cost(const CostModel& model, int members, Amount total, Amount share,
+                               bool triangular = false) {
+  if (members == 1) return {};
+  const Estimate packing = model.copy(share + CostModel::bookkeeping);
+  if (is_lopsided(members, model.bytes(total), model.bytes(share)))
+    return model.send(3 * ceil_log2(members), 3 * total - share) + packing;
+  const Amount mean = total / members;
+  const Amount holders = std::clamp<Amount>(2 * total / std::max<Amount>(share, 1), 1, members);
+  Amount count = 0;
+  for (int width = 1; width < members; width *= 2) {
+    const Amount senders = std::min(width, members - width);
+    if (triangular) {
+      const Amount others = std::max<Amount>(0, 1 - senders / holders);
+      count += std::min(total * (1 - others * others), share * senders);
+    } else {  // Among several neighbours, few have the largest share.
+      count += std::min(total, senders * mean + sqrt(senders) * std::max<Amount>(0, share - mean));
+    }
+  }
+  return model.send(ceil_log2(members), count) + packing;
 }
 
 }  // namespace catrsm::detail

@@ -1,11 +1,12 @@
 #pragma once
 
-// Scatter by recursive halving, and gather as the same messages run backwards.
-
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/dry.hpp>
 
+// Scatter by recursive halving, and gather as the same messages run backwards.
+
+#include <cstdint>
 #include <span>
 #include <utility>
 #include <vector>

@@ -9,11 +9,11 @@
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/machine.hpp>
 #include <catrsm/core/meter.hpp>
-#include <functional>
 
 #include <algorithm>
 #include <array>
 #include <concepts>
+#include <functional>
 #include <span>
 #include <utility>
 
