@@ -2,14 +2,20 @@
 
 # catrsm_find_eigen(): makes the target Eigen3::Eigen, or says why not in catrsm_eigen_PROBLEM.
 macro(catrsm_find_eigen)
-  # No request suits both Eigen 3.4.0, which refuses a range of major versions, and 5, which refuses "3.4". The
-  # last request takes any other, be it newer or too old. One that fails forgets Eigen3_DIR.
-  set(catrsm_eigen_folder "${Eigen3_DIR}")
-  foreach(catrsm_eigen_version IN ITEMS 3.4 5 "")
-    if(NOT TARGET Eigen3::Eigen AND NOT (catrsm_eigen_folder AND catrsm_eigen_version))
-      find_package(Eigen3 ${catrsm_eigen_version} QUIET NO_MODULE)
-    endif()
-  endforeach()
+  # No request suits both Eigen 3.4.0, which refuses a range of major versions, and 5, which refuses "3.4". But one
+  # that nothing suits lists them all, in the order of the search.
+  if(NOT TARGET Eigen3::Eigen AND NOT Eigen3_DIR)
+    find_package(Eigen3 9999 QUIET NO_MODULE)
+    foreach(catrsm_eigen IN ZIP_LISTS Eigen3_CONSIDERED_VERSIONS Eigen3_CONSIDERED_CONFIGS)
+      if(NOT Eigen3_DIR AND catrsm_eigen_0 VERSION_GREATER_EQUAL 3.4)
+        get_filename_component(catrsm_eigen_folder "${catrsm_eigen_1}" DIRECTORY)
+        set(Eigen3_DIR "${catrsm_eigen_folder}" CACHE PATH "The folder of Eigen3Config.cmake" FORCE)
+      endif()
+    endforeach()
+  endif()
+  if(NOT TARGET Eigen3::Eigen)
+    find_package(Eigen3 QUIET NO_MODULE)
+  endif()
   set(catrsm_eigen_PROBLEM "")
   if(Eigen3_VERSION AND Eigen3_VERSION VERSION_LESS 3.4)
     set(catrsm_eigen_PROBLEM

@@ -42,6 +42,8 @@ takes_eigen_from_3_4() {
       grep -q "^Eigen3_DIR:.*/eigen-$version" out/CMakeCache.txt
     fi
   done
+  configure "$@" -DEigen3_ROOT="$scratch/eigen-3.3.9;$scratch/eigen-5.0.1" -DMAIN=plain.cpp "${bare[@]}"
+  grep -q "^Eigen3_DIR:.*/eigen-5.0.1" out/CMakeCache.txt
 }
 
 case $way in
