@@ -2,6 +2,7 @@
 
 #include <catrsm/comm/consensus.hpp>
 #include <catrsm/comm/group.hpp>
+#include <catrsm/comm/network.hpp>
 #include <catrsm/kernels/local_product.hpp>
 
 #include <array>
@@ -12,9 +13,14 @@ namespace catrsm::detail {
 /// The models that an algorithm runs on.
 template <class Net, class Kernels>
 struct Engine {
+  using Network = Net;
+
   Net net;
   Ordered<Kernels> kernels;
   const std::vector<int>& ranks;  ///< all that take part in the call, in order
+
+  /// The same engine, which does this work while it waits for messages.
+  Engine during(Lookahead& work) const { return {net.during(work), kernels, ranks}; }
 
   /// The greatest value on any of them.
   double worst(double mine, const char* purpose) const {

@@ -40,6 +40,13 @@ concept Communicator =
       comm.exchange(sends, receives, Purpose{});
     } && std::copy_constructible<C>;
 
+/// Set this for a communicator that also has `start`. That takes the arguments of `exchange`, and returns a
+/// movable transfer at once: its `poll()` helps the messages along, and its `wait()` returns when they are
+/// done. Several may be under way, and their messages are in the order of the starts. A class that derives
+/// from such a communicator does not inherit this, so its own `exchange` is never passed by.
+template <class C>
+inline constexpr bool can_overlap = false;
+
 /// Sends one message while it receives another. An empty message is skipped at both ends.
 template <std::copyable T, Communicator Comm>
 void send_receive(const Comm& comm, const Send<T>& out, const Receive<T>& in, Purpose purpose = {}) {

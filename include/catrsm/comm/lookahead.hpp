@@ -1,89 +1,79 @@
 #pragma once
 
-#include <catrsm/comm/communicator.hpp>
 #include <catrsm/core/amount.hpp>
 #include <catrsm/core/cost_model.hpp>
-#include <catrsm/core/dry.hpp>
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/machine.hpp>
 
 #include <algorithm>
 #include <functional>
-#include <span>
 #include <utility>
 #include <vector>
 
 namespace catrsm::detail {
 
-/// Lookahead for a loop: the local work of one step is put off, and done bit by bit while the messages of the
-/// next are under way. Those are taken to be like the last step's. The bits follow from the sizes alone, so
-/// results repeat exactly.
+/// Local work that a loop puts off, to be done while the messages of its next step are under way. Those are
+/// taken to be like the last step's, and each gets its share of the work. The slices follow from the sizes
+/// alone, so results repeat exactly, whenever messages arrive.
 class Lookahead {
  public:
-  Lookahead() : outer_(std::exchange(innermost(), this)) {}
-  Lookahead(const Lookahead&) = delete;
-  Lookahead& operator=(const Lookahead&) = delete;
-  ~Lookahead() { innermost() = outer_; }
-
-  /// Finishes what is left, and puts off `work`, which will be given parts of [0, size) and must not
-  /// communicate. Each part copies `overhead` bytes anew, so it is not started for a much shorter wait.
+  /// Puts off `work`, behind any other. It will be given slices of [0, size), and must not communicate. Each
+  /// slice copies `overhead` bytes anew, so none is started for a much shorter wait.
   void defer(Index size, Index overhead, std::function<void(Range)> work) {
-    finish();
-    work_ = std::move(work);
-    left_ = {0, size};
-    least_wait_ = least_wait(overhead).whole();
-    expected_wait_ = waited_ = 0;
-    for (const Index wait : std::exchange(waits_, {})) expected_wait_ += wait < least_wait_ ? 0 : wait;
+    if (jobs_.empty()) {
+      least_wait_ = least_wait(overhead).whole();
+      expected_wait_ = waited_ = done_ = 0;
+      for (const Index wait : waits_) expected_wait_ += wait < least_wait_ ? 0 : wait;
+      waits_.clear();
+    }
+    jobs_.push_back({std::move(work), {total(), total() + size}});
+  }
+
+  /// Does the share of a wait for so many bytes, and calls `poll` between the slices.
+  void work_during(Index wait, const std::function<void()>& poll) {
+    waits_.push_back(wait);
+    if (wait < least_wait_ || done_ >= total()) return;
+    waited_ += wait;
+    const Index share =
+        waited_ < expected_wait_ ? (Amount(waited_) * total() / expected_wait_).whole() : total();
+    for (const Index due = std::min(total(), round_up(share, thinnest_slice)); done_ < due;) {
+      poll();
+      work_up_to(due - done_ < 2 * usual_slice ? due : done_ + usual_slice);
+    }
+  }
+
+  /// Does what is left.
+  void finish() {
+    work_up_to(total());
+    jobs_.clear();
   }
 
   static Amount least_wait(Amount overhead) { return overhead * 0.5; }
 
-  void finish() {
-    work_up_to(left_.end);
-    work_ = nullptr;
-  }
-
-  /// A backend calls this once it has started these messages, before it waits for them.
-  template <class T>
-  static void work_during(std::span<const Send<T>> sends, std::span<const Receive<T>> receives) {
-    for (Lookahead* lookahead = innermost(); lookahead; lookahead = lookahead->outer_) {
-      lookahead->advance(std::max(wait_for<T>(sends), wait_for<T>(receives)));
-    }
-  }
-
  private:
-  /// gemm slows down on thinner slices.
-  static constexpr Index grain = 64;
+  /// gemm slows down a little on slices thinner than the one, and much on those thinner than the other.
+  static constexpr Index usual_slice = 512;
+  static constexpr Index thinnest_slice = 64;
 
-  static Lookahead*& innermost() {
-    thread_local Lookahead* lookahead = nullptr;
-    return lookahead;
-  }
+  struct Job {
+    std::function<void(Range)> work;
+    Range extent;  ///< with all the jobs laid end to end
+  };
 
-  template <class T>
-  static Index wait_for(const auto& messages) {
-    Index bytes = 0;
-    for (const auto& message : messages) bytes += latency_bytes + std::ssize(message.data) * bytes_of<T>;
-    return bytes;
-  }
-
-  void advance(Index wait) {
-    waits_.push_back(wait);
-    if (wait < least_wait_) return;
-    waited_ += wait;
-    const Index due =
-        waited_ < expected_wait_ ? (Amount(waited_) * left_.end / expected_wait_).whole() : left_.end;
-    work_up_to(std::min(left_.end, round_up(due, grain)));
-  }
+  Index total() const { return jobs_.empty() ? 0 : jobs_.back().extent.end; }
 
   void work_up_to(Index end) {
-    if (end > left_.begin) work_({std::exchange(left_.begin, end), end});
+    for (const auto& [work, extent] : jobs_) {
+      const Range slice{std::max(done_, extent.begin) - extent.begin,
+                        std::min(end, extent.end) - extent.begin};
+      if (!slice.empty()) work(slice);
+    }
+    done_ = end;
   }
 
-  Lookahead* outer_;
-  std::function<void(Range)> work_;
-  Range left_;
-  std::vector<Index> waits_;  ///< since the work was put off, each as a number of bytes
+  std::vector<Job> jobs_;
+  Index done_ = 0;
+  std::vector<Index> waits_;  ///< since the first job was put off
   Index least_wait_ = 0;
   Index waited_ = 0;
   Index expected_wait_ = 0;

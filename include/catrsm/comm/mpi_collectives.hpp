@@ -3,7 +3,7 @@
 #include <catrsm/comm/butterfly.hpp>
 #include <catrsm/comm/collectives.hpp>
 #include <catrsm/comm/mpi.hpp>
-#include <catrsm/comm/mpi_errors.hpp>
+#include <catrsm/comm/mpi/errors.hpp>
 #include <catrsm/core/buffer.hpp>
 #include <catrsm/core/scalar.hpp>
 

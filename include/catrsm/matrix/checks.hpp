@@ -1,8 +1,9 @@
 #pragma once
 
 #include <catrsm/comm/agreement.hpp>
+#include <catrsm/comm/network.hpp>
 #include <catrsm/core/access.hpp>
-#include <catrsm/movement/move.hpp>
+#include <catrsm/kernels/local.hpp>
 
 // What every collective call checks in the matrices that it is given.
 
@@ -109,8 +110,8 @@ bool settle(const Agreement& agreement, const G& grid, const Others&... others) 
 template <class G>
 auto network_of(const G& grid, Index spare_bytes) {
   const auto& state = Access::state(grid);
-  return Network<decltype(state.comm), decltype(state.collectives)>{state.comm, state.collectives,
-                                                                    spare_bytes};
+  return Network<decltype(state.comm), decltype(state.collectives)>{
+      {state.comm}, state.collectives, spare_bytes};
 }
 
 }  // namespace catrsm::detail

@@ -3,6 +3,7 @@
 #include <catrsm/comm/agreement.hpp>
 #include <catrsm/matrix/checks.hpp>
 #include <catrsm/matrix/matrix_view.hpp>
+#include <catrsm/movement/move.hpp>
 
 #include <algorithm>
 #include <bit>

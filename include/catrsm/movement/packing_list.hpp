@@ -28,8 +28,8 @@ class PackingList {
     Range extent;
   };
 
-  PackingList(const std::vector<Move>& moves, Direction direction) {
-    for (int index = 0; index < std::ssize(moves); ++index) list(moves[index], index, direction == outgoing);
+  PackingList(const std::vector<Move>& moves, Direction direction) : sends_(direction == outgoing) {
+    for (int index = 0; index < std::ssize(moves); ++index) list(moves[index], index);
     sort_by(items_, [](const Item& item) { return item.peer; });
     for (Item& item : items_) {
       item.extent = {size_, size_ + item.extent.size()};
@@ -42,12 +42,13 @@ class PackingList {
   /// The patches that stay on this rank.
   const std::vector<Item>& kept() const { return kept_; }
 
-  /// One for each peer. Their order is a row of a Latin square, so ranks do not queue for one receiver.
-  std::vector<Message> messages(int fan) const {
+  /// One for each peer, in an order in which ranks do not queue for one receiver: a row of a Latin square,
+  /// or, if all talk to all, round the ranks from this one.
+  std::vector<Message> messages(int fan, bool all_to_all, int me, int ranks) const {
     std::vector<Message> all;
     for (const Item& item : items_) {
-      if (all.empty() || all.back().peer != item.peer)
-        all.push_back({item.peer, item.order % fan, item.extent});
+      const int order = all_to_all ? wrap(sends_ ? item.peer - me : me - item.peer, ranks) : item.order % fan;
+      if (all.empty() || all.back().peer != item.peer) all.push_back({item.peer, order, item.extent});
       all.back().extent.end = item.extent.end;
     }
     sort_by(all, [](const Message& message) { return message.order; });
@@ -65,9 +66,9 @@ class PackingList {
     return sorted;
   }
 
-  void list(const Move& move, int index, bool sends) {
-    const Distribution& mine = sends ? move.from : move.to;
-    const Distribution& theirs = sends ? move.to : move.from;
+  void list(const Move& move, int index) {
+    const Distribution& mine = sends_ ? move.from : move.to;
+    const Distribution& theirs = sends_ ? move.to : move.from;
     if (mine.local_rows() == 0 || mine.local_cols() == 0) return;
     const int my_row = mine.placement.my_row();
     const int my_col = mine.placement.my_col();
@@ -75,10 +76,10 @@ class PackingList {
     const auto cols = sort_runs(mine.cols, my_col, theirs.cols);
     for (int row = 0; row < std::ssize(rows); ++row) {
       if (rows[row].empty()) continue;
-      const Links::Link& down = *(sends ? move.rows.find(my_row, row) : move.rows.find(row, my_row));
+      const Links::Link& down = *(sends_ ? move.rows.find(my_row, row) : move.rows.find(row, my_row));
       for (int col = 0; col < std::ssize(cols); ++col) {
         if (cols[col].empty()) continue;
-        const Links::Link& across = *(sends ? move.cols.find(my_col, col) : move.cols.find(col, my_col));
+        const Links::Link& across = *(sends_ ? move.cols.find(my_col, col) : move.cols.find(col, my_col));
         const int order = index + down.nth_out + move.rows.fan_out(down.from) * across.nth_out + down.nth_in +
                           move.rows.fan_in(down.to) * across.nth_in;
         const Patch patch{&rows[row], &cols[col], move.shape};
@@ -91,6 +92,7 @@ class PackingList {
     }
   }
 
+  bool sends_;
   std::vector<RunsByPart> runs_;
   std::vector<Item> items_;
   std::vector<Item> kept_;

@@ -3,6 +3,7 @@
 #include <catrsm/comm/butterfly/doubling.hpp>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/buffer.hpp>
+#include <catrsm/distribution/bounds.hpp>
 #include <catrsm/distribution/faces.hpp>
 #include <catrsm/movement/distributed.hpp>
 #include <catrsm/movement/move.hpp>
@@ -43,7 +44,7 @@ Batch<T> replicate(const Net& net, const Batch<T>& sources, const std::vector<Di
       next = detail::advance(next, shares[i].of(placement.my_layer()).size());
     }
     scattered.clear();
-    net.collectives.allgather(net.comm, placement.holders(), all.span(), pieces);
+    net.collectives.allgather(net.comm_for_collectives(), placement.holders(), all.span(), pieces);
   }
 
   Batch<T> copies;
@@ -72,7 +73,7 @@ Distributed<T> replicate(const Net& net, const Distributed<T>& source, const Dis
         const auto& [holders, pieces] = *in_place;
         const auto copy = Distributed<T>::allocate(face, row_major);
         detail::move(net, source, share_in(copy, pieces.offset(holders.me()), scattered));
-        net.collectives.allgather(net.comm, holders, copy.local.span(), pieces);
+        net.collectives.allgather(net.comm_for_collectives(), holders, copy.local.span(), pieces);
         return copy;
       }
     }
@@ -120,7 +121,7 @@ void reduce(const Net& net, const Distributed<T>& sums, const Distributed<T>& ta
 
   const Distribution scattered = sums.distribution.scattered_like(target.distribution);
   const auto sum_up = [&](const Distributed<T>& array, const Group& holders, const Pieces& pieces) {
-    net.collectives.reduce_scatter(net.comm, holders, array.local.span(), pieces);
+    net.collectives.reduce_scatter(net.comm_for_collectives(), holders, array.local.span(), pieces);
     detail::move(net, share_in(array, pieces.offset(holders.me()), scattered), target, Combine::add);
   };
   if (!placement.has_me()) return detail::move(net, share_in(sums, 0, scattered), target, Combine::add);

@@ -38,15 +38,16 @@ template <class T, class Engine>
 void multiply_on(const Engine& engine, const Faces& faces, Index depth, const T& alpha,
                  const Distributed<T>& a, const Distributed<T>& b, const Distributed<T>& c) {
   const Distributed<T> sums = partial_sums(c, faces.c);
-  Lookahead lookahead;
+  Lookahead last_product;
+  const auto net = depth < a.cols() ? engine.net.during(last_product) : engine.net;
   for (const Range inner : chop(a.cols(), depth)) {
     const Faces panel = faces.block({0, a.rows()}, inner);
-    const auto a_xy = replicate(engine.net, a.block_of_cols(inner), panel.a);  // line 2
-    const auto b_yz = replicate(engine.net, b.block_of_rows(inner), panel.b);  // lines 3 to 5
-    if (inner.end < a.cols()) {                                                // line 6
-      multiply_pieces_later(lookahead, engine.kernels, alpha, a_xy, b_yz, sums);
+    const auto a_xy = replicate(net, a.block_of_cols(inner), panel.a);  // line 2
+    const auto b_yz = replicate(net, b.block_of_rows(inner), panel.b);  // lines 3 to 5
+    last_product.finish();
+    if (inner.end < a.cols()) {  // line 6
+      multiply_pieces_later(last_product, engine.kernels, alpha, a_xy, b_yz, sums);
     } else {
-      lookahead.finish();
       multiply_pieces(engine.kernels, alpha, a_xy, b_yz, sums);
     }
   }

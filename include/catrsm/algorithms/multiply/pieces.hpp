@@ -6,7 +6,7 @@
 #include <catrsm/movement/distributed.hpp>
 #include <catrsm/movement/packing.hpp>
 
-// One rank's part of a product. Its piece of a triangle is a staircase, whose zero half is skipped.
+// One rank's part of a product. The zero half of its piece of a triangle is skipped.
 
 #include <algorithm>
 #include <utility>
@@ -96,7 +96,7 @@ void multiply_pieces(const Kernels& kernels, const T& alpha, const Distributed<T
 template <class T, class Kernels>
 void multiply_pieces_later(Lookahead& lookahead, const Kernels& kernels, const T& alpha,
                            const Distributed<T>& a, const Distributed<T>& b, const Distributed<T>& c) {
-  if (a.local.empty() || c.local.empty()) return lookahead.finish();
+  if (a.local.empty() || c.local.empty()) return;
   const auto slice_across = [&](const Axis& axis, int part, const Local<T>& shared, const auto& multiply) {
     lookahead.defer(axis.count(part), shared.rows * shared.cols * bytes_of<T>, [=](Range local) {
       multiply(Range{axis.global(part, local.begin), axis.global(part, local.end - 1) + 1});

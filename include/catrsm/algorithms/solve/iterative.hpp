@@ -42,8 +42,9 @@ class IterativeTrsm {
       const Distributed<T> rhs = copy_on(engine.net, panel, faces.c.scattered_by_cols());
       const Distributed<T> x = panel.zeros_on(faces.b.scattered_by_cols());
       sweep_.run(engine, faces, rhs, x,
-                 [&](const Step& step, const Distributed<T>& rhs_rows, const Distributed<T>& x_rows) {
-                   solve_block(engine, step, faces.block(step.now, step.now), rhs_rows, x_rows);
+                 [&](const Engine& updating, const Step& step, const Distributed<T>& rhs_rows,
+                     const Distributed<T>& x_rows) {
+                   solve_block(updating, step, faces.block(step.now, step.now), rhs_rows, x_rows);
                  });
       if (!passes_guard(engine, x)) return columns.begin;
       detail::move(engine.net, x, panel);

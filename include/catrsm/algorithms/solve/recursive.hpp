@@ -11,6 +11,8 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
+#include <utility>
 
 namespace catrsm::detail {
 
@@ -20,22 +22,36 @@ template <class T, class Engine>
 void solve_by_columns(const Engine& engine, const CubeLayout& layout, Index width, const Distributed<T>& a,
                       const Distributed<T>& b) {
   const Distributed<T> whole = replicate(engine.net, a, layout.face_of(a.distribution));
-  Distributed<T> last_x;
-  Range last;
-  Lookahead lookahead;
-  for (const Range columns : chop(b.cols(), width)) {
+  std::optional<Moving<T, typename Engine::Network>> arriving;
+  std::optional<Moving<T, typename Engine::Network>> leaving;
+  const auto send_for = [&](Range columns) {
     const Distributed<T> panel = b.block_of_cols(columns);
-    const Faces faces = Faces::around(whole.distribution, layout.of_columns(panel.distribution.cols));
-    const Distributed<T> x = lay_out(engine.net, panel, faces.c);
-    lookahead.defer(x.local.cols, a.rows() * a.rows() * bytes_of<T> / 2, [&, mine = x.local](Range some) {
-      apply_triangle<Action::solve>(engine.kernels, whole.local, whole.shape, mine.block_of_cols(some));
+    const Distribution mine = Faces::around(whole.distribution, layout.of_columns(panel.distribution.cols)).c;
+    const Distributed<T> x = panel.lies_on(mine) ? panel : panel.room_on(mine);
+    arriving.emplace(engine.net, Batch<T>{panel}, Batch<T>{x});
+    return x;
+  };
+  Lookahead solve;
+  const auto finish_moves = [&] {
+    for (auto* moving : {&leaving, &arriving}) {
+      if (*moving) (*moving)->finish(engine.net.during(solve));
+      moving->reset();
+    }
+  };
+
+  Distributed<T> next = send_for({0, std::min(width, b.cols())});
+  finish_moves();
+  for (const Range columns : chop(b.cols(), width)) {
+    const Distributed<T> x = std::exchange(next, {});
+    if (columns.end < b.cols()) next = send_for({columns.end, std::min(columns.end + width, b.cols())});
+    solve.defer(x.local.cols, a.rows() * a.rows() * bytes_of<T> / 2, [&](Range some) {
+      apply_triangle<Action::solve>(engine.kernels, whole.local, whole.shape, x.local.block_of_cols(some));
     });
-    if (!last.empty()) detail::move(engine.net, last_x, b.block_of_cols(last));
-    last_x = x;
-    last = columns;
+    finish_moves();
+    solve.finish();
+    leaving.emplace(engine.net, Batch<T>{x}, Batch<T>{b.block_of_cols(columns)});
   }
-  lookahead.finish();
-  detail::move(engine.net, last_x, b.block_of_cols(last));
+  finish_moves();
 }
 
 template <class T, class Engine>
@@ -100,7 +116,8 @@ struct LayerSplit {
   Estimate all_panels(const CostModel& model, Amount panels, const Estimate& solve) const {
     const Estimate all = panels * (move_b + solve).holding(b_bytes);
     if (panels <= 1 || !is_flat(layout.cube)) return all;
-    return overlapped(all, (panels - 1) * std::min(model.waiting(move_b), solve.seconds)).holding(b_bytes);
+    return overlapped(all, (panels - 1) * std::min(model.waiting(move_b), solve.seconds))
+        .holding(b_bytes + move_b.bytes);
   }
 
   CubeLayout layout;

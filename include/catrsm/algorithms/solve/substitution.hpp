@@ -29,14 +29,15 @@ class SubstitutionTrsm {
       const Distributed<T> x = plan.in_place ? rhs : rhs.room_on(faces.b.scattered_by_cols());
       const Distribution by_columns = whole_columns(faces);
       sweep_.run(engine, faces, rhs, x,
-                 [&](const Step& step, const Distributed<T>& rhs_rows, const Distributed<T>& x_rows) {
-                   const Distributed<T> block = blocks_.get(engine.net, step);
+                 [&](const Engine& updating, const Step& step, const Distributed<T>& rhs_rows,
+                     const Distributed<T>& x_rows) {
+                   const Distributed<T> block = blocks_.get(updating.net, step);
                    const Distributed<T> mine =
                        plan.in_place && rhs_rows.distribution.rows.is_in_one_part()
                            ? rhs_rows
-                           : lay_out(engine.net, rhs_rows, by_columns.block(step.now, {0, panel.cols()}));
+                           : lay_out(updating.net, rhs_rows, by_columns.block(step.now, {0, panel.cols()}));
                    apply_triangle<Action::solve>(engine.kernels, block.local, block.shape, mine.local);
-                   detail::move(engine.net, mine, x_rows);
+                   detail::move(updating.net, mine, x_rows);
                  });
       detail::move(engine.net, x, panel);
     }

@@ -36,7 +36,8 @@ inline std::vector<Step> steps_through(Shape shape, Index size, Index block) {
   return steps;
 }
 
-/// One block of A for each step, wanted on a face. They are all sent at the start, or each in its turn.
+/// One block of A for each step, wanted on a face. They are all sent at the start, or each when its step
+/// comes.
 template <class T>
 class Blocks {
  public:
@@ -85,30 +86,31 @@ class Sweep {
   std::size_t steps() const { return steps_.size(); }
 
   /// Solves for `x`, scattered over B's face, from `rhs`, scattered over C's, which it uses up.
-  /// `solve_block(step, rhs_rows, x_rows)` does the same for one diagonal block.
+  /// `solve_block(engine, step, rhs_rows, x_rows)` does the same for one diagonal block.
   template <class Engine>
   void run(const Engine& engine, const Faces& faces, const Distributed<T>& rhs, const Distributed<T>& x,
-           const std::function<void(const Step&, const Distributed<T>&, const Distributed<T>&)>& solve_block)
-      const {
+           const std::function<void(const std::type_identity_t<Engine>&, const Step&, const Distributed<T>&,
+                                    const Distributed<T>&)>& solve_block) const {
     const Distributed<T> sums = partial_sums(rhs, faces.c);
-    Lookahead lookahead;
+    Lookahead last_update;
+    const Engine updating = engine.during(last_update);
     for (const Step& step : steps_) {
       const Distributed<T> rhs_rows = rhs.block_of_rows(step.now);
       const Distributed<T> x_rows = x.block_of_rows(step.now);
       if (&step != &steps_.front())
-        reduce(engine.net, sums.block_of_rows(step.now), rhs_rows);  // lines 8 and 9
-      solve_block(step, rhs_rows, x_rows);                           // lines 4 and 5
+        reduce(updating.net, sums.block_of_rows(step.now), rhs_rows);  // lines 8 and 9
+      solve_block(updating, step, rhs_rows, x_rows);                   // lines 4 and 5
       if (step.later.empty()) return;
-      const auto x_yz = replicate(engine.net, x_rows, faces.b.block(step.now, {0, x.cols()}));
-      const auto panel_xy = panels_.get(engine.net, step);  // line 6
+      const auto x_yz = replicate(updating.net, x_rows, faces.b.block(step.now, {0, x.cols()}));
+      const auto panel_xy = panels_.get(updating.net, step);  // line 6
       // Line 7. The next step needs only its own rows, so the others can wait for its messages.
       const Distributed<T> below = sums.block_of_rows(step.later);
       const auto [next, rest] = step.later_in_halves;
-      lookahead.finish();
+      last_update.finish();
       multiply_pieces(engine.kernels, minus_one<T>(), panel_xy.block_of_rows(next), x_yz,
                       below.block_of_rows(next));
       if (!rest.empty())
-        multiply_pieces_later(lookahead, engine.kernels, minus_one<T>(), panel_xy.block_of_rows(rest), x_yz,
+        multiply_pieces_later(last_update, engine.kernels, minus_one<T>(), panel_xy.block_of_rows(rest), x_yz,
                               below.block_of_rows(rest));
     }
   }

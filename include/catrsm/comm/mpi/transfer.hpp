@@ -1,6 +1,6 @@
 #pragma once
 
-#include <catrsm/comm/mpi_errors.hpp>
+#include <catrsm/comm/mpi/errors.hpp>
 #include <catrsm/core/error.hpp>
 #include <catrsm/core/index.hpp>
 
@@ -18,8 +18,7 @@ namespace catrsm::detail {
 class MpiTransfer {
  public:
   MpiTransfer(MPI_Comm comm, int piece_bytes) : comm_(comm), piece_bytes_(piece_bytes) {}
-  MpiTransfer(const MpiTransfer&) = delete;
-  MpiTransfer& operator=(const MpiTransfer&) = delete;
+  MpiTransfer(MpiTransfer&&) noexcept = default;
 
   /// After an error, nothing more may land in memory that is about to be freed.
   ~MpiTransfer() {
@@ -32,6 +31,13 @@ class MpiTransfer {
 
   void receive(int from, std::span<std::byte> bytes) { start("MPI_Irecv", MPI_Irecv, from, bytes, true); }
   void send(int to, std::span<const std::byte> bytes) { start("MPI_Isend", MPI_Isend, to, bytes, false); }
+
+  /// MPI moves a large message only while it is being called. This leaves the requests, and their errors, to
+  /// `wait`.
+  void poll() {
+    for (int done = 1; done != 0 && polled_ < requests_.size(); polled_ += done != 0 ? 1 : 0)
+      MPI_Request_get_status(requests_[polled_], &done, MPI_STATUS_IGNORE);
+  }
 
   /// Throws if MPI reports an error, as it does for a message that is too long, or if one is too short.
   void wait() {
@@ -81,6 +87,7 @@ class MpiTransfer {
   int piece_bytes_;
   std::vector<Piece> pieces_;
   std::vector<MPI_Request> requests_;
+  std::size_t polled_ = 0;  ///< the requests before this one are done
 };
 
 }  // namespace catrsm::detail

@@ -2,7 +2,6 @@
 
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/consensus.hpp>
-#include <catrsm/comm/lookahead.hpp>
 #include <catrsm/comm/simulator/clock.hpp>
 #include <catrsm/comm/simulator/switchboard.hpp>
 #include <catrsm/core/access.hpp>
@@ -13,7 +12,7 @@
 #include <algorithm>
 #include <array>
 #include <concepts>
-#include <functional>
+#include <memory>
 #include <span>
 #include <utility>
 
@@ -26,29 +25,58 @@ struct SimulatedRank {
   int rank;
   int ranks;
   Clock clock{};
+  Clock out_port{};  ///< when it is next free
+  Clock in_port{};
 
   /// Moves the flops done since the last message onto the clock.
   Clock& now() { return clock = clock + Clock::work(std::exchange(meter().flops, 0), *machine); }
+};
 
-  /// A rank has one port for each direction, and a port carries one message at a time, while the rank
-  /// works on.
-  void exchange(Exchange& exchange, double words_each, const std::function<void()>& meanwhile) {
-    const auto transfer = [&](const Parcel& parcel) {
-      if (parcel.peer < 0 || parcel.peer >= ranks) {
-        throw InvalidArgument(
-            text("rank ", rank, " has a message for or from rank ", parcel.peer, " of ", ranks));
-      }
-      return Clock::message(words_each * static_cast<double>(parcel.size), *machine);
-    };
-    Clock out = now();
-    Clock in = out;
-    for (Parcel& send : exchange.sends) send.arrival = out = out + transfer(send);
-    std::ranges::for_each(exchange.receives, transfer);
-    meanwhile();
-    switchboard->exchange(rank, exchange);
-    for (const Parcel& receive : exchange.receives) in = later(in + transfer(receive), receive.arrival);
-    clock = later(now(), later(out, in));
+/// A rank has one port for each direction, and a port carries one message at a time, while the rank works on.
+class SimulatedTransfer {
+ public:
+  SimulatedTransfer(SimulatedRank& self, Exchange exchange, double words_each)
+      : self_(self),
+        exchange_(new Exchange(std::move(exchange)), {&self}),
+        words_each_(words_each),
+        started_(self.now()) {
+    for (const Parcel& receive : exchange_->receives) carry(receive);
+    sent_ = later(started_, self.out_port);
+    for (Parcel& send : exchange_->sends) send.arrival = sent_ = sent_ + carry(send);
+    self.out_port = sent_;
+    self.switchboard->post(self.rank, *exchange_);
   }
+
+  void poll() {}
+
+  void wait() {
+    self_.switchboard->wait(self_.rank, *exchange_);
+    Clock& in = self_.in_port = later(started_, self_.in_port);
+    for (const Parcel& receive : exchange_->receives) in = later(in + carry(receive), receive.arrival);
+    self_.clock = later(self_.now(), later(sent_, in));
+  }
+
+ private:
+  struct Withdraw {
+    const SimulatedRank* self;
+    void operator()(const Exchange* exchange) const {
+      self->switchboard->withdraw(self->rank, *exchange);
+      delete exchange;
+    }
+  };
+
+  Clock carry(const Parcel& parcel) const {
+    if (parcel.peer < 0 || parcel.peer >= self_.ranks)
+      throw InvalidArgument(
+          text("rank ", self_.rank, " has a message for or from rank ", parcel.peer, " of ", self_.ranks));
+    return Clock::message(words_each_ * static_cast<double>(parcel.size), *self_.machine);
+  }
+
+  SimulatedRank& self_;
+  std::unique_ptr<Exchange, Withdraw> exchange_;
+  double words_each_;
+  Clock started_;
+  Clock sent_;
 };
 
 }  // namespace detail
@@ -64,13 +92,19 @@ class Simulated {
   /// ends disagree about, ends the run with CommunicationError.
   template <std::copyable T>
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
+    start(sends, receives, purpose).wait();
+  }
+
+  /// See can_overlap.
+  template <std::copyable T>
+  detail::SimulatedTransfer start(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
+                                  Purpose purpose) const {
     // Some built-in types, such as _Float16, have no type_info of their own in the runtime library.
     detail::Exchange posted{purpose, &typeid(Send<T>), &copy<T>};
     for (const auto& [to, data] : sends) posted.sends.push_back({to, data.data(), nullptr, data.size()});
     for (const auto& [from, data] : receives)
       posted.receives.push_back({from, nullptr, data.data(), data.size()});
-    self_->exchange(posted, static_cast<double>(detail::bytes_of<T>) / detail::word_bytes,
-                    [&] { detail::Lookahead::work_during(sends, receives); });
+    return {*self_, std::move(posted), static_cast<double>(detail::bytes_of<T>) / detail::word_bytes};
   }
 
   /// Runs `region` and returns its costs alone, the same on every rank. Collective over all the ranks.
@@ -78,10 +112,11 @@ class Simulated {
   Costs measure(Region&& region) const {
     detail::Meter& meter = detail::meter();
     const detail::Clock before = std::exchange(self_->now(), {});
+    self_->out_port = self_->in_port = {};
     const Index held = meter.workspace;
     const Index peak_before = std::exchange(meter.peak_workspace, held);
     const auto resume = [&](const detail::Clock& spent) {
-      self_->clock = before + spent;
+      self_->out_port = self_->in_port = self_->clock = before + spent;
       meter.peak_workspace = std::max(meter.peak_workspace, peak_before);
     };
     try {
@@ -117,5 +152,8 @@ class Simulated {
 
   detail::SimulatedRank* self_;
 };
+
+template <>
+inline constexpr bool can_overlap<Simulated> = true;
 
 }  // namespace catrsm

@@ -28,7 +28,7 @@ struct Parcel {
   bool delivered = false;
 };
 
-/// One call of `exchange`, with its type erased.
+/// One call of `exchange` or `start`, with its type erased.
 struct Exchange {
   Purpose purpose;
   const std::type_info* type;
@@ -60,27 +60,36 @@ class Switchboard {
     if (failure_) throw Abandoned{};
   }
 
-  void exchange(int me, Exchange& mine) {
+  /// Delivers those of its messages whose other ends are posted, and leaves the rest for those ends to
+  /// deliver.
+  void post(int me, Exchange& mine) {
     std::unique_lock lock(mutex_);
     if (failure_) throw Abandoned{};
     mine.undelivered = mine.sends.size() + mine.receives.size();
-    ranks_[me].posted = &mine;
+    if (mine.undelivered > 0) ranks_[me].posted.push_back(&mine);
     try {
       for (const Parcel& send : mine.sends) connect(me, send.peer);
       for (const Parcel& receive : mine.receives) connect(receive.peer, me);
     } catch (...) {
       record(std::current_exception());
     }
-    const bool waits = mine.undelivered > 0 && !failure_;
-    ranks_[me].blocked = waits;
-    if (waits) {
-      release_core();
-    } else {
-      ranks_[me].posted = nullptr;
-    }
     dispatch(lock);
-    if (waits) ranks_[me].await_core();
+  }
+
+  void wait(int me, const Exchange& mine) {
+    std::unique_lock lock(mutex_);
+    if (mine.undelivered > 0 && !failure_) {
+      ranks_[me].awaited = &mine;
+      release_core();
+      dispatch(lock);
+      ranks_[me].await_core();
+    }
     if (mine.undelivered > 0) throw Abandoned{};
+  }
+
+  void withdraw(int me, const Exchange& mine) {
+    const std::scoped_lock lock(mutex_);
+    unpost(me, mine);
   }
 
   void finish(int me) {
@@ -103,8 +112,8 @@ class Switchboard {
 
  private:
   struct Rank {
-    Exchange* posted = nullptr;
-    bool blocked = false;
+    std::vector<Exchange*> posted;  ///< in order, until they are delivered
+    const Exchange* awaited = nullptr;
     bool finished = false;
 
     std::mutex mutex;
@@ -146,20 +155,21 @@ class Switchboard {
     for (Rank& rank : ranks_) rank.wake();
   }
 
-  static Parcel* next(std::vector<Parcel>& parcels, int peer) {
-    const auto found =
-        std::ranges::find_if(parcels, [&](const Parcel& p) { return p.peer == peer && !p.delivered; });
-    return found == parcels.end() ? nullptr : &*found;
+  /// The first of a rank's sends to a peer, or of its receives from it, that is not yet delivered.
+  std::pair<Exchange*, Parcel*> next(int rank, bool sends, int peer) {
+    for (Exchange* exchange : ranks_[rank].posted) {
+      for (Parcel& parcel : sends ? exchange->sends : exchange->receives) {
+        if (parcel.peer == peer && !parcel.delivered) return {exchange, &parcel};
+      }
+    }
+    return {};
   }
 
   /// Delivers the next message between two ranks, if both ends are posted.
   void connect(int from, int to) {
-    Exchange* sender = ranks_[from].posted;
-    Exchange* receiver = ranks_[to].posted;
-    Parcel* send = sender ? next(sender->sends, to) : nullptr;
-    Parcel* receive = receiver ? next(receiver->receives, from) : nullptr;
+    const auto [sender, send] = next(from, true, to);
+    const auto [receiver, receive] = next(to, false, from);
     if (!send || !receive) return;
-
     const bool same_call = std::string_view(sender->purpose.name) == receiver->purpose.name;
     const bool same_type = *sender->type == *receiver->type;
     if (!same_call || !same_type || send->size != receive->size ||
@@ -173,15 +183,22 @@ class Switchboard {
     }
     sender->copy(send->source, receive->target, send->size);
     receive->arrival = send->arrival;
-    settle(from, *send);
-    settle(to, *receive);
+    settle(from, *sender, *send);
+    settle(to, *receiver, *receive);
   }
 
-  void settle(int rank, Parcel& parcel) {
+  void settle(int rank, Exchange& exchange, Parcel& parcel) {
     parcel.delivered = true;
-    if (--ranks_[rank].posted->undelivered > 0 || !std::exchange(ranks_[rank].blocked, false)) return;
-    ranks_[rank].posted = nullptr;
+    if (--exchange.undelivered > 0) return;
+    unpost(rank, exchange);
+    if (ranks_[rank].awaited != &exchange) return;
+    ranks_[rank].awaited = nullptr;
     ready_.push_back(rank);
+  }
+
+  void unpost(int rank, const Exchange& exchange) {
+    auto& posted = ranks_[rank].posted;
+    if (const auto found = std::ranges::find(posted, &exchange); found != posted.end()) posted.erase(found);
   }
 
   std::string who_waits() const {
@@ -189,8 +206,8 @@ class Switchboard {
     std::string list = "deadlock:";
     int waiting = 0;
     for (int me = 0; me < std::ssize(ranks_); ++me) {
-      if (!ranks_[me].blocked || ++waiting > most_listed) continue;
-      const Exchange& mine = *ranks_[me].posted;
+      if (!ranks_[me].awaited || ++waiting > most_listed) continue;
+      const Exchange& mine = *ranks_[me].awaited;
       const auto receive = std::ranges::find(mine.receives, false, &Parcel::delivered);
       const bool receiving = receive != mine.receives.end();
       const int peer = (receiving ? receive : std::ranges::find(mine.sends, false, &Parcel::delivered))->peer;
