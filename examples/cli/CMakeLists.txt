@@ -2,7 +2,7 @@ set(dependencies catrsm::mpi catrsm::blas CLI11::CLI11 nlohmann_json::nlohmann_j
 catrsm_skip_unless("the catrsm program" ${dependencies})
 
 # The files that only join things up spend their time in the same headers, so they are built as one unit.
-set(light blas_buffers.cpp commands.cpp file_names.cpp main.cpp operands.cpp planning.cpp processes.cpp
+set(light blas_buffers.cpp commands.cpp file_names.cpp main.cpp operands.cpp processes.cpp
   profiling.cpp ranking_table.cpp residual.cpp startup.cpp summary.cpp)
 add_executable(catrsm_program call_on_mpi.cpp call_simulated.cpp call_dry.cpp arguments.cpp ${light})
 set_source_files_properties(${light} PROPERTIES UNITY_GROUP light)

@@ -104,8 +104,9 @@ Timing bench_on_rank(const World& world, const auto& measure, const Bench& bench
     }
     std::ranges::sort(expenses, {}, &Expense::seconds);
     timing.account.expense = expenses[expenses.size() / 2];
-    timing.error =
-        detail::maximum(world, Group(world), std::array{problem.error()}, "the check of the answer")[0];
+    std::vector<double> errors(world.size(), problem.error());
+    Butterfly{}.allgather(world, Group(world), std::span(errors), Pieces::even(world.size(), world.size()));
+    timing.error = std::ranges::max(errors);
   } else {
     timing.account.expense = measure(call);
   }

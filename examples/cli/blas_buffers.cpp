@@ -1,8 +1,7 @@
 #include "blas_buffers.hpp"
 
+#include "../support/library.hpp"
 #include "address_space.hpp"
-
-#include <catrsm/core/error.hpp>
 
 #include <algorithm>
 #include <condition_variable>
@@ -44,7 +43,7 @@ void reserve_blas_buffers(int ranks) {
   buffers.reserve(wanted);
   while (buffers.size() < wanted && has_room_for(buffer_bytes)) buffers.push_back(blas_memory_alloc(0));
   if (buffers.empty()) {
-    throw OutOfMemory(detail::text("out of memory: OpenBLAS needs ", buffer_bytes / mebibyte,
+    throw OutOfMemory(driver::text("out of memory: OpenBLAS needs ", buffer_bytes / mebibyte,
                                    " MiB more, but ulimit -v or -d allows ", *limit / mebibyte, " in all"));
   }
   std::ranges::for_each(buffers, blas_memory_free);

@@ -1,9 +1,11 @@
 #pragma once
 
+#include "../support/library.hpp"
+
 // OpenBLAS maps a buffer for each thread that is inside it at once, and keeps it. If it cannot, it tries for
 // ever. So under a memory limit the buffers are mapped in advance, and no more threads than that are let in.
 
-#include <catrsm/kernels/blas_kernels.hpp>
+#include <catrsm/blas.hpp>
 
 namespace catrsm::cli {
 
@@ -21,7 +23,7 @@ class BlasTurn {
 
 /// The program's only way into BLAS.
 struct ReservedBlasKernels {
-  template <detail::BlasScalar T>
+  template <driver::BlasScalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
     const BlasTurn turn;
     BlasKernels{}.multiply_add(alpha, op_a, a, op_b, b, c);

@@ -1,11 +1,9 @@
 #pragma once
 
+#include "../support/library.hpp"
+
 // One call of the library, from whole matrices to a whole answer. The library is compiled behind this
 // header alone, so that the rest of the program builds quickly.
-
-#include <catrsm/driver/report.hpp>
-#include <catrsm/matrix/processor_grid.hpp>
-#include <catrsm/matrix/triangle.hpp>
 
 #include <Eigen/Core>
 

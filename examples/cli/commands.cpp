@@ -1,5 +1,6 @@
 #include "commands.hpp"
 
+#include "../support/library.hpp"
 #include "blas_buffers.hpp"
 #include "file_names.hpp"
 #include "operands.hpp"
@@ -22,7 +23,7 @@ namespace {
 void require_one_process(const Processes& processes, const char* flag) {
   if (processes.count() > 1)
     throw InvalidArgument(
-        detail::text(flag, " simulates, so it cannot be used on ", processes.count(), " real ranks"));
+        driver::text(flag, " simulates, so it cannot be used on ", processes.count(), " real ranks"));
 }
 
 /// No process goes on unless all have room.
@@ -134,7 +135,7 @@ void run(const Processes& processes, const Profiling& profiling) {
   processes.on_root([&] {
     std::ostream& out = is_standard_output(profiling.file) ? std::cerr : std::cout;
     write_machine_profile(output_path(profiling.file), machine);
-    print(out, detail::text(
+    print(out, driver::text(
                    "Wrote ", output_path(profiling.file),
                    processes.count() > 1
                        ? ".\n"

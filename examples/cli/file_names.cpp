@@ -1,13 +1,13 @@
 #include "file_names.hpp"
 
+#include "../support/library.hpp"
 #include "printing.hpp"
-
-#include <catrsm/interop/matrix_market/words.hpp>
 
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cctype>
 #include <iostream>
 
 namespace catrsm::cli {
@@ -37,10 +37,11 @@ void warn_if_misnamed(const std::string& name, std::string_view contents) {
   if (dot == std::string::npos) return;
   const std::string extension = name.substr(dot + 1);
   const auto matches = [&](std::string_view known) {
-    return detail::mtx::equal_in_any_case(extension, known);
+    return std::ranges::equal(extension, known, {},
+                              [](unsigned char letter) { return std::tolower(letter); });
   };
   if (std::ranges::none_of(foreign_extensions, matches)) return;
-  std::cerr << one_line(detail::text("warning: ", name, " holds ", contents, " as plain text, not what .",
+  std::cerr << one_line(driver::text("warning: ", name, " holds ", contents, " as plain text, not what .",
                                      extension, " suggests"));
 }
 

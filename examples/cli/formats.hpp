@@ -1,7 +1,6 @@
 #pragma once
 
-#include <catrsm/algorithms/options.hpp>
-#include <catrsm/matrix/processor_grid.hpp>
+#include "../support/library.hpp"
 
 #include <nlohmann/json.hpp>
 

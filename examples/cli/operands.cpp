@@ -1,10 +1,9 @@
 #include "operands.hpp"
 
 #include "../support/easy_matrix.hpp"
+#include "../support/library.hpp"
 #include "address_space.hpp"
 #include "file_names.hpp"
-
-#include <catrsm/core/physical_memory.hpp>
 
 #include <cmath>
 #include <iostream>
@@ -47,9 +46,9 @@ void check_memory(Operation operation, Size a, Size b, double entry_bytes) {
                       : operation == Operation::solve ? b
                                                       : Size{a.rows, b.cols};
   const double needed = copies * entry_bytes * (a.entries() + b.entries() + answer.entries());
-  const auto available = static_cast<double>(detail::physical_memory());
+  const auto available = static_cast<double>(driver::physical_memory());
   if (needed <= available) return;
-  throw OutOfMemory(detail::text("the matrices need ", std::ceil(needed / mebibyte),
+  throw OutOfMemory(driver::text("the matrices need ", std::ceil(needed / mebibyte),
                                  " MiB of memory, but there are only ", std::floor(available / mebibyte)));
 }
 

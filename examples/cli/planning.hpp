@@ -2,22 +2,20 @@
 
 #include "bench.hpp"
 
-#include <vector>
-
 namespace catrsm::cli {
 
 struct Planning : GeneratedProblem {
   int count = 6;  ///< of the plans to show
 };
 
-struct Ranking {
-  RowMajor grid;
-  std::vector<Plan> plans;  ///< the choice, and then the runners-up that fit
-  Index operand_bytes;      ///< on the fullest rank
-  Index workspace_limit;
-};
+using driver::Ranking;
 
 /// Plans a solve in doubles, and runs nothing. Throws what the call would.
-Ranking rank_plans(const Planning& planning, int ranks);
+inline Ranking rank_plans(const Planning& planning, int ranks) {
+  const Call& call = planning.call;
+  return driver::rank_plans(
+      {planning.n, planning.width(), ranks, call.grid, call.layout_block, planning.prepared}, call.options,
+      planning.count);
+}
 
 }  // namespace catrsm::cli

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <catrsm/core/error.hpp>
+#include "../support/library.hpp"
 
 #include <algorithm>
 #include <cctype>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <catrsm/core/machine.hpp>
+#include "../support/library.hpp"
 
 #include <string>
 

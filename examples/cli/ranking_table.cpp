@@ -1,8 +1,7 @@
 #include "ranking_table.hpp"
 
+#include "../support/library.hpp"
 #include "formats.hpp"
-
-#include <catrsm/core/error.hpp>
 
 #include <iomanip>
 #include <sstream>
@@ -32,7 +31,7 @@ std::string as_text(const Planning& planning, const Ranking& ranking) {
   for (const Plan& plan : ranking.plans) {
     const Costs& costs = plan.predicted;
     row(&plan == &ranking.plans.front() ? "choice" : "runner-up", name(plan.algorithm),
-        detail::text(plan.cube.rows, 'x', plan.cube.inner, 'x', plan.cube.layers), plan.block, plan.panel,
+        driver::text(plan.cube.rows, 'x', plan.cube.inner, 'x', plan.cube.layers), plan.block, plan.panel,
         std::llround(costs.messages), rounded(costs.words), rounded(costs.flops), rounded(costs.seconds),
         mebibytes(costs.workspace));
   }

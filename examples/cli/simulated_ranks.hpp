@@ -1,12 +1,11 @@
 #pragma once
 
+#include "../support/library.hpp"
 // Running one rank's part, which is given the world, and a function that runs a region and
 // returns its Expense.
 
 #include "call.hpp"
 #include "stopwatch.hpp"
-
-#include <catrsm/comm/simulate.hpp>
 
 #include <utility>
 

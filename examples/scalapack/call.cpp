@@ -1,6 +1,6 @@
 #include "call.hpp"
-#include <catrsm/plan/limit.hpp>
 
+#include "../support/library.hpp"
 #include "host.hpp"
 #include "settings.hpp"
 
@@ -11,7 +11,7 @@
 namespace catrsm::drop_in {
 namespace {
 
-using detail::text;
+using driver::text;
 
 constexpr const char* disabled = "CATRSM_DISABLE is set";
 constexpr const char* replicated = "an operand is replicated";
@@ -61,7 +61,7 @@ void Call::run_erased(Options options, const std::function<Report(const Options&
       const Report report = work(options);
       if (logs) log(text(described(report), ", ", (MPI_Wtime() - start) * 1e3, " ms"));
       return;
-    } catch (const detail::NoPlanFits& refusal) {
+    } catch (const driver::NoPlanFits& refusal) {
       // Every rank has found this before it touched anything, and the caller has no way to hear of it.
       static bool warned = false;
       if (speaks && !std::exchange(warned, true)) {

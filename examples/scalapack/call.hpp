@@ -1,8 +1,7 @@
 #pragma once
 
+#include "../support/library.hpp"
 #include "contexts.hpp"
-
-#include <catrsm/driver/report.hpp>
 
 #include <functional>
 #include <optional>
@@ -46,16 +45,16 @@ class Call {
 
   Context& context() const { return context_of(operands_.front().context, place_); }
 
-  /// Calls `work` with the team's options. One rank logs it, which is the first unless `is_holder` says.
-  void run(const Team& team, const auto& work, std::optional<bool> is_holder = {}) const {
-    run_erased(team.options, std::cref(work),
-               is_holder.value_or(is_first_rank()));  // A reference needs no allocation.
+  bool is_first_rank() const { return place_.my_row == 0 && place_.my_col == 0; }
+
+  /// Calls `work` with these options. One rank `speaks`: it logs the call.
+  void run(const Options& options, bool speaks, const auto& work) const {
+    run_erased(options, std::cref(work), speaks);  // A reference needs no allocation.
   }
 
  private:
   void run_erased(Options options, const std::function<Report(const Options&)>& work, bool speaks) const;
   const char* find_refusal() const;
-  bool is_first_rank() const { return place_.my_row == 0 && place_.my_col == 0; }
   void log(const std::string& outcome) const;
 
   const char* symbol_;

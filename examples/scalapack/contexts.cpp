@@ -42,24 +42,23 @@ class Contexts {
 }  // namespace
 
 Context::Context(MPI_Comm comm, const detail::BlacsPlace& place)
-    : comm_(comm),
-      placement_({place.rows, place.cols, 1}, place.my_row * place.cols + place.my_col,
-                 [&](int row, int col, int) { return row * place.cols + col; }) {}
+    : comm_(comm), grid_(grid_at(place, true)), agreeing_grid_(grid_at(place, false)) {}
 
-const Team& Context::everyone() {
-  if (everyone_) return *everyone_;
-  const Mpi ranks{comm_};
-  Options options = ranks.rank() == 0 ? options_from_environment() : Options{};
-  Butterfly{}.broadcast(ranks, Group(ranks), 0, std::as_writable_bytes(std::span(&options, 1)));
-  if (alone_) alone_->options = options;
-  return everyone_.emplace(Team{{ranks, RowMajor{placement_.rows(), placement_.cols()}}, options});
+Grid<BlacsRanks> Context::grid_at(const detail::BlacsPlace& place, bool trusts_arguments) const {
+  const RowMajor ranks{place.rows, place.cols};
+  return {
+      BlacsRanks{{trusts_arguments}, &mpi_, ranks.rank(place.my_row, place.my_col), place.rows * place.cols},
+      ranks};
 }
 
-const Team& Context::alone() {
-  if (alone_) return *alone_;
-  return alone_.emplace(
-      Team{Grid{Mpi{MPI_COMM_SELF}}, everyone_ ? everyone_->options : options_from_environment()});
+void Context::connect() {
+  if (mpi_) return;
+  const Mpi& ranks = mpi_.emplace(comm_);
+  if (ranks.rank() == 0) shared_options_ = options_from_environment();
+  Butterfly{}.broadcast(ranks, Group(ranks), 0, std::as_writable_bytes(std::span(&shared_options_, 1)));
 }
+
+Options Context::options() const { return mpi_ ? shared_options_ : options_from_environment(); }
 
 Context& context_of(int context, const detail::BlacsPlace& place) {
   // Never destroyed, since a program may end MPI from a destructor of its own.

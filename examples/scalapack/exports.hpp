@@ -12,7 +12,7 @@
   extern "C" [[gnu::visibility("default"), gnu::alias(#symbol)]] void catrsm_##symbol parameters noexcept;
 
 #define CATRSM_EXPORT_TRIANGULAR(symbol, action, T)                                                        \
-  CATRSM_EXPORT(symbol, apply_triangle<catrsm::detail::Action::action>,                                    \
+  CATRSM_EXPORT(symbol, apply_triangle<catrsm::drop_in::Action::action>,                                   \
                 (const char* side, const char* uplo, const char* trans, const char* diag, const int* m,    \
                  const int* n, const T* alpha, const T* a, const int* ia, const int* ja, const int* desca, \
                  T* b, const int* ib, const int* jb, const int* descb),                                    \

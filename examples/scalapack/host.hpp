@@ -1,11 +1,11 @@
 #pragma once
 
+#include "../support/library.hpp"
+
 // The program that the library finds itself in. Its ScaLAPACK and BLAS are looked up on first use, so
 // that loading the library starts nothing and changes no other symbol.
 
 #include <catrsm/interop/scalapack.hpp>
-#include <catrsm/kernels/kernels.hpp>
-#include <catrsm/kernels/warm_up.hpp>
 
 #include <array>
 #include <complex>
@@ -29,9 +29,9 @@ const detail::Blacs& blacs();
 
 /// The Fortran gemm of the program's own BLAS.
 struct HostKernels {
-  template <detail::BlasScalar T>
+  template <driver::BlasScalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
-    detail::warm_up<T, gemm<T>>();
+    driver::warm_up<T, gemm<T>>();
     gemm(alpha, op_a, a, op_b, b, c);
   }
 

@@ -1,5 +1,7 @@
+// ScaLAPACK's arguments, turned into the library's.
 #pragma once
 
+#include "../support/library.hpp"
 // ScaLAPACK's arguments, turned into the library's. The entry points are bypassed, because their grid-wide
 // agreement would ruin small calls and stall ScaLAPACK's pipelines.
 
@@ -7,13 +9,9 @@
 #include "host.hpp"
 #include "settings.hpp"
 
-#include <catrsm/driver/arguments.hpp>
-#include <catrsm/driver/invert.hpp>
-#include <catrsm/driver/multiply.hpp>
-#include <catrsm/driver/solve.hpp>
-
 #include <array>
 #include <exception>
+#include <utility>
 
 namespace catrsm::drop_in {
 
@@ -33,38 +31,39 @@ void hand_on(const Call& call, const char* symbol, Arguments... arguments) {
 }
 
 template <class T>
-detail::Distributed<T> entries_of(const Context& context, const Operand& a, const T* data) {
-  return detail::scalapack_entries(context.placement(), a, const_cast<T*>(data));
+using View = MatrixView<T, Grid<BlacsRanks>>;
+
+template <class T>
+View<T> view_of(const Grid<BlacsRanks>& grid, const Operand& a, T* data, const int* descriptor) {
+  return scalapack_view(grid, a.rows, a.cols, data, a.row + 1, a.col + 1, descriptor);
+}
+
+/// Of a view, or of a triangle.
+template <class Input>
+Input with_op(const Letter& trans, Input a) {
+  if (trans == 'N') return a;
+  return trans == 'T' ? transpose(std::as_const(a)) : adjoint(std::as_const(a));
 }
 
 template <class T>
-detail::Distributed<T> with_op(const Letter& trans, const detail::Distributed<T>& a) {
-  if (trans == 'N') return a;
-  return trans == 'T' ? a.transposed() : a.adjoint();
+Triangle<View<T>> triangle_of(View<T> a, const Letter& uplo, const Letter& diag) {
+  return {std::move(a), uplo == 'L' ? Half::lower : Half::upper,
+          diag == 'U' ? Diagonal::unit : Diagonal::stored};
 }
 
-inline detail::Shape shape_of(const Letter& uplo, const Letter& diag) {
-  return {uplo == 'L' ? detail::Shape::lower : detail::Shape::upper, diag == 'U'};
+/// A program may make a call that needs no other rank on just some of its ranks, so such a call does not
+/// connect.
+template <class T>
+void run(const Call& call, Context& context, driver::Reach reach, const View<T>& output, const auto& work) {
+  if (reach == driver::Reach::grid) context.connect();
+  const bool holds_output = output.local_rows() > 0 && output.local_cols() > 0;
+  call.run(context.options(), reach == driver::Reach::one_rank ? holds_output : call.is_first_rank(), work);
 }
 
-/// Calls `routine(grid, options, operands)`. If it only scales its last operand, or one rank holds them all,
-/// each rank sees to its own pieces: a program may make such a call on some of its ranks.
-template <class T, std::size_t Count>
-void run(const Call& call, Context& context, const T& alpha, detail::Operands<T, Count> operands,
-         const auto& routine) {
-  const bool only_scales = alpha == T(0) || std::ranges::any_of(operands, &detail::Distributed<T>::empty);
-  const bool on_one_rank = !only_scales && detail::are_on_one_rank(operands);
-  const Team& team = only_scales || on_one_rank ? context.alone() : context.everyone();
-  if (only_scales || on_one_rank) {
-    for (auto& a : operands) a = detail::own_piece(a, detail::Access::state(team.grid).placement);
-  }
-  call.run(
-      team, [&](const Options& options) { return routine(team.grid, options, operands); },
-      on_one_rank ? std::optional(!operands.back().empty()) : std::nullopt);
-}
+enum class Action { solve, multiply };
 
 /// p?trsm and p?trmm.
-template <detail::Action action, class T>
+template <Action action, class T>
 void apply_triangle(const char* symbol, const char* side, const char* uplo, const char* trans,
                     const char* diag, const int* m, const int* n, const T* alpha, const T* a, const int* ia,
                     const int* ja, const int* desca, T* b, const int* ib, const int* jb, const int* descb) {
@@ -79,21 +78,17 @@ void apply_triangle(const char* symbol, const char* side, const char* uplo, cons
       return hand_on(call, symbol, side, uplo, trans, diag, m, n, alpha, a, ia, ja, desca, b, ib, jb, descb);
     }
     Context& context = call.context();
-    auto triangle =
-        with_op(letters[2], entries_of(context, operands[0], a).shaped(shape_of(letters[1], letters[3])));
-    auto other = entries_of(context, operands[1], b);
-    if (!left) {
-      triangle = triangle.transposed();
-      other = other.transposed();
-    }
-    run<T, 2>(call, context, *alpha, {std::move(triangle), std::move(other)},
-              [&](const Grid<Mpi>& grid, const Options& options, const auto& both) {
-                if constexpr (action == detail::Action::solve) {
-                  return detail::run_trsm(grid, HostKernels{}, options, *alpha, both);
-                } else {
-                  return detail::run_trmm(grid, HostKernels{}, options, *alpha, both);
-                }
-              });
+    const auto op_a = with_op(
+        letters[2], triangle_of(view_of(context.grid(), operands[0], a, desca), letters[1], letters[3]));
+    const View<T> x = view_of(context.grid(), operands[1], b, descb);
+    run(call, context, driver::reach_of(*alpha, op_a.matrix, x), x, [&](const Options& options) {
+      const HostKernels kernels;
+      if constexpr (action == Action::solve) {
+        return left ? trsm(*alpha, op_a, x, options, kernels) : trsm(*alpha, x, op_a, options, kernels);
+      } else {
+        return left ? trmm(*alpha, op_a, x, options, kernels) : trmm(*alpha, x, op_a, options, kernels);
+      }
+    });
   });
 }
 
@@ -115,12 +110,11 @@ void multiply(const char* symbol, const char* transa, const char* transb, const 
                      c, ic, jc, descc);
     }
     Context& context = call.context();
-    run<T, 3>(call, context, *alpha,
-              {with_op(letters[0], entries_of(context, operands[0], a)),
-               with_op(letters[1], entries_of(context, operands[1], b)), entries_of(context, operands[2], c)},
-              [&](const Grid<Mpi>& grid, const Options& options, const auto& all) {
-                return detail::run_gemm(grid, HostKernels{}, options, *alpha, std::optional(*beta), all);
-              });
+    const auto op_a = with_op(letters[0], view_of(context.grid(), operands[0], a, desca));
+    const auto op_b = with_op(letters[1], view_of(context.grid(), operands[1], b, descb));
+    const View<T> sum = view_of(context.grid(), operands[2], c, descc);
+    run(call, context, driver::reach_of(*alpha, op_a, op_b, sum), sum,
+        [&](const Options& options) { return gemm(*alpha, op_a, op_b, *beta, sum, options, HostKernels{}); });
   });
 }
 
@@ -139,24 +133,23 @@ void invert(const char* symbol, const char* uplo, const char* diag, const int* n
     if (is_disabled() || !call.is_on_a_grid()) return leave_it();
 
     Context& context = call.context();
-    const Team& team = context.everyone();
-    const Mpi& ranks = team.grid.communicator();
-    detail::Distributed<T> triangle;
-    if (!call.is_refused())
-      triangle = entries_of(context, operands[0], a).shaped(shape_of(letters[0], letters[1]));
-    const Index hash =
-        detail::Hash{}
-            .add(letters[0].value(), letters[1].value(), *ia, *ja, detail::fingerprint(triangle.distribution))
-            .value();
-    const auto [refused, minus_zero, highest, minus_lowest] = detail::maximum(
-        ranks, Group(ranks),
-        std::array<Index, 4>{call.is_refused(), -detail::first_zero(triangle), hash, -hash}, symbol);
-    if (refused != 0 || highest != -minus_lowest) return leave_it();
-
-    *info = -minus_zero < *n ? static_cast<int>(1 - minus_zero) : 0;
-    call.run(team, [&](const Options& options) {
-      return *info == 0 ? detail::run_trtri<T>(team.grid, HostKernels{}, options, {triangle}) : Report{};
-    });
+    context.connect();
+    // A block outside the matrix is a fault, of which every rank hears.
+    const View<T> x = view_of(context.agreeing_grid(), operands[0], a, desca);
+    const auto triangle = triangle_of(call.is_refused() ? x.block(-1, -1, 0, 0) : x, letters[0], letters[1]);
+    try {
+      call.run(context.options(), call.is_first_rank(), [&](const Options& options) {
+        try {
+          *info = 0;
+          return trtri(triangle, options, HostKernels{});
+        } catch (const SingularMatrix& singular) {
+          *info = static_cast<int>(singular.index() + 1);
+          return Report{};
+        }
+      });
+    } catch (const InvalidArgument&) {
+      leave_it();
+    }
   });
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
-// The environment variables: see docs/scalapack.md.
+#include "../support/library.hpp"
 
-#include <catrsm/algorithms/options.hpp>
+// The environment variables: see docs/scalapack.md.
 
 namespace catrsm::drop_in {
 

@@ -1,33 +1,66 @@
 #pragma once
 
-#include <catrsm/driver/arguments.hpp>
-#include <catrsm/driver/multiply.hpp>
+#include <catrsm/driver/call.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/matrix/matrix_view.hpp>
+#include <catrsm/plan/plans.hpp>
 
 #include <optional>
 
 namespace catrsm {
 namespace detail {
 
-template <class T, class A, class B, class C, class K>
-Report gemm(const T& alpha, const A& a, const B& b, const std::optional<T>& beta, const C& c,
-            const Options& options, const K& kernels) {
-  Agreement agreement("gemm");
-  check_operand(agreement, "C", c);
-  check_input(agreement, "A", a, "C", c);
-  check_input(agreement, "B", b, "C", c);
-  agreement.require(a.rows() == c.rows() && a.cols() == b.rows() && b.cols() == c.cols(), "A is ", a.rows(),
-                    " x ", a.cols(), " and B is ", b.rows(), " x ", b.cols(), ", but C is ", c.rows(), " x ",
-                    c.cols());
-  check_options(agreement, options, c);
-  agreement.expect_alike(cancels_the_call(alpha));
-  if (!settle(agreement, c.grid(), a.grid(), b.grid())) return {};
-  const Report report = run_gemm(c.grid(), kernels, options, alpha, beta,
-                                 {Access::entries(a), Access::entries(b), Access::entries(c)});
-  return with_agreement(report, c.grid(), options);
-}
+template <class T>
+struct Gemm : Routine {
+  static constexpr const char* name = "gemm";
+  const T& alpha;
+  const T* beta;  ///< null if C is overwritten, whatever the scalar
+
+  bool cancelled() const { return cancels_the_call(alpha); }
+  void scale(const Local<T>& c) const { beta ? detail::scale(c, *beta) : detail::fill(c, T(0)); }
+
+  void check(Agreement& agreement, const Operands<T, 3>& operands) const {
+    const auto& [a, b, c] = operands;
+    agreement.require(a.rows() == c.rows() && a.cols() == b.rows() && b.cols() == c.cols(), "A is ", a.rows(),
+                      " x ", a.cols(), " and B is ", b.rows(), " x ", b.cols(), ", but C is ", c.rows(),
+                      " x ", c.cols());
+  }
+
+  /// Looking up a plan would take as long as a small product does.
+  std::optional<Report> short_cut(const auto& kernels, const Options& options,
+                                  const Operands<T, 3>& operands) const {
+    const auto& [a, b, c] = operands;
+    const Estimate cost = multiply_add_cost(CostModel::of<T>(options.machine), c.rows(), a.cols(), c.cols());
+    if (options.cube || options.block != 0 || !is_too_short_to_share(cost.seconds, options)) return {};
+    scale(c.local);
+    multiply_add(kernels, alpha, a.local, b.local, c.local);
+    return Report{ProductPlan{{}, a.cols(), c.cols(), cost}.summary()};
+  }
+
+  auto plan(const CostModel& model, const Options& options, const Operands<T, 3>& operands) const {
+    const auto& [a, b, c] = operands;
+    return plans_for_product(model, {a.distribution, operand_beside(a, b), operand_beside(a, c)}, options);
+  }
+
+  Report run(const auto& engine, const ProductPlans& plans, const Options& /*options*/,
+             const Operands<T, 3>& operands) const {
+    const auto& [a, b, c] = operands;
+    scale(c.local);
+    if (plans.transposed) {
+      multiply_3d(engine, plans.product, alpha, b.transposed(), a.transposed(), c.transposed());
+    } else {
+      multiply_3d(engine, plans.product, alpha, a, b, c);
+    }
+    return {plans.product.summary()};
+  }
+
+  Report operator()(const auto& a, const auto& b, auto& c, const Options& options,
+                    const auto& kernels) const {
+    return call(*this, options, kernels, Argument("A", a.view()), Argument("B", b.view()),
+                Argument("C", c.view()));
+  }
+};
 
 }  // namespace detail
 
@@ -40,7 +73,7 @@ template <DistributedMatrix A, DistributedMatrix B, WritableMatrix C,
   requires MatrixLike<A, C> && MatrixLike<B, C>
 Report gemm(const detail::ValueOf<C>& alpha, const A& a, const B& b, const detail::ValueOf<C>& beta, C&& c,
             const Options& options = {}, const K& kernels = {}) {
-  return detail::gemm(alpha, a.view(), b.view(), std::optional(beta), c.view(), options, kernels);
+  return detail::Gemm<detail::ValueOf<C>>{{}, alpha, &beta}(a, b, c, options, kernels);
 }
 
 /// C := A·B, whatever C held, and otherwise as above.
@@ -48,7 +81,7 @@ template <DistributedMatrix A, DistributedMatrix B, WritableMatrix C,
           Kernels<detail::ValueOf<C>> K = EigenKernels>
   requires MatrixLike<A, C> && MatrixLike<B, C>
 Report gemm(const A& a, const B& b, C&& c, const Options& options = {}, const K& kernels = {}) {
-  return detail::gemm(detail::ValueOf<C>(1), a.view(), b.view(), {}, c.view(), options, kernels);
+  return detail::Gemm<detail::ValueOf<C>>{{}, detail::ValueOf<C>(1), nullptr}(a, b, c, options, kernels);
 }
 
 }  // namespace catrsm

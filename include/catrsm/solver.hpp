@@ -1,8 +1,9 @@
 #pragma once
 
 #include <catrsm/driver/arguments.hpp>
+#include <catrsm/driver/guard.hpp>
 #include <catrsm/driver/report.hpp>
-#include <catrsm/driver/solve.hpp>
+#include <catrsm/driver/triangle_and_b.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/matrix/triangle.hpp>
 
@@ -12,6 +13,87 @@
 #include <utility>
 
 namespace catrsm {
+namespace detail {
+
+/// What copies of a Solver share.
+template <class T, class G>
+struct Prepared {
+  Triangle<MatrixView<const T, G>> a;
+  Index serial = 0;
+  Report report{};
+  SolvePlan plan{};
+  Amount limit = 0;
+  std::optional<IterativeTrsm<T>> iterative{};
+  std::optional<SubstitutionTrsm<T>> substitution{};
+
+  Argument<T, G> argument() const { return {"A", a.matrix, shape_of(a)}; }
+};
+
+template <class T, class G>
+struct Prepare : Routine {
+  static constexpr const char* name = "Solver";
+  static constexpr bool may_narrow = false;
+  Index width;
+  Prepared<T, G>& made;
+
+  void check(Agreement& agreement, const Operands<T, 1>& operands) const {
+    check_square(agreement, operands[0]);
+    agreement.require(width >= 0, "the width is ", width, ", but cannot be negative");
+    agreement.expect_alike(width);
+    check_diagonal(agreement, operands[0]);
+  }
+
+  auto plan(const CostModel& model, const Options& options, const Operands<T, 1>& operands) const {
+    const Partition& a = operands[0].distribution;
+    const Operand expected{{a.rows, Axis(std::max<Index>(width, 1), a.cols.parts(), a.cols.block())}};
+    return plans_for_trsm(model, {a, expected, inverses_for<T>(options), true}, options);
+  }
+
+  Report run(const auto& engine, const TrsmPlans& plans, const Options& options,
+             const Operands<T, 1>& operands) const {
+    const Distributed<T> a = copy_on(engine.net, operands[0], operands[0].distribution);
+    made.a.matrix = Access::make<MatrixView<const T, G>>(made.a.matrix.grid(), a, "");
+    made.limit = plans.fit.limit;
+    made.iterative = try_inverting(engine, plans, options, a, made.report);
+    made.plan = made.iterative ? plans.first : plans.fallback.value_or(plans.first);
+    if (!made.iterative) made.substitution.emplace(engine.net, made.plan, a);
+    made.report.plan = made.plan.summary();
+    return made.report;
+  }
+};
+
+template <class T, class G>
+struct SolvePrepared : TriangleRoutine<T> {
+  static constexpr const char* name = "solve";
+  static constexpr bool may_narrow = false;
+  const Prepared<T, G>& prepared;
+
+  void check(Agreement& agreement, const Operands<T, 2>& operands) const {
+    TriangleRoutine<T>::check(agreement, operands);
+    agreement.expect_alike(prepared.serial);
+  }
+
+  auto plan(const CostModel& model, const Options& options, const Operands<T, 2>& operands) const {
+    const auto& [a, b] = operands;
+    const Amount limit =
+        workspace_limit(options, model.bytes(entries(a.distribution) + entries(b.distribution)));
+    return plans_for_prepared(model, {a.distribution, operand_beside(a, b), inverses_for<T>(options), true},
+                              prepared.plan, std::max(prepared.limit, limit));
+  }
+
+  Report run(const auto& engine, const TrsmPlans& plans, const Options& /*options*/,
+             const Operands<T, 2>& operands) const {
+    const auto& [a, b] = operands;
+    Report report{plans.first.summary(), prepared.report.verdict, prepared.report.growth};
+    this->scale(b.local);
+    if (prepared.substitution) prepared.substitution->solve(engine, plans.first, b);
+    if (prepared.iterative)
+      solve_the_rest(engine, plans, a, b, prepared.iterative->solve(engine, plans.first, b), report);
+    return report;
+  }
+};
+
+}  // namespace detail
 
 /// A triangle that has been replicated once, with its blocks inverted if the plan says so, for many solves.
 /// It keeps its own copy, so the original may change or go. Copies of a Solver share that, and it counts as
@@ -27,22 +109,17 @@ class Solver {
   /// Collective over the grid. Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank.
   template <MatrixLike<MatrixView<T, G>> View>
   Solver(const Triangle<View>& a, Index width, const Options& options = {}, K kernels = {})
-      : grid_(a.matrix.grid()), kernels_(std::move(kernels)), options_(options), size_(a.matrix.rows()) {
-    detail::Agreement agreement("Solver");
-    detail::check_operand(agreement, "A", a.matrix);
-    detail::check_square(agreement, a);
-    detail::check_options(agreement, options, a.matrix);
-    agreement.require(width >= 0, "the width is ", width, ", but cannot be negative");
-    agreement.expect_alike(width);
-    detail::check_diagonal(agreement, a);
-    if (!detail::settle(agreement, grid_)) return;
-    serial_ = detail::new_serial(
-        grid_.communicator(), Group(detail::Access::state(grid_).sorted_ranks, grid_.communicator().rank()));
-    if (size_ > 0) prepare(detail::entries_of(a), std::max<Index>(width, 1));
+      : kernels_(std::move(kernels)), options_(options) {
+    auto prepared = std::make_shared<Prepared>(Prepared{{a.matrix.view(), a.half, a.diagonal}});
+    detail::call(Prepare{{}, width, *prepared}, options, kernels_, prepared->argument());
+    const G& grid = prepared->a.matrix.grid();
+    if (grid.my_row() >= 0)
+      prepared->serial = detail::new_serial(grid.communicator(), detail::Access::state(grid).sorted_ranks);
+    prepared_ = std::move(prepared);
   }
 
   /// The plan, and the guard's verdict on the inverses.
-  const Report& report() const { return report_; }
+  const Report& report() const { return prepared_->report; }
 
   /// B := α·A⁻¹·B. None of A moves, unless the verdict comes back as Verdict::out_of_range.
   ///
@@ -51,13 +128,8 @@ class Solver {
   template <WritableMatrix M>
     requires MatrixLike<M, MatrixView<T, G>>
   Report solve(const T& alpha, M&& b) const {
-    detail::Agreement agreement("solve");
-    detail::check_operand(agreement, "B", b.view());
-    detail::check_same_grid(agreement, "A", grid_, "B", b.grid());
-    agreement.require(b.rows() == size_, "A is ", size_, " x ", size_, ", but B has ", b.rows(), " rows");
-    agreement.expect_alike(serial_, detail::cancels_the_call(alpha));
-    if (!detail::settle(agreement, grid_, b.grid())) return {};
-    return detail::with_agreement(run(alpha, detail::Access::entries(b.view())), grid_, options_);
+    return detail::call(Solve{{{}, alpha}, *prepared_}, options_, kernels_, prepared_->argument(),
+                        detail::Argument("B", b.view()));
   }
 
   /// B := A⁻¹·B, and otherwise as above.
@@ -68,63 +140,12 @@ class Solver {
   }
 
  private:
-  struct Prepared {
-    detail::Distributed<T> a;
-    detail::SolvePlan plan;
-    detail::Amount limit;
-    std::optional<detail::IterativeTrsm<T>> iterative{};
-    std::optional<detail::SubstitutionTrsm<T>> substitution{};
-  };
+  using Prepared = detail::Prepared<T, G>;
+  using Prepare = detail::Prepare<T, G>;
+  using Solve = detail::SolvePrepared<T, G>;
 
-  detail::CostModel model() const { return detail::CostModel::of<T>(options_.machine); }
-
-  detail::SolveProblem problem(const detail::Distributed<T>& a, const detail::Operand& b) const {
-    return {a.distribution, b, detail::inverses_for<T>(options_), true};
-  }
-
-  void prepare(const detail::Distributed<T>& a, Index width) {
-    const detail::Distribution& where = a.distribution;
-    const detail::Operand expected{{where.rows, detail::Axis(width, where.cols.parts(), where.cols.block())}};
-    const auto plans = detail::plans_for_trsm(model(), problem(a, expected), options_);
-    const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare(), a.shape);
-    Prepared made{
-        detail::copy_on(engine.net, a, where), plans->first,
-        detail::workspace_limit(options_, piece_bytes(model(), where) + piece_bytes(model(), expected))};
-    const bool inverts = made.plan.algorithm == Algorithm::iterative;
-    report_.verdict = detail::verdict_unseen<T>(options_, inverts);
-    if (inverts) made.iterative = detail::try_inverting(engine, *plans, made.a, report_);
-    if (!made.iterative) {
-      made.plan = plans->fallback.value_or(made.plan);
-      made.substitution.emplace(engine.net, made.plan, made.a);
-    }
-    report_.plan = made.plan.summary();
-    prepared_ = std::make_shared<const Prepared>(std::move(made));
-  }
-
-  Report run(const T& alpha, const detail::Distributed<T>& b) const {
-    if (b.empty() || detail::cancels_the_call(alpha)) {
-      detail::scale(b.local, alpha);
-      return {};
-    }
-    const auto& [a, prepared_plan, limit, iterative, substitution] = *prepared_;
-    const detail::Amount share = piece_bytes(model(), a.distribution) + piece_bytes(model(), b.distribution);
-    const auto plans =
-        detail::plans_for_prepared(model(), problem(a, detail::operand_beside(a, b)), prepared_plan,
-                                   std::max(limit, detail::workspace_limit(options_, share)));
-    const auto engine = detail::engine_of(grid_, kernels_, plans->fit.spare(), a.shape);
-    Report report{plans->first.summary(), report_.verdict, report_.growth};
-    detail::scale(b.local, alpha);
-    if (substitution) substitution->solve(engine, plans->first, b);
-    if (iterative) detail::fall_back(engine, *plans, a, b, iterative->solve(engine, plans->first, b), report);
-    return report;
-  }
-
-  G grid_;
   K kernels_;
   Options options_;
-  Index size_;
-  Index serial_ = 0;
-  Report report_;
   std::shared_ptr<const Prepared> prepared_;
 };
 

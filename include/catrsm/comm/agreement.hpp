@@ -38,6 +38,7 @@ class Agreement {
   }
 
   bool sound() const { return fault_.empty(); }
+  const std::string& fault() const { return fault_; }
 
   template <class Comm>
   void settle(const Comm& comm, const Group& group) const {

@@ -12,6 +12,7 @@
 #include <cstddef>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace catrsm::detail {
 
@@ -32,10 +33,11 @@ std::array<Value, Count> maximum(const Comm& comm, const Group& group, std::arra
 
 inline std::atomic<Index> last_serial = 0;
 
-/// A number that is the same on every member, and that none of them has had before.
+/// A number that is the same on all these ranks, and that none of them has had before.
 template <class Comm>
-Index new_serial(const Comm& comm, const Group& group) {
-  const Index agreed = maximum(comm, group, std::array{++last_serial}, "a serial number")[0];
+Index new_serial(const Comm& comm, const std::vector<int>& ranks) {
+  const Index agreed =
+      maximum(comm, Group(ranks, comm.rank()), std::array{++last_serial}, "a serial number")[0];
   for (Index last = last_serial; last < agreed && !last_serial.compare_exchange_weak(last, agreed);) continue;
   return agreed;
 }

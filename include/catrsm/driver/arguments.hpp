@@ -2,13 +2,9 @@
 
 #include <catrsm/algorithms/options.hpp>
 #include <catrsm/comm/agreement.hpp>
-#include <catrsm/driver/report.hpp>
-#include <catrsm/matrix/checks.hpp>
-#include <catrsm/matrix/triangle.hpp>
+#include <catrsm/movement/distributed.hpp>
 
-// What the entry points check before they plan.
-
-#include <algorithm>
+// Checks that several routines have in common.
 
 namespace catrsm::detail {
 
@@ -30,52 +26,18 @@ inline void check_options(Agreement& agreement, const Options& options, int rank
   }
 }
 
-template <class View>
-void check_options(Agreement& agreement, const Options& options, const View& on) {
-  check_options(agreement, options, on.grid().rows() * on.grid().cols());
-}
-
-template <class View>
-void check_square(Agreement& agreement, const Triangle<View>& a) {
-  agreement.expect_alike(a.half, a.diagonal);
-  agreement.require(a.matrix.rows() == a.matrix.cols(), "A is ", a.matrix.rows(), " x ", a.matrix.cols(),
+template <class T>
+void check_square(Agreement& agreement, const Distributed<T>& a) {
+  agreement.require(a.rows() == a.cols(), "A is ", a.rows(), " x ", a.cols(),
                     ", but a triangle must be square");
 }
 
-/// Which side of B the triangle was on, before both were transposed to bring it to the left.
-enum class Side { left, right };
-
-template <class ViewA, class ViewB>
-void check_triangle_and_b(Agreement& agreement, Side side, const Triangle<ViewA>& a, const ViewB& b) {
-  check_operand(agreement, "B", b);
-  check_input(agreement, "A", a.matrix, "B", b);
-  check_square(agreement, a);
-  agreement.require(a.matrix.cols() == b.rows(), "A is ", a.matrix.rows(), " x ", a.matrix.cols(),
-                    ", but B has ", b.rows(), side == Side::left ? " rows" : " columns");
-}
-
-/// The first zero that this rank holds on the diagonal, or the size if it holds none.
 template <class T>
-Index first_zero(const Distributed<T>& a) {
-  Index first = a.rows();
-  if (a.shape.unit) return first;
+void check_diagonal(Agreement& agreement, const Distributed<T>& a) {
+  if (!agreement.sound() || a.shape.unit) return;
   for_each_on_diagonal(a, [&](Index i, Index row, Index col) {
-    if (a.local(row, col) == T(0)) first = std::min(first, i);
+    if (a.local(row, col) == T(0)) agreement.found_zero_at(i);
   });
-  return first;
-}
-
-template <class View>
-void check_diagonal(Agreement& agreement, const Triangle<View>& a) {
-  if (!agreement.sound()) return;
-  if (const Index zero = first_zero(entries_of(a)); zero < a.matrix.rows()) agreement.found_zero_at(zero);
-}
-
-/// The report of a call, with the agreement that came before it among the predicted costs.
-template <class G>
-Report with_agreement(Report report, const G& grid, const Options& options) {
-  if (report.plan.block > 0) add_agreement(report.plan.predicted, grid.rows() * grid.cols(), options.machine);
-  return report;
 }
 
 }  // namespace catrsm::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <catrsm/movement/alignment.hpp>
 #include <catrsm/movement/distributed.hpp>
 
 // Small matrices, and the panels of a factorization, lie on one line of their grid or on one rank.
@@ -10,11 +11,11 @@
 
 namespace catrsm::detail {
 
-/// Matrices on one grid, or on its transpose, none of them empty.
+/// A call's matrices, with its output last. They are on one grid, or on its transpose.
 template <class T, std::size_t Count>
 using Operands = std::array<Distributed<T>, Count>;
 
-/// Whether one rank holds every entry of them all.
+/// Whether one rank holds every entry of them all. None is empty, here or below.
 template <class T, std::size_t Count>
 bool are_on_one_rank(const Operands<T, Count>& operands) {
   const int holder = operands.front().distribution.sole_holder();
@@ -25,7 +26,9 @@ bool are_on_one_rank(const Operands<T, Count>& operands) {
 
 /// This rank's piece, as a whole matrix on a grid of this rank alone.
 template <class T>
-Distributed<T> own_piece(const Distributed<T>& a, const Placement& alone) {
+Distributed<T> own_piece(const Distributed<T>& a) {
+  const int me = a.placement().my_rank();
+  const Placement alone({1, 1, 1}, me, [me](int, int, int) { return me; });
   return {{{Axis::whole(a.local.rows), Axis::whole(a.local.cols)}, alone}, a.local, a.shape, a.storage};
 }
 
@@ -58,6 +61,25 @@ std::optional<Operands<T, Count>> narrowed_to_holders(const Operands<T, Count>& 
     if (!part.has_me()) narrowed[i].local = narrowed[i].local.block({}, {});
   }
   return narrowed;
+}
+
+/// A matrix as the planner sees it, next to A.
+template <class T>
+Operand operand_beside(const Distributed<T>& a, const Distributed<T>& other) {
+  return {other.distribution, other.placement() != a.placement()};
+}
+
+/// Which ranks a call needs.
+enum class Reach {
+  each_alone,  ///< it only scales its output
+  one_rank,    ///< which holds all its operands
+  grid
+};
+
+template <class T, std::size_t Count>
+Reach reach_of(bool cancelled, const Operands<T, Count>& operands) {
+  if (cancelled || std::ranges::any_of(operands, &Distributed<T>::empty)) return Reach::each_alone;
+  return are_on_one_rank(operands) ? Reach::one_rank : Reach::grid;
 }
 
 }  // namespace catrsm::detail

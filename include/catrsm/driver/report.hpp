@@ -3,6 +3,8 @@
 #include <catrsm/algorithms/guard.hpp>
 #include <catrsm/algorithms/options.hpp>
 
+#include <array>
+
 namespace catrsm {
 
 /// What a call ran, and why. It is the same on every rank of the grid.
@@ -15,44 +17,28 @@ struct Report {
   double growth = 0;
 };
 
-/// The enumerator's own name.
-inline const char* name(Verdict verdict) {
-  switch (verdict) {
-    case Verdict::turned_off:
-      return "turned_off";
-    case Verdict::accepted:
-      return "accepted";
-    case Verdict::refined:
-      return "refined";
-    case Verdict::rejected:
-      return "rejected";
-    case Verdict::out_of_range:
-      return "out_of_range";
-    case Verdict::cannot_judge:
-      return "cannot_judge";
-    default:
-      return "not_needed";
-  }
+namespace detail {
+
+/// A verdict's name and reason.
+inline std::array<const char*, 2> words_for(Verdict verdict) {
+  constexpr std::array<std::array<const char*, 2>, 7> words{
+      {{"not_needed", "no inverse that rounds was multiplied by, so there was nothing to guard"},
+       {"turned_off", "the guard is off, so inverses were used unchecked"},
+       {"accepted", "the inverses are well conditioned, and were used as they are"},
+       {"refined", "the inverses are somewhat ill-conditioned, so each block was refined once"},
+       {"rejected", "the inverses are ill-conditioned or badly scaled, so substitution ran instead"},
+       {"out_of_range", "an answer was not finite or was near underflow, so substitution ran instead"},
+       {"cannot_judge",
+        "the scalar has no magnitude or epsilon to judge inverses by, so substitution ran instead"}}};
+  return words[static_cast<std::size_t>(verdict) % words.size()];
 }
 
+}  // namespace detail
+
+/// The enumerator's own name.
+inline const char* name(Verdict verdict) { return detail::words_for(verdict)[0]; }
+
 /// The reason for a verdict, as a sentence for people.
-inline const char* reason(Verdict verdict) {
-  switch (verdict) {
-    case Verdict::turned_off:
-      return "the guard is off, so inverses were used unchecked";
-    case Verdict::accepted:
-      return "the inverses are well conditioned, and were used as they are";
-    case Verdict::refined:
-      return "the inverses are somewhat ill-conditioned, so each block was refined once";
-    case Verdict::rejected:
-      return "the inverses are ill-conditioned or badly scaled, so substitution ran instead";
-    case Verdict::out_of_range:
-      return "an answer was not finite or was near underflow, so substitution ran instead";
-    case Verdict::cannot_judge:
-      return "the scalar has no magnitude or epsilon to judge inverses by, so substitution ran instead";
-    default:
-      return "no inverse that rounds was multiplied by, so there was nothing to guard";
-  }
-}
+inline const char* reason(Verdict verdict) { return detail::words_for(verdict)[1]; }
 
 }  // namespace catrsm

@@ -43,8 +43,8 @@ struct Blacs {
 };
 
 /// The operand must be sound, and not replicated.
-template <class T>
-Distributed<T> scalapack_entries(const Placement& grid, const ScalapackOperand& a, T* data) {
+template <class T, class G>
+Distributed<T> scalapack_entries(const G& grid, const ScalapackOperand& a, T* data) {
   const Index row = a.empty() ? 0 : a.row;
   const Index col = a.empty() ? 0 : a.col;
   Distributed<T> array{
@@ -75,8 +75,7 @@ MatrixView<T, G> scalapack_view(const G& grid, Index m, Index n, T* data, Index 
   const char* fault = a.fault({grid.rows(), grid.cols(), grid.my_row(), grid.my_col()});
   if (!fault && a.replicated()) fault = "a replicated array cannot be viewed";
   if (fault) return detail::faulty_view<T>(grid, fault);
-  auto entries = detail::scalapack_entries(detail::Access::state(grid).placement, a,
-                                           const_cast<std::remove_const_t<T>*>(data));
+  auto entries = detail::scalapack_entries(grid, a, const_cast<std::remove_const_t<T>*>(data));
   if (!data && !entries.local.empty())
     return detail::faulty_view<T>(grid, "the pointer to the entries is null");
   return detail::Access::make<MatrixView<T, G>>(grid, std::move(entries), "");

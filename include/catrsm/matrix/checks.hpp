@@ -4,13 +4,17 @@
 #include <catrsm/comm/network.hpp>
 #include <catrsm/core/access.hpp>
 #include <catrsm/kernels/local.hpp>
+#include <catrsm/matrix/matrix_view.hpp>
 
 // What every collective call checks in the matrices that it is given.
 
 #include <algorithm>
 #include <concepts>
 #include <cstdint>
+#include <functional>
 #include <iterator>
+#include <span>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -41,15 +45,6 @@ bool share_memory(const Local<T>& a, const Local<T>& b) {
   return false;
 }
 
-template <class View>
-void check_operand(Agreement& agreement, const char* name, const View& a) {
-  const auto& entries = Access::entries(a);
-  agreement.require(Access::fault(a).empty(), "in ", name, ", ", Access::fault(a));
-  agreement.expect_alike(entries.distribution.rows.hash(), entries.distribution.cols.hash(),
-                         entries.placement().ranks(), entries.local.row_major, entries.local.conjugated,
-                         bytes_of<typename View::Value>);
-}
-
 template <class G>
 bool same_communicator([[maybe_unused]] const G& a, [[maybe_unused]] const G& b) {
   if constexpr (std::equality_comparable<std::remove_cvref_t<decltype(a.communicator())>>) {
@@ -59,50 +54,57 @@ bool same_communicator([[maybe_unused]] const G& a, [[maybe_unused]] const G& b)
   }
 }
 
-template <class G>
-void check_same_communicator(Agreement& agreement, const char* name, const G& grid, const char* other_name,
-                             const G& other) {
-  agreement.require(same_communicator(grid, other), name, " and ", other_name,
-                    " are on grids of different communicators");
-}
+/// A view that a call was given, under the name that its errors use. The view must outlive it.
+template <class T, class G>
+struct Argument {
+  template <class Element>
+  Argument(const char* called, const MatrixView<Element, G>& view, Shape part = {})
+      : name(called),
+        grid(view.grid()),
+        entries(Access::entries(view)),
+        fault(Access::fault(view)),
+        shape(part) {}
 
-template <class G>
-void check_same_grid(Agreement& agreement, const char* name, const G& grid, const char* other_name,
-                     const G& other) {
-  check_same_communicator(agreement, name, grid, other_name, other);
-  agreement.require(Access::state(grid).placement == Access::state(other).placement, name, " and ",
-                    other_name, " are on different grids");
-}
+  const char* name;
+  const G& grid;
+  const Distributed<T>& entries;
+  const std::string& fault;
+  Shape shape;
 
-template <class In, class Out>
-void check_apart(Agreement& agreement, const char* in_name, const In& in, const char* out_name,
-                 const Out& out) {
-  agreement.require(!share_memory(Access::entries(in).local, Access::entries(out).local), out_name,
-                    " overlaps ", in_name);
-}
+  void check(Agreement& agreement) const {
+    agreement.require(fault.empty(), "in ", name, ", ", fault);
+    agreement.expect_alike(entries.distribution.hash(), entries.placement().ranks(), entries.local.row_major,
+                           entries.local.conjugated, bytes_of<T>, shape.kind, shape.unit);
+  }
 
-/// An input of a computation must be sound, on the output's grid, and clear of it.
-template <class In, class Out>
-void check_input(Agreement& agreement, const char* in_name, const In& in, const char* out_name,
-                 const Out& out) {
-  check_operand(agreement, in_name, in);
-  check_same_grid(agreement, in_name, in.grid(), out_name, out.grid());
-  check_apart(agreement, in_name, in, out_name, out);
-}
+  /// An input must be sound, on the output's communicator, and clear of it. Most calls want them on one grid,
+  /// too.
+  void check_as_input_for(const Argument& output, Agreement& agreement, bool on_its_grid = true) const {
+    check(agreement);
+    agreement.require(same_communicator(grid, output.grid), name, " and ", output.name,
+                      " are on grids of different communicators");
+    agreement.require(!on_its_grid || Access::state(grid).placement == Access::state(output.grid).placement,
+                      name, " and ", output.name, " are on different grids");
+    agreement.require(!share_memory(entries.local, output.entries.local), output.name, " overlaps ", name);
+  }
+};
+
+template <class Element, class G>
+Argument(const char*, const MatrixView<Element, G>&, Shape = {}) -> Argument<std::remove_const_t<Element>, G>;
 
 /// Throws what any rank of these grids found. Returns whether this rank is one of those.
-template <class G, class... Others>
-bool settle(const Agreement& agreement, const G& grid, const Others&... others) {
+template <class G>
+bool settle(const Agreement& agreement, const G& grid, std::span<const G* const> others = {}) {
   std::vector<int> ranks = Access::state(grid).sorted_ranks;
-  [[maybe_unused]] const auto include = [&](const G& other) {
-    if (!same_communicator(grid, other)) return;
-    std::vector<int> both;
-    std::ranges::set_union(ranks, Access::state(other).sorted_ranks, std::back_inserter(both));
-    ranks = std::move(both);
-  };
-  (include(others), ...);
+  for (const G* other : others) {
+    const std::vector<int>& theirs = Access::state(*other).sorted_ranks;
+    if (theirs == ranks || !same_communicator(grid, *other)) continue;
+    for (const int rank : theirs) ranks.push_back(rank);
+    sort_by(ranks, std::identity{});
+    ranks.resize(std::unique(ranks.begin(), ranks.end()) - ranks.begin());
+  }
   const int me = grid.communicator().rank();
-  if (!std::ranges::binary_search(ranks, me)) return false;
+  if (std::ranges::find(ranks, me) == ranks.end()) return false;
   agreement.settle(grid.communicator(), Group(std::move(ranks), me));
   return true;
 }

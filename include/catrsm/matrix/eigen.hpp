@@ -91,7 +91,7 @@ Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
   Eigen::MatrixX<detail::ValueOf<M>> whole;
   whole.resize(a.rows() == 1 && a.cols() != 1 ? 1 : 0, a.cols() == 1 ? 1 : 0);
   detail::Agreement agreement("gather");
-  detail::check_operand(agreement, "the matrix", a.view());
+  detail::Argument("the matrix", a.view()).check(agreement);
   try {
     if (detail::is_root(a.grid())) whole.resize(a.rows(), a.cols());
   } catch (const std::bad_alloc&) {

@@ -17,6 +17,14 @@
 #include <vector>
 
 namespace catrsm {
+namespace detail {
+
+inline void check_grid(int rows, int cols, int ranks) {
+  if (rows < 1 || cols < 1 || rows > ranks / cols)
+    throw InvalidArgument(text("a ", rows, " x ", cols, " grid cannot be made of ", ranks, " ranks"));
+}
+
+}  // namespace detail
 
 /// Ranks of a communicator, arranged in a rectangle, with the collectives that they are to use. Making one
 /// sends no message, and copies are cheap. On a rank outside the rectangle, calls on its matrices do nothing.
@@ -32,10 +40,7 @@ class Grid {
   Grid(const Comm& comm, const Ranks& ranks, Coll collectives = {}) {
     const int rows = ranks.rows;
     const int cols = ranks.cols;
-    if (rows < 1 || cols < 1 || rows > comm.size() / cols) {
-      throw InvalidArgument(
-          detail::text("a ", rows, " x ", cols, " grid cannot be made of ", comm.size(), " ranks"));
-    }
+    detail::check_grid(rows, cols, comm.size());
     const detail::Placement placement({rows, cols, 1}, comm.rank(),
                                       [&](int row, int col, int) { return ranks.rank(row, col); });
     std::vector<int> sorted = placement.ranks();

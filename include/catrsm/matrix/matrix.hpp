@@ -83,9 +83,8 @@ class Matrix {
     detail::Agreement agreement("Matrix");
     Entries entries;
     try {
-      entries = Entries::allocate(
-          detail::distribution_of(detail::Access::state(grid).placement, rows, cols, layout), false,
-          detail::Use::operand);
+      entries =
+          Entries::allocate(detail::distribution_of(grid, rows, cols, layout), false, detail::Use::operand);
       agreement.expect_alike(entries.distribution.rows.hash(), entries.distribution.cols.hash());
     } catch (const InvalidArgument& fault) {
       if (grid.my_row() < 0) throw;

@@ -107,18 +107,17 @@ using GridOf = typename ViewOf<M>::GridType;
 template <class M>
 using ConstViewOf = MatrixView<const ValueOf<M>, GridOf<M>>;
 
-template <class L>
-Distribution distribution_of(const Placement& grid, Index rows, Index cols, const L& layout) {
+template <class G, class L>
+Distribution distribution_of(const G& grid, Index rows, Index cols, const L& layout) {
   if (rows < 0 || cols < 0) throw InvalidArgument(text("a matrix cannot be ", rows, " x ", cols));
   return {{to_axis(layout.rows(rows, grid.rows()), rows, grid.rows()),
            to_axis(layout.cols(cols, grid.cols()), cols, grid.cols())},
-          grid};
+          Access::state(grid).placement};
 }
 
 template <class T, class G>
 MatrixView<T, G> faulty_view(const G& grid, const char* fault) {
-  const Distributed<std::remove_const_t<T>> nothing{
-      distribution_of(Access::state(grid).placement, 0, 0, Blocked{}), {}};
+  const Distributed<std::remove_const_t<T>> nothing{distribution_of(grid, 0, 0, Blocked{}), {}};
   return Access::make<MatrixView<T, G>>(grid, nothing, fault);
 }
 
@@ -142,8 +141,7 @@ MatrixView<T, G> view(const G& grid, Index rows, Index cols, T* data, Index lead
                       const L& layout) {
   using Value = std::remove_const_t<T>;
   try {
-    const auto distribution =
-        detail::distribution_of(detail::Access::state(grid).placement, rows, cols, layout);
+    const auto distribution = detail::distribution_of(grid, rows, cols, layout);
     const detail::Local<Value> local{const_cast<Value*>(data), distribution.local_rows(),
                                      distribution.local_cols(), leading_dimension};
     if (!local.empty() && leading_dimension < local.rows) {

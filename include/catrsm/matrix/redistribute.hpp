@@ -5,6 +5,8 @@
 #include <catrsm/matrix/matrix_view.hpp>
 #include <catrsm/movement/move.hpp>
 
+#include <array>
+
 namespace catrsm {
 
 /// Copies `from` into `to`, which has its size, in any layout and on any grid of the same communicator.
@@ -12,19 +14,19 @@ namespace catrsm {
 template <DistributedMatrix From, WritableMatrix To>
   requires MatrixLike<From, To>
 void redistribute(const From& from, To&& to) {
-  const auto& source = from.view();
-  const auto& target = to.view();
+  const auto& from_view = from.view();
+  const auto& to_view = to.view();
+  const detail::Argument source("the source", from_view);
+  const detail::Argument target("the target", to_view);
   detail::Agreement agreement("redistribute");
-  detail::check_operand(agreement, "the source", source);
-  detail::check_operand(agreement, "the target", target);
-  detail::check_same_communicator(agreement, "the source", source.grid(), "the target", target.grid());
-  detail::check_apart(agreement, "the source", source, "the target", target);
-  agreement.require(source.rows() == target.rows() && source.cols() == target.cols(), "the source is ",
-                    source.rows(), " x ", source.cols(), ", but the target is ", target.rows(), " x ",
-                    target.cols());
-  if (!detail::settle(agreement, target.grid(), source.grid())) return;
-  detail::move(detail::network_of(target.grid(), detail::least_default_workspace),
-               detail::Access::entries(source), detail::Access::entries(target));
+  target.check(agreement);
+  source.check_as_input_for(target, agreement, false);
+  agreement.require(from_view.rows() == to_view.rows() && from_view.cols() == to_view.cols(),
+                    "the source is ", from_view.rows(), " x ", from_view.cols(), ", but the target is ",
+                    to_view.rows(), " x ", to_view.cols());
+  if (detail::settle(agreement, target.grid, {std::array{&source.grid}}))
+    detail::move(detail::network_of(target.grid, detail::least_default_workspace), source.entries,
+                 target.entries);
 }
 
 }  // namespace catrsm

@@ -59,9 +59,8 @@ Triangle<detail::ConstViewOf<View>> adjoint(const Triangle<View>& a) {
 namespace detail {
 
 template <class View>
-auto entries_of(const Triangle<View>& a) {
-  return Access::entries(a.matrix).shaped(
-      {a.half == Half::lower ? Shape::lower : Shape::upper, a.diagonal == Diagonal::unit});
+Shape shape_of(const Triangle<View>& a) {
+  return {a.half == Half::lower ? Shape::lower : Shape::upper, a.diagonal == Diagonal::unit};
 }
 
 }  // namespace detail

@@ -25,6 +25,11 @@ struct InversionPlan {
   std::vector<InversionLevel> levels;  ///< from the top; below the last, every rank inverts the whole block
   Index base = 0;                      ///< the rows of that block
   Estimate cost;
+
+  Plan summary(Index size) const {
+    return {Algorithm::recursive, levels.empty() ? Cube{} : levels.front().by_second.layout.cube, base, size,
+            cost.costs()};
+  }
 };
 
 /// A := A⁻¹, on the ranks that hold A.

@@ -26,6 +26,9 @@ struct ColumnsPlan {
   SolvePlan solve{};
   Estimate cost{};
 
+  Plan summary() const {
+    return {Algorithm::substitution, solve.layout.cube, solve.block, width, cost.costs()};
+  }
   Index width_for(Index size) const { return std::min(width, std::max(base, ceil_div(size, fewest_panels))); }
 };
 

@@ -1,0 +1,9 @@
+// The library, and the few things beyond its public interface that catrsm's own programs may use.
+#pragma once
+
+#include <catrsm/catrsm.hpp>
+#include <catrsm/driver/for_programs.hpp>
+
+namespace catrsm {
+namespace driver = detail::for_programs;
+}

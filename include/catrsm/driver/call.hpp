@@ -1,0 +1,129 @@
+// The one way through a call: agree, plan, run, report.
+#pragma once
+
+#include <catrsm/algorithms/engine.hpp>
+#include <catrsm/driver/arguments.hpp>
+#include <catrsm/driver/operands.hpp>
+#include <catrsm/driver/report.hpp>
+#include <catrsm/matrix/checks.hpp>
+
+#include <array>
+#include <optional>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// What a routine has unless it says otherwise. It adds a `name`, and three members that are given the
+/// operands:
+///
+///     check(agreement, operands)                 what is not the same for every routine
+///     plan(model, options, operands)             plans with `seconds()` and a `fit`
+///     run(engine, plans, options, operands)      its steps, which return a Report
+struct Routine {
+  /// Whether it may run on just the part of the grid that holds its operands.
+  static constexpr bool may_narrow = true;
+
+  /// Whether α leaves it nothing but to scale its output.
+  bool cancelled() const { return false; }
+  /// All that it does then, or if an operand is empty.
+  void scale(const auto& /*output*/) const {}
+  /// A way to do without a plan.
+  std::optional<Report> short_cut(const auto& /*kernels*/, const Options& /*options*/,
+                                  const auto& /*operands*/) const {
+    return {};
+  }
+};
+
+/// The base of a communicator whose user may answer for the arguments, as the PBLAS's do. Calls then make no
+/// agreement, and one that needs no other rank waits for none.
+struct MayTrust {
+  bool trusts_arguments;
+};
+
+template <class Comm>
+bool trusts_arguments([[maybe_unused]] const Comm& comm) {
+  if constexpr (std::is_base_of_v<MayTrust, Comm>) return comm.trusts_arguments;
+  return false;
+}
+
+/// Spreading work out takes a message there and one back.
+inline bool is_too_short_to_share(Amount seconds, const Options& options) {
+  return seconds <= 2 * Amount::of(options.machine.per_message);
+}
+
+/// For the whole grid or for the part of it that holds the operands, whichever is faster. They are left as
+/// the plans want them.
+template <class R, class T, std::size_t Count>
+auto plan_near_or_wide(const R& routine, const Options& options, Operands<T, Count>& operands) {
+  const CostModel model = CostModel::of<T>(options.machine);
+  auto near = options.cube || !R::may_narrow ? std::nullopt : narrowed_to_holders(operands);
+  auto plans = routine.plan(model, options, near ? *near : operands);
+  if (!near) return plans;
+  if (!plans->fit.holds() || !is_too_short_to_share(plans->seconds(), options)) {
+    auto wide = routine.plan(model, options, operands);
+    if (wide->fit.holds() && (!plans->fit.holds() || wide->seconds() < plans->seconds())) return wide;
+  }
+  operands = std::move(*near);
+  return plans;
+}
+
+/// Plans and runs a call whose arguments are known to be sound.
+template <class R, class G, class Kernels, class T, std::size_t Count>
+Report carry_out(const R& routine, const G& grid, const Options& options, const Kernels& kernels,
+                 Operands<T, Count>& operands) {
+  const Reach reach = reach_of(routine.cancelled(), operands);
+  if (reach == Reach::each_alone) {
+    routine.scale(operands.back().local);
+    return {};
+  }
+  if (reach == Reach::one_rank) {
+    if (const auto report = routine.short_cut(kernels, options, operands)) return *report;
+  }
+  std::vector<int> alone;
+  if (reach == Reach::one_rank && trusts_arguments(grid.communicator())) {
+    if (operands.back().local.empty()) return {};
+    alone.push_back(grid.communicator().rank());
+    for (Distributed<T>& a : operands) a = own_piece(a);
+  }
+  const auto plans = plan_near_or_wide(routine, options, operands);
+  const auto net = network_of(grid, plans->fit.spare());
+  const Order order = operands.front().shape.kind == Shape::upper ? Order::backwards : Order::forwards;
+  const Engine<std::remove_const_t<decltype(net)>, Kernels> engine{
+      net, {kernels, order}, alone.empty() ? Access::state(grid).sorted_ranks : alone};
+  return routine.run(engine, *plans, options, operands);
+}
+
+/// Agrees on the arguments, and then carries the call out. The last argument is the output.
+template <class R, class Kernels, class T, class G, class... Others>
+Report call(const R& routine, const Options& options, const Kernels& kernels, const Argument<T, G>& first,
+            const Others&... others) {
+  const std::array arguments{&first, &others...};
+  const Argument<T, G>& output = *arguments.back();
+  Operands<T, 1 + sizeof...(Others)> operands{first.entries.shaped(first.shape),
+                                              others.entries.shaped(others.shape)...};
+  const int ranks = output.grid.rows() * output.grid.cols();
+  const bool agrees = !trusts_arguments(output.grid.communicator());
+
+  if (agrees) {
+    Agreement agreement(R::name);
+    output.check(agreement);
+    for (std::size_t i = 0; i + 1 < arguments.size(); ++i)
+      arguments[i]->check_as_input_for(output, agreement);
+    routine.check(agreement, operands);
+    check_options(agreement, options, ranks);
+    agreement.expect_alike(routine.cancelled());
+    if (!settle(agreement, output.grid, {std::array{&first.grid, &others.grid...}})) return {};
+  }
+  for (const auto* argument : arguments) {
+    if (!argument->fault.empty() && (argument == &output || !routine.cancelled()))
+      throw InvalidArgument(argument->fault);
+  }
+
+  Report report = carry_out(routine, output.grid, options, kernels, operands);
+  if (agrees && report.plan.block > 0) add_agreement(report.plan.predicted, ranks, options.machine);
+  return report;
+}
+
+}  // namespace catrsm::detail

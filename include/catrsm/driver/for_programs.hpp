@@ -1,0 +1,84 @@
+// All that catrsm's own programs use beyond the public interface.
+#pragma once
+
+#include <catrsm/core/physical_memory.hpp>
+#include <catrsm/driver/call.hpp>
+#include <catrsm/driver/operands.hpp>
+#include <catrsm/kernels/warm_up.hpp>
+#include <catrsm/matrix/matrix.hpp>
+#include <catrsm/plan/plans.hpp>
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <vector>
+
+namespace catrsm::detail::for_programs {
+
+using detail::BlasScalar, detail::MayTrust, detail::NoPlanFits, detail::physical_memory, detail::Reach,
+    detail::text, detail::warm_up;
+
+/// Which ranks a call with this α and these views needs.
+template <class T, class... Views>
+Reach reach_of(const T& alpha, const Views&... views) {
+  return detail::reach_of(cancels_the_call(alpha), std::array{Access::entries(views)...});
+}
+
+struct Ranking {
+  RowMajor grid;
+  std::vector<Plan> plans;  ///< the choice, and then the runners-up that fit
+  Index operand_bytes;      ///< on the fullest rank
+  Index workspace_limit;
+};
+
+/// A solve in doubles, as far as the planner sees it. What is left out is as Grid and Matrix would choose it.
+struct Sketch {
+  Index n;
+  Index k;
+  int ranks;
+  std::optional<RowMajor> grid;
+  std::optional<Index> layout_block;
+  bool prepared;
+};
+
+/// The best `count` plans, on ranks that need not exist. Throws what the call would.
+inline Ranking rank_plans(const Sketch& solve, const Options& options, int count) {
+  const RowMajor grid = solve.grid.value_or(RowMajor{squarest(solve.ranks).rows, squarest(solve.ranks).cols});
+  check_grid(grid.rows, grid.cols, solve.ranks);
+  Agreement agreement("plan");
+  check_options(agreement, options, grid.rows * grid.cols);
+  if (!agreement.sound()) throw InvalidArgument(agreement.fault());
+  const auto partition = [&](Index cols) {
+    const auto in = [&](const auto& layout) {
+      return Partition{layout.rows(solve.n, grid.rows), layout.cols(cols, grid.cols)};
+    };
+    return solve.layout_block ? in(BlockCyclic{*solve.layout_block})
+                              : in(DefaultLayout{std::max(grid.rows, grid.cols)});
+  };
+  auto model = CostModel::of<double>(options.machine);
+  const SolveProblem problem{
+      partition(solve.n), {partition(solve.k)}, inverses_for<double>(options), solve.prepared};
+  const auto chosen = plans_for_trsm(model, problem, options);
+  model.spare_bytes = chosen->fit.spare();
+
+  Ranking ranking{
+      grid, {}, model.bytes(entries(problem.a) + entries(problem.b)).whole(), chosen->fit.limit.whole()};
+  const auto list = [&](const SolvePlan& found) {
+    Plan plan = found.summary();
+    add_agreement(plan.predicted, grid.rows * grid.cols, options.machine);
+    const auto alike = [&](const Plan& other) {
+      return other.algorithm == plan.algorithm && other.cube == plan.cube && other.block == plan.block;
+    };
+    if (std::ranges::none_of(ranking.plans, alike) && std::ssize(ranking.plans) < count &&
+        plan.predicted.workspace <= ranking.workspace_limit)
+      ranking.plans.push_back(plan);
+  };
+  list(chosen->first);
+  constexpr std::size_t variants = 4;  // that differ only in their layouts, or in when A moves
+  for (const SolvePlan& plan :
+       SolveSearch(model, problem, options, chosen->fit.limit, variants * count).ranking())
+    list(plan);
+  return ranking;
+}
+
+}  // namespace catrsm::detail::for_programs

@@ -1,0 +1,84 @@
+// What trsm and trmm have in common: a triangle A, and a matrix B on either side of it.
+#pragma once
+
+#include <catrsm/driver/call.hpp>
+#include <catrsm/matrix/triangle.hpp>
+
+#include <type_traits>
+
+namespace catrsm::detail {
+
+template <class X>
+concept AnyTriangle = requires(X& x) { x.half, x.matrix.view(); };
+
+/// Whatever might be passed for a matrix, such as one of Eigen's.
+template <class X>
+concept MatrixOrTriangle = AnyTriangle<X> || requires(X& x) { x.rows(), x.cols(); };
+
+template <class A>
+using MatrixOf = decltype(std::remove_cvref_t<A>::matrix);
+
+template <class A, class B>
+concept TriangleAndB = AnyTriangle<A> && WritableMatrix<B> && MatrixLike<MatrixOf<A>, B>;
+
+/// The likeliest mistakes, each explained in a line and not in a page of candidates.
+template <class X, class Y>
+struct Mistake {
+  using A = std::conditional_t<AnyTriangle<Y>, Y, X>;
+  using B = std::conditional_t<AnyTriangle<Y>, X, Y>;
+  static constexpr bool has_triangle = AnyTriangle<A>;
+  static constexpr bool b_is_distributed = !has_triangle || DistributedMatrix<B>;
+  static constexpr bool b_is_writable = !has_triangle || !b_is_distributed || WritableMatrix<B>;
+  static constexpr bool types_agree = !(has_triangle && b_is_distributed && b_is_writable);
+
+  static_assert(has_triangle, "say which triangle of A is meant: pass lower(A) or upper(A)");
+  static_assert(b_is_distributed, "B must be a Matrix or a MatrixView: see scatter, generate and view");
+  static_assert(b_is_writable, "B is overwritten, so it cannot be const");
+  static_assert(types_agree, "A and B must have the same scalar and the same type of grid");
+
+  static Report report() { return {}; }
+};
+
+template <class X, class Otherwise>
+struct ScalarIn : std::type_identity<Otherwise> {};
+template <DistributedMatrix X, class Otherwise>
+struct ScalarIn<X, Otherwise> : std::type_identity<ValueOf<X>> {};
+
+/// The scalar of a call, even of a mistaken one.
+template <class X, class Y>
+using ScalarOf = typename ScalarIn<X, typename ScalarIn<Y, double>::type>::type;
+
+/// A routine that overwrites B with α·f(A)·B.
+template <class T>
+struct TriangleRoutine : Routine {
+  const T& alpha;
+  bool from_the_right = false;  ///< before both were transposed, to bring A to the left
+
+  bool cancelled() const { return cancels_the_call(alpha); }
+  void scale(const Local<T>& b) const { detail::scale(b, alpha); }
+
+  void check(Agreement& agreement, const Operands<T, 2>& operands) const {
+    const auto& [a, b] = operands;
+    check_square(agreement, a);
+    agreement.require(a.cols() == b.rows(), "A is ", a.rows(), " x ", a.cols(), ", but B has ", b.rows(),
+                      from_the_right ? " columns" : " rows");
+  }
+};
+
+/// Calls such a routine, with the triangle on either side of B.
+template <template <class> class R, class T, class X, class Y, class Kernels>
+Report call_on_either_side(const T& alpha, X& x, Y& y, const Options& options, const Kernels& kernels) {
+  const auto on_the_left = [&](const auto& a, const auto& b, bool from_the_right) {
+    return call(R<T>{{{}, alpha, from_the_right}}, options, kernels,
+                Argument("A", a.matrix.view(), shape_of(a)), Argument("B", b));
+  };
+  if constexpr (TriangleAndB<X, Y>) {
+    return on_the_left(x, y.view(), false);
+  } else if constexpr (TriangleAndB<Y, X>) {
+    return on_the_left(catrsm::transpose(std::as_const(y)), catrsm::transpose(x), true);
+  } else {
+    return Mistake<X, Y>::report();
+  }
+}
+
+}  // namespace catrsm::detail
