@@ -79,7 +79,7 @@ Distributed<Magnitude<T>> weighted_sums(const Net& net, const Distributed<T>& a,
   const auto by_row = replicate(net, weights, along_rows(a.distribution));
   const auto terms = weights.zeros_on(along_rows(a.distribution.transposed()));
   if constexpr (!is_dry<T>) {
-    if (!a.local.empty()) add_weighted_sums(a, by_row.local.data, terms.local.data);
+    if (!a.local.empty()) add_weighted_sums(a, by_row.local.stored.data, terms.local.stored.data);
   }
   const Partition shares{a.distribution.cols.dealt_to(a.placement().sides().ranks()), Axis::whole(1)};
   const auto sums = weights.zeros_on(terms.distribution.scattered(shares));
@@ -97,7 +97,7 @@ double growth_of(const Net& net, const Distributed<T>& a, const Distributed<T>& 
   const auto after = weighted_sums(net, a, weighted_sums(net, inverse, before));
   double growth = 1;
   if constexpr (!is_dry<T>) {
-    for (Index i = 0; i < before.local.rows; ++i) {
+    for (Index i = 0; i < before.local.rows(); ++i) {
       const double weight = before.local(i, 0);
       const double ratio = after.local(i, 0) / weight;
       const bool safe = weight >= least_safe<T>() && weight <= 1 / least_safe<T>() && !std::isnan(ratio);
@@ -164,11 +164,11 @@ bool is_in_range([[maybe_unused]] const Local<T>& x) {
   if constexpr (!is_dry<T>) {
     if (!is_finite(x)) return false;
     const double least = least_safe<T>();
-    for (Index j = 0; j < x.cols; ++j) {
+    for (Index j = 0; j < x.cols(); ++j) {
       bool zero = true;
       Index i = 0;
-      for (; i < x.rows && magnitude(x(i, j)) < least; ++i) zero = zero && x(i, j) == T(0);
-      if (i == x.rows && !zero) return false;
+      for (; i < x.rows() && magnitude(x(i, j)) < least; ++i) zero = zero && x(i, j) == T(0);
+      if (i == x.rows() && !zero) return false;
     }
   }
   return true;

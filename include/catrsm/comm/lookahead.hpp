@@ -71,7 +71,7 @@ class Lookahead {
     done_ = end;
   }
 
-  std::vector<Job> jobs_;
+  List<Job> jobs_;
   Index done_ = 0;
   std::vector<Index> waits_;  ///< since the first job was put off
   Index least_wait_ = 0;

@@ -35,7 +35,7 @@ inline Costs run_ranks(int ranks, const std::function<void(Simulated)>& program,
   }
   MemoryBudget budget(options.memory_limit > 0 ? options.memory_limit : physical_memory() / 4 * 3);
   Switchboard switchboard(ranks, std::max(1, static_cast<int>(std::thread::hardware_concurrency())));
-  std::vector<Clock> clocks(ranks);
+  List<Clock> clocks(ranks);
   std::vector<Index> peaks(ranks);
 
   const auto run_rank = [&](int rank) {
@@ -52,10 +52,11 @@ inline Costs run_ranks(int ranks, const std::function<void(Simulated)>& program,
     switchboard.finish(rank);
   };
 
-  std::vector<std::thread> threads;
+  List<std::thread> threads;
   threads.reserve(ranks);
   try {
-    for (int rank = 0; rank < ranks; ++rank) threads.emplace_back(run_rank, rank);
+    for (int rank = 0; rank < ranks; ++rank)
+      threads.push_back(std::thread([&run_rank, rank] { run_rank(rank); }));
     switchboard.open();
   } catch (const std::exception& error) {
     switchboard.fail(std::make_exception_ptr(OutOfMemory(

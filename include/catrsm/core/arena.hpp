@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/core/index.hpp>
+#include <catrsm/core/list.hpp>
 #include <catrsm/core/memory.hpp>
 
 #include <algorithm>
@@ -8,7 +9,6 @@
 #include <memory>
 #include <mutex>
 #include <new>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -48,7 +48,7 @@ class Arena {
     } catch (const std::bad_alloc&) {
       return nullptr;  // A process with a tight address space may still have room for the piece itself.
     }
-    taken_.insert(next, {begin, begin + size});
+    taken_.insert(next - taken_.begin(), {begin, begin + size});
     return base_ + begin;
   }
 
@@ -60,7 +60,7 @@ class Arena {
  private:
   std::mutex mutex_;
   std::byte* base_ = nullptr;
-  std::vector<Range> taken_;  ///< in order
+  List<Range> taken_;  ///< in order
 };
 
 }  // namespace catrsm::detail

@@ -2,10 +2,10 @@
 
 #include <catrsm/core/index.hpp>
 
-#include <locale>
 #include <sstream>
 #include <stdexcept>
 #include <string>
+#include <type_traits>
 
 namespace catrsm {
 
@@ -56,12 +56,32 @@ class FileError : public Error {
 
 namespace detail {
 
+/// Anything that can be printed, by reference, so that one function serves every message.
+class Printable {
+ public:
+  Printable(const char* part)
+      : part_(part), print_([](std::ostream& out, const void* at) { out << static_cast<const char*>(at); }) {}
+  template <class Part>
+    requires(!std::is_array_v<Part>)
+  Printable(const Part& part)
+      : part_(&part),
+        print_([](std::ostream& out, const void* at) { out << *static_cast<const Part*>(at); }) {}
+
+  static std::string joined(std::initializer_list<Printable> parts) {
+    std::ostringstream out;
+    out.imbue(std::locale::classic());
+    for (const Printable& part : parts) part.print_(out, part.part_);
+    return out.str();
+  }
+
+ private:
+  const void* part_;
+  void (*print_)(std::ostream&, const void*);
+};
+
 template <class... Parts>
-[[gnu::cold, gnu::noinline]] std::string text(const Parts&... parts) {
-  std::ostringstream out;
-  out.imbue(std::locale::classic());
-  (out << ... << parts);
-  return out.str();
+std::string text(const Parts&... parts) {
+  return Printable::joined({parts...});
 }
 
 }  // namespace detail

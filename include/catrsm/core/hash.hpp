@@ -5,7 +5,6 @@
 #include <bit>
 #include <concepts>
 #include <cstdint>
-#include <ranges>
 
 namespace catrsm::detail {
 
@@ -24,7 +23,7 @@ class Hash {
  private:
   template <class Value>
   void mix(const Value& value) {
-    if constexpr (std::ranges::range<Value>) {
+    if constexpr (requires { value.begin(); }) {
       for (const auto& each : value) mix(each);
     } else if constexpr (std::same_as<Value, double> || std::same_as<Value, Amount>) {
       mix(std::bit_cast<std::uint64_t>(static_cast<double>(value)));

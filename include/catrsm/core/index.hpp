@@ -1,5 +1,7 @@
 #pragma once
 
+#include <catrsm/core/list.hpp>
+
 #include <algorithm>
 #include <bit>
 #include <cstdint>
@@ -34,8 +36,8 @@ constexpr int ceil_log2(Index n) {
 constexpr int wrap(int a, int n) { return (a % n + n) % n; }
 
 /// [0, size) in steps of `step`; the last may be short.
-inline std::vector<Range> chop(Index size, Index step) {
-  std::vector<Range> ranges;
+inline List<Range> chop(Index size, Index step) {
+  List<Range> ranges;
   ranges.reserve(size > 0 ? ceil_div(size, step) : 0);
   for (Index at = 0; at < size; at = ranges.back().end)
     ranges.push_back({at, at + std::min(step, size - at)});

@@ -7,7 +7,7 @@
 #endif
 
 #include <algorithm>
-#include <fstream>
+#include <cstdio>
 #include <limits>
 
 namespace catrsm::detail {
@@ -20,7 +20,10 @@ inline Index physical_memory() {
     if (const Index pages = sysconf(_SC_PHYS_PAGES); pages > 0) most = pages * sysconf(_SC_PAGESIZE);
 #endif
     for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-      if (Index share = 0; std::ifstream(path) >> share) most = std::min(most, share);
+      std::FILE* const file = std::fopen(path, "r");
+      if (!file) continue;
+      if (long long share = 0; std::fscanf(file, "%lld", &share) == 1) most = std::min<Index>(most, share);
+      std::fclose(file);
     }
     return most;
   }();

@@ -4,21 +4,20 @@
 
 #include <algorithm>
 #include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
 /// Sorts by an integer key, and keeps equals in their order. Each instance of std::sort takes a third of a
 /// second to compile, so one on the keys serves every type.
-template <class Item, class KeyOf>
-void sort_by(std::vector<Item>& items, KeyOf key_of) {
+template <class Items, class KeyOf>
+void sort_by(Items& items, KeyOf key_of) {
   std::size_t sorted = 1;
   while (sorted < items.size() && key_of(items[sorted - 1]) <= key_of(items[sorted])) ++sorted;
   if (sorted >= items.size()) return;
-  std::vector<std::pair<Index, std::size_t>> order(items.size());
+  List<std::pair<Index, std::size_t>> order(items.size());
   for (std::size_t i = 0; i < items.size(); ++i) order[i] = {key_of(items[i]), i};
   std::sort(order.begin(), order.end());  // NOLINT(modernize-use-ranges)
-  const std::vector<Item> before = items;
+  const Items before = items;
   for (std::size_t i = 0; i < items.size(); ++i) items[i] = before[order[i].second];
 }
 

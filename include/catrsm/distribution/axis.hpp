@@ -31,7 +31,7 @@ class Axis {
       : size_(size), block_(block), first_(first), parts_(parts), source_(source) {}
 
   Axis(std::vector<int> owners, int parts) : size_(std::ssize(owners)), parts_(parts) {
-    Table table{std::move(owners), std::vector<std::vector<Index>>(parts), 0};
+    Table table{std::move(owners), List<std::vector<Index>>(parts), 0};
     for (Index i = 0; i < size_; ++i) table.indices[table.owners[i]].push_back(i);
     table.hash = Hash{}.add(table.owners).value();
     table_ = std::make_shared<const Table>(std::move(table));
@@ -149,7 +149,7 @@ class Axis {
  private:
   struct Table {
     std::vector<int> owners;
-    std::vector<std::vector<Index>> indices;
+    List<std::vector<Index>> indices;
     std::int64_t hash;
   };
 

@@ -16,9 +16,9 @@ namespace catrsm::detail {
 
 /// Every coarsening of the grid. Then, for a grid that factors badly or a problem too small for it, cubes
 /// that move A and may leave ranks idle.
-inline std::vector<Cube> cubes_for(Sides grid) {
+inline List<Cube> cubes_for(Sides grid) {
   const int ranks = grid.ranks();
-  std::vector<Cube> cubes;
+  List<Cube> cubes;
   const std::vector<int> widths = divisors(grid.cols);
   for (const int rows : divisors(grid.rows)) {
     for (const int inner : widths) cubes.push_back({rows, inner, ranks / (rows * inner)});
@@ -43,12 +43,12 @@ inline Index fine_block(Index size, int parts) {
 }
 
 /// A's own blocks if it has any, and smaller ones if those are too few to share out well.
-inline std::vector<CubeLayout> layouts_for(const Partition& a, const std::vector<Cube>& cubes) {
+inline List<CubeLayout> layouts_for(const Partition& a, const List<Cube>& cubes) {
   const bool regular = a.rows.regular() && a.cols.regular();
   const auto too_coarse = [](const Axis& axis, int parts) {
     return parts > 1 && axis.block() > 1 && 2 * axis.block() * parts > axis.size();
   };
-  std::vector<CubeLayout> layouts;
+  List<CubeLayout> layouts;
   for (const Cube& cube : cubes) {
     if (regular) layouts.push_back({cube});
     if (!regular || too_coarse(a.rows, cube.rows) || too_coarse(a.cols, cube.inner)) {

@@ -43,10 +43,10 @@ class Links {
         links_[kept++] = {link.from, link.to, link.count, fans_out_[link.from]++, fans_in_[link.to]++};
       }
     }
-    links_.resize(kept);
+    links_.truncate(kept);
   }
 
-  const std::vector<Link>& links() const { return links_; }
+  const List<Link>& links() const { return links_; }
 
   /// Null if the two share nothing.
   const Link* find(int from, int to) const {
@@ -70,7 +70,7 @@ class Links {
     return times <= (a.size() - begin) / period(b) ? Range{begin, begin + times * period(b)} : Range{};
   }
 
-  std::vector<Link> links_;
+  List<Link> links_;
   std::vector<int> fans_out_;
   std::vector<int> fans_in_;
 };

@@ -7,7 +7,6 @@
 // The entries that two pieces of one matrix have in common, found by runs of indices.
 
 #include <algorithm>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -18,7 +17,7 @@ struct Run {
   Index there;
   Index length;
 };
-using Runs = std::vector<Run>;
+using Runs = List<Run>;
 
 /// Calls `visit(other_part, run)` for all that `part` holds, in order.
 template <class Visit>

@@ -29,7 +29,7 @@ template <class T>
 Distributed<T> own_piece(const Distributed<T>& a) {
   const int me = a.placement().my_rank();
   const Placement alone({1, 1, 1}, me, [me](int, int, int) { return me; });
-  return {{{Axis::whole(a.local.rows), Axis::whole(a.local.cols)}, alone}, a.local, a.shape, a.storage};
+  return {{{Axis::whole(a.local.rows()), Axis::whole(a.local.cols())}, alone}, a.local, a.shape, a.storage};
 }
 
 /// The same entries, on the least part of the grid that has them all, unless that is the whole grid.

@@ -49,7 +49,8 @@ Distributed<T> scalapack_entries(const G& grid, const ScalapackOperand& a, T* da
   const Index col = a.empty() ? 0 : a.col;
   Distributed<T> array{
       distribution_of(grid, std::max(a.array_rows, a.rows), std::max(a.array_cols, a.cols), a.layout), {}};
-  array.local = {data, array.distribution.local_rows(), array.distribution.local_cols(), a.leading_dimension};
+  array.local.stored = {data, array.distribution.local_rows(), array.distribution.local_cols(),
+                        a.leading_dimension};
   return array.block({row, row + a.rows}, {col, col + a.cols});
 }
 

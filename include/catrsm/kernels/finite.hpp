@@ -40,8 +40,8 @@ bool can_meet_zeros([[maybe_unused]] const Local<T>& b, [[maybe_unused]] const T
 template <class T>
 bool can_meet_zeros(const Local<T>& a, Shape shape) {
   if (a.row_major) return can_meet_zeros(a.transposed(), shape.transposed());
-  for (Index j = 0; j < a.cols; ++j) {
-    if (!can_meet_zeros(a.block(shape.stored(j, {0, a.rows}), {j, j + 1}), T(1))) return false;
+  for (Index j = 0; j < a.cols(); ++j) {
+    if (!can_meet_zeros(a.block(shape.stored(j, {0, a.rows()}), {j, j + 1}), T(1))) return false;
   }
   return true;
 }

@@ -4,56 +4,58 @@
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/scalar.hpp>
 #include <catrsm/core/short_cuts.hpp>
+#include <catrsm/kernels/kernels.hpp>
 
 #include <algorithm>
 #include <span>
+#include <utility>
 
 namespace catrsm::detail {
 
-/// A view of one rank's entries. Transposing or conjugating it moves nothing.
+/// A Block as a matrix sees it: perhaps transposed, perhaps conjugated. Neither moves anything.
 template <class T>
 struct Local {
-  T* data = nullptr;
-  Index rows = 0;
-  Index cols = 0;
-  Index stride = 1;
-  bool row_major = false;
+  Block<T> stored{nullptr, 0, 0, 1};
+  bool row_major = false;  ///< it is the transpose of what is stored
   bool conjugated = false;
 
   static Local dense(T* data, Index rows, Index cols, bool row_major = false) {
-    return {data, rows, cols, std::max<Index>(1, row_major ? cols : rows), row_major};
+    if (row_major) std::swap(rows, cols);
+    return {{data, rows, cols, std::max<Index>(1, rows)}, row_major};
   }
 
-  bool empty() const { return rows == 0 || cols == 0; }
-  bool is_dense() const { return stride == (row_major ? cols : rows); }
+  Index rows() const { return row_major ? stored.cols : stored.rows; }
+  Index cols() const { return row_major ? stored.rows : stored.cols; }
+  bool empty() const { return stored.rows == 0 || stored.cols == 0; }
+  bool is_dense() const { return stored.leading_dimension == stored.rows; }
   /// The entries, if they are dense.
-  std::span<T> span() const { return {data, static_cast<std::size_t>(rows * cols)}; }
-  Index row_step() const { return row_major ? stride : 1; }
-  Index col_step() const { return row_major ? 1 : stride; }
+  std::span<T> span() const { return {stored.data, static_cast<std::size_t>(stored.rows * stored.cols)}; }
+  Index row_step() const { return row_major ? stored.leading_dimension : 1; }
 
   /// The entry as it is stored.
-  T& operator()(Index i, Index j) const { return data[i * row_step() + j * col_step()]; }
+  T& operator()(Index i, Index j) const {
+    return stored.data[i * row_step() + j * (row_major ? 1 : stored.leading_dimension)];
+  }
   /// The entry as it is seen.
   T value(Index i, Index j) const { return conjugated ? detail::conjugate((*this)(i, j)) : (*this)(i, j); }
 
-  Local transposed() const { return {data, cols, rows, stride, !row_major, conjugated}; }
-  /// The same entries, transposed if need be so that columns are contiguous.
-  Local as_stored() const { return row_major ? transposed() : *this; }
+  Local transposed() const { return {stored, !row_major, conjugated}; }
 
-  Local block(Range row_range, Range col_range) const {
-    Local part{data, row_range.size(), col_range.size(), stride, row_major, conjugated};
+  Local block(Range down, Range across) const {
+    if (row_major) std::swap(down, across);
+    Local part{{stored.data, down.size(), across.size(), stored.leading_dimension}, row_major, conjugated};
     if (!part.empty())
-      part.data = detail::advance(data, row_range.begin * row_step() + col_range.begin * col_step());
+      part.stored.data = detail::advance(stored.data, down.begin + across.begin * stored.leading_dimension);
     return part;
   }
-  Local block_of_rows(Range range) const { return block(range, {0, cols}); }
-  Local block_of_cols(Range range) const { return block({0, rows}, range); }
+  Local block_of_rows(Range range) const { return block(range, {0, cols()}); }
+  Local block_of_cols(Range range) const { return block({0, rows()}, range); }
 };
 
 template <class T, class Visit>
 void for_each_entry([[maybe_unused]] const Local<T>& a, [[maybe_unused]] const Visit& visit) {
   if constexpr (!is_dry<T>) {
-    const Local<T> stored = a.as_stored();
+    const Block<T> stored = a.stored;
     for (Index j = 0; j < stored.cols && stored.rows > 0; ++j)
       std::for_each_n(&stored(0, j), stored.rows, visit);
   }

@@ -32,12 +32,6 @@ struct Ordered {
 };
 
 template <class T>
-Block<const T> stored_block(const Local<T>& a) {
-  const Local<T> stored = a.as_stored();
-  return {stored.data, stored.rows, stored.cols, stored.stride};
-}
-
-template <class T>
 Op op_of(const Local<T>& a) {
   if (!a.row_major) return Op::none;
   return a.conjugated ? Op::adjoint : Op::transpose;
@@ -50,13 +44,15 @@ void call_kernel(const Kernels& kernels, const T& alpha, const Local<T>& a, cons
   if (c.row_major) return call_kernel(kernels, alpha, b.transposed(), a.transposed(), c.transposed());
   const auto lacks_op = [](const Local<T>& factor) { return factor.conjugated && !factor.row_major; };
   if (!lacks_op(a) && !lacks_op(b)) {
-    return kernels.multiply_add(alpha, op_of(a), stored_block(a), op_of(b), stored_block(b),
-                                Block<T>{c.data, c.rows, c.cols, c.stride});
+    const auto read = [](const Block<T>& m) {
+      return Block<const T>{m.data, m.rows, m.cols, m.leading_dimension};
+    };
+    return kernels.multiply_add(alpha, op_of(a), read(a.stored), op_of(b), read(b.stored), c.stored);
   }
   const Local<T>& factor = lacks_op(a) ? a : b;
   std::vector<T> scratch;
-  for (const Range cols : chop(factor.cols, scratch_side)) {
-    for (const Range rows : chop(factor.rows, scratch_side)) {
+  for (const Range cols : chop(factor.cols(), scratch_side)) {
+    for (const Range rows : chop(factor.rows(), scratch_side)) {
       scratch.clear();
       for (Index j = cols.begin; j < cols.end; ++j) {
         for (Index i = rows.begin; i < rows.end; ++i) scratch.push_back(factor.value(i, j));
@@ -75,8 +71,9 @@ void call_kernel(const Kernels& kernels, const T& alpha, const Local<T>& a, cons
 template <class T, class Kernels>
 void multiply_add([[maybe_unused]] const Kernels& kernels, [[maybe_unused]] const T& alpha, const Local<T>& a,
                   [[maybe_unused]] const Local<T>& b, const Local<T>& c) {
-  if (c.empty() || a.cols == 0) return;
-  meter().flops += static_cast<double>(c.rows) * static_cast<double>(c.cols) * static_cast<double>(a.cols);
+  if (c.empty() || a.cols() == 0) return;
+  meter().flops +=
+      static_cast<double>(c.rows()) * static_cast<double>(c.cols()) * static_cast<double>(a.cols());
   if constexpr (!is_dry<T>) call_kernel(kernels, alpha, a, b, c);
 }
 

@@ -15,9 +15,9 @@ namespace catrsm::detail {
 
 template <class T>
 Halves local_halves(const Local<T>& a, Shape shape) {
-  const Index unit = a.rows > small_triangle_rows<T> ? small_triangle_rows<T> : 1;
-  const Index first = round_up(a.rows / 2, unit);
-  return halves(shape, a.rows, shape.kind == Shape::lower ? first : a.rows - first);
+  const Index unit = a.rows() > small_triangle_rows<T> ? small_triangle_rows<T> : 1;
+  const Index first = round_up(a.rows() / 2, unit);
+  return halves(shape, a.rows(), shape.kind == Shape::lower ? first : a.rows() - first);
 }
 
 /// B := A⁻¹·B, by substitution, or A·B.
@@ -26,9 +26,9 @@ void apply_triangle(const Kernels& kernels, const Local<T>& a, Shape shape, cons
   // The low levels do little with each entry of B, so they take it in slabs that stay in cache.
   constexpr Index slab = 256;
   if (b.empty()) return;
-  if (a.rows <= small_triangle_rows<T>) return apply_small_triangle<action>(a, shape, b);
-  if (a.rows <= slab && b.cols > slab) {
-    for (const Range cols : chop(b.cols, slab))
+  if (a.rows() <= small_triangle_rows<T>) return apply_small_triangle<action>(a, shape, b);
+  if (a.rows() <= slab && b.cols() > slab) {
+    for (const Range cols : chop(b.cols(), slab))
       apply_triangle<action>(kernels, a, shape, b.block_of_cols(cols));
     return;
   }
@@ -56,12 +56,12 @@ inline Estimate apply_triangle_cost(const CostModel& model, Amount rows, Amount 
 /// A := A⁻¹. The off-diagonal block is solved for, so A·X − I is as small as substitution leaves it.
 template <class T, class Kernels>
 void invert_locally(const Kernels& kernels, const Local<T>& a, Shape shape) {
-  if (a.rows <= 1) {
+  if (a.rows() <= 1) {
     if (!shape.unit) for_each_entry(a, [](T& entry) { entry = quotient(T(1), entry); });
     return;
   }
   // Lanes make up for the zeros that this works through.
-  if (has_lanes<T> && a.rows <= small_triangle_rows<T> && can_meet_zeros(a, shape))
+  if (has_lanes<T> && a.rows() <= small_triangle_rows<T> && can_meet_zeros(a, shape))
     return invert_small_triangle(a, shape);
   const auto [first, second] = local_halves(a, shape);
   const Local<T> off_diagonal = a.block(second, first);

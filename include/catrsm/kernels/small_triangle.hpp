@@ -60,23 +60,23 @@ template <std::floating_point T>
 void copy_block(const Local<T>& from, const Local<T>& to) {
   if (from.row_major) return copy_block(from.transposed(), to.transposed());
   if (!to.row_major) {
-    for (Index j = 0; j < from.cols; ++j) std::copy_n(&from(0, j), from.rows, &to(0, j));
+    for (Index j = 0; j < from.cols(); ++j) std::copy_n(&from(0, j), from.rows(), &to(0, j));
     return;
   }
   constexpr Index side = 4;
   using Tile = Eigen::Matrix<T, side, side, Eigen::ColMajor>;
   using Placed = Eigen::Map<Tile, Eigen::Unaligned, Eigen::OuterStride<>>;
-  const Index rows = from.rows / side * side;
-  const Index cols = from.cols / side * side;
+  const Index rows = from.rows() / side * side;
+  const Index cols = from.cols() / side * side;
   for (Index j = 0; j < cols; j += side) {
     for (Index i = 0; i < rows; i += side) {
-      Tile tile = Placed(from.data + i + j * from.stride, Eigen::OuterStride<>(from.stride));
+      Tile tile = Placed(&from(i, j), Eigen::OuterStride<>(from.stored.leading_dimension));
       tile.transposeInPlace();
-      Placed(to.data + j + i * to.stride, Eigen::OuterStride<>(to.stride)) = tile;
+      Placed(&to(i, j), Eigen::OuterStride<>(to.stored.leading_dimension)) = tile;
     }
   }
-  for (Index j = rows < from.rows ? 0 : cols; j < from.cols; ++j) {
-    for (Index i = j < cols ? rows : 0; i < from.rows; ++i) to(i, j) = from(i, j);
+  for (Index j = rows < from.rows() ? 0 : cols; j < from.cols(); ++j) {
+    for (Index i = j < cols ? rows : 0; i < from.rows(); ++i) to(i, j) = from(i, j);
   }
 }
 
@@ -85,8 +85,8 @@ template <Action action, class T, class Entry>
 void apply_to_vector(const Local<T>& a, Shape shape, Entry x) {
   using Value = std::remove_reference_t<decltype(x(0))>;
   const bool downwards = (shape.kind == Shape::lower) == (action == Action::solve);
-  for (Index step = 0; step < a.rows; ++step) {
-    const Index i = downwards ? step : a.rows - 1 - step;
+  for (Index step = 0; step < a.rows(); ++step) {
+    const Index i = downwards ? step : a.rows() - 1 - step;
     const Index along = downwards ? 1 : -1;
     Value sum = x(i);
     // The terms are in LAPACK's order, which for an upper triangle mirrors that for a lower one.
@@ -95,7 +95,7 @@ void apply_to_vector(const Local<T>& a, Shape shape, Entry x) {
       if (!shape.unit) sum = quotient(sum, a.value(i, i));
     } else {
       if (!shape.unit) sum = sum * a.value(i, i);
-      for (Index j = i + along; j >= 0 && j < a.rows; j += along) sum = sum + Value(x(j) * a.value(i, j));
+      for (Index j = i + along; j >= 0 && j < a.rows(); j += along) sum = sum + Value(x(j) * a.value(i, j));
     }
     x(i) = sum;
   }
@@ -104,9 +104,9 @@ void apply_to_vector(const Local<T>& a, Shape shape, Entry x) {
 template <Action action, class T>
 void apply_in_lanes(const Local<T>& a, Shape shape, const Local<T>& b) {
   std::array<Lanes<T>, small_triangle_rows<T>> rows;
-  const Local<T> lanes{rows.front().lane.data(), b.rows, b.cols, Lanes<T>::count, true};
+  const Local<T> lanes{{rows.front().lane.data(), b.cols(), b.rows(), Lanes<T>::count}, true};
   // Spare lanes repeat the first column, so that they raise no flag of their own.
-  for (Index i = 0; i < b.rows && b.cols < Lanes<T>::count; ++i) rows[i].lane.fill(b(i, 0));
+  for (Index i = 0; i < b.rows() && b.cols() < Lanes<T>::count; ++i) rows[i].lane.fill(b(i, 0));
   copy_block(b, lanes);
   apply_to_vector<action>(a, shape, [&](Index i) -> Lanes<T>& { return rows[i]; });
   copy_block(lanes, b);
@@ -115,28 +115,28 @@ void apply_in_lanes(const Local<T>& a, Shape shape, const Local<T>& b) {
 /// B := A⁻¹·B or A·B.
 template <Action action, class T>
 void apply_small_triangle(const Local<T>& a, [[maybe_unused]] Shape shape, const Local<T>& b) {
-  meter().flops += 0.5 * static_cast<double>(a.rows * (a.rows + 1)) * static_cast<double>(b.cols);
+  meter().flops += 0.5 * static_cast<double>(a.rows() * (a.rows() + 1)) * static_cast<double>(b.cols());
   if constexpr (!is_dry<T>) {
     Index j = 0;
     if constexpr (has_lanes<T>) {
       constexpr Index fewest_worth_it = 4;
-      for (; b.cols - j >= fewest_worth_it; j += Lanes<T>::count) {
-        apply_in_lanes<action>(a, shape, b.block_of_cols({j, std::min(j + Lanes<T>::count, b.cols)}));
+      for (; b.cols() - j >= fewest_worth_it; j += Lanes<T>::count) {
+        apply_in_lanes<action>(a, shape, b.block_of_cols({j, std::min(j + Lanes<T>::count, b.cols())}));
       }
     }
-    for (; j < b.cols; ++j) apply_to_vector<action>(a, shape, [&](Index i) -> T& { return b(i, j); });
+    for (; j < b.cols(); ++j) apply_to_vector<action>(a, shape, [&](Index i) -> T& { return b(i, j); });
   }
 }
 
 /// A := A⁻¹, by solving for the identity.
 template <class T>
 void invert_small_triangle(const Local<T>& a, Shape shape) {
-  std::vector<T> scratch(is_dry<T> ? 0 : a.rows * a.rows, T(0));
-  const auto x = Local<T>::dense(scratch.data(), a.rows, a.rows, true);
-  for (Index i = 0; !is_dry<T> && i < a.rows; ++i) x(i, i) = T(1);
+  std::vector<T> scratch(is_dry<T> ? 0 : a.rows() * a.rows(), T(0));
+  const auto x = Local<T>::dense(scratch.data(), a.rows(), a.rows(), true);
+  for (Index i = 0; !is_dry<T> && i < a.rows(); ++i) x(i, i) = T(1);
   apply_small_triangle<Action::solve>(a, shape, x);
-  for (Index j = 0; !is_dry<T> && j < a.rows; ++j) {
-    const Range stored = shape.stored(j, {0, a.rows});
+  for (Index j = 0; !is_dry<T> && j < a.rows(); ++j) {
+    const Range stored = shape.stored(j, {0, a.rows()});
     for (Index i = stored.begin; i < stored.end; ++i) a(i, j) = x(i, j);
   }
 }

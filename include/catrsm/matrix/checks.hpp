@@ -25,12 +25,12 @@ namespace catrsm::detail {
 template <class T>
 bool share_memory(const Local<T>& a, const Local<T>& b) {
   if (is_dry<T> || a.empty() || b.empty()) return false;
-  const Local<T> first = a.as_stored();
-  const Local<T> second = b.as_stored();
-  const auto start = [](const Local<T>& m, Index col) {
+  const Block<T>& first = a.stored;
+  const Block<T>& second = b.stored;
+  const auto start = [](const Block<T>& m, Index col) {
     return reinterpret_cast<std::uintptr_t>(&m(0, col));
   };
-  const auto end = [&](const Local<T>& m, Index col) { return start(m, col) + m.rows * sizeof(T); };
+  const auto end = [&](const Block<T>& m, Index col) { return start(m, col) + m.rows * sizeof(T); };
   if (end(first, first.cols - 1) <= start(second, 0) || end(second, second.cols - 1) <= start(first, 0))
     return false;
   for (Index i = 0, j = 0; i < first.cols && j < second.cols;) {

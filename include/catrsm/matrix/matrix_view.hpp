@@ -62,8 +62,8 @@ class MatrixView {
   }
 
   /// The size of this rank's piece.
-  Index local_rows() const { return entries_.local.rows; }
-  Index local_cols() const { return entries_.local.cols; }
+  Index local_rows() const { return entries_.local.rows(); }
+  Index local_cols() const { return entries_.local.cols(); }
   /// An entry of this rank's piece, as it is stored: an adjoint's is not conjugated. No index is checked,
   /// here or below.
   T& local(Index i, Index j) const { return entries_.local(i, j); }
@@ -142,11 +142,11 @@ MatrixView<T, G> view(const G& grid, Index rows, Index cols, T* data, Index lead
   using Value = std::remove_const_t<T>;
   try {
     const auto distribution = detail::distribution_of(grid, rows, cols, layout);
-    const detail::Local<Value> local{const_cast<Value*>(data), distribution.local_rows(),
-                                     distribution.local_cols(), leading_dimension};
-    if (!local.empty() && leading_dimension < local.rows) {
+    const detail::Local<Value> local{
+        {const_cast<Value*>(data), distribution.local_rows(), distribution.local_cols(), leading_dimension}};
+    if (!local.empty() && leading_dimension < local.rows()) {
       throw InvalidArgument(detail::text("the leading dimension is ", leading_dimension,
-                                         ", but the rank holds ", local.rows, " rows"));
+                                         ", but the rank holds ", local.rows(), " rows"));
     }
     if (!local.empty() && !data && !detail::is_dry<T>)
       throw InvalidArgument("the pointer to the entries is null");

@@ -71,9 +71,8 @@ struct Distributed {
 
   /// One of the layers, as a matrix on its holders alone.
   Distributed layer(int layer) const {
-    const Local<T> none{nullptr, 0, 0, 1, local.row_major, local.conjugated};
     return {{distribution, placement().layer(layer)},
-            placement().my_layer() == layer ? local : none,
+            placement().my_layer() == layer ? local : local.block({}, {}),
             shape,
             storage};
   }
@@ -109,7 +108,7 @@ void for_each_on_diagonal(const Distributed<T>& a, Visit visit) {
   const Axis& rows = a.distribution.rows;
   const Axis& cols = a.distribution.cols;
   const int my_col = a.placement().my_col();
-  for (Index row = 0; row < a.local.rows;) {
+  for (Index row = 0; row < a.local.rows();) {
     const Index i = rows.global(a.placement().my_row(), row);
     if (i >= cols.size()) return;
     const Index length = std::min(rows.run_end(i), cols.run_end(i)) - i;

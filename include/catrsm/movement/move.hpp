@@ -1,5 +1,6 @@
 #pragma once
 
+#include <catrsm/comm/butterfly/all_to_all.hpp>
 #include <catrsm/comm/collectives.hpp>
 #include <catrsm/comm/overlap.hpp>
 #include <catrsm/core/buffer.hpp>
@@ -14,12 +15,11 @@
 #include <optional>
 #include <span>
 #include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
 template <class T>
-using Batch = std::vector<Distributed<T>>;
+using Batch = List<Distributed<T>>;
 
 /// Copies between two matrices whose pieces this rank holds, as far as those overlap. Never communicates.
 template <class T>
@@ -36,7 +36,8 @@ void copy_in_common(const Distributed<T>& from, const Distributed<T>& to,
 /// A move between two matrices that lie alike.
 template <class T>
 void move_within_ranks(const Distributed<T>& from, const Distributed<T>& to, Combine combine) {
-  if (from.local.data != to.local.data || from.storage != to.storage) copy_in_common(from, to, combine);
+  if (from.local.stored.data != to.local.stored.data || from.storage != to.storage)
+    copy_in_common(from, to, combine);
 }
 
 /// Moves each source's stored entries to its target, all in one exchange. No target is replicated, unless its
@@ -61,8 +62,13 @@ class Moving {
     if (transfer_) transfer_->finish(net.comm.meanwhile);
     if (group_) {
       const Pattern pattern(moves_, net.comm.size());
-      net.collectives.all_to_all(net.comm_for_collectives(), *group_, std::span<const T>(out_.span()),
-                                 in_.span(), pattern.traffic(*group_, route_));
+      const Traffic traffic = pattern.traffic(*group_, route_);
+      if constexpr (Net::has_butterfly) {
+        all_to_all_by_relay<T>(net.comm, *group_, out_.span(), in_.span(), traffic);
+      } else {
+        net.collectives.all_to_all(net.comm.plain, *group_, std::span<const T>(out_.span()), in_.span(),
+                                   traffic);
+      }
     }
     for (const auto& item : incoming_.items())
       unpack<T>(slice(in_.span(), item.extent).data(), ends_[item.move].from.row_major, item.patch,
@@ -76,16 +82,16 @@ class Moving {
   };
 
   /// Makes the moves that stay within ranks, and returns the others.
-  std::vector<Move> sort_out(const Batch<T>& sources, const Batch<T>& targets) {
-    std::vector<Move> moves;
+  List<Move> sort_out(const Batch<T>& sources, const Batch<T>& targets) {
+    List<Move> moves;
     for (std::size_t i = 0; i < sources.size(); ++i) {
       const Distribution& from = sources[i].distribution;
       if (sources[i].empty()) continue;
       if (sources[i].lies_on(targets[i].distribution)) {
         move_within_ranks(sources[i], targets[i], combine_);
       } else {
-        moves.emplace_back(Distribution{from, from.placement.layer(0)}, targets[i].distribution,
-                           sources[i].shape);
+        moves.push_back(
+            {Distribution{from, from.placement.layer(0)}, targets[i].distribution, sources[i].shape});
         ends_.push_back({sources[i].local, targets[i].local});
       }
     }
@@ -106,8 +112,8 @@ class Moving {
       }
     }
     if (outgoing_.size() == 0 && incoming_.size() == 0) return;
-    std::vector<Send<T>> sends;
-    std::vector<Receive<T>> receives;
+    List<Send<T>> sends;
+    List<Receive<T>> receives;
     for (const auto& message :
          outgoing_.messages(pattern.fan(), all_to_all, net.comm.rank(), net.comm.size()))
       sends.push_back({message.peer, slice(out_.span(), message.extent)});
@@ -118,8 +124,8 @@ class Moving {
   }
 
   Combine combine_;
-  std::vector<Ends> ends_;
-  std::vector<Move> moves_;
+  List<Ends> ends_;
+  List<Move> moves_;
   PackingList outgoing_{moves_, PackingList::outgoing};
   PackingList incoming_{moves_, PackingList::incoming};
   Buffer<T> out_{outgoing_.size()};

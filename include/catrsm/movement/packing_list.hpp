@@ -5,7 +5,6 @@
 #include <catrsm/movement/pattern.hpp>
 
 #include <span>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -28,7 +27,7 @@ class PackingList {
     Range extent;
   };
 
-  PackingList(const std::vector<Move>& moves, Direction direction) : sends_(direction == outgoing) {
+  PackingList(const List<Move>& moves, Direction direction) : sends_(direction == outgoing) {
     for (int index = 0; index < std::ssize(moves); ++index) list(moves[index], index);
     sort_by(items_, [](const Item& item) { return item.peer; });
     for (Item& item : items_) {
@@ -38,14 +37,14 @@ class PackingList {
   }
 
   Index size() const { return size_; }
-  const std::vector<Item>& items() const { return items_; }
+  const List<Item>& items() const { return items_; }
   /// The patches that stay on this rank.
-  const std::vector<Item>& kept() const { return kept_; }
+  const List<Item>& kept() const { return kept_; }
 
   /// One for each peer, in an order in which ranks do not queue for one receiver: a row of a Latin square,
   /// or, if all talk to all, round the ranks from this one.
-  std::vector<Message> messages(int fan, bool all_to_all, int me, int ranks) const {
-    std::vector<Message> all;
+  List<Message> messages(int fan, bool all_to_all, int me, int ranks) const {
+    List<Message> all;
     for (const Item& item : items_) {
       const int order = all_to_all ? wrap(sends_ ? item.peer - me : me - item.peer, ranks) : item.order % fan;
       if (all.empty() || all.back().peer != item.peer) all.push_back({item.peer, order, item.extent});
@@ -57,10 +56,10 @@ class PackingList {
 
  private:
   /// By the part of the other axis that shares them. A patch points to them, and they stay put if this moves.
-  using RunsByPart = std::vector<Runs>;
+  using RunsByPart = List<Runs>;
 
   std::span<const Runs> sort_runs(const Axis& axis, int part, const Axis& other) {
-    RunsByPart& sorted = runs_.emplace_back(other.parts());
+    RunsByPart& sorted = runs_.push_back(RunsByPart(other.parts()));
     for_each_run(axis, part, other,
                  [&](int other_part, const Run& run) { sorted[other_part].push_back(run); });
     return sorted;
@@ -93,9 +92,9 @@ class PackingList {
   }
 
   bool sends_;
-  std::vector<RunsByPart> runs_;
-  std::vector<Item> items_;
-  std::vector<Item> kept_;
+  List<RunsByPart> runs_;
+  List<Item> items_;
+  List<Item> kept_;
   Index size_ = 0;
 };
 

@@ -48,7 +48,7 @@ class Components {
 /// Who talks to whom in a batch of moves, seen from above. Every rank works out the same.
 class Pattern {
  public:
-  Pattern(const std::vector<Move>& moves, int ranks) : moves_(moves), ranks_(ranks) {
+  Pattern(const List<Move>& moves, int ranks) : moves_(moves), ranks_(ranks) {
     if (moves.size() == 1) {
       // No rank holds two pieces, so there is no need to visit them all.
       bound(
@@ -63,7 +63,7 @@ class Pattern {
       int fan = 0;
       Index entries = 0;
     };
-    std::vector<Load> loads(2 * static_cast<std::size_t>(ranks));
+    List<Load> loads(2 * static_cast<std::size_t>(ranks));
     for_each_holder([&](const Holder& holder, int rank, bool sends) {
       const Move& move = moves_[holder.move];
       const Distribution& side = sends ? move.from : move.to;
@@ -108,7 +108,7 @@ class Pattern {
 
   /// What the members of such a group send each other. What a rank keeps is left out.
   Traffic traffic(const Group& group, Route route) const {
-    using Holdings = std::vector<std::vector<Holder>>;
+    using Holdings = List<List<Holder>>;
     const auto sources = std::make_shared<Holdings>(group.size());
     const auto targets = std::make_shared<Holdings>(group.size());
     for_each_holder([&](const Holder& holder, int rank, bool sends) {
@@ -200,7 +200,7 @@ class Pattern {
     return Patch{&row_runs, &col_runs, move.shape}.size();
   }
 
-  const std::vector<Move>& moves_;
+  const List<Move>& moves_;
   int ranks_;
   int fan_ = 0;
   Index most_ = 0;

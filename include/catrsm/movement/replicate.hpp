@@ -14,13 +14,12 @@
 
 #include <algorithm>
 #include <optional>
-#include <vector>
 
 namespace catrsm::detail {
 
 /// Each source on its face, in one move and one allgather. The faces have one placement.
 template <class T, class Net>
-Batch<T> replicate(const Net& net, const Batch<T>& sources, const std::vector<Distribution>& faces) {
+Batch<T> replicate(const Net& net, const Batch<T>& sources, const List<Distribution>& faces) {
   if (sources.empty()) return {};
   const Placement& placement = faces.front().placement;
   Batch<T> scattered;
@@ -31,9 +30,9 @@ Batch<T> replicate(const Net& net, const Batch<T>& sources, const std::vector<Di
   detail::move(net, sources, scattered);
   if (placement.layers() == 1) return scattered;
 
-  std::vector<Shares> shares;
+  List<Shares> shares;
   for (std::size_t i = 0; placement.has_me() && i < sources.size(); ++i) {
-    shares.emplace_back(faces[i], scattered[i].distribution, sources[i].shape);
+    shares.push_back({faces[i], scattered[i].distribution, sources[i].shape});
   }
   const Pieces pieces = pieces_of(shares, placement.layers());
   const Buffer<T> all(pieces.total());
@@ -129,11 +128,11 @@ void reduce(const Net& net, const Distributed<T>& sums, const Distributed<T>& ta
     if (const auto in_place = shares_in_place(sums.distribution, scattered, sums.local.row_major))
       return sum_up(sums, in_place->holders, in_place->pieces);
   }
-  const std::vector shares{Shares(sums.distribution, scattered, {})};
+  const List shares{Shares(sums.distribution, scattered, {})};
   const Pieces pieces = pieces_of(shares, placement.layers());
   const Distributed<T> packed = sums.room_on(sums.distribution);
   for (int layer = 0; layer < placement.layers(); ++layer)
-    pack(sums.local, shares[0].of(layer), detail::advance(packed.local.data, pieces.offset(layer)));
+    pack(sums.local, shares[0].of(layer), detail::advance(packed.local.stored.data, pieces.offset(layer)));
   sum_up(packed, placement.holders(), pieces);
 }
 

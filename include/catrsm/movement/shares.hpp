@@ -23,19 +23,19 @@ class Shares {
   Patch of(int layer) const { return {&rows_[layer / cols_.size()], &cols_[layer % cols_.size()], shape_}; }
 
  private:
-  static std::vector<Runs> cut(const Axis& coarse, int part, const Axis& fine) {
-    std::vector<Runs> runs(fine.parts() / coarse.parts());
+  static List<Runs> cut(const Axis& coarse, int part, const Axis& fine) {
+    List<Runs> runs(fine.parts() / coarse.parts());
     for_each_run(coarse, part, fine,
                  [&](int share, const Run& run) { runs[share / coarse.parts()].push_back(run); });
     return runs;
   }
 
-  std::vector<Runs> rows_;
-  std::vector<Runs> cols_;
+  List<Runs> rows_;
+  List<Runs> cols_;
   Shape shape_;
 };
 
-inline Pieces pieces_of(const std::vector<Shares>& batch, int layers) {
+inline Pieces pieces_of(const List<Shares>& batch, int layers) {
   std::vector<Index> sizes(layers);
   for (const Shares& shares : batch) {
     for (int layer = 0; layer < layers; ++layer) sizes[layer] += shares.of(layer).size();
@@ -96,7 +96,7 @@ inline bool are_shares_in_place(const Partition& copied, const Partition& scatte
 template <class T>
 Distributed<T> share_in(const Distributed<T>& array, Index offset, const Distribution& scattered) {
   return {scattered,
-          Local<T>::dense(detail::advance(array.local.data, offset), scattered.local_rows(),
+          Local<T>::dense(detail::advance(array.local.stored.data, offset), scattered.local_rows(),
                           scattered.local_cols(), array.local.row_major),
           {},
           array.storage};

@@ -31,7 +31,7 @@ inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, 
     return plan_product(model, {m, {m}, {m}, true}, budget - y_bytes, cube);
   };
   const InversionLevel level{deal.layers, product(quarter.transposed()), product(quarter)};
-  plan.levels.insert(plan.levels.begin(), level);
+  plan.levels.insert(0, level);
   plan.cost = halving_cost(deal, plan.cost, level, y_bytes);
   return must_halve || model.prefers(plan.cost, whole.cost, budget) ? plan : whole;
 }

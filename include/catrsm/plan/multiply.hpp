@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <bit>
 #include <optional>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -30,14 +29,14 @@ inline Amount rough_time(const CostModel& model, const Partition& a, Amount fill
 
 /// The cubes that are worth costing in full: the best by that formula; the one on which C stays where it is,
 /// which copies the least; and those of one layer, which need the least workspace.
-inline std::vector<Cube> shortlist(const CostModel& model, const Partition& a, Amount fill, Index columns,
-                                   std::size_t count) {
-  std::vector<Cube> cubes = cubes_for(a.sides());
+inline List<Cube> shortlist(const CostModel& model, const Partition& a, Amount fill, Index columns,
+                            std::size_t count) {
+  List<Cube> cubes = cubes_for(a.sides());
   // Times are not negative, so their bits are in their order.
   sort_by(cubes, [&](const Cube& cube) {
     return std::bit_cast<Index>(static_cast<double>(rough_time(model, a, fill, columns, cube)));
   });
-  cubes.resize(std::min(count, cubes.size()));
+  cubes.truncate(count);
   const Sides even = squarest(a.sides().ranks());
   const auto [rows, cols] = a.sides();
   for (const Cube cube : {Cube{rows, 1, cols}, Cube{rows, cols, 1}, Cube{even.rows, even.cols, 1}}) {
@@ -72,9 +71,9 @@ inline ProductPlan plan_product(const CostModel& model, const ProductProblem& pr
   const Index depth = chosen_depth > 0 ? std::min(chosen_depth, inner) : inner;
   std::optional<ProductPlan> best;
   constexpr std::size_t cubes_to_cost = 6;
-  const std::vector<Cube> cubes = cube ? std::vector{*cube}
-                                       : shortlist(model, problem.a, problem.triangular ? Amount(0.5) : 1,
-                                                   problem.c.cols.size(), cubes_to_cost);
+  const List<Cube> cubes = cube ? List{*cube}
+                                : shortlist(model, problem.a, problem.triangular ? Amount(0.5) : 1,
+                                            problem.c.cols.size(), cubes_to_cost);
   for (const CubeLayout& layout : layouts_for(problem.a, cubes)) {
     ProductPlan plan = product_plan(model, problem, layout, depth, std::max<Index>(1, problem.c.cols.size()));
     // Thinner panels save workspace and waiting, but no flops or copies.

@@ -10,7 +10,6 @@
 
 #include <algorithm>
 #include <optional>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -33,7 +32,7 @@ inline bool plan_levels(const CostModel& model, const LayerSplit& top, Allowance
     plan.solve = apply_triangle_cost(model, Amount(plan.block), Amount(columns));
     return true;
   }
-  std::vector<ProductPlan> updates;
+  List<ProductPlan> updates;
   Estimate above;
   bool found = false;
   Amount blocks = 1;

@@ -61,7 +61,7 @@ class SolveSearch {
   }
 
   /// The fastest within the budget first, and then the leanest of those over it.
-  std::vector<SolvePlan> ranking() && { return std::move(ranking_); }
+  List<SolvePlan> ranking() && { return std::move(ranking_); }
 
  private:
   /// A prepared solver's setup is spread over about this many solves.
@@ -69,7 +69,7 @@ class SolveSearch {
 
   static constexpr std::size_t cubes_to_cost = 8;
 
-  std::vector<Cube> cubes() const {
+  List<Cube> cubes() const {
     if (options_.cube) return {*options_.cube};
     const Amount fill = problem_.prepared ? 0.5 / solves_a_setup : 0.5;
     return shortlist(model_, problem_.a, fill, problem_.b.cols.size(), cubes_to_cost);
@@ -92,8 +92,8 @@ class SolveSearch {
     const auto place = std::ranges::find_if(
         ranking_, [&](const SolvePlan& other) { return model_.prefers(cost, score(other), budget_); });
     if (place == ranking_.end() && ranking_.size() == count_) return;
-    ranking_.insert(place, plan);
-    if (ranking_.size() > count_) ranking_.pop_back();
+    ranking_.insert(place - ranking_.begin(), plan);
+    ranking_.truncate(count_);
   }
 
   /// The time of the arithmetic alone.
@@ -130,13 +130,13 @@ class SolveSearch {
   }
 
   /// The ways to sweep with these blocks on this cube.
-  std::vector<SolvePlan> sketches(Algorithm algorithm, const CubeLayout& layout, Index block) const {
+  List<SolvePlan> sketches(Algorithm algorithm, const CubeLayout& layout, Index block) const {
     const Cube& cube = layout.cube;
     const Axis& rows = problem_.a.rows;
     const bool substitutes = algorithm == Algorithm::substitution;
     const bool on_one_row = cube.rows == 1 || (layout.block == 0 && coarsens(cube, problem_.a.sides()) &&
                                                rows.block() % block == 0 && rows.first() % block == 0);
-    std::vector<SolvePlan> all;
+    List<SolvePlan> all;
     for (const bool replicates_first : {false, true}) {
       if (problem_.prepared && !replicates_first) continue;
       if (!substitutes || cube.rows > 1)
@@ -163,7 +163,7 @@ class SolveSearch {
       if (known->deal.dealt.rows.size() == block) return known;
     }
     const Amount budget = budget_ - (problem_.prepared ? piece_bytes(model_, problem_.a) : 0);
-    return diagonals_.emplace_back(std::make_shared<const DiagonalPlan>(
+    return diagonals_.push_back(std::make_shared<const DiagonalPlan>(
         plan_diagonal(model_, problem_.a, block, problem_.inverses == Inverses::guarded, budget,
                       options_.inversion_block)));
   }
@@ -175,9 +175,9 @@ class SolveSearch {
   const Options& options_;
   Amount budget_;
   std::size_t count_;
-  std::vector<CubeLayout> layouts_;
-  std::vector<std::shared_ptr<const DiagonalPlan>> diagonals_;
-  std::vector<SolvePlan> ranking_;
+  List<CubeLayout> layouts_;
+  List<std::shared_ptr<const DiagonalPlan>> diagonals_;
+  List<SolvePlan> ranking_;
 };
 
 /// The fastest plan within `budget` bytes, or else the leanest.

@@ -10,7 +10,6 @@
 // The paper's RecTriInv.
 
 #include <span>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -22,8 +21,8 @@ struct InversionLevel {
 };
 
 struct InversionPlan {
-  std::vector<InversionLevel> levels;  ///< from the top; below the last, every rank inverts the whole block
-  Index base = 0;                      ///< the rows of that block
+  List<InversionLevel> levels;  ///< from the top; below the last, every rank inverts the whole block
+  Index base = 0;               ///< the rows of that block
   Estimate cost;
 
   Plan summary(Index size) const {

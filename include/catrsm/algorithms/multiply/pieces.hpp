@@ -18,8 +18,8 @@ namespace catrsm::detail {
 template <class T, class Kernels>
 void multiply_filled_in(const Kernels& kernels, const T& alpha, const Distributed<T>& a, const Local<T>& b,
                         const Local<T>& c) {
-  std::vector<T> scratch(is_dry<T> ? 0 : a.local.rows * a.local.cols, T(0));
-  const auto filled = Local<T>::dense(scratch.data(), a.local.rows, a.local.cols, a.local.row_major);
+  std::vector<T> scratch(is_dry<T> ? 0 : a.local.rows() * a.local.cols(), T(0));
+  const auto filled = Local<T>::dense(scratch.data(), a.local.rows(), a.local.cols(), a.local.row_major);
   copy_patch(a.local, WholePiece(a).patch(), filled, Combine::replace);
   if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index row, Index col) { filled(row, col) = T(1); });
   // Strips of columns leave out the rows in which they have only zeros.
@@ -31,9 +31,9 @@ void multiply_filled_in(const Kernels& kernels, const T& alpha, const Distribute
         Shape{a.shape.kind}.stored(where.cols.global(a.placement().my_col(), widest), {0, a.rows()});
     return where.rows.held_by(a.placement().my_row(), rows);
   };
-  for (Index begin = 0; const Range cols : chop(filled.cols, strip)) {
+  for (Index begin = 0; const Range cols : chop(filled.cols(), strip)) {
     const Range rows = rows_with_entries(cols);
-    const Range next{cols.end, std::min(cols.end + strip, filled.cols)};
+    const Range next{cols.end, std::min(cols.end + strip, filled.cols())};
     if (!next.empty() && rows_with_entries(next).size() == rows.size()) continue;
     const Range inner{std::exchange(begin, cols.end), cols.end};
     multiply_add(kernels, alpha, filled.block(rows, inner), b.block_of_rows(inner), c.block_of_rows(rows));
@@ -44,7 +44,7 @@ void multiply_filled_in(const Kernels& kernels, const T& alpha, const Distribute
 template <class T, class Kernels>
 void multiply_by_columns(const Kernels& kernels, const T& alpha, const Distributed<T>& a, const Local<T>& b,
                          const Local<T>& c) {
-  for (Index k = 0; k < a.local.cols; ++k) {
+  for (Index k = 0; k < a.local.cols(); ++k) {
     const Range stored = a.shape.stored(a.distribution.cols.global(a.placement().my_col(), k), {0, a.rows()});
     const Range rows = a.distribution.rows.held_by(a.placement().my_row(), stored);
     multiply_add(kernels, alpha, a.local.block(rows, {k, k + 1}), b.block_of_rows({k, k + 1}),
@@ -53,7 +53,7 @@ void multiply_by_columns(const Kernels& kernels, const T& alpha, const Distribut
   if (!a.shape.unit) return;
   const bool scales = !is_just(alpha, 1);
   for_each_on_diagonal(a, [&](Index, Index i, Index k) {
-    for (Index j = 0; j < c.cols; ++j)
+    for (Index j = 0; j < c.cols(); ++j)
       c(i, j) = c(i, j) + (scales ? T(alpha * b.value(k, j)) : b.value(k, j));
   });
 }
@@ -81,8 +81,8 @@ void multiply_pieces(const Kernels& kernels, const T& alpha, const Distributed<T
   const Distributed<T> b_part = b.block_of_rows(cols);
   const Distributed<T> c_part = c.block_of_rows(rows);
   if (square.local.empty()) return;
-  if (std::min(square.local.rows, square.local.cols) <= most_filled_in &&
-      std::max(square.local.rows, square.local.cols) <= 4 * most_filled_in) {
+  if (std::min(square.local.rows(), square.local.cols()) <= most_filled_in &&
+      std::max(square.local.rows(), square.local.cols()) <= 4 * most_filled_in) {
     if (!can_meet_zeros(b_part.local, alpha))
       return multiply_by_columns(kernels, alpha, square, b_part.local, c_part.local);
     return multiply_filled_in(kernels, alpha, square, b_part.local, c_part.local);
@@ -98,15 +98,15 @@ void multiply_pieces_later(Lookahead& lookahead, const Kernels& kernels, const T
                            const Distributed<T>& a, const Distributed<T>& b, const Distributed<T>& c) {
   if (a.local.empty() || c.local.empty()) return;
   const auto slice_across = [&](const Axis& axis, int part, const Local<T>& shared, const auto& multiply) {
-    lookahead.defer(axis.count(part), shared.rows * shared.cols * bytes_of<T>, [=](Range local) {
+    lookahead.defer(axis.count(part), shared.rows() * shared.cols() * bytes_of<T>, [=](Range local) {
       multiply(Range{axis.global(part, local.begin), axis.global(part, local.end - 1) + 1});
     });
   };
-  if (a.local.cols >= std::max(c.local.rows, c.local.cols)) {
+  if (a.local.cols() >= std::max(c.local.rows(), c.local.cols())) {
     slice_across(a.distribution.cols, a.placement().my_col(), c.local, [=, &kernels](Range inner) {
       multiply_pieces(kernels, alpha, a.block_of_cols(inner), b.block_of_rows(inner), c);
     });
-  } else if (c.local.rows > c.local.cols) {
+  } else if (c.local.rows() > c.local.cols()) {
     slice_across(c.distribution.rows, c.placement().my_row(), b.local, [=, &kernels](Range rows) {
       multiply_pieces(kernels, alpha, a.block_of_rows(rows), b, c.block_of_rows(rows));
     });

@@ -10,7 +10,6 @@
 
 #include <algorithm>
 #include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -58,7 +57,7 @@ class IterativeTrsm {
   static Batch<T> place(const Net& net, const SolvePlan& plan, const Distributed<T>& a, Batch<T>&& inverses) {
     const Batch<T> on_layers = std::move(inverses);
     const Distribution face = plan.layout.face_of(a.distribution).transposed();
-    std::vector<Distribution> faces;
+    List<Distribution> faces;
     for (const Range range : chop(a.rows(), plan.block)) faces.push_back(face.block(range, range));
     return replicate(net, on_layers, faces);
   }

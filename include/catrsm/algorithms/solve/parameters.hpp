@@ -5,7 +5,6 @@
 #include <catrsm/distribution/faces.hpp>
 
 #include <memory>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -42,7 +41,7 @@ struct SolvePlan {
   std::shared_ptr<const DiagonalPlan> diagonal{};
 
   // Of a recursion:
-  std::vector<ProductPlan> updates{};  ///< one for each level, from the top
+  List<ProductPlan> updates{};  ///< one for each level, from the top
   CubeLayout base{};
 
   SetupCost setup{};  ///< before B is touched

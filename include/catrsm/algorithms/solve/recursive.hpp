@@ -44,7 +44,7 @@ void solve_by_columns(const Engine& engine, const CubeLayout& layout, Index widt
   for (const Range columns : chop(b.cols(), width)) {
     const Distributed<T> x = std::exchange(next, {});
     if (columns.end < b.cols()) next = send_for({columns.end, std::min(columns.end + width, b.cols())});
-    solve.defer(x.local.cols, a.rows() * a.rows() * bytes_of<T> / 2, [&](Range some) {
+    solve.defer(x.local.cols(), a.rows() * a.rows() * bytes_of<T> / 2, [&](Range some) {
       apply_triangle<Action::solve>(engine.kernels, whole.local, whole.shape, x.local.block_of_cols(some));
     });
     finish_moves();

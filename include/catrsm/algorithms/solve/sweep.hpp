@@ -11,7 +11,6 @@
 #include <cstddef>
 #include <functional>
 #include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -23,8 +22,8 @@ struct Step {
 };
 
 /// Downwards for a lower triangle, and upwards for an upper one.
-inline std::vector<Step> steps_through(Shape shape, Index size, Index block) {
-  std::vector<Step> steps;
+inline List<Step> steps_through(Shape shape, Index size, Index block) {
+  List<Step> steps;
   for (const Range now : chop(size, block)) {
     const bool lower = shape.kind == Shape::lower;
     const Range later = lower ? Range{now.end, size} : Range{0, now.begin};
@@ -63,7 +62,7 @@ class Blocks {
 
  private:
   Batch<T> blocks_;
-  std::vector<Distribution> faces_;
+  List<Distribution> faces_;
 };
 
 /// A triangle on a cube, ready to be swept.
@@ -117,7 +116,7 @@ class Sweep {
 
  private:
   Distribution face_;
-  std::vector<Step> steps_;
+  List<Step> steps_;
   Blocks<T> panels_;
 };
 

@@ -14,8 +14,8 @@ void all_to_all_directly(const Comm& comm, const Group& group, std::span<const T
   const int me = group.me();
   const Pieces sent = traffic.from(me, group.size());
   const Pieces received = traffic.to(me, group.size());
-  std::vector<Send<T>> sends;
-  std::vector<Receive<T>> receives;
+  List<Send<T>> sends;
+  List<Receive<T>> receives;
   // Going round from its own place, each member has one sender at a time.
   for (int ahead = 1; ahead < group.size(); ++ahead) {
     const int to = wrap(me + ahead, group.size());
@@ -37,10 +37,10 @@ void all_to_all_by_relay(const Comm& comm, const Group& group, std::span<const T
   const int members = group.size();
   const Purpose why = purpose("relayed all-to-all", group);
   const Pieces sent = traffic.from(me, members);
-  std::vector<std::span<const T>> slots(members);
+  List<std::span<const T>> slots(members);
   for (int d = 0; d < members; ++d) slots[d] = slice(out, extent(sent, wrap(me + d, members)));
 
-  std::vector<Buffer<T>> inboxes;
+  List<Buffer<T>> inboxes;
   for (int hop = 1; hop < members; hop *= 2) {
     std::vector<int> moving;
     std::vector<Index> leaving;
@@ -55,7 +55,7 @@ void all_to_all_by_relay(const Comm& comm, const Group& group, std::span<const T
     const Pieces left(leaving);
     const Pieces arrived(arriving);
     const Buffer<T> outbox(left.total());
-    const std::span<T> inbox = inboxes.emplace_back(arrived.total()).span();
+    const std::span<T> inbox = inboxes.push_back(Buffer<T>(arrived.total())).span();
     for (int i = 0; i < std::ssize(moving); ++i) {
       copy_into(slots[moving[i]], slice(outbox.span(), extent(left, i)));
       slots[moving[i]] = slice(inbox, extent(arrived, i));

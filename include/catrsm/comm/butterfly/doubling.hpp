@@ -12,7 +12,6 @@
 #include <algorithm>
 #include <bit>
 #include <span>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -36,7 +35,7 @@ struct Round {
 /// The ⌈log p⌉ rounds, over an array that has been rotated to bring `rotation` to the front.
 struct Doubling {
   Index rotation = 0;
-  std::vector<Round> rounds;
+  List<Round> rounds;
 };
 
 inline Doubling butterfly_rounds(const Group& group, const Pieces& pieces) {
@@ -97,7 +96,8 @@ void reduce_scatter_by_halving(const Comm& comm, const Group& group, std::span<T
   const Buffer<T> inbox(most);
 
   detail::rotate(data, rotation);
-  for (auto round = rounds.rbegin(); round != rounds.rend(); ++round) {
+  for (const Round* next = rounds.end(); next != rounds.begin();) {
+    const Round* const round = --next;
     const auto terms = slice(inbox.span(), {0, round->have.size()});
     send_receive<T>(comm, {round->from, slice(data, round->gain)}, {round->to, terms}, why);
     add_into(terms, slice(data, round->have));

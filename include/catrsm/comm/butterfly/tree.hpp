@@ -9,7 +9,6 @@
 #include <cstdint>
 #include <span>
 #include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -58,8 +57,8 @@ class Tree {
 
   template <class T, class Comm>
   void gather(const Comm& comm, std::span<T> window) const {
-    for (auto edge = edges_.rbegin(); edge != edges_.rend(); ++edge)
-      pass(comm, *edge, window, !edge->to_child, "gather");
+    for (std::size_t i = edges_.size(); i-- > 0;)
+      pass(comm, edges_[i], window, !edges_[i].to_child, "gather");
   }
 
  private:
@@ -85,7 +84,7 @@ class Tree {
 
   Range held_;
   std::int64_t signature_;
-  std::vector<Edge> edges_;
+  List<Edge> edges_;
 };
 
 }  // namespace catrsm::detail

@@ -10,7 +10,6 @@
 #include <cstddef>
 #include <span>
 #include <string>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -41,7 +40,7 @@ class MpiTransfer {
 
   /// Throws if MPI reports an error, as it does for a message that is too long, or if one is too short.
   void wait() {
-    std::vector<MPI_Status> statuses(requests_.size());
+    List<MPI_Status> statuses(requests_.size());
     const int code = MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), statuses.data());
     for (std::size_t i = 0; code == MPI_ERR_IN_STATUS && i < statuses.size(); ++i) {
       const int cause = statuses[i].MPI_ERROR;
@@ -76,7 +75,7 @@ class MpiTransfer {
                         incoming};
       pieces_.push_back(piece);
       const int code = routine(bytes.data() + at, piece.bytes, MPI_BYTE, peer, 0, comm_,
-                               &requests_.emplace_back(MPI_REQUEST_NULL));
+                               &requests_.push_back(MPI_REQUEST_NULL));
       if (code == MPI_SUCCESS) continue;
       requests_.back() = MPI_REQUEST_NULL;
       throw MpiError(name, code, piece.described());
@@ -85,8 +84,8 @@ class MpiTransfer {
 
   MPI_Comm comm_;
   int piece_bytes_;
-  std::vector<Piece> pieces_;
-  std::vector<MPI_Request> requests_;
+  List<Piece> pieces_;
+  List<MPI_Request> requests_;
   std::size_t polled_ = 0;  ///< the requests before this one are done
 };
 

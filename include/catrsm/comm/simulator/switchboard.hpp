@@ -33,8 +33,8 @@ struct Exchange {
   Purpose purpose;
   const std::type_info* type;
   void (*copy)(const void* source, void* target, std::size_t size);
-  std::vector<Parcel> sends{};
-  std::vector<Parcel> receives{};
+  List<Parcel> sends{};
+  List<Parcel> receives{};
   std::size_t undelivered = 0;
 };
 
@@ -112,7 +112,7 @@ class Switchboard {
 
  private:
   struct Rank {
-    std::vector<Exchange*> posted;  ///< in order, until they are delivered
+    List<Exchange*> posted;  ///< in order, until they are delivered
     const Exchange* awaited = nullptr;
     bool finished = false;
 
