@@ -35,19 +35,20 @@ endfunction()
 
 set(on_both_backends
   algorithms/accuracy.cpp algorithms/chosen_plans.cpp algorithms/non_finite.cpp algorithms/random_problems.cpp
-  algorithms/traps.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp kernels/local_triangle.cpp matrix/matrices.cpp)
+  algorithms/traps.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp comm/overlap.cpp
+  kernels/local_triangle.cpp matrix/matrices.cpp movement/moves.cpp)
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
 add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
 add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
-   core/quotient.cpp core/sort.cpp distribution/axis.cpp)
+  core/list.cpp core/quotient.cpp core/sort.cpp distribution/axis.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
 add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)
 add_unit(test_models builtin scalars/builtin.cpp)
 add_unit(test_models users scalars/users.cpp)
 add_unit(test_models awkward scalars/awkward.cpp)
-add_unit(test_models outside comm/outside_models.cpp plan/paper_costs.cpp plan/planner.cpp)
+add_unit(test_models outside comm/outside_models.cpp plan/paper_costs.cpp plan/planner.cpp plan/predictions.cpp)
 if(TARGET catrsm::blas)
   add_unit(test_models blas kernels/blas.cpp)
   target_link_libraries(test_models_blas PUBLIC catrsm::blas)
@@ -83,6 +84,11 @@ if(TARGET catrsm::mpi)
   add_unit(test_mpi builtin scalars/builtin.cpp)
   add_unit(test_mpi users scalars/users.cpp)
   add_mpi_test("MPI: 6 ranks" 6 test_mpi)
+endif()
+
+find_package(Python3 QUIET COMPONENTS Interpreter)
+if(Python3_FOUND)
+  add_test(NAME rooms COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/rooms.py)
 endif()
 
 add_subdirectory(compile_fail)

@@ -1,4 +1,4 @@
-// Times one problem through the drop-in library and through ScaLAPACK, turn and turn about, and checks every
+// Times one problem through the drop-in library and through ScaLAPACK, alternately, and checks every
 // answer. It prints a JSON object for each timed call. `run`, beside this file, makes the tables from them.
 
 #include "problem.hpp"

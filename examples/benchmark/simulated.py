@@ -39,7 +39,7 @@ def as_options(plan: Any) -> list[object]:
 
 
 def blocks_to_try(n: int, layout: int, cube: list[int]) -> set[int]:
-    """For 1 to 32 steps, in whole blocks of the layout and in whole turns round the cube."""
+    """For 1 to 32 steps, in whole blocks of the layout and in whole periods round the cube."""
     return {min(n, -(-n // steps // unit) * unit)
             for steps in (1, 2, 4, 8, 16, 32) for unit in (layout, layout * math.lcm(*cube[:2]))}
 

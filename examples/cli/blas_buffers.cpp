@@ -51,14 +51,14 @@ void reserve_blas_buffers(int ranks) {
   buffers_are_rationed = true;
 }
 
-BlasTurn::BlasTurn() {
+BlasReservation::BlasReservation() {
   if (!buffers_are_rationed) return;
   std::unique_lock lock(buffers_mutex);
   buffer_freed.wait(lock, [] { return free_buffers > 0; });
   --free_buffers;
 }
 
-BlasTurn::~BlasTurn() {
+BlasReservation::~BlasReservation() {
   if (!buffers_are_rationed) return;
   const std::scoped_lock lock(buffers_mutex);
   ++free_buffers;

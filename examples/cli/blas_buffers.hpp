@@ -13,19 +13,19 @@ namespace catrsm::cli {
 void reserve_blas_buffers(int ranks);
 
 /// Waits until a reserved buffer is free, and keeps it for this thread while it lives.
-class BlasTurn {
+class BlasReservation {
  public:
-  BlasTurn();
-  BlasTurn(const BlasTurn&) = delete;
-  BlasTurn& operator=(const BlasTurn&) = delete;
-  ~BlasTurn();
+  BlasReservation();
+  BlasReservation(const BlasReservation&) = delete;
+  BlasReservation& operator=(const BlasReservation&) = delete;
+  ~BlasReservation();
 };
 
 /// The program's only way into BLAS.
 struct ReservedBlasKernels {
   template <driver::BlasScalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
-    const BlasTurn turn;
+    const BlasReservation reservation;
     BlasKernels{}.multiply_add(alpha, op_a, a, op_b, b, c);
   }
 };

@@ -1,9 +1,6 @@
 #pragma once
 
 #include <catrsm/driver/call.hpp>
-#include <catrsm/driver/report.hpp>
-#include <catrsm/kernels/eigen_kernels.hpp>
-#include <catrsm/matrix/matrix_view.hpp>
 #include <catrsm/plan/plans.hpp>
 
 #include <optional>

@@ -1,16 +1,9 @@
 #pragma once
 
-#include <catrsm/driver/arguments.hpp>
 #include <catrsm/driver/guard.hpp>
-#include <catrsm/driver/report.hpp>
 #include <catrsm/driver/triangle_and_b.hpp>
-#include <catrsm/kernels/eigen_kernels.hpp>
-#include <catrsm/matrix/triangle.hpp>
 
-#include <algorithm>
-#include <memory>
 #include <optional>
-#include <utility>
 
 namespace catrsm {
 namespace detail {
@@ -110,8 +103,9 @@ class Solver {
   template <MatrixLike<MatrixView<T, G>> View>
   Solver(const Triangle<View>& a, Index width, const Options& options = {}, K kernels = {})
       : kernels_(std::move(kernels)), options_(options) {
-    auto prepared = std::make_shared<Prepared>(Prepared{{a.matrix.view(), a.half, a.diagonal}});
-    detail::call(Prepare{{}, width, *prepared}, options, kernels_, prepared->argument());
+    auto prepared = std::make_shared<detail::Prepared<T, G>>(
+        detail::Prepared<T, G>{{a.matrix.view(), a.half, a.diagonal}});
+    detail::call(detail::Prepare<T, G>{{}, width, *prepared}, options, kernels_, prepared->argument());
     const G& grid = prepared->a.matrix.grid();
     if (grid.my_row() >= 0)
       prepared->serial = detail::new_serial(grid.communicator(), detail::Access::state(grid).sorted_ranks);
@@ -123,13 +117,12 @@ class Solver {
 
   /// B := α·A⁻¹·B. None of A moves, unless the verdict comes back as Verdict::out_of_range.
   ///
-  /// Collective over the grid. Throws InvalidArgument or OutOfMemory on every rank, and then leaves B as it
-  /// was.
+  /// Collective over the grid. Throws InvalidArgument or OutOfMemory on every rank, with B as it was.
   template <WritableMatrix M>
     requires MatrixLike<M, MatrixView<T, G>>
   Report solve(const T& alpha, M&& b) const {
-    return detail::call(Solve{{{}, alpha}, *prepared_}, options_, kernels_, prepared_->argument(),
-                        detail::Argument("B", b.view()));
+    return detail::call(detail::SolvePrepared<T, G>{{{}, alpha}, *prepared_}, options_, kernels_,
+                        prepared_->argument(), detail::Argument("B", b.view()));
   }
 
   /// B := A⁻¹·B, and otherwise as above.
@@ -140,13 +133,9 @@ class Solver {
   }
 
  private:
-  using Prepared = detail::Prepared<T, G>;
-  using Prepare = detail::Prepare<T, G>;
-  using Solve = detail::SolvePrepared<T, G>;
-
   K kernels_;
   Options options_;
-  std::shared_ptr<const Prepared> prepared_;
+  std::shared_ptr<const detail::Prepared<T, G>> prepared_;
 };
 
 template <DistributedMatrix View>

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <catrsm/algorithms/multiply/triangular.hpp>
 #include <catrsm/driver/triangle_and_b.hpp>
 #include <catrsm/plan/plans.hpp>
 

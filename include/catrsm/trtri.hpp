@@ -1,10 +1,7 @@
 #pragma once
 
-#include <catrsm/driver/arguments.hpp>
 #include <catrsm/driver/call.hpp>
 #include <catrsm/driver/guard.hpp>
-#include <catrsm/driver/report.hpp>
-#include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/matrix/triangle.hpp>
 
 namespace catrsm {
@@ -48,8 +45,8 @@ struct Trtri : Routine {
 /// A := A⁻¹, by recursive halving, or by substitution if the options or the guard ask for that. Substitution
 /// plans its own cube and block, and Algorithm::iterative means halving too.
 ///
-/// Collective over the grid. Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then
-/// leaves A as it was.
+/// Collective over the grid. Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank,
+/// with A as it was.
 template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
 Report trtri(const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Trtri<detail::ValueOf<View>>{}, options, kernels,

@@ -1,12 +1,8 @@
 #pragma once
 
 #include <catrsm/comm/consensus.hpp>
-#include <catrsm/comm/group.hpp>
 #include <catrsm/comm/network.hpp>
 #include <catrsm/kernels/local_product.hpp>
-
-#include <array>
-#include <vector>
 
 namespace catrsm::detail {
 

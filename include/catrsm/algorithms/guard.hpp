@@ -1,18 +1,11 @@
 #pragma once
 
-#include <catrsm/core/amount.hpp>
-#include <catrsm/core/scalar.hpp>
-#include <catrsm/movement/distributed.hpp>
 #include <catrsm/movement/replicate.hpp>
 
 // The accuracy guard. docs/accuracy.md derives its tests.
 
-#include <algorithm>
-#include <cmath>
 #include <functional>
-#include <limits>
 #include <numeric>
-#include <type_traits>
 
 namespace catrsm {
 

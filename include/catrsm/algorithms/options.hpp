@@ -2,11 +2,10 @@
 
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/hash.hpp>
-#include <catrsm/core/index.hpp>
 #include <catrsm/core/machine.hpp>
 #include <catrsm/distribution/cube.hpp>
 
-#include <cstdint>
+#include <array>
 #include <optional>
 
 namespace catrsm {
@@ -28,13 +27,11 @@ struct Options {
   Index block = 0;
   /// The paper's p₁ × p₁ × p₂. It may have fewer ranks than the grid.
   std::optional<Cube> cube{};
-  /// The most rows at which an inversion stops halving, and one rank takes over. In trtri, it overrides
-  /// `block`.
+  /// The most rows at which an inversion stops halving across ranks. In trtri, it overrides `block`.
   Index inversion_block = 0;
   /// Whether to keep inverses from costing accuracy. Without it, the paper's algorithms run as published.
   bool guard = true;
-  /// Bytes of workspace on any one rank. 0 is 256 MiB, or three times a rank's share of the operands if
-  /// that is more.
+  /// Bytes of workspace on any one rank. 0 is the more of 256 MiB and three times its share of the operands.
   Index workspace_limit = 0;
   /// The machine to plan for.
   Machine machine{};
@@ -54,16 +51,8 @@ struct Plan {
 
 /// The enumerator's own name.
 inline const char* name(Algorithm algorithm) {
-  switch (algorithm) {
-    case Algorithm::iterative:
-      return "iterative";
-    case Algorithm::recursive:
-      return "recursive";
-    case Algorithm::substitution:
-      return "substitution";
-    default:
-      return "automatic";
-  }
+  constexpr std::array names{"automatic", "iterative", "recursive", "substitution"};
+  return static_cast<std::size_t>(algorithm) < names.size() ? names[static_cast<int>(algorithm)] : names[0];
 }
 
 namespace detail {

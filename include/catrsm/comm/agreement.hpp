@@ -1,15 +1,9 @@
 #pragma once
 
 #include <catrsm/comm/consensus.hpp>
-#include <catrsm/core/amount.hpp>
-#include <catrsm/core/error.hpp>
-#include <catrsm/core/hash.hpp>
 #include <catrsm/core/machine.hpp>
 
-#include <algorithm>
-#include <array>
 #include <limits>
-#include <string>
 #include <string_view>
 
 namespace catrsm::detail {

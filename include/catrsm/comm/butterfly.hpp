@@ -3,13 +3,6 @@
 #include <catrsm/comm/butterfly/all_to_all.hpp>
 #include <catrsm/comm/butterfly/doubling.hpp>
 #include <catrsm/comm/butterfly/tree.hpp>
-#include <catrsm/comm/collectives.hpp>
-#include <catrsm/core/buffer.hpp>
-#include <catrsm/core/scalar.hpp>
-
-#include <algorithm>
-#include <concepts>
-#include <span>
 
 namespace catrsm {
 

@@ -1,13 +1,8 @@
 #pragma once
 
-#include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
-#include <catrsm/core/index.hpp>
 
-#include <concepts>
 #include <functional>
-#include <span>
-#include <vector>
 
 namespace catrsm {
 

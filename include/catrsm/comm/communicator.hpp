@@ -20,8 +20,7 @@ struct Receive {
   std::span<T> data;
 };
 
-/// What an exchange is part of. Both ends of a message give the same; a backend may check that, or
-/// ignore it.
+/// What an exchange is part of. Both ends of a message give the same; a backend may check that.
 struct Purpose {
   const char* name = "exchange";
   std::int64_t signature = 0;

@@ -1,18 +1,11 @@
 #pragma once
 
-#include <catrsm/comm/butterfly.hpp>
-#include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
 
 // Small facts that every member of a group must come to share.
 
-#include <algorithm>
 #include <array>
 #include <atomic>
-#include <cstddef>
-#include <span>
-#include <string>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -47,7 +40,12 @@ template <class Comm>
 std::string share_text(const Comm& comm, const Group& group, int root, std::string message) {
   const Index length = group.me() == root ? std::ssize(message) : 0;
   message.resize(maximum(comm, group, std::array{length}, "the length of a text")[0]);
-  Butterfly{}.broadcast(comm, group, root, std::span<char>(message));
+  const int behind = wrap(group.me() - root, group.size());
+  for (int hop = 1; hop < group.size(); hop *= 2) {
+    if (behind < hop && behind + hop < group.size())
+      catrsm::send<char>(comm, group.rank(group.me() + hop), message);
+    if (behind >= hop && behind < 2 * hop) catrsm::receive<char>(comm, group.rank(group.me() - hop), message);
+  }
   return message;
 }
 

@@ -3,12 +3,8 @@
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/core/error.hpp>
 #include <catrsm/core/hash.hpp>
-#include <catrsm/core/index.hpp>
 
-#include <algorithm>
 #include <numeric>
-#include <utility>
-#include <vector>
 
 namespace catrsm {
 

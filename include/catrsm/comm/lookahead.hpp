@@ -1,14 +1,8 @@
 #pragma once
 
-#include <catrsm/core/amount.hpp>
 #include <catrsm/core/cost_model.hpp>
-#include <catrsm/core/index.hpp>
-#include <catrsm/core/machine.hpp>
 
-#include <algorithm>
 #include <functional>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 

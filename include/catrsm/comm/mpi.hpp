@@ -1,22 +1,11 @@
 #pragma once
 
-#include <catrsm/comm/communicator.hpp>
-#include <catrsm/comm/mpi/errors.hpp>
 #include <catrsm/comm/mpi/serialized.hpp>
-#include <catrsm/comm/mpi/transfer.hpp>
 #include <catrsm/core/access.hpp>
 #include <catrsm/core/dry.hpp>
-#include <catrsm/core/error.hpp>
 
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/environment.hpp>
-#include <boost/mpi/exception.hpp>
-
-#include <concepts>
-#include <cstddef>
-#include <limits>
-#include <span>
-#include <type_traits>
 
 namespace catrsm {
 

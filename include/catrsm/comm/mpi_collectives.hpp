@@ -1,24 +1,11 @@
 #pragma once
 
 #include <catrsm/comm/butterfly.hpp>
-#include <catrsm/comm/collectives.hpp>
 #include <catrsm/comm/mpi.hpp>
-#include <catrsm/comm/mpi/errors.hpp>
-#include <catrsm/core/buffer.hpp>
-#include <catrsm/core/scalar.hpp>
 
-#include <boost/mpi/communicator.hpp>
-#include <boost/mpi/exception.hpp>
 #include <boost/mpi/group.hpp>
 
-#include <complex>
-#include <concepts>
 #include <map>
-#include <memory>
-#include <span>
-#include <type_traits>
-#include <utility>
-#include <vector>
 
 namespace catrsm {
 

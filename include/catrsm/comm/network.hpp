@@ -1,10 +1,7 @@
 #pragma once
 
 #include <catrsm/comm/butterfly.hpp>
-#include <catrsm/comm/lookahead.hpp>
 #include <catrsm/comm/overlap.hpp>
-
-#include <type_traits>
 
 namespace catrsm::detail {
 

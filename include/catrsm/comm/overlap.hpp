@@ -3,9 +3,6 @@
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/lookahead.hpp>
 
-#include <algorithm>
-#include <span>
-
 namespace catrsm::detail {
 
 /// Messages that are under way. A communicator that cannot overlap has exchanged them already.

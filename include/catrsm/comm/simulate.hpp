@@ -1,19 +1,12 @@
 #pragma once
 
 #include <catrsm/comm/simulator/simulated.hpp>
-#include <catrsm/comm/simulator/switchboard.hpp>
-#include <catrsm/core/error.hpp>
-#include <catrsm/core/machine.hpp>
-#include <catrsm/core/meter.hpp>
-#include <catrsm/core/physical_memory.hpp>
+#include <catrsm/core/memory.hpp>
 
-#include <algorithm>
-#include <concepts>
 #include <exception>
 #include <functional>
 #include <system_error>
 #include <thread>
-#include <vector>
 
 namespace catrsm {
 

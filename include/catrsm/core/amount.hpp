@@ -2,13 +2,9 @@
 
 #include <catrsm/core/index.hpp>
 
-#include <algorithm>
-#include <bit>
 #include <cmath>
 #include <compare>
 #include <concepts>
-#include <cstdint>
-#include <utility>
 
 namespace catrsm::detail {
 

@@ -2,17 +2,7 @@
 
 #include <catrsm/core/arena.hpp>
 #include <catrsm/core/dry.hpp>
-#include <catrsm/core/error.hpp>
-#include <catrsm/core/index.hpp>
-#include <catrsm/core/memory.hpp>
 #include <catrsm/core/meter.hpp>
-
-#include <algorithm>
-#include <limits>
-#include <memory>
-#include <span>
-#include <type_traits>
-#include <utility>
 
 namespace catrsm::detail {
 

@@ -4,8 +4,6 @@
 #include <catrsm/core/dry.hpp>
 #include <catrsm/core/machine.hpp>
 
-#include <algorithm>
-
 namespace catrsm::detail {
 
 /// The predicted costs of a step. Its workspace is no estimate but a bound, since users set limits on it.

@@ -3,9 +3,7 @@
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/scalar.hpp>
 
-#include <cstddef>
 #include <span>
-#include <type_traits>
 
 namespace catrsm {
 
@@ -27,13 +25,9 @@ struct Dry {
 namespace detail {
 
 template <class T>
-struct ActualOf {
-  using type = T;
-};
+struct ActualOf : std::type_identity<T> {};
 template <class T>
-struct ActualOf<Dry<T>> {
-  using type = T;
-};
+struct ActualOf<Dry<T>> : std::type_identity<T> {};
 
 /// The type that T stands for: itself, unless it is dry.
 template <class T>

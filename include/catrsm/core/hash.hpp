@@ -2,10 +2,6 @@
 
 #include <catrsm/core/amount.hpp>
 
-#include <bit>
-#include <concepts>
-#include <cstdint>
-
 namespace catrsm::detail {
 
 /// A fingerprint of values that every rank should have alike.

@@ -7,9 +7,8 @@
 
 namespace catrsm::detail {
 
-/// As much of std::vector as the library needs, in a tenth of the functions. A solve has some thirty kinds of
-/// list, and as vectors they were two in five of all the functions that the compiler had to make. Like a
-/// span, it is shallowly const.
+/// As much of std::vector as the library needs. A solve has some thirty kinds of list, which as vectors would
+/// be two in five of all the functions that the compiler makes. Like a span, it is shallowly const.
 template <class T>
 class List {
  public:

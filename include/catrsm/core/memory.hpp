@@ -1,11 +1,14 @@
 #pragma once
 
+#include <catrsm/core/index.hpp>
+
 #if __has_include(<sys/mman.h>)
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 
-#include <cstddef>
-#include <new>
+#include <cstdio>
+#include <limits>
 
 namespace catrsm::detail {
 
@@ -27,5 +30,23 @@ inline void* allocate(std::size_t bytes) {
 }
 
 inline void deallocate(void* data, std::size_t bytes) { ::operator delete(data, alignment_for(bytes)); }
+
+/// The bytes that this process can hope to use: the machine's, or its container's share of them.
+inline Index physical_memory() {
+  static const Index bytes = [] {
+    Index most = std::numeric_limits<Index>::max();
+#ifdef _SC_PHYS_PAGES
+    if (const Index pages = sysconf(_SC_PHYS_PAGES); pages > 0) most = pages * sysconf(_SC_PAGESIZE);
+#endif
+    for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+      std::FILE* const file = std::fopen(path, "r");
+      if (!file) continue;
+      if (long long share = 0; std::fscanf(file, "%lld", &share) == 1) most = std::min<Index>(most, share);
+      std::fclose(file);
+    }
+    return most;
+  }();
+  return bytes;
+}
 
 }  // namespace catrsm::detail

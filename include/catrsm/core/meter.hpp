@@ -1,9 +1,7 @@
 #pragma once
 
 #include <catrsm/core/error.hpp>
-#include <catrsm/core/index.hpp>
 
-#include <algorithm>
 #include <atomic>
 
 namespace catrsm::detail {

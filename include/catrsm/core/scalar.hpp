@@ -39,14 +39,10 @@ concept BlasScalar = std::same_as<T, float> || std::same_as<T, double> ||
                      std::same_as<T, std::complex<float>> || std::same_as<T, std::complex<double>>;
 
 template <class T>
-struct RealOf {
-  using type = T;
-};
+struct RealOf : std::type_identity<T> {};
 template <class T>
   requires requires(const T& a) { a.imag(); } && std::is_constructible_v<T, typename T::value_type>
-struct RealOf<T> {
-  using type = typename T::value_type;
-};
+struct RealOf<T> : std::type_identity<typename T::value_type> {};
 
 template <class T>
 using Limits = std::numeric_limits<typename RealOf<T>::type>;

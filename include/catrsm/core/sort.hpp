@@ -2,9 +2,6 @@
 
 #include <catrsm/core/index.hpp>
 
-#include <algorithm>
-#include <utility>
-
 namespace catrsm::detail {
 
 /// Sorts by an integer key, and keeps equals in their order. Each instance of std::sort takes a third of a

@@ -1,21 +1,16 @@
 #pragma once
 
 #include <catrsm/core/hash.hpp>
-#include <catrsm/core/index.hpp>
 
-#include <algorithm>
-#include <cstdint>
 #include <memory>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
 /// The one index map: how rows, or columns, are dealt to the parts of a grid. A part stores its indices
 /// in increasing order.
 ///
-/// A *regular* axis is block-cyclic: `first` indices go to part `source`, then `block` to each next part
-/// in turn. Any other is a table, which can be sliced and moved from or to, but not dealt anew.
+/// A *regular* axis is block-cyclic: `first` indices go to part `source`, then `block` to each next part.
+/// Any other is a table, which can be sliced and moved from or to, but not dealt anew.
 class Axis {
  public:
   Axis() = default;

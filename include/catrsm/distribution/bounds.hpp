@@ -1,11 +1,9 @@
-// What costs are reckoned from: the size of the fullest piece, and its partners, without a look at every
-// rank.
+// What costs are reckoned from: the fullest piece and its partners, without a look at every rank.
 #pragma once
 
 #include <catrsm/core/cost_model.hpp>
 #include <catrsm/distribution/distribution.hpp>
 
-#include <algorithm>
 #include <numeric>
 
 namespace catrsm::detail {

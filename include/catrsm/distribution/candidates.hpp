@@ -1,16 +1,10 @@
 #pragma once
 
-#include <catrsm/distribution/cube.hpp>
-#include <catrsm/distribution/distribution.hpp>
 #include <catrsm/distribution/faces.hpp>
 
 // The cubes and the sizes of blocks that the search tries.
 
-#include <algorithm>
-#include <bit>
-#include <cstdint>
 #include <numeric>
-#include <vector>
 
 namespace catrsm::detail {
 

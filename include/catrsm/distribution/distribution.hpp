@@ -3,7 +3,6 @@
 #include <catrsm/distribution/axis.hpp>
 #include <catrsm/distribution/placement.hpp>
 
-#include <cstdint>
 #include <numeric>
 
 namespace catrsm::detail {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <catrsm/distribution/cube.hpp>
 #include <catrsm/distribution/distribution.hpp>
 
 namespace catrsm::detail {

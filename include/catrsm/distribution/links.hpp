@@ -3,9 +3,7 @@
 #include <catrsm/core/sort.hpp>
 #include <catrsm/distribution/axis.hpp>
 
-#include <algorithm>
 #include <numeric>
-#include <vector>
 
 namespace catrsm::detail {
 

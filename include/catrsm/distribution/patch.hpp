@@ -1,12 +1,9 @@
 #pragma once
 
-#include <catrsm/core/index.hpp>
 #include <catrsm/distribution/axis.hpp>
 #include <catrsm/kernels/shape.hpp>
 
 // The entries that two pieces of one matrix have in common, found by runs of indices.
-
-#include <algorithm>
 
 namespace catrsm::detail {
 

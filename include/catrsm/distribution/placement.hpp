@@ -3,11 +3,8 @@
 #include <catrsm/comm/group.hpp>
 #include <catrsm/distribution/cube.hpp>
 
-#include <algorithm>
 #include <array>
 #include <memory>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 

@@ -7,11 +7,7 @@
 #include <catrsm/driver/report.hpp>
 #include <catrsm/matrix/checks.hpp>
 
-#include <array>
 #include <optional>
-#include <type_traits>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 

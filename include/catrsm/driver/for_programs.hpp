@@ -1,17 +1,12 @@
 // All that catrsm's own programs use beyond the public interface.
 #pragma once
 
-#include <catrsm/core/physical_memory.hpp>
 #include <catrsm/driver/call.hpp>
-#include <catrsm/driver/operands.hpp>
 #include <catrsm/kernels/warm_up.hpp>
 #include <catrsm/matrix/matrix.hpp>
 #include <catrsm/plan/plans.hpp>
 
-#include <algorithm>
-#include <array>
 #include <optional>
-#include <vector>
 
 namespace catrsm::detail::for_programs {
 

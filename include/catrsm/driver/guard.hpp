@@ -5,7 +5,6 @@
 #include <catrsm/plan/plans.hpp>
 
 #include <optional>
-#include <utility>
 
 namespace catrsm::detail {
 

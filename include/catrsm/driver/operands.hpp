@@ -1,12 +1,9 @@
 #pragma once
 
 #include <catrsm/movement/alignment.hpp>
-#include <catrsm/movement/distributed.hpp>
 
 // Small matrices, and the panels of a factorization, lie on one line of their grid or on one rank.
 
-#include <algorithm>
-#include <array>
 #include <optional>
 
 namespace catrsm::detail {

@@ -3,8 +3,6 @@
 #include <catrsm/algorithms/guard.hpp>
 #include <catrsm/algorithms/options.hpp>
 
-#include <array>
-
 namespace catrsm {
 
 /// What a call ran, and why. It is the same on every rank of the grid.

@@ -4,8 +4,6 @@
 #include <catrsm/driver/call.hpp>
 #include <catrsm/matrix/triangle.hpp>
 
-#include <type_traits>
-
 namespace catrsm::detail {
 
 template <class X>

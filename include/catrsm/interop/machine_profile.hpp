@@ -2,18 +2,14 @@
 
 // A Machine as a small text file: see docs/performance.md.
 
-#include <catrsm/core/error.hpp>
 #include <catrsm/core/machine.hpp>
 #include <catrsm/interop/files/input_file.hpp>
 #include <catrsm/interop/files/output_file.hpp>
 
-#include <algorithm>
 #include <array>
 #include <charconv>
-#include <cmath>
 #include <filesystem>
 #include <sstream>
-#include <string>
 #include <string_view>
 
 namespace catrsm {
@@ -70,8 +66,7 @@ inline Machine read_machine_profile(const std::filesystem::path& path) {
   return machine;
 }
 
-/// Writes a profile that reads back exactly. Not collective. Throws FileError, and then an existing file is
-/// as it was.
+/// Writes a profile that reads back exactly. Not collective. Throws FileError, with any old file as it was.
 inline void write_machine_profile(const std::filesystem::path& path, const Machine& machine) {
   detail::OutputFile file(path);
   file.write(detail::text(detail::profile_banner, " ", detail::profile_version, "\n"));

@@ -1,24 +1,15 @@
 #pragma once
 
-#include <catrsm/core/error.hpp>
-#include <catrsm/core/index.hpp>
 #include <catrsm/interop/files/input_file.hpp>
 #include <catrsm/interop/files/output_file.hpp>
 #include <catrsm/interop/matrix_market/assemble.hpp>
-#include <catrsm/interop/matrix_market/header.hpp>
-#include <catrsm/interop/matrix_market/lines.hpp>
 #include <catrsm/interop/matrix_market/print.hpp>
 
 #include <Eigen/Core>
 
-#include <complex>
-#include <concepts>
 #include <filesystem>
 #include <fstream>
-#include <memory>
-#include <string>
 #include <string_view>
-#include <utility>
 
 namespace catrsm {
 

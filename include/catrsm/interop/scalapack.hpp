@@ -5,7 +5,6 @@
 
 #include <catrsm/comm/mpi.hpp>
 #include <catrsm/interop/scalapack/operand.hpp>
-#include <catrsm/matrix/grid.hpp>
 #include <catrsm/matrix/matrix_view.hpp>
 
 namespace catrsm {

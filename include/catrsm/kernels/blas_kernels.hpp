@@ -1,16 +1,9 @@
 #pragma once
 
-#include <catrsm/core/scalar.hpp>
-#include <catrsm/kernels/kernels.hpp>
 #include <catrsm/kernels/plain_loops.hpp>
 #include <catrsm/kernels/warm_up.hpp>
 
 #include <cblas.h>
-
-#include <algorithm>
-#include <complex>
-#include <limits>
-#include <type_traits>
 
 namespace catrsm {
 

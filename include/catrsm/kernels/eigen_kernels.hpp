@@ -1,14 +1,8 @@
 #pragma once
 
-#include <catrsm/core/scalar.hpp>
-#include <catrsm/kernels/kernels.hpp>
 #include <catrsm/kernels/plain_loops.hpp>
 
 #include <Eigen/Core>
-
-#include <algorithm>
-#include <limits>
-#include <vector>
 
 namespace catrsm {
 

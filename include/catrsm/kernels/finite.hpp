@@ -1,15 +1,7 @@
 #pragma once
 
-#include <catrsm/core/dry.hpp>
-#include <catrsm/core/scalar.hpp>
 #include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/shape.hpp>
-
-#include <algorithm>
-#include <bit>
-#include <cstdint>
-#include <limits>
-#include <type_traits>
 
 namespace catrsm::detail {
 

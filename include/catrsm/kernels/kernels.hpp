@@ -3,8 +3,6 @@
 #include <catrsm/core/index.hpp>
 #include <catrsm/core/scalar.hpp>
 
-#include <type_traits>
-
 namespace catrsm {
 
 /// A column-major array in one rank's memory.

@@ -1,14 +1,8 @@
 #pragma once
 
 #include <catrsm/core/dry.hpp>
-#include <catrsm/core/index.hpp>
-#include <catrsm/core/scalar.hpp>
 #include <catrsm/core/short_cuts.hpp>
 #include <catrsm/kernels/kernels.hpp>
-
-#include <algorithm>
-#include <span>
-#include <utility>
 
 namespace catrsm::detail {
 

@@ -1,14 +1,9 @@
 #pragma once
 
 #include <catrsm/core/cost_model.hpp>
-#include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
-#include <catrsm/kernels/kernels.hpp>
 #include <catrsm/kernels/local.hpp>
-
-#include <type_traits>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -77,8 +72,7 @@ void multiply_add([[maybe_unused]] const Kernels& kernels, [[maybe_unused]] cons
   if constexpr (!is_dry<T>) call_kernel(kernels, alpha, a, b, c);
 }
 
-/// With `fill` of A's entries. A gemm copies its factors and passes over its result, which is what slows thin
-/// ones.
+/// With `fill` of A's entries. A gemm copies its factors and passes over its result, which slows thin ones.
 inline Estimate multiply_add_cost(const CostModel& model, Amount rows, Amount inner, Amount cols,
                                   Amount fill = 1) {
   constexpr Index depth_of_a_pass = 384;

@@ -1,15 +1,10 @@
 #pragma once
 
-#include <catrsm/core/quotient.hpp>
 #include <catrsm/kernels/finite.hpp>
-#include <catrsm/kernels/local.hpp>
 #include <catrsm/kernels/local_product.hpp>
-#include <catrsm/kernels/shape.hpp>
 #include <catrsm/kernels/small_triangle.hpp>
 
 // Triangular work on one rank, by halving, so that nearly all of it is gemm.
-
-#include <algorithm>
 
 namespace catrsm::detail {
 

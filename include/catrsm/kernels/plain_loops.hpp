@@ -1,6 +1,5 @@
 #pragma once
 
-#include <catrsm/core/scalar.hpp>
 #include <catrsm/kernels/kernels.hpp>
 
 namespace catrsm::detail {

@@ -2,8 +2,6 @@
 
 #include <catrsm/core/index.hpp>
 
-#include <algorithm>
-
 namespace catrsm::detail {
 
 /// Which entries of a matrix count. The others are never read or written.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
 #include <catrsm/core/quotient.hpp>
 #include <catrsm/kernels/local.hpp>
@@ -11,11 +10,7 @@
 
 #include <Eigen/Core>
 
-#include <algorithm>
 #include <array>
-#include <concepts>
-#include <type_traits>
-#include <vector>
 
 namespace catrsm::detail {
 

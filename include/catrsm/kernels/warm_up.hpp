@@ -3,8 +3,6 @@
 #include <catrsm/kernels/kernels.hpp>
 
 #include <mutex>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 

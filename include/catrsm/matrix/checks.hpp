@@ -2,22 +2,12 @@
 
 #include <catrsm/comm/agreement.hpp>
 #include <catrsm/comm/network.hpp>
-#include <catrsm/core/access.hpp>
-#include <catrsm/kernels/local.hpp>
 #include <catrsm/matrix/matrix_view.hpp>
 
 // What every collective call checks in the matrices that it is given.
 
-#include <algorithm>
-#include <concepts>
-#include <cstdint>
 #include <functional>
 #include <iterator>
-#include <span>
-#include <string>
-#include <type_traits>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -77,8 +67,7 @@ struct Argument {
                            entries.local.conjugated, bytes_of<T>, shape.kind, shape.unit);
   }
 
-  /// An input must be sound, on the output's communicator, and clear of it. Most calls want them on one grid,
-  /// too.
+  /// An input must be sound, on the output's communicator, and clear of it. Most calls want one grid, too.
   void check_as_input_for(const Argument& output, Agreement& agreement, bool on_its_grid = true) const {
     check(agreement);
     agreement.require(same_communicator(grid, output.grid), name, " and ", output.name,

@@ -1,18 +1,11 @@
 #pragma once
 
-#include <catrsm/comm/consensus.hpp>
 #include <catrsm/matrix/matrix.hpp>
 #include <catrsm/matrix/redistribute.hpp>
 
 // To and from an Eigen matrix on the *root*: the rank at the grid's first row and column.
 
 #include <Eigen/Core>
-
-#include <array>
-#include <concepts>
-#include <limits>
-#include <new>
-#include <type_traits>
 
 namespace catrsm {
 namespace detail {

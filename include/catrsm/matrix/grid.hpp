@@ -1,20 +1,12 @@
 #pragma once
 
 #include <catrsm/comm/butterfly.hpp>
-#include <catrsm/comm/collectives.hpp>
 #include <catrsm/core/access.hpp>
-#include <catrsm/core/arena.hpp>
-#include <catrsm/core/error.hpp>
 #include <catrsm/core/sort.hpp>
-#include <catrsm/distribution/cube.hpp>
 #include <catrsm/distribution/placement.hpp>
 #include <catrsm/matrix/processor_grid.hpp>
 
-#include <algorithm>
 #include <functional>
-#include <memory>
-#include <utility>
-#include <vector>
 
 namespace catrsm {
 namespace detail {

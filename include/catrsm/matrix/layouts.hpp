@@ -1,13 +1,7 @@
 #pragma once
 
 #include <catrsm/core/error.hpp>
-#include <catrsm/core/index.hpp>
 #include <catrsm/distribution/axis.hpp>
-
-#include <algorithm>
-#include <concepts>
-#include <utility>
-#include <vector>
 
 namespace catrsm {
 

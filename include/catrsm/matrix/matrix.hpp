@@ -1,17 +1,7 @@
 #pragma once
 
-#include <catrsm/comm/agreement.hpp>
 #include <catrsm/matrix/checks.hpp>
-#include <catrsm/matrix/matrix_view.hpp>
 #include <catrsm/movement/move.hpp>
-
-#include <algorithm>
-#include <bit>
-#include <concepts>
-#include <cstdint>
-#include <new>
-#include <type_traits>
-#include <utility>
 
 namespace catrsm {
 namespace detail {
@@ -123,8 +113,7 @@ Matrix<T, G> zeros(const G& grid, Index rows, Index cols) {
   return {grid, rows, cols};
 }
 
-/// A `rows` × `cols` Matrix with `value(i, j)` at (i, j). Collective over the grid, and throws as Matrix
-/// does.
+/// A Matrix with `value(i, j)` at (i, j). Collective over the grid, and throws as Matrix does.
 template <AnyGrid G, std::invocable<Index, Index> Function, Layout L>
 auto generate(const G& grid, Index rows, Index cols, Function&& value, const L& layout) {
   Matrix<std::remove_cvref_t<std::invoke_result_t<Function, Index, Index>>, G> matrix(grid, rows, cols,

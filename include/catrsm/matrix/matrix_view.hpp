@@ -1,17 +1,9 @@
 #pragma once
 
-#include <catrsm/core/error.hpp>
-#include <catrsm/core/scalar.hpp>
 #include <catrsm/distribution/bounds.hpp>
 #include <catrsm/matrix/grid.hpp>
 #include <catrsm/matrix/layouts.hpp>
 #include <catrsm/movement/distributed.hpp>
-
-#include <concepts>
-#include <string>
-#include <type_traits>
-#include <utility>
-#include <vector>
 
 namespace catrsm {
 

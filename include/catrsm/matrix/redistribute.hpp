@@ -1,11 +1,7 @@
 #pragma once
 
-#include <catrsm/comm/agreement.hpp>
 #include <catrsm/matrix/checks.hpp>
-#include <catrsm/matrix/matrix_view.hpp>
 #include <catrsm/movement/move.hpp>
-
-#include <array>
 
 namespace catrsm {
 

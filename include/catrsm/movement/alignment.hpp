@@ -1,9 +1,6 @@
 #pragma once
 
-#include <catrsm/core/cost_model.hpp>
-#include <catrsm/distribution/faces.hpp>
 #include <catrsm/movement/replicate.hpp>
-#include <catrsm/movement/routing.hpp>
 
 #include <optional>
 

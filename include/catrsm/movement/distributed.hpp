@@ -4,11 +4,6 @@
 #include <catrsm/distribution/distribution.hpp>
 #include <catrsm/distribution/patch.hpp>
 #include <catrsm/kernels/local.hpp>
-#include <catrsm/kernels/shape.hpp>
-
-#include <algorithm>
-#include <limits>
-#include <memory>
 
 namespace catrsm::detail {
 

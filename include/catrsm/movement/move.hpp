@@ -1,20 +1,15 @@
 #pragma once
 
 #include <catrsm/comm/butterfly/all_to_all.hpp>
-#include <catrsm/comm/collectives.hpp>
 #include <catrsm/comm/overlap.hpp>
-#include <catrsm/core/buffer.hpp>
 #include <catrsm/movement/distributed.hpp>
 #include <catrsm/movement/packing.hpp>
 #include <catrsm/movement/packing_list.hpp>
-#include <catrsm/movement/pattern.hpp>
 #include <catrsm/movement/routing.hpp>
 
 // The one data mover: every transpose, scatter and change of grid in the paper is a call of `move`.
 
 #include <optional>
-#include <span>
-#include <utility>
 
 namespace catrsm::detail {
 
@@ -43,8 +38,7 @@ void move_within_ranks(const Distributed<T>& from, const Distributed<T>& to, Com
 /// Moves each source's stored entries to its target, all in one exchange. No target is replicated, unless its
 /// source lies just as it does. A source that is its own target is left alone.
 ///
-/// The sources are read when it is made, and the targets are complete after `finish`. Several may be under
-/// way.
+/// It reads the sources when it is made, and `finish` completes the targets. Several may be under way.
 template <class T, class Net>
 class Moving {
  public:

@@ -1,14 +1,11 @@
 #pragma once
 
-#include <catrsm/core/dry.hpp>
 #include <catrsm/core/meter.hpp>
 #include <catrsm/distribution/patch.hpp>
 #include <catrsm/kernels/local.hpp>
 
 // Copying a patch between a piece and a message, or between two pieces. A message lists the entries in
 // the order in which the source stores them.
-
-#include <algorithm>
 
 namespace catrsm::detail {
 

@@ -1,10 +1,6 @@
 #pragma once
 
-#include <catrsm/core/sort.hpp>
-#include <catrsm/distribution/patch.hpp>
 #include <catrsm/movement/pattern.hpp>
-
-#include <span>
 
 namespace catrsm::detail {
 

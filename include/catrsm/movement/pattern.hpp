@@ -1,20 +1,15 @@
 #pragma once
 
 #include <catrsm/comm/collectives.hpp>
-#include <catrsm/comm/group.hpp>
 #include <catrsm/distribution/distribution.hpp>
 #include <catrsm/distribution/links.hpp>
 #include <catrsm/distribution/patch.hpp>
 
-#include <algorithm>
-#include <memory>
 #include <numeric>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
-/// One matrix on its way from one distribution to another, neither with copies.
+/// One matrix on its way from one distribution to another, each of one layer.
 struct Move {
   Move(Distribution source, Distribution target, Shape moved)
       : from(std::move(source)),
@@ -138,11 +133,11 @@ class Pattern {
   /// Numbers the connected sets of parts along one axis.
   struct Labels {
     Labels() = default;
-    Labels(const Links& overlap, int from_parts, int to_parts)
+    Labels(const Links& axis, int from_parts, int to_parts)
         : sources(from_parts), labels(from_parts + to_parts, -1) {
       Components joined(labels.size());
-      for (const auto& link : overlap.links()) joined.join(link.from, sources + link.to);
-      for (const auto& link : overlap.links()) {
+      for (const auto& link : axis.links()) joined.join(link.from, sources + link.to);
+      for (const auto& link : axis.links()) {
         int& label = labels[joined.of(link.from)];
         if (label < 0) label = count++;
         labels[link.from] = labels[sources + link.to] = label;

@@ -1,18 +1,13 @@
 #pragma once
 
 #include <catrsm/comm/butterfly/doubling.hpp>
-#include <catrsm/comm/group.hpp>
-#include <catrsm/core/buffer.hpp>
-#include <catrsm/distribution/bounds.hpp>
 #include <catrsm/distribution/faces.hpp>
-#include <catrsm/movement/distributed.hpp>
 #include <catrsm/movement/move.hpp>
 #include <catrsm/movement/shares.hpp>
 
 // Making copies of a matrix across a cube, and summing them back: the paper's transposes with the
 // allgather that follows, or with the reduce-scatter that comes before.
 
-#include <algorithm>
 #include <optional>
 
 namespace catrsm::detail {
@@ -105,8 +100,7 @@ inline Estimate everywhere_cost(const CostModel& model, const Partition& a) {
                         own_block(a) == 0 ? std::nullopt : std::optional(Path{ranks}), 0.5);
 }
 
-/// Where the holders of a face can each add up their own terms of `target`: zeros, or the target itself
-/// if it lies there already.
+/// Where the holders of a face each add up their terms of `target`: zeros, or the target if it lies there.
 template <class T>
 Distributed<T> partial_sums(const Distributed<T>& target, const Distribution& face) {
   return target.lies_on(face) ? target : target.zeros_on(face);

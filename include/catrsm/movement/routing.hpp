@@ -4,8 +4,6 @@
 #include <catrsm/comm/collectives.hpp>
 #include <catrsm/distribution/bounds.hpp>
 
-#include <algorithm>
-
 namespace catrsm::detail {
 
 /// How a move's pieces travel within a group, if a rank has at most `fan` partners and `bytes` for them all.

@@ -1,13 +1,9 @@
 #pragma once
 
-#include <catrsm/comm/group.hpp>
 #include <catrsm/core/sort.hpp>
-#include <catrsm/distribution/patch.hpp>
 #include <catrsm/movement/distributed.hpp>
 
 #include <optional>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 

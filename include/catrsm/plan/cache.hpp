@@ -1,11 +1,7 @@
 #pragma once
 
-#include <catrsm/core/cost_model.hpp>
 #include <catrsm/plan/limit.hpp>
 
-#include <algorithm>
-#include <array>
-#include <cstdint>
 #include <memory>
 #include <mutex>
 

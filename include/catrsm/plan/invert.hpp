@@ -1,10 +1,8 @@
 #pragma once
 
 #include <catrsm/algorithms/invert/diagonal_blocks.hpp>
-#include <catrsm/core/cost_model.hpp>
 #include <catrsm/plan/multiply.hpp>
 
-#include <algorithm>
 #include <cstdlib>
 #include <optional>
 

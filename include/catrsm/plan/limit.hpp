@@ -2,12 +2,9 @@
 
 #include <catrsm/algorithms/options.hpp>
 #include <catrsm/core/cost_model.hpp>
-#include <catrsm/core/error.hpp>
 #include <catrsm/core/meter.hpp>
 
 // The limit on a rank's workspace.
-
-#include <algorithm>
 
 namespace catrsm::detail {
 

@@ -1,12 +1,7 @@
 #pragma once
 
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
-#include <catrsm/core/cost_model.hpp>
-#include <catrsm/distribution/candidates.hpp>
-#include <catrsm/distribution/faces.hpp>
 
-#include <algorithm>
-#include <bit>
 #include <optional>
 
 namespace catrsm::detail {

@@ -1,18 +1,11 @@
 #pragma once
 
 #include <catrsm/algorithms/invert/guarded.hpp>
-#include <catrsm/algorithms/options.hpp>
 #include <catrsm/plan/cache.hpp>
 #include <catrsm/plan/columns.hpp>
-#include <catrsm/plan/invert.hpp>
-#include <catrsm/plan/limit.hpp>
-#include <catrsm/plan/multiply.hpp>
-#include <catrsm/plan/solve.hpp>
 
 // The complete plan of each kind of call, with its fallback, checked against the workspace limit.
 
-#include <algorithm>
-#include <memory>
 #include <optional>
 
 namespace catrsm::detail {
@@ -86,8 +79,7 @@ inline std::shared_ptr<const ProductPlans> plans_for_product(const CostModel& pr
       const ProductProblem flipped{
           b.transposed(), {a.transposed(), b.crossed}, {c.transposed(), c.crossed != b.crossed}};
       const ProductPlan other = plan_product(model, flipped, limit, {}, options.block);
-      // The model takes every matrix for column-major, so it may credit a transpose with copies that it does
-      // not save.
+      // The model takes every matrix for column-major, so it may overrate the copies that a transpose saves.
       const Estimate& first = plans.product.cost;
       const bool saves =
           other.cost.words < first.words || other.cost.messages < first.messages || first.bytes > limit;

@@ -1,14 +1,10 @@
 #pragma once
 
-#include <catrsm/algorithms/solve/parameters.hpp>
 #include <catrsm/algorithms/solve/recursive.hpp>
-#include <catrsm/core/cost_model.hpp>
-#include <catrsm/distribution/candidates.hpp>
 #include <catrsm/plan/multiply.hpp>
 
 // The search for the recursive solver: how deep to halve, and how wide a panel to take.
 
-#include <algorithm>
 #include <optional>
 
 namespace catrsm::detail {

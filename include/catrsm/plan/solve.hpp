@@ -1,21 +1,13 @@
 #pragma once
 
-#include <catrsm/algorithms/options.hpp>
 #include <catrsm/algorithms/solve/iterative.hpp>
-#include <catrsm/algorithms/solve/parameters.hpp>
 #include <catrsm/algorithms/solve/substitution.hpp>
-#include <catrsm/core/cost_model.hpp>
-#include <catrsm/distribution/candidates.hpp>
 #include <catrsm/plan/invert.hpp>
 #include <catrsm/plan/recursion.hpp>
 
 // The search over algorithms, cubes and block sizes. The paper's closed forms are points in this space.
 
-#include <algorithm>
-#include <memory>
 #include <numeric>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 

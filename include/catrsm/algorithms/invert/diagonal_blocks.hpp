@@ -1,13 +1,9 @@
 #pragma once
 
-#include <catrsm/algorithms/engine.hpp>
 #include <catrsm/algorithms/guard.hpp>
-#include <catrsm/algorithms/invert/layers.hpp>
 #include <catrsm/algorithms/invert/recursive.hpp>
 
 // The paper's Diagonal-Inverter.
-
-#include <algorithm>
 
 namespace catrsm::detail {
 

@@ -4,10 +4,6 @@
 #include <catrsm/distribution/candidates.hpp>
 #include <catrsm/movement/move.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
-
 namespace catrsm::detail {
 
 /// A cube with a layer for each of `blocks` diagonal blocks like `block`. Layers that coarsen the grid

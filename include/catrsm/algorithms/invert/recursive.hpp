@@ -1,15 +1,9 @@
 #pragma once
 
-#include <catrsm/algorithms/engine.hpp>
 #include <catrsm/algorithms/invert/layers.hpp>
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
-#include <catrsm/distribution/faces.hpp>
-#include <catrsm/kernels/local_triangle.hpp>
-#include <catrsm/movement/replicate.hpp>
 
 // The paper's RecTriInv.
-
-#include <span>
 
 namespace catrsm::detail {
 

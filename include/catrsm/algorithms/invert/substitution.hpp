@@ -2,16 +2,8 @@
 // part, so an infinity or NaN reaches only the entries that depend on it.
 #pragma once
 
-#include <catrsm/algorithms/engine.hpp>
-#include <catrsm/algorithms/guard.hpp>
-#include <catrsm/algorithms/multiply/multiply_3d.hpp>
 #include <catrsm/algorithms/solve/substitution.hpp>
 #include <catrsm/core/quiet.hpp>
-#include <catrsm/core/quotient.hpp>
-
-#include <algorithm>
-#include <array>
-#include <cmath>
 
 namespace catrsm::detail {
 

@@ -4,14 +4,10 @@
 #include <catrsm/algorithms/multiply/pieces.hpp>
 #include <catrsm/algorithms/options.hpp>
 #include <catrsm/distribution/candidates.hpp>
-#include <catrsm/distribution/faces.hpp>
 #include <catrsm/kernels/local_triangle.hpp>
 #include <catrsm/movement/alignment.hpp>
-#include <catrsm/movement/replicate.hpp>
 
 // The paper's MM: 3D multiplication from a 2D layout.
-
-#include <algorithm>
 
 namespace catrsm::detail {
 
@@ -65,6 +61,22 @@ void multiply_3d(const Engine& engine, const ProductPlan& plan, const T& alpha, 
     const Distributed<T> c_panel = c.block_of_cols(panel);
     const Faces faces = Faces::around(face, plan.layout.of_columns(c_panel.distribution.cols));
     multiply_on(engine, faces, plan.depth, alpha, a, b.block_of_cols(panel), c_panel);
+  }
+}
+
+/// B := α·A·B for a triangle A. Only one panel of B is set aside at a time.
+template <class T, class Engine>
+void triangular_multiply(const Engine& engine, const ProductPlan& plan, const T& alpha,
+                         const Distributed<T>& a, const Distributed<T>& b) {
+  if (a.is_on_one_rank()) {
+    detail::scale(b.local, alpha);
+    return apply_triangle<Action::multiply>(engine.kernels, a.local, a.shape, b.local);
+  }
+  for (const Range columns : chop(b.cols(), plan.width)) {
+    const Distributed<T> panel = b.block_of_cols(columns);
+    const Distributed<T> before = copy_on(engine.net, panel, panel.distribution);
+    detail::fill(panel.local, T(0));
+    multiply_3d(engine, plan, alpha, a, before, panel);
   }
 }
 

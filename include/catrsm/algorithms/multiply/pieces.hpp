@@ -8,10 +8,6 @@
 
 // One rank's part of a product. The zero half of its piece of a triangle is skipped.
 
-#include <algorithm>
-#include <utility>
-#include <vector>
-
 namespace catrsm::detail {
 
 /// Multiplies by a small piece that the diagonal crosses, through a copy with its zeros and ones written out.

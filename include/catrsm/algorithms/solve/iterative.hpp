@@ -1,15 +1,9 @@
 #pragma once
 
-#include <catrsm/algorithms/guard.hpp>
-#include <catrsm/algorithms/invert/layers.hpp>
-#include <catrsm/algorithms/multiply/multiply_3d.hpp>
 #include <catrsm/algorithms/solve/sweep.hpp>
 #include <catrsm/core/quiet.hpp>
 
 // The paper's It-Inv-TRSM: a sweep that multiplies by the inverses of the diagonal blocks.
-
-#include <algorithm>
-#include <utility>
 
 namespace catrsm::detail {
 
@@ -20,10 +14,7 @@ class IterativeTrsm {
   template <class Net>
   IterativeTrsm(const Net& net, const SolvePlan& plan, const Distributed<T>& a, Batch<T> inverses,
                 Verdict verdict)
-      : verdict_(verdict),
-        inverses_(place(net, plan, a, std::move(inverses))),
-        sweep_(net, plan, a),
-        blocks_(sweep_.steps()) {
+      : verdict_(verdict), inverses_(place(net, plan, a, std::move(inverses))), sweep_(net, plan, a) {
     if (verdict_ != Verdict::refined) return;
     for (const Range range : chop(a.rows(), plan.block))
       blocks_.add(a.diagonal_block(range), sweep_.face().block(range, range));

@@ -1,10 +1,6 @@
 #pragma once
 
 #include <catrsm/algorithms/invert/diagonal_blocks.hpp>
-#include <catrsm/algorithms/options.hpp>
-#include <catrsm/distribution/faces.hpp>
-
-#include <memory>
 
 namespace catrsm::detail {
 

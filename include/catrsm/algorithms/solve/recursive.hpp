@@ -1,18 +1,10 @@
 #pragma once
 
-#include <catrsm/algorithms/multiply/multiply_3d.hpp>
 #include <catrsm/algorithms/solve/parameters.hpp>
-#include <catrsm/comm/lookahead.hpp>
-#include <catrsm/distribution/faces.hpp>
-#include <catrsm/kernels/local_triangle.hpp>
-#include <catrsm/movement/replicate.hpp>
 
 // The paper's Rec-TRSM.
 
-#include <algorithm>
-#include <cstddef>
 #include <optional>
-#include <utility>
 
 namespace catrsm::detail {
 
@@ -109,13 +101,14 @@ struct LayerSplit {
     if (lying.c_in_shares(b)) return;
     move_b = 2 * move_cost(model, b, shares, lying.near_c(b));
     b_bytes = piece_bytes(model, shares);
+    shared_words = std::clamp<Amount>(model.words(entries(b) - entries(shares)), 0, move_b.words / 2);
   }
 
-  /// All the panels, where a layer's solve of one costs this much. Ranks that solve alone do so while other
-  /// panels move.
+  /// All the panels, each of which costs `solve`. Ranks that solve alone do so while other panels move.
   Estimate all_panels(const CostModel& model, Amount panels, const Estimate& solve) const {
-    const Estimate all = panels * (move_b + solve).holding(b_bytes);
+    Estimate all = panels * (move_b + solve).holding(b_bytes);
     if (panels <= 1 || !is_flat(layout.cube)) return all;
+    all.words -= (panels - 1) * shared_words;
     return overlapped(all, (panels - 1) * std::min(model.waiting(move_b), solve.seconds))
         .holding(b_bytes + move_b.bytes);
   }
@@ -126,6 +119,7 @@ struct LayerSplit {
   SetupCost get_a;
   Estimate move_b;
   Amount b_bytes = 0;
+  Amount shared_words = 0;  ///< that a rank with more than its share sends while it receives as many
 };
 
 /// `solve_by_columns`, for all of B at once.

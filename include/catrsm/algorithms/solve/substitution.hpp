@@ -2,13 +2,8 @@
 
 #include <catrsm/algorithms/solve/recursive.hpp>
 #include <catrsm/algorithms/solve/sweep.hpp>
-#include <catrsm/kernels/local_triangle.hpp>
 
-// A sweep that inverts nothing: ranks get a copy of each diagonal block, and substitute for their own
-// columns.
-
-#include <algorithm>
-#include <vector>
+// A sweep that inverts nothing: ranks get each diagonal block whole, and substitute for their own columns.
 
 namespace catrsm::detail {
 
@@ -48,7 +43,7 @@ class SubstitutionTrsm {
   Blocks<T> whole_blocks(const Net& net, const SolvePlan& plan, const Distributed<T>& a) const {
     const Distribution& face = sweep_.face();
     const Distribution all = everywhere(a.distribution);
-    Blocks<T> blocks(sweep_.steps());
+    Blocks<T> blocks;
     for (const Range range : chop(a.rows(), plan.block)) {
       const Distributed<T> block = a.diagonal_block(range);
       const int row = plan.in_place && !plan.replicates_first ? face.rows.slice(range).sole_part() : -1;

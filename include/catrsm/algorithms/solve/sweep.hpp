@@ -1,16 +1,10 @@
 #pragma once
 
-#include <catrsm/algorithms/multiply/pieces.hpp>
 #include <catrsm/algorithms/solve/parameters.hpp>
-#include <catrsm/distribution/faces.hpp>
-#include <catrsm/movement/replicate.hpp>
 
 // The loop of the paper's It-Inv-TRSM, for any way of solving with a diagonal block.
 
-#include <algorithm>
-#include <cstddef>
 #include <functional>
-#include <utility>
 
 namespace catrsm::detail {
 
@@ -35,16 +29,10 @@ inline List<Step> steps_through(Shape shape, Index size, Index block) {
   return steps;
 }
 
-/// One block of A for each step, wanted on a face. They are all sent at the start, or each when its step
-/// comes.
+/// One block of A for each step, wanted on a face. All are sent at the start, or each in its step.
 template <class T>
 class Blocks {
  public:
-  explicit Blocks(std::size_t steps) {
-    blocks_.reserve(steps);
-    faces_.reserve(steps);
-  }
-
   void add(Distributed<T> block, Distribution face) {
     blocks_.push_back(std::move(block));
     faces_.push_back(std::move(face));
@@ -71,18 +59,15 @@ class Sweep {
  public:
   template <class Net>
   Sweep(const Net& net, const SolvePlan& plan, const Distributed<T>& a)
-      : face_(plan.layout.face_of(a.distribution)),
-        steps_(steps_through(a.shape, a.rows(), plan.block)),
-        panels_(steps()) {
-    for (std::size_t index = 0; index < steps(); ++index) {
-      const Step& step = steps_[a.shape.kind == Shape::lower ? index : steps() - 1 - index];
+      : face_(plan.layout.face_of(a.distribution)), steps_(steps_through(a.shape, a.rows(), plan.block)) {
+    for (std::size_t index = 0; index < steps_.size(); ++index) {
+      const Step& step = steps_[a.shape.kind == Shape::lower ? index : steps_.size() - 1 - index];
       panels_.add(a.block(step.later, step.now), face_.block(step.later, step.now));
     }
     if (plan.replicates_first) panels_.send_all(net);
   }
 
   const Distribution& face() const { return face_; }
-  std::size_t steps() const { return steps_.size(); }
 
   /// Solves for `x`, scattered over B's face, from `rhs`, scattered over C's, which it uses up.
   /// `solve_block(engine, step, rhs_rows, x_rows)` does the same for one diagonal block.
@@ -193,8 +178,7 @@ struct SweepCosts {
     Estimate cost =
         steps * (solve_block + model.copy(CostModel::bookkeeping)) + (steps - 1) * (moves + update);
     if (steps > 2) {
-      // Unless they keep step, the cube's rows catch up on their lookahead at different times, and wait for
-      // each other.
+      // Out of step, the cube's rows finish their lookahead at different times, and wait for each other.
       const Index period = faces.a.rows.period();
       const bool keep_step = cube.rows == 1 || plan.block % period == 0 || period % plan.block == 0;
       const Amount waiting = keep_step ? fillable_seconds(model, solve_block + moves, height,

@@ -3,9 +3,6 @@
 #include <catrsm/comm/collectives.hpp>
 #include <catrsm/core/buffer.hpp>
 
-#include <span>
-#include <vector>
-
 namespace catrsm::detail {
 
 template <class T, class Comm>

@@ -1,17 +1,10 @@
 #pragma once
 
-#include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
-#include <catrsm/core/amount.hpp>
 #include <catrsm/core/buffer.hpp>
 #include <catrsm/core/cost_model.hpp>
-#include <catrsm/core/machine.hpp>
 
 // Allgather by recursive doubling, and reduce-scatter as the same exchanges run backwards.
-
-#include <algorithm>
-#include <bit>
-#include <span>
 
 namespace catrsm::detail {
 

@@ -1,14 +1,9 @@
 #pragma once
 
-#include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/group.hpp>
 #include <catrsm/core/dry.hpp>
 
 // Scatter by recursive halving, and gather as the same messages run backwards.
-
-#include <cstdint>
-#include <span>
-#include <utility>
 
 namespace catrsm::detail {
 

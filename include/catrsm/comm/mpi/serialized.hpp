@@ -7,8 +7,6 @@
 #include <boost/mpi/packed_oarchive.hpp>
 
 #include <array>
-#include <span>
-#include <vector>
 
 namespace catrsm::detail {
 

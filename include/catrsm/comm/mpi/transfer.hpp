@@ -1,17 +1,26 @@
 #pragma once
 
-#include <catrsm/comm/mpi/errors.hpp>
 #include <catrsm/core/error.hpp>
-#include <catrsm/core/index.hpp>
 
 #include <mpi.h>
+#include <boost/mpi/exception.hpp>
 
-#include <algorithm>
-#include <cstddef>
 #include <span>
-#include <string>
 
 namespace catrsm::detail {
+
+/// Boost's exception, which also says which message it was.
+class MpiError : public boost::mpi::exception {
+ public:
+  MpiError(const char* routine, int code, const std::string& about) : boost::mpi::exception(routine, code) {
+    if (!about.empty()) message += " (" + about + ")";
+  }
+};
+
+/// Boost's own check is an assertion, unless NDEBUG is set.
+inline void check_mpi(const char* routine, int code) {
+  if (code != MPI_SUCCESS) throw MpiError(routine, code, "");
+}
 
 /// Messages of bytes that are under way together.
 class MpiTransfer {
@@ -31,8 +40,7 @@ class MpiTransfer {
   void receive(int from, std::span<std::byte> bytes) { start("MPI_Irecv", MPI_Irecv, from, bytes, true); }
   void send(int to, std::span<const std::byte> bytes) { start("MPI_Isend", MPI_Isend, to, bytes, false); }
 
-  /// MPI moves a large message only while it is being called. This leaves the requests, and their errors, to
-  /// `wait`.
+  /// MPI moves a large message only while it is being called. This leaves any errors to `wait`.
   void poll() {
     for (int done = 1; done != 0 && polled_ < requests_.size(); polled_ += done != 0 ? 1 : 0)
       MPI_Request_get_status(requests_[polled_], &done, MPI_STATUS_IGNORE);

@@ -2,8 +2,6 @@
 
 #include <catrsm/core/machine.hpp>
 
-#include <algorithm>
-
 namespace catrsm::detail {
 
 /// The longest path that ends at one event of a simulated run, by each of four measures.

@@ -1,20 +1,12 @@
 #pragma once
 
-#include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/consensus.hpp>
-#include <catrsm/comm/simulator/clock.hpp>
 #include <catrsm/comm/simulator/switchboard.hpp>
 #include <catrsm/core/access.hpp>
 #include <catrsm/core/dry.hpp>
-#include <catrsm/core/machine.hpp>
 #include <catrsm/core/meter.hpp>
 
-#include <algorithm>
-#include <array>
-#include <concepts>
 #include <memory>
-#include <span>
-#include <utility>
 
 namespace catrsm {
 namespace detail {

@@ -4,17 +4,12 @@
 #include <catrsm/comm/simulator/clock.hpp>
 #include <catrsm/core/error.hpp>
 
-#include <algorithm>
 #include <condition_variable>
-#include <cstddef>
 #include <deque>
 #include <exception>
 #include <mutex>
-#include <string>
 #include <string_view>
 #include <typeinfo>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail {
 
@@ -60,8 +55,7 @@ class Switchboard {
     if (failure_) throw Abandoned{};
   }
 
-  /// Delivers those of its messages whose other ends are posted, and leaves the rest for those ends to
-  /// deliver.
+  /// Delivers those of its messages whose other ends are posted, and leaves the rest to those ends.
   void post(int me, Exchange& mine) {
     std::unique_lock lock(mutex_);
     if (failure_) throw Abandoned{};

@@ -7,10 +7,8 @@
 #include <cstdio>
 #include <filesystem>
 #include <random>
-#include <string>
 #include <string_view>
 #include <system_error>
-#include <utility>
 
 namespace catrsm::detail {
 

@@ -1,21 +1,8 @@
 #pragma once
 
-#include <catrsm/core/index.hpp>
 #include <catrsm/interop/matrix_market/entries.hpp>
-#include <catrsm/interop/matrix_market/header.hpp>
-#include <catrsm/interop/matrix_market/lines.hpp>
-#include <catrsm/interop/matrix_market/numbers.hpp>
 
 #include <Eigen/Core>
-
-#include <cmath>
-#include <complex>
-#include <concepts>
-#include <cstddef>
-#include <new>
-#include <string>
-#include <utility>
-#include <vector>
 
 namespace catrsm::detail::mtx {
 

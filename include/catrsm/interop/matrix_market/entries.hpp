@@ -1,16 +1,8 @@
 #pragma once
 
-#include <catrsm/core/index.hpp>
 #include <catrsm/interop/matrix_market/header.hpp>
-#include <catrsm/interop/matrix_market/lines.hpp>
-#include <catrsm/interop/matrix_market/numbers.hpp>
-#include <catrsm/interop/matrix_market/words.hpp>
 
-#include <cmath>
 #include <complex>
-#include <concepts>
-#include <cstddef>
-#include <string>
 #include <string_view>
 
 namespace catrsm::detail::mtx {

@@ -1,14 +1,8 @@
 #pragma once
 
-#include <catrsm/core/index.hpp>
-#include <catrsm/core/physical_memory.hpp>
-#include <catrsm/interop/matrix_market/lines.hpp>
+#include <catrsm/core/memory.hpp>
 #include <catrsm/interop/matrix_market/numbers.hpp>
-#include <catrsm/interop/matrix_market/words.hpp>
 
-#include <cstddef>
-#include <initializer_list>
-#include <string>
 #include <string_view>
 
 namespace catrsm::detail::mtx {

@@ -1,16 +1,12 @@
 #pragma once
 
 #include <catrsm/core/error.hpp>
-#include <catrsm/core/index.hpp>
 #include <catrsm/interop/matrix_market/decoder.hpp>
 #include <catrsm/interop/matrix_market/words.hpp>
 
-#include <cstddef>
 #include <istream>
 #include <optional>
-#include <string>
 #include <string_view>
-#include <utility>
 
 namespace catrsm::detail::mtx {
 

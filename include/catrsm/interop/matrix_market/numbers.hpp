@@ -1,15 +1,12 @@
 #pragma once
 
-#include <catrsm/core/index.hpp>
 #include <catrsm/interop/matrix_market/lines.hpp>
-#include <catrsm/interop/matrix_market/words.hpp>
 
 #include <charconv>
 #include <cmath>
 #include <concepts>
 #include <locale>
 #include <sstream>
-#include <string>
 #include <string_view>
 #include <system_error>
 

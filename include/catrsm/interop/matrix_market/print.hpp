@@ -6,7 +6,6 @@
 
 #include <charconv>
 #include <concepts>
-#include <cstddef>
 #include <iterator>
 #include <string>
 #include <string_view>

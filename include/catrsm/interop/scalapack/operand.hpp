@@ -1,6 +1,5 @@
 #pragma once
 
-#include <catrsm/core/index.hpp>
 #include <catrsm/matrix/layouts.hpp>
 
 namespace catrsm::detail {

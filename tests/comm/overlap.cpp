@@ -1,0 +1,102 @@
+#include "../support/world.hpp"
+
+#include <array>
+#include <optional>
+#include <stdexcept>
+#include <vector>
+
+namespace {
+using namespace support;
+
+/// The ranks of a communicator, with nothing but `exchange`.
+struct OnlyExchange {
+  World world;
+
+  int rank() const { return world.rank(); }
+  int size() const { return world.size(); }
+  template <class T>
+  void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
+    world.exchange(sends, receives, purpose);
+  }
+};
+
+/// Three messages to the next rank, all under way at once, and finished last first.
+template <class Comm>
+void pass_three_round(const Comm& comm) {
+  constexpr Index length = 100'000;  // more than MPI buffers
+  const int next = (comm.rank() + 1) % comm.size();
+  const int last = (comm.rank() + comm.size() - 1) % comm.size();
+  std::array<std::vector<double>, 3> out;
+  std::array<std::vector<double>, 3> in;
+  std::array<std::optional<detail::Transfer<double, Comm>>, 3> transfers;
+  for (int i = 0; i < 3; ++i) {
+    out[i].assign(length, 10 * comm.rank() + i);
+    in[i].resize(length);
+    transfers[i].emplace(comm, std::array{Send<double>{next, out[i]}},
+                         std::array{Receive<double>{last, in[i]}}, Purpose{});
+  }
+  Index done = 0;
+  detail::Lookahead work;
+  work.defer(2000, 0, [&](detail::Range slice) { done += slice.size(); });
+  for (int i = 2; i >= 0; --i) {
+    if (auto& transfer = transfers[i]) transfer->finish(&work);
+    CHECK(in[i] == std::vector<double>(length, 10 * last + i));
+  }
+  CHECK(done == 2000);
+}
+
+TEST_SUITE("overlap") {
+  TEST_CASE("several transfers may be under way, and their messages keep the order of the starts") {
+    on_ranks(3, [](const World& world) { pass_three_round(world); });
+  }
+
+  TEST_CASE("a communicator that can only exchange does the same") {
+    static_assert(can_overlap<World> && !can_overlap<OnlyExchange>);
+    on_ranks(3, [](const World& world) { pass_three_round(OnlyExchange{world}); });
+  }
+
+  TEST_CASE("work that throws leaves no message under way") {
+    on_ranks(2, [](const World& world) {
+      const std::vector<double> out(100'000, world.rank());
+      std::vector<double> in(out.size());
+      const int other = 1 - world.rank();
+      detail::Lookahead work;
+      work.defer(1, 0, [](detail::Range) { throw std::domain_error("a kernel's"); });
+      const detail::Overlapping<World> overlapping{world, &work};
+      CHECK_THROWS_AS(send_receive<double>(overlapping, {other, out}, {other, in}), std::domain_error);
+      CHECK(in.back() == other);
+    });
+  }
+
+  TEST_CASE("jobs are done once and in order, in slices between polls, shared out as the last step's waits") {
+    detail::Lookahead work;
+    int polls = 0;
+    const auto wait = [&](Index bytes) { work.work_during(bytes, [&] { ++polls; }); };
+    wait(1000);
+    wait(3000);
+    Index done = 0;
+    for (const Index before : {0, 4096}) {
+      work.defer(4096, 0, [&done, before](detail::Range slice) {
+        CHECK(before + slice.begin == done);
+        done += slice.size();
+      });
+    }
+    wait(1000);
+    CHECK(done == 2048);
+    CHECK(polls > 1);
+    work.finish();
+    CHECK(done == 8192);
+  }
+
+  TEST_CASE("no slice is started for a wait that is much shorter than what it would copy") {
+    detail::Lookahead work;
+    Index done = 0;
+    work.defer(100, 1'000'000, [&](detail::Range slice) { done += slice.size(); });
+    work.work_during(1000, [] {});
+    CHECK(done == 0);
+    work.work_during(1'000'000, [] {});
+    CHECK(done == 100);
+  }
+}
+
+}  // namespace

@@ -1,0 +1,43 @@
+#include <catrsm/core/list.hpp>
+
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+namespace {
+
+TEST_SUITE("a list") {
+  using catrsm::detail::List;
+
+  TEST_CASE("it keeps its order through growth, insertion and erasure") {
+    List<int> list{1, 2};
+    std::vector<int> expected{1, 2};
+    for (int i = 0; i < 100; ++i) {
+      const int at = i * 7 % static_cast<int>(list.size());
+      list.insert(at, i);
+      expected.insert(expected.begin() + at, i);
+      if (i % 3 > 0) continue;
+      list.erase(&list[at / 2]);
+      expected.erase(expected.begin() + at / 2);
+    }
+    CHECK(std::ranges::equal(list, expected));
+  }
+
+  TEST_CASE("it destroys each item once, and may be given one of its own") {
+    const auto item = std::make_shared<int>();
+    {
+      List<std::shared_ptr<int>> list(4, item);
+      list.push_back(list.front());
+      List<std::shared_ptr<int>> other = list;
+      CHECK(item.use_count() == 11);
+      other.truncate(2);
+      list = other;
+      CHECK(item.use_count() == 5);
+    }
+    CHECK(item.use_count() == 1);
+  }
+}
+
+}  // namespace

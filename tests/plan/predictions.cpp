@@ -1,0 +1,72 @@
+#include "../support/dry_run.hpp"
+#include "../support/scene.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+namespace {
+using namespace support;
+
+/// A dry call of any routine, on a random grid, layout and plan.
+Run random_run(int seed) {
+  Run run;
+  simulate(Dice(seed).among({2, 4, 6, 8, 9, 12, 16, 24}), [&](const Simulated& world) {
+    Dice dice(5000 + seed);
+    const auto sides = detail::divisors(world.size());
+    const int rows = sides[dice.between(0, static_cast<int>(sides.size()) - 1)];
+    const Grid grid{world, RowMajor{rows, world.size() / rows}};
+    const Index n = dice.between(600, 3000);
+    const Index k = dice.between(100, 3000);
+    const BlockCyclic layout{dice.among({1, 4, 7, 16, 25})};
+    auto a = zeros<Dry<double>>(grid, n, n, layout);
+    auto b = zeros<Dry<double>>(grid, n, k, dice.one_in(4) ? BlockCyclic{dice.between(1, 25)} : layout);
+    auto c = b;
+    Options options = random_options(dice, world.size());
+    options.machine = {};
+    options.inversion_block *= 40;
+    if (options.block > 0) options.block = n / dice.between(1, 12);
+    const int routine = dice.between(0, 7);
+    Run mine;
+    std::optional<Solver<Dry<double>, Grid<Simulated>>> solver;
+    if (routine == 3) solver.emplace(lower(a), k, options);
+    mine.costs = world.measure([&] {
+      if (routine == 0) mine.report = gemm(a, b, c, options);
+      if (routine == 1) mine.report = trmm(lower(a), b, options);
+      if (routine == 2) mine.report = trtri(lower(a), options);
+      if (solver) mine.report = solver->solve(b);
+      if (routine > 3) mine.report = trsm(routine == 4 ? upper(a) : lower(a), b, options);
+    });
+    if (world.rank() == 0) run = mine;
+  });
+  return run;
+}
+
+/// The factor by which a prediction is off, either way.
+double misfit(double predicted, double simulated) {
+  return std::max(predicted / simulated, simulated / predicted);
+}
+
+TEST_SUITE("predictions") {
+  TEST_CASE("over random layouts and plans, S and W are near the simulator's, and the workspace is a bound") {
+    constexpr int seeds = 300;
+    std::vector<double> messages;
+    std::vector<double> words;
+    for (int seed = 0; seed < seeds; ++seed) {
+      CAPTURE(seed);
+      const auto [report, simulated] = random_run(seed);
+      const Costs& predicted = report.plan.predicted;
+      CHECK(simulated.workspace <= predicted.workspace);
+      messages.push_back(misfit(predicted.messages, simulated.messages));
+      words.push_back(misfit(predicted.words, simulated.words));
+    }
+    for (std::vector<double>* misfits : {&messages, &words}) {
+      std::ranges::sort(*misfits);
+      CHECK((*misfits)[seeds / 2] <= 1.06);
+      CHECK((*misfits)[seeds * 9 / 10] <= 1.33);
+      CHECK(misfits->back() <= 2.1);
+    }
+  }
+}
+
+}  // namespace
