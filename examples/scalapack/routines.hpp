@@ -2,8 +2,6 @@
 #pragma once
 
 #include "../support/library.hpp"
-// ScaLAPACK's arguments, turned into the library's. The entry points are bypassed, because their grid-wide
-// agreement would ruin small calls and stall ScaLAPACK's pipelines.
 
 #include "call.hpp"
 #include "host.hpp"
