@@ -27,9 +27,9 @@ endfunction()
 
 set(CATRSM_MPI_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1)
 
-# add_mpi_test(NAME RANKS TARGET)
+# add_mpi_test(NAME RANKS TARGET [ARG...])
 function(add_mpi_test name ranks target)
-  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${target}>)
+  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${target}> ${ARGN})
   set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT};OPENBLAS_NUM_THREADS=1")
 endfunction()
 
@@ -40,7 +40,7 @@ set(on_both_backends
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
 add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
-add_unit(test_doubles all ${on_both_backends} comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
+add_unit(test_doubles all ${on_both_backends} algorithms/guard_hunt.cpp comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
   core/list.cpp core/quotient.cpp core/sort.cpp distribution/axis.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 

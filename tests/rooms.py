@@ -27,7 +27,8 @@ def faults(root):
             if room_of(header) not in FOR_PROGRAMS:
                 yield f"{path} includes {header}"
         # The drop-in shares the BLACS's declarations with interop/.
-        for name in re.findall(r"\bdetail::(?!for_programs|[Bb]lacs|ScalapackOperand)\w+", path.read_text(encoding="utf-8")):
+        text = path.read_text(encoding="utf-8")
+        for name in re.findall(r"\bdetail::(?!for_programs|[Bb]lacs|ScalapackOperand)\w+", text):
             yield f"{path} uses {name}"
 
 

@@ -19,7 +19,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "factorizations": real.factorizations,
     "kinds": real.kinds,
     "scaling": real.scaling,
-    "guard": real.guard,
+    "guard": projected.guard,
     "planner": simulated.planner,
     "regimes": simulated.regimes,
     "errata": simulated.expected_costs,

@@ -12,6 +12,7 @@ BUILD = Path(__file__).resolve().parents[2] / "build"
 DROP_IN = BUILD / "examples/libcatrsm_scalapack.so"
 CATRSM = 0  # As a side; any other is ScaLAPACK, with that logical block.
 SCALAPACK = (32, 128, 256)
+CORE_GFLOPS = 45
 
 Grid = tuple[int, int]
 Figures = dict[str, float]
@@ -58,17 +59,20 @@ def timed(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeat
     return medians([json.loads(line) for line in lines], sides)
 
 
-def projected(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int) -> dict[int, Figures]:
-    tool = Path(__file__).with_name("projection") / "mpi_project.py"
-    output = output_of(sys.executable, tool, grid[0] * grid[1], *comparison(problem, grid, block, sides, repeats))
+def projection(ranks: int, *command: object) -> list[Figures]:
+    """The figures of each call, with the work scaled to cores of a common speed."""
+    tool = Path(__file__).with_name("network") / "mpi_project.py"
+    output = output_of(sys.executable, tool, "--core-gflops", CORE_GFLOPS, ranks, *command)
     regions = [line.split()[2:] for line in output.splitlines() if line.startswith("region")]
-    return medians([{name: float(value) for name, value in (pair.split("=") for pair in region)}
-                    for region in regions], sides)
+    return [{name: float(value) for name, value in (pair.split("=") for pair in region)} for region in regions]
 
 
-def catrsm(*arguments: object, real_ranks: int = 0) -> Any:
-    launch = ["mpirun", "-np", real_ranks] if real_ranks else []
-    summary = json.loads(output_of(*launch, BUILD / "examples/catrsm", *arguments, "--json"))
+def projected(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int) -> dict[int, Figures]:
+    return medians(projection(grid[0] * grid[1], *comparison(problem, grid, block, sides, repeats)), sides)
+
+
+def catrsm(*arguments: object) -> Any:
+    summary = json.loads(output_of(BUILD / "examples/catrsm", *arguments, "--json"))
     if not float(summary.get("error", 0)) < 1e-12:
         sys.exit("That answer was wrong.")
     return summary

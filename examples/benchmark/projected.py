@@ -2,7 +2,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from programs import CATRSM, SCALAPACK, Figures, Grid, Problem, projected
+from programs import BUILD, CATRSM, SCALAPACK, Figures, Grid, Problem, medians, projected, projection
 from tables import Table
 
 PROBLEMS = [Problem("trsm", 4096, 4096), Problem("trsm", 8192, 256), Problem("trtri", 4096), Problem("trsm", 16384, 64),
@@ -60,4 +60,16 @@ def against_best_grid() -> Iterator[Table]:
         grid, block = best()
         ours = square[CATRSM][ETHERNET]
         table.add(str(problem), "{} × {}".format(*grid), block, times[best()], ours, times[best()] / ours)
+    yield table
+
+
+def guard() -> Iterator[Table]:
+    table = Table("The guard, projected onto 64 ranks", ["problem", "verdict", "ms", "beside", "its ms", "ratio"])
+    for spoiled in (False, True):
+        for problem in (Problem("trsm", 8192, 256), Problem("trtri", 4096)):
+            calls = projection(64, BUILD / "examples/benchmark/guard", problem.n, problem.k, "--repeats", 9,
+                               *(["--spoiled"] if spoiled else []))
+            guarded, other = (figures[ETHERNET] for figures in medians(calls, [0, 1]).values())
+            table.add(str(problem), "rejected" if spoiled else "accepted", guarded,
+                      "substitution" if spoiled else "no guard", other, guarded / other)
     yield table

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from itertools import product
 from statistics import median
 
-from programs import CATRSM, SCALAPACK, Problem, catrsm, timed
+from programs import CATRSM, SCALAPACK, Problem, timed
 from tables import Table
 
 GRIDS = [(1, 2), (2, 1)]
@@ -63,14 +63,4 @@ def scaling() -> Iterator[Table]:
         problem = Problem("trsm", 2048, k)
         figures = timed(problem, (1, 2), 64, [CATRSM], 3)[CATRSM]
         table.add(str(problem), figures["ms"], figures["peak_mib"])
-    yield table
-
-
-def guard() -> Iterator[Table]:
-    table = Table("The guard at n = k = 4096", ["algorithm", "guarded, ms", "unguarded, ms", "verdict"])
-    for algorithm in ["auto", "iterative"]:
-        command = ["bench", "-n", 4096, "--repeats", 1, "--algorithm", algorithm]
-        turns = [catrsm(*command, *(["--no-guard"] if turn % 2 else []), real_ranks=2) for turn in range(10)]
-        times = [1e3 * turn["seconds"] for turn in turns]
-        table.add(algorithm, median(times[::2]), median(times[1::2]), turns[0]["guard"]["verdict"])
     yield table

@@ -47,11 +47,14 @@ struct Prepare : Routine {
     const Distributed<T> a = copy_on(engine.net, operands[0], operands[0].distribution);
     made.a.matrix = Access::make<MatrixView<const T, G>>(made.a.matrix.grid(), a, "");
     made.limit = plans.fit.limit;
-    made.iterative = try_inverting(engine, plans, options, a, made.report);
+    const bool inverts = plans.first.algorithm == Algorithm::iterative;
+    Judgement judgement{verdict_unseen<T>(options, inverts)};
+    if (inverts) made.iterative.emplace(engine, plans.first, a);
+    if (made.iterative && plans.fallback) judgement = made.iterative->try_out(engine, plans.first);
+    if (is_refusal(judgement.verdict)) made.iterative.reset();
     made.plan = made.iterative ? plans.first : plans.fallback.value_or(plans.first);
     if (!made.iterative) made.substitution.emplace(engine.net, made.plan, a);
-    made.report.plan = made.plan.summary();
-    return made.report;
+    return made.report = {made.plan.summary(), judgement.verdict, judgement.growth};
   }
 };
 
@@ -77,12 +80,12 @@ struct SolvePrepared : TriangleRoutine<T> {
   Report run(const auto& engine, const TrsmPlans& plans, const Options& /*options*/,
              const Operands<T, 2>& operands) const {
     const auto& [a, b] = operands;
-    Report report{plans.first.summary(), prepared.report.verdict, prepared.report.growth};
     this->scale(b.local);
+    Judgement judgement{prepared.report.verdict, prepared.substitution ? prepared.report.growth : 0};
+    List<Range> unsolved;
     if (prepared.substitution) prepared.substitution->solve(engine, plans.first, b);
-    if (prepared.iterative)
-      solve_the_rest(engine, plans, a, b, prepared.iterative->solve(engine, plans.first, b), report);
-    return report;
+    if (prepared.iterative) unsolved = prepared.iterative->solve(engine, plans.first, b, judgement);
+    return solve_the_rest(engine, plans, a, b, unsolved, judgement);
   }
 };
 
@@ -112,10 +115,10 @@ class Solver {
     prepared_ = std::move(prepared);
   }
 
-  /// The plan, and the guard's verdict on the inverses.
+  /// The plan, and the guard's verdict on a trial solve. It checks each later one too.
   const Report& report() const { return prepared_->report; }
 
-  /// B := α·A⁻¹·B. None of A moves, unless the verdict comes back as Verdict::out_of_range.
+  /// B := α·A⁻¹·B. None of A moves, unless the verdict comes back worse than that of `report`.
   ///
   /// Collective over the grid. Throws InvalidArgument or OutOfMemory on every rank, with B as it was.
   template <WritableMatrix M>

@@ -24,12 +24,12 @@ struct Trsm : TriangleRoutine<T> {
              const Operands<T, 2>& operands) const {
     const auto& [a, b] = operands;
     this->scale(b.local);
-    Report report;
-    Index done = 0;
-    if (const auto solver = try_inverting(engine, plans, options, a, report))
-      done = solver->solve(engine, plans.first, b);
-    solve_the_rest(engine, plans, a, b, done, report);
-    return report;
+    const bool inverts = plans.first.algorithm == Algorithm::iterative;
+    Judgement judgement{verdict_unseen<T>(options, inverts)};
+    const List<Range> unsolved =
+        inverts ? IterativeTrsm<T>(engine, plans.first, a).solve(engine, plans.first, b, judgement)
+                : List{Range{0, b.cols()}};
+    return solve_the_rest(engine, plans, a, b, unsolved, judgement);
   }
 };
 

@@ -1,77 +1,84 @@
-#include "../support/families.hpp"
-#include "../support/world.hpp"
+// The promises, on the families of docs/accuracy.md.
+#include "../support/guarded_calls.hpp"
 
 #include <cstdio>
 
 namespace {
 using namespace support;
 
-struct Outcome {
-  Report report;
-  double ratio = 0;  ///< on the root
-};
+LinearSystem system_of(const Family& family) { return {family.a, right_hand_sides(family)}; }
 
-enum class Call { left, right, prepared };
-
-Outcome solve_family(const World& world, const Family& family, const Eigen::MatrixXd& b,
-                     const Options& options, Call call = Call::left) {
-  const Grid grid{world};
-  const bool right = call == Call::right;
-  const auto a = scatter(grid, right ? Eigen::MatrixXd(family.a.transpose()) : family.a);
-  auto x = scatter(grid, right ? Eigen::MatrixXd(b.transpose()) : b);
-  Report report;
-  if (call == Call::left) report = trsm(lower(a), x, options);
-  if (call == Call::right) report = trsm(x, upper(a), options);
-  if (call == Call::prepared) report = Solver(lower(a), b.cols(), options).solve(x);
-  const Eigen::MatrixXd whole = gather(right ? transpose(x) : x.view());
-  return {report, is_root(grid) ? worst_ratio(family.a, whole, b) : 0};
-}
-
-Outcome invert_family(const World& world, const Family& family, const Options& options) {
-  auto x = scatter(Grid{world}, family.a);
-  const Report report = trtri(lower(x), options);
-  const Eigen::MatrixXd whole = gather(x);
-  return {report, is_root(x.grid()) ? inverse_ratio(family.a, whole) : 0};
-}
-
-const Family& named(const std::string& name) {
+LinearSystem named(const std::string& name) {
   static const std::vector<Family> all = families(192);
-  return *std::ranges::find_if(all, [&](const Family& family) { return family.name.starts_with(name); });
+  return system_of(
+      *std::ranges::find_if(all, [&](const Family& family) { return family.name.starts_with(name); }));
 }
 
-Options one_inverse(bool guard = true) {
-  return {.algorithm = Algorithm::iterative, .block = 1 << 20, .inversion_block = 1, .guard = guard};
+/// Calls `visit` with each family as it is, and with its rows and columns scaled.
+void for_each_system(const std::function<void(const LinearSystem&)>& visit) {
+  Dice dice(9);
+  for (const Family& family : families(192)) {
+    for (const bool scaled : {false, true}) {
+      CAPTURE(family.name);
+      CAPTURE(scaled);
+      visit(scaled ? system_of(family).scaled(dice, 100) : system_of(family));
+    }
+  }
 }
 
 TEST_SUITE("accuracy") {
-  TEST_CASE("a solve passes LAPACK's test wherever substitution does") {
-    for (const Family& family : families(192)) {
-      const Eigen::MatrixXd b = right_hand_sides(family);
+  TEST_CASE("a solve meets both bounds wherever substitution does") {
+    for_each_system([](const LinearSystem& system) {
+      const Judge judge(system.a, system.b);
+      REQUIRE(!judge.promised().empty());
+      std::vector<Eigen::MatrixXd> answers;
       on_ranks(6, [&](const World& world) {
+        const Grid grid{world};
+        const auto keep = [&](Eigen::MatrixXd x) {
+          if (is_root(grid)) answers.push_back(std::move(x));
+        };
         for (const Options& options :
-             {Options{}, one_inverse(), Options{.algorithm = Algorithm::iterative, .block = 40}}) {
-          for (const Call call : {Call::left, Call::right, Call::prepared}) {
-            CHECK_MESSAGE(solve_family(world, family, b, options, call).ratio <= 30, family.name);
-          }
+             {one_inverse(), Options{.algorithm = Algorithm::iterative, .block = 40}}) {
+          for (const Call call : {Call::left, Call::right, Call::backwards, Call::prepared})
+            keep(solve_system(grid, system, options, call).x);
         }
-        // One column that is out of range must not be what saves the others.
-        for (const Index col : {0, 4, 6})
-          CHECK_MESSAGE(solve_family(world, family, b.col(col), one_inverse()).ratio <= 30, family.name);
+        for (const Algorithm algorithm :
+             {Algorithm::automatic, Algorithm::recursive, Algorithm::substitution})
+          keep(solve_system(grid, system, {.algorithm = algorithm}).x);
+        // One column that fails must not be what saves the others.
+        Eigen::MatrixXd x = system.b;
+        for (const Index col : judge.promised()) {
+          const Answer alone = solve_system(grid, {system.a, system.b.col(col)},
+                                            {.algorithm = Algorithm::iterative, .block = 192});
+          if (is_root(grid)) x.col(col) = alone.x;
+        }
+        keep(x);
       });
-    }
+      for (std::size_t way = 0; way < answers.size(); ++way) {
+        const Ratios worst = judge.worst(answers[way]);
+        CHECK_MESSAGE(worst.hold(), "way ", way, ": ", worst.entries, " and ", worst.norms);
+      }
+    });
   }
 
   TEST_CASE("so does an inverse, wherever it can be represented") {
-    for (const Family& family : families(192)) {
-      if (!inverse_is_representable(family.a)) continue;
+    for_each_system([](const LinearSystem& system) {
+      if (!inverse_is_representable(system.a)) return;
+      std::vector<Eigen::MatrixXd> answers;
       on_ranks(6, [&](const World& world) {
         for (const Options& options :
-             {Options{}, Options{.inversion_block = 1}, Options{.inversion_block = 1000},
+             {Options{}, Options{.inversion_block = 1}, Options{.inversion_block = 24},
               Options{.algorithm = Algorithm::substitution}}) {
-          CHECK_MESSAGE(invert_family(world, family, options).ratio <= 30, family.name);
+          const Answer answer =
+              invert_triangle(Grid{world}, system.a, options, options.inversion_block == 24);
+          if (world.rank() == 0) answers.push_back(answer.x);
         }
       });
-    }
+      for (std::size_t way = 0; way < answers.size(); ++way) {
+        const Ratios worst = inverse_ratios(system.a, answers[way]);
+        CHECK_MESSAGE(worst.hold(), "way ", way, ": ", worst.entries, " and ", worst.norms);
+      }
+    });
   }
 
   TEST_CASE("the report says what the guard did, and without the guard the paper's algorithm fails") {
@@ -79,78 +86,110 @@ TEST_SUITE("accuracy") {
         {"easy", Verdict::accepted},
         {"Gaussian kernel factor, jitter 1e-5", Verdict::refined},
         {"unit, -0.9", Verdict::rejected},
-        {"bidiagonal, -2^600", Verdict::rejected},
+
+        {"bidiagonal, -2^600", Verdict::out_of_range},
         {"terms overflow but the answer", Verdict::out_of_range}};
     for (const auto& pair : expected) {
-      const Family& family = named(pair.first);
+      LinearSystem system = named(pair.first);
+      system.b = Eigen::MatrixXd(system.b.leftCols(6));
       const Verdict verdict = pair.second;
-      const Eigen::MatrixXd b = right_hand_sides(family);
       on_ranks(4, [&](const World& world) {
-        const Report guarded = solve_family(world, family, b, one_inverse()).report;
+        const Grid grid{world};
         const bool inverted = verdict == Verdict::accepted || verdict == Verdict::refined;
-        CHECK_MESSAGE(guarded.verdict == verdict, family.name);
-        CHECK((guarded.plan.algorithm == Algorithm::iterative) == inverted);
-        const Outcome published = solve_family(world, family, b, one_inverse(false));
+        for (const Call call : {Call::left, Call::prepared}) {
+          const Report guarded = solve_system(grid, system, one_inverse(), call).report;
+          CHECK_MESSAGE(guarded.verdict == verdict, std::string(pair.first));
+          CHECK((guarded.plan.algorithm == Algorithm::iterative) == inverted);
+          CHECK((guarded.growth <= 16) == inverted);
+        }
+        const Answer published = solve_system(grid, system, one_inverse(false));
         CHECK(published.report.verdict == Verdict::turned_off);
-        if (world.rank() == 0)
-          CHECK_MESSAGE((published.ratio > 30) == (verdict != Verdict::accepted), family.name);
+        if (is_root(grid))
+          CHECK(Judge(system.a, system.b).worst(published.x).hold() == (verdict == Verdict::accepted));
       });
     }
   }
 
-  TEST_CASE("the same holds for trtri") {
+  TEST_CASE("the same holds for trtri, and scaling changes nothing in its report") {
+    const std::pair<const char*, Verdict> expected[] = {
+        {"easy", Verdict::accepted}, {"Hilbert", Verdict::accepted}, {"Gaussian", Verdict::rejected}};
+    for (const auto& pair : expected) {
+      const LinearSystem system = named(pair.first);
+      Dice dice(3);
+      const Eigen::MatrixXd scaled = system.scaled(dice, 100).a;
+      on_ranks(4, [&](const World& world) {
+        const Grid grid{world};
+        const Report report = invert_triangle(grid, system.a, {.inversion_block = 8}).report;
+        const Report other = invert_triangle(grid, scaled, {.inversion_block = 8}).report;
+        const bool accepted = pair.second == Verdict::accepted;
+        CHECK_MESSAGE(report.verdict == pair.second, std::string(pair.first));
+        CHECK((report.plan.algorithm == Algorithm::recursive) == accepted);
+        CHECK(other.verdict == report.verdict);
+        CHECK(other.growth == report.growth);
+        const Answer published = invert_triangle(grid, scaled, {.inversion_block = 8, .guard = false});
+        if (is_root(grid)) CHECK(inverse_ratios(scaled, published.x).hold() == accepted);
+      });
+    }
     on_ranks(4, [](const World& world) {
-      const Options halving{.inversion_block = 48};
-      CHECK(invert_family(world, named("easy"), halving).report.verdict == Verdict::accepted);
-      CHECK(invert_family(world, named("terms overflow but the inverse"), {}).report.verdict ==
+      CHECK(invert_triangle(Grid{world}, named("terms overflow but the inverse").a, {}).report.verdict ==
             Verdict::out_of_range);
-      const Family& kernel = named("Gaussian");
-      CHECK(invert_family(world, kernel, halving).report.plan.algorithm == Algorithm::substitution);
-      const Outcome published = invert_family(world, kernel, {.inversion_block = 1, .guard = false});
-      if (world.rank() == 0) CHECK(published.ratio > 30);
     });
   }
 
   TEST_CASE("NaN or infinity in one right-hand side stays there, in any panel") {
-    const Family& easy = named("easy");
-    Eigen::MatrixXd b = Dice(1).matrix(easy.a.rows(), 400);
-    b(5, 250) = not_a_number;
-    b(0, 399) = std::numeric_limits<double>::infinity();
+    LinearSystem system{named("easy").a, Dice(1).matrix(192, 400)};
+    system.b(5, 250) = not_a_number;
+    system.b(0, 399) = std::numeric_limits<double>::infinity();
+    const Judge judge(system.a, system.b);
+    REQUIRE(judge.promised().size() == 398);
     on_ranks(4, [&](const World& world) {
       for (const Algorithm algorithm :
            {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
         for (const bool guard : {true, false}) {
           const Options options{
               .algorithm = algorithm, .block = 48, .guard = guard, .workspace_limit = 200'000};
-          const auto a = scatter(Grid{world}, easy.a);
-          auto x = scatter(a.grid(), b);
-          trsm(lower(a), x, options);
-          const Eigen::MatrixXd whole = gather(x);
+          const Answer answer = solve_system(Grid{world}, system, options);
           if (world.rank() != 0) continue;
-          CHECK(whole.array().isFinite().colwise().all().count() == 398);
-          CHECK(worst_ratio(easy.a, whole, b) <= 30);
+          CHECK(answer.x.array().isFinite().colwise().all().count() == 398);
+          CHECK(judge.worst(answer.x).hold());
         }
       }
     });
   }
 
+  TEST_CASE("a column that fails takes no other with it") {
+    LinearSystem system{named("easy").a, Dice(1).matrix(192, 20)};
+    system.b(5, 7) = not_a_number;
+    on_ranks(4, [&](const World& world) {
+      const Answer guarded = solve_system(Grid{world}, system, one_inverse());
+      const Answer published = solve_system(Grid{world}, system, one_inverse(false));
+      CHECK(guarded.report.verdict == Verdict::out_of_range);
+      if (world.rank() == 0) CHECK((guarded.x.array() == published.x.array()).colwise().all().count() == 19);
+    });
+  }
+
   TEST_CASE("the table in docs/accuracy.md" * doctest::skip()) {
     for (const Family& family : families(1024)) {
-      const Eigen::MatrixXd b = right_hand_sides(family);
+      const LinearSystem system = system_of(family);
+      const Judge judge(system.a, system.b);
       const bool invertible = inverse_is_representable(family.a);
       on_ranks(6, [&](const World& world) {
+        const Grid grid{world};
         const Options whole{.algorithm = Algorithm::iterative, .block = family.a.rows()};
         Options published = whole;
         published.guard = false;
-        const Outcome by_default = solve_family(world, family, b, {});
-        const Outcome guarded = solve_family(world, family, b, whole);
-        const Outcome unguarded = solve_family(world, family, b, published);
-        const double inverse = invertible ? invert_family(world, family, {}).ratio : not_a_number;
-        if (world.rank() != 0) return;
-        std::printf("| %s | %.2g | %.2g | %.2g | %.2g | %s | %.2g | %.2g |\n", family.name.c_str(),
-                    worst_ratio(family.a, plain_substitution(family.a, b), b), by_default.ratio,
-                    unguarded.ratio, guarded.report.growth, name(guarded.report.verdict), guarded.ratio,
-                    inverse);
+        const Answer unguarded = solve_system(grid, system, published);
+        const Answer guarded = solve_system(grid, system, whole);
+        const Answer inverse = invert_triangle(grid, family.a, {});
+        if (!is_root(grid)) return;
+        const auto cell = [](Ratios ratios) { std::printf(" %.2g, %.2g |", ratios.entries, ratios.norms); };
+        std::printf("| %s |", family.name.c_str());
+        cell(judge.worst(plain_substitution(system.a, system.b)));
+        cell(judge.worst(unguarded.x));
+        cell(judge.worst(guarded.x));
+        std::printf(" %s |", name(guarded.report.verdict));
+        if (invertible) cell(inverse_ratios(family.a, inverse.x));
+        std::puts(invertible ? "" : " – |");
       });
     }
   }

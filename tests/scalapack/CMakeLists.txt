@@ -2,6 +2,8 @@ add_executable(test_drop_in drop_in.cpp)
 target_link_libraries(test_drop_in PRIVATE
   catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_mpi_test_main ${CMAKE_DL_LIBS})
 add_mpi_test("drop-in: conventions" 6 test_drop_in)
+add_mpi_test("drop-in: accuracy with inverses" 4 test_drop_in -tc=accuracy*)
+set_property(TEST "drop-in: accuracy with inverses" APPEND PROPERTY ENVIRONMENT CATRSM_ALGORITHM=iterative)
 
 if(TARGET catrsm_compare)
   add_test(NAME "drop-in: exports and settings" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/library.sh

@@ -2,6 +2,7 @@
 
 #include "../../examples/support/blacs_array.hpp"
 #include "../../examples/support/easy_matrix.hpp"
+#include "../support/families.hpp"
 #include "../support/thrown.hpp"
 
 #include <catrsm/interop/scalapack.hpp>
@@ -184,6 +185,34 @@ TEST_CASE("inverses that overflow, and are thrown away, set off no trap and leav
       CHECK(fedisableexcept(faults) == faults);
       CHECK(std::fetestexcept(faults) == 0);
       CHECK((x.local().array() == 1).all());
+    }
+  });
+}
+
+TEST_CASE("accuracy: a solve meets both bounds wherever substitution does") {
+  on_grid(2, 2, {0, 1, 2, 3}, [](MPI_Comm comm, int context) {
+    const auto grid = catrsm::blacs_grid(context);
+    const auto check = [&](const support::LinearSystem& given, int block) {
+      const int n = static_cast<int>(given.a.rows());
+      const int k = static_cast<int>(given.b.cols());
+      System system(comm, context, n, k, block);
+      system.a = BlacsArray(comm, context, n, n, block, given.a);
+      system.x = BlacsArray(comm, context, n, k, block, given.b);
+      system.solve();
+      const Eigen::MatrixXd x =
+          catrsm::gather(catrsm::scalapack_view(grid, system.x.data(), system.x.descriptor()));
+      if (x.size() == 0) return;
+      const support::Judge judge(given.a, given.b);
+      CHECK((!judge.promised().empty() && judge.worst(x).hold()));
+    };
+    support::Dice dice(1);
+    std::vector<support::Family> families = support::families(192);
+    families.push_back({"a graded corner of 1024", support::graded_corner(1024)});
+    for (const support::Family& family : families) {
+      CAPTURE(family.name);
+      const support::LinearSystem plain{family.a, support::right_hand_sides(family)};
+      check(plain, 16);
+      check(plain.scaled(dice, 100), 16);
     }
   });
 }

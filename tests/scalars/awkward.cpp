@@ -2,6 +2,7 @@
 #include "../support/numbers.hpp"
 #include "../support/world.hpp"
 
+#include <boost/multiprecision/cpp_bin_float.hpp>
 #include <unsupported/Eigen/AutoDiff>
 
 namespace {
@@ -36,6 +37,21 @@ TEST_SUITE("awkward scalars") {
       auto c = single(not_a_number);
       gemm(two, six, c);
       if (is_root(grid)) CHECK(c.view().local(0, 0).value() == 12);
+    });
+  }
+
+  TEST_CASE("an epsilon that is too small for a double still guards") {
+    using T = boost::multiprecision::number<boost::multiprecision::cpp_bin_float<400>>;
+    on_ranks(4, [](const World& world) {
+      for (const double below : {0.0, 0.01, 1e30}) {
+        auto a = generate(Grid{world}, 16, 16,
+                          [=](Index i, Index j) { return i == j ? T(2) : T(T(below) / (i + j)); });
+        auto x = generate(a.grid(), 16, 2, [](Index i, Index) { return T(T(1) / (i + 3)); });
+        trmm(lower(a), x);
+        const Report solved = trsm(lower(a), x, {.algorithm = Algorithm::iterative, .block = 8});
+        CHECK((solved.verdict == Verdict::accepted) == (below < 1));
+        if (below < 1) CHECK(trtri(lower(a), {.inversion_block = 4}).verdict == Verdict::accepted);
+      }
     });
   }
 

@@ -10,6 +10,20 @@ TEST_SUITE("built-in scalars") {
     for_each_trial<T>(50, [](auto& trial) { trial.everything(); });
   }
 
+  TEST_CASE_TEMPLATE("the guard notices a bad block in", T, float, std::complex<float>,
+                     std::complex<double>) {
+    on_ranks(4, [](const World& world) {
+      Dice dice(1);
+      Eigen::MatrixX<T> whole = dice.easy<T>(48);
+      whole.block(9, 8, 15, 15).template triangularView<Eigen::Lower>() = T(60) * dice.matrix<T>(15, 15);
+      auto a = scatter(Grid{world}, whole);
+      auto x = scatter(a.grid(), dice.matrix<T>(48, 3));
+      trmm(adjoint(lower(a)), x);
+      CHECK(trsm(adjoint(lower(a)), x, {.algorithm = Algorithm::iterative, .block = 24}).verdict !=
+            Verdict::accepted);
+    });
+  }
+
   TEST_CASE("a complex solve or inversion divides without overflow") {
     using T = std::complex<double>;
     on_ranks(2, [](const World& world) {

@@ -1,10 +1,9 @@
 #pragma once
 
-// Lower triangles on which inverses go wrong, and LAPACK's test ratios in long double.
+// Lower triangles on which inverses go wrong.
 
-#include "numbers.hpp"
-
-#include <Eigen/Cholesky>
+#include "factors.hpp"
+#include "residuals.hpp"
 
 #include <cmath>
 #include <functional>
@@ -21,12 +20,8 @@ struct Family {
   double scale = 1;
 };
 
-inline Eigen::MatrixXd lower_of(Index n, const std::function<double(Index, Index)>& entry) {
-  Eigen::MatrixXd a = Eigen::MatrixXd::Zero(n, n);
-  for (Index j = 0; j < n; ++j) {
-    for (Index i = j; i < n; ++i) a(i, j) = entry(i, j);
-  }
-  return a;
+inline Eigen::VectorXd powers_of_two(Dice& dice, Index n, int most) {
+  return Eigen::VectorXd::NullaryExpr(n, [&] { return std::ldexp(1.0, dice.between(-most, most)); });
 }
 
 inline Eigen::MatrixXd gaussian_kernel_factor(Index n, double jitter) {
@@ -34,7 +29,19 @@ inline Eigen::MatrixXd gaussian_kernel_factor(Index n, double jitter) {
     const double distance = static_cast<double>(i - j) / static_cast<double>(n) / 0.1;
     return std::exp(-distance * distance / 2) + (i == j ? jitter : 0);
   });
-  return kernel.llt().matrixL();
+  return cholesky_factor(kernel);
+}
+
+/// The identity, but for an ill-conditioned corner whose rows shrink by 16 each.
+inline Eigen::MatrixXd graded_corner(Index n) {
+  constexpr Index side = 32;
+  const Eigen::MatrixXd kernel = Eigen::MatrixXd::NullaryExpr(side, side, [](Index i, Index j) {
+    return std::exp(-std::pow(static_cast<double>(i - j) / 6.2, 2) / 2) + (i == j ? 1e-10 : 0);
+  });
+  const Eigen::MatrixXd r = upper_factor_of_qr(kernel);
+  return lower_of(n, [&](Index i, Index j) {
+    return i < side ? std::ldexp(r(j, i), static_cast<int>(-4 * i)) : (i == j ? 1 : 0);
+  });
 }
 
 inline std::vector<Family> families(Index n) {
@@ -52,10 +59,6 @@ inline std::vector<Family> families(Index n) {
     Eigen::MatrixXd a = easy;
     a.block(n / 3, n / 3, block.rows(), block.cols()) = block;
     return a;
-  };
-  const auto powers = [&](int most) {
-    return Eigen::VectorXd(
-        Eigen::VectorXd::NullaryExpr(n, [&] { return std::ldexp(1.0, dice.between(-most, most)); }));
   };
   const auto two_by_two = [](double a11, double a21, double a22) {
     return Eigen::MatrixXd(Eigen::Matrix2d{{a11, 0}, {a21, a22}});
@@ -85,92 +88,50 @@ inline std::vector<Family> families(Index n) {
       {"easy, with one tiny pivot", planted(Eigen::MatrixXd::Constant(1, 1, 1e-13))},
       {"tiny kernel factor beside a 1", masked},
       {"kernel factor with a heavy last row", heavy_row},
-      {"easy, rows scaled by 2^±300", powers(300).asDiagonal() * easy},
-      {"easy, columns scaled by 2^±300", easy * powers(300).asDiagonal()},
+      {"easy, rows scaled by 2^±300", powers_of_two(dice, n, 300).asDiagonal() * easy},
+      {"easy, columns scaled by 2^±300", easy * powers_of_two(dice, n, 300).asDiagonal()},
       {"easy, times 2^1020", 0x1p1020 * easy, 0x1p-30},
       {"easy, times 2^-1030", 0x1p-1030 * easy, 0x1p200},
       {"easy times 2^300, answers near underflow", 0x1p300 * easy, 0x1p-1023},
       {"unit, 0.7 below (n = 6), answers near overflow", 0.25 * unit_with(6, 0.7), 0x1.8p1023},
       {"terms overflow but the answer does not", two_by_two(1, 1, 1e-200), 1e200},
       {"terms overflow but the inverse does not", two_by_two(1e-200, 1e200, 1e200)},
+      {"identity, with a graded corner", graded_corner(n)},
+      {"bidiagonal, -0.01 below, answers from 1e200", bidiagonal(n, -0.01), 1e200},
   };
 }
 
-using Precise = Eigen::MatrixX<long double>;
-
-inline Precise precise_product(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x) {
-  Precise product = Precise::Zero(a.rows(), x.cols());
-  for (Index col = 0; col < x.cols(); ++col) {
-    for (Index j = 0; j < a.cols(); ++j) {
-      const long double factor = x(j, col);
-      for (Index i = j; factor != 0 && i < a.rows(); ++i) product(i, col) += a(i, j) * factor;
-    }
-  }
-  return product;
-}
-
-inline Eigen::ArrayX<long double> column_norms(const Precise& a) {
-  return a.cwiseAbs().colwise().sum().transpose();
-}
-
-/// Right-hand sides whose solutions are random, constant, alternating or unit vectors, then plain ones.
+/// Right-hand sides whose solutions are random, constant, alternating, unit vectors or in [1, 2), then plain
+/// ones.
 inline Eigen::MatrixXd right_hand_sides(const Family& family) {
   const Index n = family.a.rows();
   Dice dice(8);
-  Eigen::MatrixXd x = Eigen::MatrixXd::Zero(n, 20);
+  Eigen::MatrixXd x = Eigen::MatrixXd::Zero(n, 21);
   x.leftCols(4) = dice.matrix(n, 4);
   x.col(4).setOnes();
   for (Index i = 0; i < n; ++i) x(i, 5) = i % 2 == 0 ? 0.7 : -0.7;
   for (Index j = 0; j < 14; ++j)
     x(j < 12 ? j * n / 12 : n / 3, 6 + j) = j == 0 ? 1 : 0.75 + dice.uniform() / 2;
-  Eigen::MatrixXd b(n, 24);
+  x.col(20) = dice.matrix(n, 1).array() + 1.5;
+  Eigen::MatrixXd b(n, 26);
   b << precise_product(family.a, family.scale * x).cast<double>(), dice.matrix(n, 3),
-      Eigen::VectorXd::Unit(n, n - 1);
+      Eigen::VectorXd::Unit(n, n - 1), family.scale * Eigen::VectorXd::Unit(n, 0);
   return b;
 }
 
-inline Eigen::MatrixXd plain_substitution(const Eigen::MatrixXd& a, Eigen::MatrixXd x) {
-  for (Index col = 0; col < x.cols(); ++col) {
-    for (Index j = 0; j < a.rows(); ++j) {
-      x(j, col) /= a(j, j);
-      for (Index i = j + 1; i < a.rows(); ++i) x(i, col) -= a(i, j) * x(j, col);
-    }
+/// A·X = B.
+struct LinearSystem {
+  Eigen::MatrixXd a;
+  Eigen::MatrixXd b;
+
+  /// With its rows and columns scaled by random powers of two, as far as A's entries stay in range.
+  LinearSystem scaled(Dice& dice, int most) const {
+    const Eigen::ArrayXXd sizes = (a.array() == 0).select(1, a.array().abs());
+    const int room = 1000 - std::max(std::ilogb(sizes.maxCoeff()), -std::ilogb(sizes.minCoeff()));
+    most = std::clamp(room / 2, 1, most);
+    const Eigen::VectorXd rows = powers_of_two(dice, a.rows(), most);
+    return {rows.asDiagonal() * a * powers_of_two(dice, a.rows(), most).asDiagonal(), rows.asDiagonal() * b};
   }
-  return x;
-}
-
-/// ‖b − Lx‖₁ / (‖L‖₁·‖x‖₁·2⁻⁵³) for each column.
-inline Eigen::ArrayXd solve_ratios(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x,
-                                   const Eigen::MatrixXd& b) {
-  const auto residuals = column_norms(b.cast<long double>() - precise_product(a, x));
-  const long double unit = column_norms(a.cast<long double>()).maxCoeff() * 0x1p-53L;
-  return (residuals == 0).select(0, residuals / column_norms(x.cast<long double>()) / unit).cast<double>();
-}
-
-/// The worst ratio among the columns that plain substitution gets right. NaN counts as infinite.
-inline double worst_ratio(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x, const Eigen::MatrixXd& b) {
-  const Eigen::ArrayXd found = solve_ratios(a, x, b);
-  const Eigen::ArrayXd ranked = found.isNaN().select(std::numeric_limits<double>::infinity(), found);
-  return (solve_ratios(a, plain_substitution(a, b), b) <= 30).select(ranked, 0).maxCoeff();
-}
-
-/// ‖L·X − I‖₁ / (n·‖L‖₁·‖X‖₁·2⁻⁵³).
-inline double inverse_ratio(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x) {
-  if (!x.allFinite()) return std::numeric_limits<double>::infinity();
-  const auto norm = [](const Precise& m) { return column_norms(m).maxCoeff(); };
-  return static_cast<double>(
-      norm(precise_product(a, x) - Precise::Identity(a.rows(), a.rows())) /
-      (a.rows() * norm(a.cast<long double>()) * norm(x.cast<long double>()) * 0x1p-53L));
-}
-
-inline bool inverse_is_representable(const Eigen::MatrixXd& a) {
-  Precise x = Precise::Identity(a.rows(), a.rows());
-  for (Index j = 0; j < a.rows(); ++j) {
-    x.row(j) /= a(j, j);
-    for (Index i = j + 1; i < a.rows(); ++i)
-      x.row(i).head(j + 1) -= static_cast<long double>(a(i, j)) * x.row(j).head(j + 1);
-  }
-  return x.cast<double>().allFinite();
-}
+};
 
 }  // namespace support

@@ -18,9 +18,12 @@ struct Engine {
   /// The same engine, which does this work while it waits for messages.
   Engine during(Lookahead& work) const { return {net.during(work), kernels, ranks}; }
 
-  /// The greatest value on any of them.
-  double worst(double mine, const char* purpose) const {
-    return maximum(net.comm, Group(ranks, net.comm.rank()), std::array{mine}, purpose)[0];
+  Group everyone() const { return {ranks, net.comm.rank()}; }
+
+  /// The greatest of each value on any of them.
+  template <class... Values>
+  auto worst(const char* purpose, Values... mine) const {
+    return maximum(net.comm, everyone(), std::array{static_cast<double>(mine)...}, purpose);
   }
 };
 

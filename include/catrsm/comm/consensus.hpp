@@ -11,15 +11,15 @@ namespace catrsm::detail {
 
 /// The greatest of each value over the group, in ⌈log p⌉ messages: half of an allreduce's, because it
 /// does no harm to count a member twice. No value may be NaN.
-template <class Value, std::size_t Count, class Comm>
-std::array<Value, Count> maximum(const Comm& comm, const Group& group, std::array<Value, Count> values,
-                                 const char* name) {
+template <class Values, class Comm>
+Values maximum(const Comm& comm, const Group& group, Values values, const char* name) {
+  using Value = typename Values::value_type;
   const Purpose why = purpose(name, group);
   for (int hop = 1; hop < group.size(); hop *= 2) {
-    std::array<Value, Count> theirs{};
+    Values theirs = values;
     send_receive<Value>(comm, {group.rank(group.me() + hop), values}, {group.rank(group.me() - hop), theirs},
                         why);
-    for (std::size_t i = 0; i < Count; ++i) values[i] = std::max(values[i], theirs[i]);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = std::max(values[i], theirs[i]);
   }
   return values;
 }

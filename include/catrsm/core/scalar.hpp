@@ -85,6 +85,10 @@ double magnitude(const T& a) {
   if constexpr (HasOwnMagnitude<T>) {
     return ScalarTraits<T>::magnitude(a);
   } else {
+    if constexpr (BlasScalar<T> && !std::floating_point<T>) {  // `abs` is several times slower.
+      const double square = double{a.real()} * a.real() + double{a.imag()} * a.imag();
+      if (square >= 0x1p-900 && square <= 0x1p900) return std::sqrt(square);
+    }
     using std::abs;
     return static_cast<double>(abs(a));
   }
@@ -96,6 +100,16 @@ double epsilon() {
     return ScalarTraits<T>::epsilon;
   } else {
     return static_cast<double>(Limits<T>::epsilon());
+  }
+}
+
+/// A magnitude over epsilon. With hundreds of digits, a double can hold the quotient but neither of those.
+template <Guardable T>
+double in_epsilons(const T& a) {
+  if constexpr (!HasOwnEpsilon<T> && Limits<T>::digits10 > 30 && requires { T(Limits<T>::epsilon()); }) {
+    return magnitude(T(a / T(Limits<T>::epsilon())));
+  } else {
+    return magnitude(a) / epsilon<T>();
   }
 }
 

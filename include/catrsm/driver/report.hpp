@@ -11,7 +11,8 @@ struct Report {
   Plan plan{};
   /// What the accuracy guard did.
   Verdict verdict = Verdict::not_needed;
-  /// What the guard judged the inverses by, or 0 if it did not look: see docs/accuracy.md.
+  /// The size of the residual, of which 16 is the most that passes, or 0 if the guard did not look: see
+  /// docs/accuracy.md.
   double growth = 0;
 };
 
@@ -22,9 +23,9 @@ inline std::array<const char*, 2> words_for(Verdict verdict) {
   constexpr std::array<std::array<const char*, 2>, 7> words{
       {{"not_needed", "no inverse that rounds was multiplied by, so there was nothing to guard"},
        {"turned_off", "the guard is off, so inverses were used unchecked"},
-       {"accepted", "the inverses are well conditioned, and were used as they are"},
-       {"refined", "the inverses are somewhat ill-conditioned, so each block was refined once"},
-       {"rejected", "the inverses are ill-conditioned or badly scaled, so substitution ran instead"},
+       {"accepted", "the answer that the inverses gave has a small residual"},
+       {"refined", "the residual was small after each block had been refined once"},
+       {"rejected", "the inverses left too large a residual, so substitution ran instead"},
        {"out_of_range", "an answer was not finite or was near underflow, so substitution ran instead"},
        {"cannot_judge",
         "the scalar has no magnitude or epsilon to judge inverses by, so substitution ran instead"}}};

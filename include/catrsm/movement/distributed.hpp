@@ -96,6 +96,19 @@ class WholePiece {
   Shape shape_;
 };
 
+/// Calls `visit(entry, local_row, local_col)` for each entry that this rank stores, in the order of its
+/// memory.
+template <class T, class Visit>
+void for_each_stored(const Distributed<T>& a, Visit visit) {
+  const bool by_rows = a.local.row_major;
+  const WholePiece piece(by_rows ? a.transposed() : a);
+  piece.patch().for_each_stretch(false, [&](const Run& along, const Run& line) {
+    const T* const entries = &a.local.stored(0, line.here);
+    for (Index i = along.here, end = i + along.length; i < end; ++i)
+      visit(entries[i], by_rows ? line.here : i, by_rows ? i : line.here);
+  });
+}
+
 /// Calls `visit(i, local_row, local_col)` for each entry (i, i) that this rank holds, in order.
 template <class T, class Visit>
 void for_each_on_diagonal(const Distributed<T>& a, Visit visit) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <catrsm/algorithms/invert/diagonal_blocks.hpp>
+#include <catrsm/algorithms/invert/recursive.hpp>
 #include <catrsm/plan/multiply.hpp>
 
 #include <cstdlib>
@@ -32,14 +32,6 @@ inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, 
   plan.levels.insert(0, level);
   plan.cost = halving_cost(deal, plan.cost, level, y_bytes);
   return must_halve || model.prefers(plan.cost, whole.cost, budget) ? plan : whole;
-}
-
-inline DiagonalPlan plan_diagonal(const CostModel& model, const Partition& a, Index block, bool guarded,
-                                  Amount budget, Index chosen_base) {
-  const BlocksOnLayers deal(model, a, block);
-  const Amount held = deal.bytes + (guarded ? piece_bytes(model, deal.dealt) : 0);
-  const InversionPlan inversion = plan_inversion(model, deal.dealt, budget - held, chosen_base);
-  return {deal, inversion, diagonal_cost(model, a, deal, inversion.cost, guarded)};
 }
 
 }  // namespace catrsm::detail

@@ -28,8 +28,12 @@ inline TrsmPlans with_fallback(const CostModel& model, const SolveProblem& probl
                                Amount limit, Amount held = 0) {
   TrsmPlans plans{first, {}};
   plans.fit.include(first.cost());
-  if (first.algorithm == Algorithm::iterative && problem.inverses == Inverses::guarded)
-    plans.fit.include(plans.fallback.emplace(plan_fallback(model, problem, limit - held)).cost(), held);
+  if (first.algorithm != Algorithm::iterative || problem.inverses != Inverses::guarded) return plans;
+  const Estimate fallback = plans.fallback.emplace(plan_fallback(model, problem, limit - held)).cost();
+  plans.fit.include(fallback, held);
+  // A refined sweep takes half as long again. If it fails too, the call should take at most twice the
+  // fallback.
+  if (first.cost().seconds + 1.5 * first.solve.seconds <= fallback.seconds) plans.first.may_refine = true;
   return plans;
 }
 
@@ -38,7 +42,9 @@ inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& prices, 
   const Amount share = prices.bytes(entries(problem.a) + entries(problem.b));
   return cached(key_of(problem).add(fingerprint(options)), prices, workspace_limit(options, share),
                 [&](const CostModel& model, Amount limit) {
-                  return with_fallback(model, problem, plan_solve(model, problem, options, limit), limit);
+                  SolvePlan first = plan_solve(model, problem, options, limit);
+                  first.may_refine = options.algorithm == Algorithm::iterative;
+                  return with_fallback(model, problem, first, limit);
                 });
 }
 
@@ -47,8 +53,10 @@ inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& pric
                                                            const SolveProblem& problem,
                                                            const SolvePlan& prepared, Amount most_bytes) {
   const auto& [cube, block, column_block] = prepared.layout;
-  const Hash key = key_of(problem).add(prepared.setup.held, prepared.algorithm, prepared.in_place, cube.rows,
-                                       cube.inner, cube.layers, block, prepared.block);
+  const Hash key = key_of(problem).add(
+      prepared.setup.held, prepared.algorithm, prepared.in_place, cube.rows, cube.inner, cube.layers, block,
+      prepared.block, prepared.may_refine,
+      prepared.diagonal && prepared.diagonal->guard ? prepared.diagonal->guard->layout.cube.rows : 0);
   return cached(key, prices, most_bytes, [&](const CostModel& model, Amount limit) {
     SolvePlan first = with_panels(model, problem, prepared, limit);
     first.setup.cost = {};

@@ -20,6 +20,10 @@ inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {
     plan.layout.column_block = column_block_for(problem.b.corner(0, plan.width).cols, column_parts);
+    if (plan.diagonal && plan.diagonal->guard) {
+      const Axis columns = plan.layout.of_columns(problem.b.corner(0, plan.width).cols);
+      plan.guard_column_block = column_block_for(columns, plan.diagonal->guard->layout.cube.layers);
+    }
     plan.solve = (inverts ? iterative_cost : substitution_cost)({model, problem, plan});
     if (plan.width == 1 || plan.setup.held + plan.solve.bytes <= budget) return plan;
   }
@@ -154,10 +158,31 @@ class SolveSearch {
     for (const auto& known : diagonals_) {
       if (known->deal.dealt.rows.size() == block) return known;
     }
-    const Amount budget = budget_ - (problem_.prepared ? piece_bytes(model_, problem_.a) : 0);
-    return diagonals_.push_back(std::make_shared<const DiagonalPlan>(
-        plan_diagonal(model_, problem_.a, block, problem_.inverses == Inverses::guarded, budget,
-                      options_.inversion_block)));
+    const BlocksOnLayers deal(model_, problem_.a, block);
+    const Amount budget = budget_ - deal.bytes - (problem_.prepared ? piece_bytes(model_, problem_.a) : 0);
+    std::optional<ResidualCosts> guard;
+    if (problem_.inverses == Inverses::guarded) guard = guard_for(deal, budget);
+    return diagonals_.push_back(std::make_shared<const DiagonalPlan>(DiagonalPlan{
+        deal, guard,
+        plan_inversion(model_, deal.dealt, budget - (guard ? guard->bytes : 0), options_.inversion_block)}));
+  }
+
+  /// The more ranks share a block's rows, the less of it each needs, and the more of the answer.
+  ResidualCosts guard_for(const BlocksOnLayers& deal, Amount budget) const {
+    const auto cost_of = [&](const ResidualCosts& guard) {
+      const Index k = std::max<Index>(1, problem_.b.cols.size());
+      Estimate cost = (problem_.prepared ? 1 / solves_a_setup : 1) * guard.setup;
+      cost.seconds +=
+          guard.judge_blocks(model_, guard.piece(Axis::whole(k), ceil_div(k, guard.layout.cube.layers)))
+              .seconds;
+      return cost;
+    };
+    ResidualCosts best(model_, deal, 1);
+    for (const int parts : {deal.dealt.rows.parts(), deal.dealt.sides().ranks()}) {
+      const ResidualCosts other(model_, deal, parts);
+      if (model_.prefers(cost_of(other), cost_of(best), budget / 2)) best = other;
+    }
+    return best;
   }
 
   static constexpr Amount unlimited = Amount::unlimited();

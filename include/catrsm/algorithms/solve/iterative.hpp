@@ -10,99 +10,152 @@ namespace catrsm::detail {
 template <class T>
 class IterativeTrsm {
  public:
-  /// `verdict` is the guard's on these inverses.
-  template <class Net>
-  IterativeTrsm(const Net& net, const SolvePlan& plan, const Distributed<T>& a, Batch<T> inverses,
-                Verdict verdict)
-      : verdict_(verdict), inverses_(place(net, plan, a, std::move(inverses))), sweep_(net, plan, a) {
-    if (verdict_ != Verdict::refined) return;
+  template <class Engine>
+  IterativeTrsm(const Engine& engine, const SolvePlan& plan, const Distributed<T>& a)
+      : inverses_(invert(engine, plan, a)), sweep_(engine.net, plan, a) {
+    if (!guard_) return;
     for (const Range range : chop(a.rows(), plan.block))
       blocks_.add(a.diagonal_block(range), sweep_.face().block(range, range));
-    if (plan.replicates_first) blocks_.send_all(net);
   }
 
-  /// B := A⁻¹·B, a panel at a time. Returns the columns that are done: the guard may stop it at a panel,
-  /// which is then untouched.
+  /// B := A⁻¹·B, a panel at a time. Returns the columns that the guard did not pass, which are untouched.
   template <class Engine>
-  Index solve(const Engine& engine, const SolvePlan& plan, const Distributed<T>& b) const {
-    const QuietArithmetic quiet(verdict_ != Verdict::turned_off);
-    for (const Range columns : chop(b.cols(), plan.width)) {
-      const Distributed<T> panel = b.block_of_cols(columns);
-      const Faces faces = Faces::around(sweep_.face(), plan.layout.of_columns(panel.distribution.cols));
-      const Distributed<T> rhs = copy_on(engine.net, panel, faces.c.scattered_by_cols());
-      const Distributed<T> x = panel.zeros_on(faces.b.scattered_by_cols());
-      sweep_.run(engine, faces, rhs, x,
-                 [&](const Engine& updating, const Step& step, const Distributed<T>& rhs_rows,
-                     const Distributed<T>& x_rows) {
-                   solve_block(updating, step, faces.block(step.now, step.now), rhs_rows, x_rows);
-                 });
-      if (!passes_guard(engine, x)) return columns.begin;
-      detail::move(engine.net, x, panel);
+  List<Range> solve(const Engine& engine, const SolvePlan& plan, const Distributed<T>& b,
+                    Judgement& judgement) const {
+    const QuietArithmetic quiet(guard_.has_value());
+    List<Range> unsolved;
+    for (const Range panel : chop(b.cols(), plan.width)) {
+      Range left = panel;
+      double growth = solve_panel(engine, plan, b, left, refines_);
+      const bool tries_again = !refines_ && is_worth_refining(plan, growth);
+      if (tries_again) growth = solve_panel(engine, plan, b, left, true);
+      if (guard_) judgement.include({verdict_on(growth, refines_ || tries_again), growth});
+      // If most of a panel failed, so would the next.
+      const bool gives_up = 2 * left.size() > panel.size();
+      if (!left.empty())
+        unsolved.push_back({left.begin, gives_up && left.end == panel.end ? b.cols() : left.end});
+      if (!unsolved.empty() && unsolved.back().end == b.cols()) break;
     }
-    return b.cols();
+    return unsolved;
+  }
+
+  /// For many solves: finds whether the blocks are likely to pass, and if they need it, refines from now on.
+  template <class Engine>
+  Judgement try_out(const Engine& engine, const SolvePlan& plan) {
+    const QuietArithmetic quiet;
+    double growth = solve_for_signs(engine, plan);
+    refines_ = is_worth_refining(plan, growth);
+    if (refines_) {
+      blocks_.send_all(engine.net);
+      growth = solve_for_signs(engine, plan);
+    }
+    return {verdict_on(growth, refines_), growth};
   }
 
  private:
-  /// Rank (x, y, z) gets Lᵢᵢ⁻¹[y, x] of every block, at once.
-  template <class Net>
-  static Batch<T> place(const Net& net, const SolvePlan& plan, const Distributed<T>& a, Batch<T>&& inverses) {
-    const Batch<T> on_layers = std::move(inverses);
+  /// Line 1. Then rank (x, y, z) gets Lᵢᵢ⁻¹[y, x] of every block, at once.
+  template <class Engine>
+  Batch<T> invert(const Engine& engine, const SolvePlan& plan, const Distributed<T>& a) {
+    const auto& [deal, guard, inversion] = *plan.diagonal;
+    const QuietArithmetic quiet(guard.has_value());
+    const Batch<T> blocks = deal_diagonal_blocks(engine.net, a, plan.block, deal);
+    if (guard) guard_.emplace(engine.net, guard->layout, a, blocks);
+    invert_on_layers(engine, inversion, blocks);
     const Distribution face = plan.layout.face_of(a.distribution).transposed();
     List<Distribution> faces;
     for (const Range range : chop(a.rows(), plan.block)) faces.push_back(face.block(range, range));
-    return replicate(net, on_layers, faces);
+    return replicate(engine.net, blocks, faces);
+  }
+
+  /// Solves these columns of B, and leaves in `columns` those that it did not write. Returns the growth.
+  template <class Engine>
+  double solve_panel(const Engine& engine, const SolvePlan& plan, const Distributed<T>& b, Range& columns,
+                     bool refines) const {
+    const Distributed<T> panel = b.block_of_cols(columns);
+    const Faces faces = Faces::around(sweep_.face(), plan.layout.of_columns(panel.distribution.cols));
+    const Distributed<T> rhs = copy_on(engine.net, panel, faces.c.scattered_by_cols());
+    const Distributed<T> x = panel.zeros_on(faces.b.scattered_by_cols());
+    sweep_.run(
+        engine, faces, rhs, x,
+        [&](const Engine& updating, const Step& step, const Distributed<T>& rhs_rows,
+            const Distributed<T>& x_rows) { solve_block(updating, step, faces, rhs_rows, x_rows, refines); });
+    auto [growth, failed] =
+        guard_ ? guard_->judge(engine, plan.guard_column_block, rhs, x, Tests::norms_and_entries) : Finding{};
+    if (failed.empty()) failed = {x.cols(), x.cols()};
+    for (const Range passed : {Range{0, failed.begin}, Range{failed.end, x.cols()}}) {
+      if (!passed.empty()) detail::move(engine.net, x.block_of_cols(passed), panel.block_of_cols(passed));
+    }
+    columns = {columns.begin + failed.begin, columns.begin + failed.end};
+    return growth;
   }
 
   template <class Engine>
-  void solve_block(const Engine& engine, const Step& step, const Faces& faces, const Distributed<T>& rhs,
-                   const Distributed<T>& x) const {
+  void solve_block(const Engine& engine, const Step& step, const Faces& whole, const Distributed<T>& rhs,
+                   const Distributed<T>& x, bool refines) const {
+    const Faces faces = whole.block(step.now, step.now);
     const Index size = step.now.size();
     multiply_on(engine, faces.reversed(), size, T(1), inverses_[step.index], rhs, x);
-    if (verdict_ != Verdict::refined) return;
-    multiply_on(engine, faces, size, minus_one<T>(), blocks_.get(engine.net, step), x, rhs);  // the residual
-    multiply_on(engine, faces.reversed(), size, T(1), inverses_[step.index], rhs, x);
+    if (!refines) return;
+    const Distributed<T> residual = copy_on(engine.net, rhs, rhs.distribution);
+    multiply_on(engine, faces, size, minus_one<T>(), blocks_.get(engine.net, step), x, residual);
+    multiply_on(engine, faces.reversed(), size, T(1), inverses_[step.index], residual, x);
   }
 
-  /// Terms of Lᵢᵢ⁻¹·Bᵢ can overflow or underflow where substitution's do not, and only the answer shows it.
+  /// The growth for answers of ±1. Those are small for their right-hand sides, which is when inverses fail.
+  /// Their entries are not judged, since the user's may be scaled quite otherwise.
   template <class Engine>
-  bool passes_guard([[maybe_unused]] const Engine& engine, [[maybe_unused]] const Distributed<T>& x) const {
-    if constexpr (Guardable<Actual<T>>) {
-      if (verdict_ != Verdict::turned_off)
-        return engine.worst(is_in_range(x.local) ? 0 : 1, "the guard's last look") == 0;
+  double solve_for_signs(const Engine& engine, const SolvePlan& plan) const {
+    const Faces faces = Faces::around(sweep_.face(), Axis(1, plan.layout.cube.layers, 1));
+    const auto x = Distributed<T>::allocate(faces.b.scattered_by_cols(), false);
+    const Distributed<T> rhs = x.zeros_on(faces.c.scattered_by_cols());
+    for (Index i = 0; !is_dry<T> && !x.local.empty() && i < x.local.rows(); ++i)
+      x.local(i, 0) = sign_at<T>(x.distribution.rows.global(x.placement().my_row(), i), 0);
+    for (const Step& step : sweep_.steps()) {
+      const Distributed<T> x_rows = x.block_of_rows(step.now);
+      const Distributed<T> rhs_rows = rhs.block_of_rows(step.now);
+      multiply_on(engine, faces.block(step.now, step.now), step.now.size(), T(1),
+                  blocks_.get(engine.net, step), x_rows, rhs_rows);
+      detail::fill(x_rows.local, T(0));
+      solve_block(engine, step, faces, rhs_rows, x_rows, refines_);
     }
-    return true;
+    return guard_ ? guard_->judge(engine, plan.guard_column_block, rhs, x, Tests::norms).growth : 0;
   }
 
-  Verdict verdict_;
+  /// Refinement takes a residual from g·ε to about g²·ε².
+  static bool is_worth_refining([[maybe_unused]] const SolvePlan& plan, [[maybe_unused]] double growth) {
+    if constexpr (Guardable<T>) {
+      const Amount g = Amount::of(growth);
+      return plan.may_refine && verdict_on(growth) == Verdict::rejected &&
+             g * g * Amount::of(epsilon<T>()) <= 1;
+    }
+    return false;
+  }
+
+  std::optional<BlockResiduals<T>> guard_;
   Batch<T> inverses_;
   Sweep<T> sweep_;
   Blocks<T> blocks_;
+  bool refines_ = false;
 };
 
-/// Inverting the diagonal blocks, and the constructor.
-inline void add_iterative_setup(const SweepCosts& sweep, SetupCost& setup) {
+/// `BlockResiduals::judge`.
+inline Estimate judge_cost(const SweepCosts& sweep, const ResidualCosts& guard) {
   const CostModel& model = sweep.model;
-  const BlocksOnLayers& deal = sweep.plan.diagonal->deal;
-  setup.add(sweep.plan.diagonal->cost, 0);
-
-  const Partition face = sweep.block.transposed();
-  const Partition shares = face.split_like(deal.dealt, sweep.cube.layers);
-  const Amount fill = triangle_fill(face);
-  const Amount all = sweep.steps * entries(face);
-  const Amount layers = std::min<Amount>(sweep.steps, deal.layers.cube.layers);
-  const Amount partners = std::max(fan(deal.dealt, shares), layers * fan(shares, deal.dealt));
-  Estimate place =
-      move_cost(model, partners, deal.blocks_a_layer * entries(deal.dealt), sweep.steps * entries(shares),
-                fill, sweep.lying.anywhere) +
-      allgather_cost(model, sweep.cube.layers, fill * all, sweep.steps * fill * entries(shares)) +
-      model.copy(fill * all);
-  place.bytes = 2 * (model.bytes(all) + deal.bytes);
-  setup.add(place, model.bytes(all));
-
-  // A refinement is not foreseen, but there is room for it.
-  if (sweep.plan.replicates_first && sweep.problem.inverses == Inverses::guarded && !sweep.lying.a_stays())
-    setup.add(Estimate{}.holding(sweep.steps * sweep.get_a(sweep.plan.block).bytes), model.bytes(all));
-  sweep.add_setup(setup);
+  const Partition piece = guard.piece(sweep.rhs.cols, sweep.plan.guard_column_block);
+  const Amount layers = sweep.plan.diagonal->deal.layers.cube.layers;
+  Amount receivers = 0;
+  Amount senders = 0;
+  for (const Partition* whole : {&sweep.rhs, &sweep.x}) {
+    const Partition rows = sweep.rows_of(*whole);
+    const Amount blocks_held = ceil_div(whole->rows.most(), rows.rows.most());
+    receivers += std::min(blocks_held, layers) * fan(rows, piece);
+    senders += fan(piece, rows);
+  }
+  const Amount received = 2 * guard.blocks_a_layer * entries(piece);
+  return (move_cost(model, std::max(receivers, senders), entries(sweep.rhs) + entries(sweep.x), received, 1,
+                    sweep.lying.anywhere) +
+          guard.judge_blocks(model, piece) + model.send(ceil_log2(sweep.lying.anywhere.ranks), 0))
+      .holding(model.bytes(received));
 }
 
 inline Estimate iterative_cost(const SweepCosts& sweep) {
@@ -120,11 +173,44 @@ inline Estimate iterative_cost(const SweepCosts& sweep) {
   block.bytes = is_flat(cube) ? 0 : 4 * model.bytes(std::max(entries(b_face), entries(c_face)));
 
   Estimate guard;
-  if (sweep.problem.inverses == Inverses::guarded) {
-    if (sweep.streams_a()) block = block.holding(sweep.get_a(sweep.plan.block).bytes);
-    guard = model.send(ceil_log2(sweep.lying.anywhere.ranks), 0) + model.copy(entries(sweep.x));
+  if (sweep.plan.diagonal && sweep.plan.diagonal->guard) {
+    // A refinement is not foreseen, but there is room for it.
+    block = block.holding(sweep.get_a(sweep.plan.block).bytes + piece_bytes(model, sweep.rows_of(sweep.rhs)));
+    guard = judge_cost(sweep, *sweep.plan.diagonal->guard);
   }
   return sweep.all_panels(sweep.run(block) + guard, false);
+}
+
+/// The constructor, and `try_out` if the solver is prepared.
+inline void add_iterative_setup(const SweepCosts& sweep, SetupCost& setup) {
+  const CostModel& model = sweep.model;
+  const auto& [deal, guard, inversion] = *sweep.plan.diagonal;
+  setup.add(deal.cost.holding(deal.bytes), 0);
+  if (guard) setup.add(guard->setup.holding(deal.bytes), guard->bytes);
+  setup.add((deal.blocks_a_layer * inversion.cost).holding(deal.bytes), 0);
+
+  const Partition face = sweep.block.transposed();
+  const Partition shares = face.split_like(deal.dealt, sweep.cube.layers);
+  const Amount fill = triangle_fill(face);
+  const Amount all = sweep.steps * entries(face);
+  const Amount layers = std::min<Amount>(sweep.steps, deal.layers.cube.layers);
+  const Amount partners = std::max(fan(deal.dealt, shares), layers * fan(shares, deal.dealt));
+  Estimate place =
+      move_cost(model, partners, deal.blocks_a_layer * entries(deal.dealt), sweep.steps * entries(shares),
+                fill, sweep.lying.anywhere) +
+      allgather_cost(model, sweep.cube.layers, fill * all, sweep.steps * fill * entries(shares)) +
+      model.copy(fill * all);
+  place.bytes = 2 * (model.bytes(all) + deal.bytes);
+  setup.add(place, model.bytes(all));
+  sweep.add_setup(setup);
+  if (!guard || !sweep.problem.prepared) return;
+
+  if (!sweep.lying.a_stays())
+    setup.add(Estimate{}.holding(sweep.steps * sweep.get_a(sweep.plan.block).bytes), model.bytes(all));
+  const SolveProblem one_column{sweep.problem.a, sweep.problem.b.corner(sweep.problem.size(), 1)};
+  SolvePlan narrow = sweep.plan;
+  narrow.width = 1;
+  setup.add(iterative_cost({model, one_column, narrow}) + sweep.steps * sweep.get_a(sweep.plan.block), 0);
 }
 
 }  // namespace catrsm::detail

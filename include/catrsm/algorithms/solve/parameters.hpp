@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/algorithms/invert/diagonal_blocks.hpp>
+#include <catrsm/algorithms/solve/residuals.hpp>
 
 namespace catrsm::detail {
 
@@ -25,6 +26,13 @@ struct SetupCost {
   }
 };
 
+/// What is done with the diagonal blocks of an iterative solve.
+struct DiagonalPlan {
+  BlocksOnLayers deal;
+  std::optional<ResidualCosts> guard;
+  InversionPlan inversion;
+};
+
 struct SolvePlan {
   Algorithm algorithm = Algorithm::recursive;
   CubeLayout layout{};
@@ -35,6 +43,8 @@ struct SolvePlan {
   bool replicates_first = false;  ///< all of A at the start, and not a step's worth at a time
   bool in_place = false;  ///< a block's right-hand sides are solved where they lie, on one row of the cube
   std::shared_ptr<const DiagonalPlan> diagonal{};
+  Index guard_column_block = 0;  ///< in which the guard deals a panel's columns
+  bool may_refine = false;
 
   // Of a recursion:
   List<ProductPlan> updates{};  ///< one for each level, from the top

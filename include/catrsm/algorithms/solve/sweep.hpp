@@ -68,9 +68,10 @@ class Sweep {
   }
 
   const Distribution& face() const { return face_; }
+  const List<Step>& steps() const { return steps_; }
 
-  /// Solves for `x`, scattered over B's face, from `rhs`, scattered over C's, which it uses up.
-  /// `solve_block(engine, step, rhs_rows, x_rows)` does the same for one diagonal block.
+  /// Solves for `x`, scattered over B's face, from `rhs`, scattered over C's, which is left with each block's
+  /// own. `solve_block(engine, step, rhs_rows, x_rows)` does the same for one diagonal block.
   template <class Engine>
   void run(const Engine& engine, const Faces& faces, const Distributed<T>& rhs, const Distributed<T>& x,
            const std::function<void(const std::type_identity_t<Engine>&, const Step&, const Distributed<T>&,

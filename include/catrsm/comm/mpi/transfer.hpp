@@ -42,23 +42,23 @@ class MpiTransfer {
 
   /// MPI moves a large message only while it is being called. This leaves any errors to `wait`.
   void poll() {
-    for (int done = 1; done != 0 && polled_ < requests_.size(); polled_ += done != 0 ? 1 : 0)
-      MPI_Request_get_status(requests_[polled_], &done, MPI_STATUS_IGNORE);
+    if (is_under_way())
+      code_ = MPI_Testall(static_cast<int>(requests_.size()), requests_.data(), &done_, statuses_.data());
   }
 
   /// Throws if MPI reports an error, as it does for a message that is too long, or if one is too short.
   void wait() {
-    List<MPI_Status> statuses(requests_.size());
-    const int code = MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), statuses.data());
-    for (std::size_t i = 0; code == MPI_ERR_IN_STATUS && i < statuses.size(); ++i) {
-      const int cause = statuses[i].MPI_ERROR;
+    if (is_under_way())
+      code_ = MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), statuses_.data());
+    for (std::size_t i = 0; code_ == MPI_ERR_IN_STATUS && i < statuses_.size(); ++i) {
+      const int cause = statuses_[i].MPI_ERROR;
       if (cause != MPI_SUCCESS && cause != MPI_ERR_PENDING)
         throw MpiError("MPI_Waitall", cause, pieces_[i].described());
     }
-    check_mpi("MPI_Waitall", code);
-    for (std::size_t i = 0; i < statuses.size(); ++i) {
+    check_mpi("MPI_Waitall", code_);
+    for (std::size_t i = 0; i < statuses_.size(); ++i) {
       int bytes = pieces_[i].bytes;
-      if (pieces_[i].incoming) MPI_Get_count(&statuses[i], MPI_BYTE, &bytes);
+      if (pieces_[i].incoming) MPI_Get_count(&statuses_[i], MPI_BYTE, &bytes);
       if (bytes != pieces_[i].bytes)
         throw CommunicationError(text("mismatch: ", bytes, " bytes came when ", pieces_[i].described()));
     }
@@ -76,12 +76,15 @@ class MpiTransfer {
     }
   };
 
+  bool is_under_way() const { return done_ == 0 && code_ == MPI_SUCCESS; }
+
   /// A message ends with a piece that is not full, even an empty one, so that any wrong length shows.
   void start(const char* name, auto routine, int peer, auto bytes, bool incoming) {
     for (Index at = 0; at <= std::ssize(bytes) && !bytes.empty(); at += piece_bytes_) {
       const Piece piece{peer, static_cast<int>(std::min<Index>(piece_bytes_, std::ssize(bytes) - at)),
                         incoming};
       pieces_.push_back(piece);
+      statuses_.push_back({});
       const int code = routine(bytes.data() + at, piece.bytes, MPI_BYTE, peer, 0, comm_,
                                &requests_.push_back(MPI_REQUEST_NULL));
       if (code == MPI_SUCCESS) continue;
@@ -94,7 +97,9 @@ class MpiTransfer {
   int piece_bytes_;
   List<Piece> pieces_;
   List<MPI_Request> requests_;
-  std::size_t polled_ = 0;  ///< the requests before this one are done
+  List<MPI_Status> statuses_;
+  int done_ = 0;
+  int code_ = MPI_SUCCESS;
 };
 
 }  // namespace catrsm::detail

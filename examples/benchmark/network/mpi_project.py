@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Projects an MPI program's time onto a cluster, from one oversubscribed run on this machine.
 
-    mpi_project.py [--preload LIBRARY] RANKS PROGRAM [ARG...]
+    mpi_project.py [--core-gflops RATE] [--mb-per-second RATE] [--preload LIBRARY] RANKS PROGRAM [ARG...]
 
 The program brackets each call to be measured with MPI_Pcontrol(1) and MPI_Pcontrol(0). It runs
 for real under Open MPI; its messages and the CPU time between them are recorded, then replayed as
@@ -12,18 +12,26 @@ if every rank had its own core and network port. One line is printed per region:
     fabric_ms         2 us per message, 12.5 GB/s per rank
     ethernet_ms       25 us per message, 1.25 GB/s per rank
 
-A port moves one message at a time in each direction, while the CPU goes on; a transfer starts once
-its receive is posted. A collective costs the cheaper of its tree and butterfly forms on the
-ethernet network. Not modelled: contention between ports, and work done inside MPI (datatype
-packing, reductions). One-sided, persistent and neighbourhood calls are not recorded. A loop that
-spins on MPI_Test counts as work. Messages and words repeat exactly; times carry this machine's
-noise, so warm up, repeat, and compare within one run. --preload loads LIBRARY into the ranks.
+A port moves one message at a time in each direction. Up to 64 KiB travel at once, while the CPU goes
+on. A larger message needs a rendezvous: it starts only when its receiver, after the send, tests or
+waits in MPI. That is the least that a real MPI needs; over TCP it needs calls all the way, which only
+mpi_shaped.sh shows. A collective costs the cheaper of its tree and butterfly forms on the ethernet
+network. Not modelled: contention between ports, and work done inside MPI (datatype packing,
+reductions). One-sided, persistent and neighbourhood calls are not recorded. Messages and words repeat
+exactly; times carry this machine's noise, so warm up, repeat, and compare within one run.
+
+--preload loads LIBRARY into the ranks. --core-gflops scales CPU time to cores whose dgemm runs at
+RATE, so that the balance of work and network is about the same on any machine. --mb-per-second
+sets the rate behind ethernet_ms, to compare with mpi_shaped.sh. Options come in the order shown.
 """
+import bisect
+import ctypes
 import math
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict, deque
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
@@ -59,6 +67,7 @@ FIGURES = {
     "ethernet_ms": ETHERNET,
 }
 ANY = -1
+EAGER_BYTES = 65536
 
 
 def cost(machine: Machine, messages: float, size: float) -> float:
@@ -76,7 +85,7 @@ def collective_shape(kind: str, group: int, sizes: Sequence[int]) -> tuple[int, 
 
 def replay(ranks: Sequence[list[Event]], machine: Machine) -> float:
     """The time at which the last rank ends. Each rank is a generator that yields while blocked."""
-    in_flight: dict[Channel, deque[tuple[float, int]]] = defaultdict(deque)  # arrival, bytes
+    in_flight: dict[Channel, deque[tuple[float, int, float]]] = defaultdict(deque)  # arrival, bytes, sent
     meetings: dict[tuple[int, int], Meeting] = defaultdict(dict)  # by comm and its nth collective
     ends: list[float] = []
     steps = [0]
@@ -85,6 +94,10 @@ def replay(ranks: Sequence[list[Event]], machine: Machine) -> float:
         clock = out_free = in_free = 0.0
         pending: dict[int, list[Operation]] = defaultdict(list)
         met: dict[int, int] = defaultdict(int)
+        polls: list[float] = []
+
+        def first_poll(after: float) -> float:
+            return polls[bisect.bisect_left(polls, after)] if polls[-1] >= after else polls[-1]
 
         def matches(e: Event) -> list[Channel]:
             if ANY not in (e.peer, e.tag):
@@ -95,7 +108,9 @@ def replay(ranks: Sequence[list[Event]], machine: Machine) -> float:
         def receive(e: Event, posted: float) -> Operation:
             while not matches(e):
                 yield
-            arrival, size = in_flight[min(matches(e), key=lambda key: in_flight[key][0])].popleft()
+            arrival, size, sent = in_flight[min(matches(e), key=lambda key: in_flight[key][0])].popleft()
+            if size > EAGER_BYTES:
+                posted = first_poll(max(posted, sent))
             return max(arrival, max(posted, in_free) + cost(machine, 1, size))
 
         def meet(e: Event, posted: float, meeting: Meeting) -> Operation:
@@ -109,6 +124,8 @@ def replay(ranks: Sequence[list[Event]], machine: Machine) -> float:
                 yield
             entries = [meeting[rank][0] for rank in needed or meeting]
             sizes = [meeting[rank][1] for rank in needed or meeting]
+            if sum(sizes) > EAGER_BYTES:
+                posted = first_poll(max(posted, *entries))
             return max(posted, in_free, *entries) + cost(machine, *collective_shape(e.kind, e.tag, sizes))
 
         for e in events:
@@ -116,11 +133,13 @@ def replay(ranks: Sequence[list[Event]], machine: Machine) -> float:
             clock += e.cpu * machine.per_cpu_second
             if e.kind == "send":
                 out_free = max(clock, out_free) + cost(machine, 1, e.size)
-                in_flight[e.peer, e.comm, me, e.tag].append((out_free, e.size))
+                in_flight[e.peer, e.comm, me, e.tag].append((out_free, e.size, clock))
                 continue
+            if e.kind in ("poll", "wait") or e.request == 0:
+                polls.append(clock)
             if e.kind == "recv":
                 pending[e.request].append(receive(e, clock))
-            elif e.kind not in ("wait", "end"):
+            elif e.kind not in ("poll", "wait", "end"):
                 met[e.comm] += 1
                 meeting = meetings[e.comm, met[e.comm]]
                 meeting[me] = (max(clock, out_free), e.size)
@@ -140,18 +159,34 @@ def replay(ranks: Sequence[list[Event]], machine: Machine) -> float:
     return max(ends)
 
 
-def regions(path: Path) -> Iterator[list[Event]]:
+def regions(path: Path, cpu_scale: float) -> Iterator[list[Event]]:
     events = []
     for line in path.read_text().splitlines():
         cpu, kind, *numbers = line.split()
-        events.append(Event(float(cpu), kind, *map(int, numbers)))
+        events.append(Event(float(cpu) * cpu_scale, kind, *map(int, numbers)))
         if kind == "end":
             yield events
             events = []
 
 
+def gemm_gflops(n: int = 1024) -> float:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    dgemm = ctypes.CDLL("libopenblas.so.0").cblas_dgemm
+    a, c = ((ctypes.c_double * (n * n)).from_buffer_copy(b"?" * (8 * n * n)) for _ in "ac")
+    times = []
+    for _ in range(8):
+        start = time.thread_time()
+        dgemm(102, 111, 111, n, n, n, ctypes.c_double(1), a, n, a, n, ctypes.c_double(1), c, n)
+        times.append(time.thread_time() - start)
+    return 2e-9 * n**3 / min(times)
+
+
 def main() -> None:
-    args, libraries = sys.argv[1:], list[str]()
+    args, libraries, cpu_scale = sys.argv[1:], list[str](), 1.0
+    if args[:1] == ["--core-gflops"]:
+        args, cpu_scale = args[2:], gemm_gflops() / float(args[1])
+    if args[:1] == ["--mb-per-second"]:
+        args, FIGURES["ethernet_ms"] = args[2:], ETHERNET._replace(per_byte=1e-3 / float(args[1]))
     if args[:1] == ["--preload"]:
         args, libraries = args[2:], args[1:2]
     if len(args) < 2 or not args[0].isdigit():
@@ -170,7 +205,7 @@ def main() -> None:
         traces = [Path(scratch, str(rank)) for rank in range(int(args[0]))]
         if not all(trace.exists() for trace in traces):
             sys.exit("mpi_project: every rank must call MPI_Pcontrol(1) and MPI_Pcontrol(0)")
-        for number, ranks in enumerate(zip(*map(regions, traces))):
+        for number, ranks in enumerate(zip(*(regions(trace, cpu_scale) for trace in traces))):
             figures = (f"{name}={replay(ranks, machine):.{2 if name.endswith('ms') else 0}f}"
                        for name, machine in FIGURES.items())
             print(f"region {number}:", *figures)

@@ -9,10 +9,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <time.h>
+#include <unistd.h>
 
 static FILE* trace;
-static int recording;
+static int recording, spins, yields;
 static double cpu, left_mpi_at;
 
 static double now(void) {
@@ -21,11 +23,18 @@ static double now(void) {
   return t.tv_sec + 1e-9 * t.tv_nsec;
 }
 static void enter(void) {
+  yields = 0;
   if (recording) cpu += now() - left_mpi_at;
 }
 static int leave(int result) {
   if (recording) left_mpi_at = now();
   return result;
+}
+
+/* A rank that yields still takes time on a core, so one that has waited long naps instead. Napping at
+ * once would slow the work that follows. */
+int sched_yield(void) {
+  return ++yields < 200 ? (int)syscall(SYS_sched_yield) : nanosleep(&(struct timespec){0, 1000000}, NULL);
 }
 
 static int size_of(MPI_Comm c) {
@@ -74,11 +83,29 @@ static const Members* members_of(MPI_Comm c) {
   return m;
 }
 
+/* The requests that bring data, and are not yet complete. */
+static MPI_Request awaited[1 << 16];
+static int awaiting;
+static int place_of(MPI_Request q) {
+  int at = 0;
+  while (at < awaiting && awaited[at] != q) ++at;
+  return at;
+}
+static int awaits_any(int n, const MPI_Request* q) {
+  while (n--)
+    if (place_of(q[n]) < awaiting) return 1;
+  return 0;
+}
+
 static void line(const char* kind, unsigned long comm, int peer, int tag, double size, MPI_Request q) {
   if (!recording) return;
+  const int at = place_of(q), ends = !strcmp(kind, "wait");
+  if (ends && at < awaiting) awaited[at] = awaited[--awaiting];
+  if (!ends && at == awaiting && q != MPI_REQUEST_NULL) awaited[awaiting++] = q;
   fprintf(trace, "%.9f %s %lu %d %d %.0f %lu\n", cpu, kind, comm, peer, tag, size,
           q == MPI_REQUEST_NULL ? 0 : (unsigned long)q);
   cpu = 0;
+  spins = 0;
 }
 static void message(const char* kind, MPI_Comm c, int peer, int tag, double size, MPI_Request q) {
   if (peer == MPI_PROC_NULL || peer == rank_in(c)) return;
@@ -187,13 +214,36 @@ BLOCKING(Probe, (int from, int tag, MPI_Comm c, MPI_Status* s), (from, tag, c, s
     return leave(result);                                         \
   }
 COMPLETE(Wait, (MPI_Request * q, MPI_Status* s), (q, s), 1)
-COMPLETE(Test, (MPI_Request * q, int* done, MPI_Status* s), (q, done, s), 1)
 COMPLETE(Waitall, (int n, MPI_Request* q, MPI_Status* s), (n, q, s), n)
-COMPLETE(Testall, (int n, MPI_Request* q, int* done, MPI_Status* s), (n, q, done, s), n)
 COMPLETE(Waitany, (int n, MPI_Request* q, int* at, MPI_Status* s), (n, q, at, s), n)
-COMPLETE(Testany, (int n, MPI_Request* q, int* at, int* done, MPI_Status* s), (n, q, at, done, s), n)
 COMPLETE(Waitsome, (int n, MPI_Request* q, int* many, int* at, MPI_Status* s), (n, q, many, at, s), n)
-COMPLETE(Testsome, (int n, MPI_Request* q, int* many, int* at, MPI_Status* s), (n, q, many, at, s), n)
+
+/* What a test finds here says nothing of a cluster. So a test between pieces of work finds no data yet, and
+ * is recorded as a poll; a loop that only spins is a wait. Sends alone are really tested. */
+static int polls(void) {
+  enter();
+  spins = cpu < 5e-6 ? spins + 1 : 0;
+  const int before = spins, spinning = spins > 64;
+  if (!spinning) line("poll", 0, 0, 0, 0, MPI_REQUEST_NULL), spins = before;
+  return leave(!spinning);
+}
+#define TEST(name, params, args, count, nothing, wait)                                     \
+  int MPI_##name params {                                                                  \
+    if (!recording) return PMPI_##name args;                                               \
+    if (!awaits_any(count, q))                                                             \
+      return enter(), line("poll", 0, 0, 0, 0, MPI_REQUEST_NULL), leave(PMPI_##name args); \
+    return polls() ? (nothing, MPI_SUCCESS) : (wait);                                      \
+  }
+TEST(Test, (MPI_Request * q, int* done, MPI_Status* s), (q, done, s), 1, *done = 0,
+     (*done = 1, MPI_Wait(q, s)))
+TEST(Testall, (int n, MPI_Request* q, int* done, MPI_Status* s), (n, q, done, s), n, *done = 0,
+     (*done = 1, MPI_Waitall(n, q, s)))
+TEST(Testany, (int n, MPI_Request* q, int* at, int* done, MPI_Status* s), (n, q, at, done, s), n,
+     (*at = MPI_UNDEFINED, *done = 0), (*done = 1, MPI_Waitany(n, q, at, s)))
+TEST(Testsome, (int n, MPI_Request* q, int* many, int* at, MPI_Status* s), (n, q, many, at, s), n, *many = 0,
+     MPI_Waitsome(n, q, many, at, s))
+BLOCKING(Iprobe, (int from, int tag, MPI_Comm c, int* found, MPI_Status* s), (from, tag, c, found, s),
+         line("poll", 0, 0, 0, 0, Q))
 
 BOTH(Barrier, Ibarrier, (MPI_Comm c), (c), collective("allreduce", c, 0, 0, Q))
 BOTH(Bcast, Ibcast, (void* b, int n, MPI_Datatype t, int root, MPI_Comm c), (b, n, t, root, c),

@@ -1,0 +1,79 @@
+// Calls a routine with the guard, and alternately in the way that it is to be compared with. Each call is a
+// region for the projection. `run`, beside this file, makes the table from them.
+
+#include "../support/easy_matrix.hpp"
+
+#include <catrsm/blas.hpp>
+#include <catrsm/mpi.hpp>
+
+#include <CLI/CLI.hpp>
+
+#include <iostream>
+
+namespace {
+using namespace catrsm;
+
+struct Arguments {
+  Index n = 0;
+  Index k = 0;
+  bool spoiled = false;
+  int repeats = 5;
+};
+
+/// Returns whether the guard's verdict was the one that is to be timed.
+bool alternate(const Arguments& arguments) {
+  const Index n = arguments.n;
+  const bool inverts = arguments.k == 0;
+  const Grid grid{Mpi{MPI_COMM_WORLD}};
+  const BlockCyclic layout{64};
+  const auto entry = [&](Index i, Index j) {
+    const bool in_the_bad_block = arguments.spoiled && j >= n / 2 - 64 && i < n / 2 + 64 && i > j;
+    return examples::easy_entry(n, i, j) + (in_the_bad_block ? 4 * examples::noise(i, j, 2) : 0);
+  };
+  const auto a = generate(grid, n, n, entry, layout);
+  auto given =
+      inverts
+          ? a
+          : generate(grid, n, arguments.k, [](Index i, Index j) { return examples::noise(i, j, 1); }, layout);
+  if (!inverts) trmm(lower(a), given, {}, BlasKernels{});
+  auto x = given;
+
+  const Options other =
+      arguments.spoiled ? Options{.algorithm = Algorithm::substitution} : Options{.guard = false};
+  bool as_meant = true;
+  for (int round = 0; round <= arguments.repeats; ++round) {
+    for (const bool guarded : {true, false}) {
+      redistribute(given, x);
+      const Options options = guarded ? Options{} : other;
+      MPI_Barrier(MPI_COMM_WORLD);
+      if (round > 0) MPI_Pcontrol(1);
+      const Report report =
+          inverts ? trtri(lower(x), options, BlasKernels{}) : trsm(lower(a), x, options, BlasKernels{});
+      if (round > 0) MPI_Pcontrol(0);
+      if (guarded)
+        as_meant = as_meant && report.verdict == (arguments.spoiled ? Verdict::rejected : Verdict::accepted);
+    }
+  }
+  return as_meant;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+  Arguments arguments;
+  CLI::App app{"Runs trsm or trtri with the guard and without it, under mpirun"};
+  app.add_option("n", arguments.n, "The order of L")->required()->check(CLI::PositiveNumber);
+  app.add_option("k", arguments.k, "The right-hand sides, or 0 to invert")->check(CLI::NonNegativeNumber);
+  app.add_flag("--spoiled", arguments.spoiled, "Have the guard reject L, and compare with substitution");
+  app.add_option("--repeats", arguments.repeats)->check(CLI::PositiveNumber);
+  CLI11_PARSE(app, argc, argv);
+
+  MPI_Init(&argc, &argv);
+  const bool as_meant = alternate(arguments);
+  if (!as_meant) std::cerr << "guard: the verdict is not the one that was to be timed\n";
+  MPI_Finalize();
+  return as_meant ? 0 : 1;
+} catch (const std::exception& error) {
+  std::cerr << "guard: " << error.what() << '\n';
+  return 1;
+}

@@ -1,0 +1,164 @@
+// The guard's test of an inverse X: whether A·X·V − V is small beside |A|·|X|·|V|, for a few vectors V.
+#pragma once
+
+#include <catrsm/algorithms/guard.hpp>
+#include <catrsm/algorithms/multiply/multiply_3d.hpp>
+
+namespace catrsm::detail {
+
+/// The columns of V. The last is plain signs. Each other serves a leading part of X, and divides the signs by
+/// the last entries that X's columns have there. So all columns count alike, however A is scaled.
+struct Probes {
+  static constexpr Index count = 8;
+  static constexpr Index plain = count - 1;
+
+  Index size;
+  bool lower;
+
+  /// An index in the order of substitution, and back.
+  Index depth(Index i) const { return lower ? i : size - 1 - i; }
+  /// The depths below this are in a probe's part.
+  Index reach(Index probe) const { return std::min(size, ceil_div(size * (probe + 1), plain)); }
+};
+
+/// For each probe and each of this rank's columns of X, the depth of the last entry that it holds, or of the
+/// diagonal. Entries near underflow are passed over.
+template <Guardable T>
+void find_last_entries(const Probes& probes, const Distributed<T>& x, std::vector<Index>& last) {
+  const double least = std::pow(smallest<T>(), 0.75);
+  const Distribution& where = x.distribution;
+  const auto row_at = [&](Index nth) { return probes.lower ? nth : x.local.rows() - 1 - nth; };
+  const auto held_above = [&](Index depth) {
+    const Range rows = probes.lower ? Range{0, depth} : Range{probes.size - depth, probes.size};
+    return where.rows.held_by(where.placement.my_row(), rows).size();
+  };
+  std::array<Index, Probes::plain> ends{};
+  for (Index probe = 0; probe < Probes::plain; ++probe) ends[probe] = held_above(probes.reach(probe));
+  for (Index col = 0; col < x.local.cols(); ++col) {
+    Index found = probes.depth(where.cols.global(where.placement.my_col(), col));
+    last[col * Probes::count + Probes::plain] = found;
+    for (Index probe = 0, seen = held_above(found + 1); probe < Probes::plain; ++probe) {
+      Index nth = ends[probe] - 1;
+      while (nth >= seen && magnitude(x.local(row_at(nth), col)) < least) --nth;
+      if (nth >= seen) found = probes.depth(where.rows.global(where.placement.my_row(), row_at(nth)));
+      seen = std::max(seen, ends[probe]);
+      last[col * Probes::count + probe] = found;
+    }
+  }
+}
+
+/// V, scattered over the face that X needs it on.
+template <class T, class Net>
+Distributed<T> make_probes(const Net& net, const Probes& probes, const Distributed<T>& x,
+                           const Distribution& face, const Distribution& scattered) {
+  std::vector<Index> last(x.local.cols() * Probes::count);
+  if constexpr (Guardable<T>) find_last_entries(probes, x, last);
+  last = maximum(net.comm, face.placement.holders(), std::move(last), "the guard's probes");
+  const Distributed<T> terms = x.zeros_on(face);
+  const Axis& rows = x.distribution.rows;
+  for (Index col = 0; !is_dry<T> && col < x.local.cols(); ++col) {
+    const Index j = x.distribution.cols.global(x.placement().my_col(), col);
+    for (Index probe = 0; probe < Probes::count; ++probe) {
+      const Index i = probes.depth(last[col * Probes::count + probe]);
+      if (rows.owner(i) != x.placement().my_row() || probes.depth(j) >= probes.reach(probe)) continue;
+      const bool weighs = probe != Probes::plain && !(i == j && x.shape.unit);
+      const T sign = sign_at<T>(j, probe);
+      terms.local(col, probe) = weighs ? quotient(sign, x.local(rows.count(rows.owner(i), i), col)) : sign;
+    }
+  }
+  Distributed<T> v = x.zeros_on(scattered);
+  reduce(net, terms, v);
+  return v;
+}
+
+template <class T>
+using Magnitudes = Distributed<std::conditional_t<is_dry<T>, Dry<double>, double>>;
+
+/// |A|·W, for a W on A's face.
+template <class T, class Net>
+Magnitudes<T> weigh(const Net& net, const Distributed<T>& a, const Magnitudes<T>& w, const Faces& faces,
+                    const Distribution& scattered) {
+  const auto terms = Magnitudes<T>::allocate(faces.c, true);
+  meter().flops += static_cast<double>(WholePiece(a).patch().size() * Probes::count);
+  if constexpr (Guardable<T>) {
+    using Row = Eigen::Array<double, Probes::count, 1>;
+    std::vector<double> weights(a.local.cols() * Probes::count);
+    for (Index i = 0; i < std::ssize(weights); ++i)
+      weights[i] = w.local(i / Probes::count, i % Probes::count);
+    const auto add = [from = weights.data(), to = terms.local.stored.data](double size, Index row,
+                                                                           Index col) {
+      Row::Map(to + row * Probes::count) += size * Row::Map(from + col * Probes::count);
+    };
+    detail::fill(terms.local, 0.0);
+    for_each_stored(a, [&](const T& entry, Index row, Index col) { add(magnitude(entry), row, col); });
+    if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index row, Index col) { add(1, row, col); });
+  }
+  Magnitudes<T> sums = terms.zeros_on(scattered);
+  reduce(net, terms, sums);
+  return sums;
+}
+
+/// The growth of the rows that fall to this rank.
+template <Guardable T>
+double growth_of(const Probes& probes, const Distributed<T>& residual, const Magnitudes<T>& bound) {
+  const auto size = static_cast<double>(probes.size);
+  // In epsilons. A sum hides its worst term, so this is far less than the 2n that an entry may have.
+  const double allowed = std::clamp(size / 12, 4.0, 4 * std::sqrt(size));
+  double growth = 0;
+  for (Index row = 0; row < residual.local.rows(); ++row) {
+    const Index depth = probes.depth(residual.distribution.rows.global(residual.placement().my_row(), row));
+    for (Index probe = 0; probe < Probes::count; ++probe) {
+      if (depth >= probes.reach(probe)) continue;
+      const double ratio = in_epsilons(residual.local(row, probe)) / bound.local(row, probe);
+      if (!(ratio < infinity && bound.local(row, probe) < infinity)) return infinity;
+      // The plain probe depends on the scaling, so it counts only if it proves that an entry is over its
+      // bound.
+      if (probe != Probes::plain) growth = std::max(growth, most_growth * ratio / allowed);
+      if (probe == Probes::plain && ratio > 2 * size)
+        growth = std::max(growth, most_growth * ratio / (2 * size));
+    }
+  }
+  return growth;
+}
+
+/// This rank's share of the growth. Only the ranks that hold A take part.
+template <class T, class Engine>
+double probe_residual(const Engine& engine, const Distributed<T>& a, const Distributed<T>& x) {
+  if (!a.placement().has_me()) return 0;
+  const auto& net = engine.net;
+  const Probes probes{a.rows(), a.shape.kind == Shape::lower};
+  const Faces faces = Faces::around(a.distribution, Axis::whole(Probes::count));
+  const auto by_rows = [&](const Distribution& face) {
+    return face.scattered({face.rows.dealt_to(a.placement().sides().ranks()), face.cols});
+  };
+  const Distribution products = by_rows(faces.c);
+
+  const Distributed<T> scattered_v = make_probes(net, probes, x, faces.b, by_rows(faces.b));
+  const Distributed<T> v = replicate(net, scattered_v, faces.b);
+  const Distributed<T> xv = v.zeros_on(products);
+  const Distributed<T> residual = copy_on(net, scattered_v, products);
+  multiply_on(engine, faces, a.rows(), T(1), x, v, xv);
+  multiply_on(engine, faces, a.rows(), minus_one<T>(), a, xv, residual);
+
+  const auto sizes = Magnitudes<T>::allocate(faces.b, true);
+  if constexpr (Guardable<T>)
+    for_each_stored(v,
+                    [&](const T& entry, Index row, Index col) { sizes.local(row, col) = magnitude(entry); });
+  const auto bound =
+      weigh(net, a, replicate(net, weigh(net, x, sizes, faces, products), faces.b), faces, products);
+  if constexpr (Guardable<T>) return growth_of(probes, residual, bound);
+  return 0;
+}
+
+inline Estimate probe_cost(const CostModel& model, const Partition& a) {
+  const auto [rows, cols] = a.sides();
+  const Amount face = Amount(std::max(a.rows.most(), a.cols.most())) * Probes::count;
+  const Amount stored = triangle_fill(a) * entries(a);
+  const int passes = (rows > 1 ? 4 : 0) + (cols > 1 ? 4 : 0);
+  constexpr Amount most_faces = 12;
+  return (model.send(5 * ceil_log2(rows) + 4 * ceil_log2(cols) + 3, passes * face) +
+          model.arithmetic(4 * stored * Probes::count) + model.copy(6 * stored + 12 * CostModel::bookkeeping))
+      .holding(most_faces * face * std::max<Amount>(model.entry_bytes, word_bytes));
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,195 @@
+// The guard's test of a solve. Only the products with inverses can do worse than substitution, so it checks
+// each block's equation Dᵢ·Xᵢ = Rᵢ: all at once, after the sweep, on the layers that inverted them.
+#pragma once
+
+#include <catrsm/algorithms/invert/layers.hpp>
+#include <catrsm/algorithms/multiply/pieces.hpp>
+#include <catrsm/algorithms/solve/block_rows.hpp>
+#include <catrsm/movement/alignment.hpp>
+
+namespace catrsm::detail {
+
+/// What the guard found in a panel.
+struct Finding {
+  double growth = 0;
+  Range failed{};  ///< from the first column that failed to the last
+
+  void include(Index column, double its_growth) {
+    growth = std::max(growth, its_growth);
+    if (its_growth > most_growth)
+      failed = {failed.empty() ? column : std::min(failed.begin, column), std::max(failed.end, column + 1)};
+  }
+};
+
+enum class Tests { norms, norms_and_entries };
+
+/// LAPACK's, in which ε is half of epsilon.
+inline double lapack_ratio(double residual_norm, double x_norm, double a_norm) {
+  if (residual_norm == 0) return 0;
+  const double ratio = 2 * (residual_norm / x_norm) / a_norm;
+  return ratio < infinity && x_norm < infinity ? ratio : infinity;
+}
+
+template <class T>
+class BlockResiduals {
+ public:
+  /// Keeps copies of A's diagonal blocks, which are on their layers. `layout` gives each rank whole rows of
+  /// one.
+  template <class Net>
+  BlockResiduals(const Net& net, const CubeLayout& layout, const Distributed<T>& a, const Batch<T>& blocks)
+      : a_(a) {
+    for (const Distributed<T>& block : blocks) {
+      const Distribution face = layout.face_of(block.distribution);
+      const bool travels = block.placement().has_me() && !block.lies_on(face);
+      const Distributed<T> rows = travels ? replicate(net, block, face) : block.room_on(face);
+      if (!travels) copy_in_common(block, rows);
+      blocks_.push_back({rows, a.rows()});
+      include_in_norm(rows);
+    }
+    if (a.local.empty()) return;
+    const Index longest = a.distribution.cols.global(a.placement().my_col(),
+                                                     a.shape.kind == Shape::lower ? 0 : a.local.cols() - 1);
+    include_in_norm(a.block_of_cols({longest, longest + 1}));
+  }
+
+  /// `rhs` is what the sweep multiplied by the inverses, to get `x`.
+  template <class Engine>
+  Finding judge(const Engine& engine, Index column_block, const Distributed<T>& rhs, const Distributed<T>& x,
+                Tests tests) const {
+    Batch<T> sources;
+    Batch<T> targets;
+    for (Index top = 0; const BlockRows<T>& rows : blocks_) {
+      const Distribution& d = rows.block().distribution;
+      const Faces faces =
+          Faces::around(d, rhs.distribution.cols.dealt_to(d.placement.layers(), column_block));
+      for (const Distributed<T>* whole : {&rhs, &x}) {
+        sources.push_back(whole->block_of_rows({top, top + d.rows.size()}));
+        targets.push_back(Distributed<T>::allocate(faces.c, false));
+      }
+      top += d.rows.size();
+    }
+    detail::move(engine.net, sources, targets);
+
+    Notes mine;
+    for (std::size_t i = 0; i < blocks_.size(); ++i) {
+      if (targets[2 * i].placement().has_me())
+        judge_block(engine, blocks_[i], targets[2 * i], targets[2 * i + 1], mine);
+    }
+    if (tests == Tests::norms && mine.entries.growth < infinity) mine.entries = {};
+    auto [finding, ratio] = agree(engine, mine.entries, mine.ratio, x.cols());
+    if constexpr (Guardable<T>) {
+      if (ratio > most_growth && finding.failed.size() < x.cols())
+        return agree(engine, with_true_ratios(engine, mine.norms, x.cols(), finding), 0, x.cols()).first;
+    }
+    return {std::max(finding.growth, ratio), finding.failed};
+  }
+
+ private:
+  /// One rank's terms of a column's norms.
+  struct Norms {
+    Index column;
+    double of_residual;
+    double of_x;
+  };
+
+  struct Notes {
+    Finding entries;
+    List<Norms> norms;
+    double ratio = 0;  ///< The greatest of any rank's is a bound on LAPACK's ratio, for every column.
+  };
+
+  template <class Engine>
+  static std::pair<Finding, double> agree(const Engine& engine, const Finding& mine, double my_ratio,
+                                          Index columns) {
+    const Range failed = mine.failed.empty() ? Range{columns, 0} : mine.failed;
+    const auto [growth, ratio, minus_begin, end] =
+        engine.worst("the guard's verdict", mine.growth, my_ratio, -failed.begin, failed.end);
+    return {{growth, {static_cast<Index>(-minus_begin), static_cast<Index>(end)}}, ratio};
+  }
+
+  void include_in_norm([[maybe_unused]] const Distributed<T>& part) {
+    if constexpr (Guardable<T>) least_norm_ = std::max(least_norm_, heaviest(column_sums(part)));
+  }
+
+  template <class Engine>
+  void judge_block(const Engine& engine, const BlockRows<T>& rows, const Distributed<T>& residual,
+                   const Distributed<T>& x_rows, [[maybe_unused]] Notes& notes) const {
+    const Distribution& where = residual.distribution;
+    const Distributed<T> x = replicate(
+        engine.net, x_rows, {{where.rows.dealt_to(1), where.cols}, where.placement.permuted(2, 1, 0)});
+    multiply_pieces(engine.kernels, minus_one<T>(), rows.block(), x, residual);
+    if constexpr (Guardable<T>) {
+      std::vector<double> scratch;
+      for (Index col = 0; col < residual.local.cols(); ++col) {
+        const Index j = where.cols.global(where.placement.my_col(), col);
+        const auto [growth, residual_norm, x_norm] = rows.judge(
+            residual.local.block_of_cols({col, col + 1}), x.local.block_of_cols({col, col + 1}), scratch);
+        notes.entries.include(j, growth);
+        const Norms& share = notes.norms.push_back({j, residual_norm, x_norm / where.rows.parts()});
+        notes.ratio = std::max(notes.ratio, lapack_ratio(share.of_residual, share.of_x, least_norm_));
+      }
+    }
+  }
+
+  /// For when the bound does not do. It takes a pass over A, and a sum over all the ranks.
+  template <class Engine>
+  Finding with_true_ratios(const Engine& engine, const List<Norms>& mine, Index columns,
+                           Finding finding) const {
+    std::vector<double> sums(2 * columns + a_.cols());
+    for (const auto& [column, of_residual, of_x] : mine) {
+      sums[2 * column] += of_residual;
+      sums[2 * column + 1] += of_x;
+    }
+    const std::span<double> of_a = std::span(sums).subspan(2 * columns);
+    for (Index col = 0; const double sum : column_sums(a_))
+      of_a[a_.distribution.cols.global(a_.placement().my_col(), col++)] = sum;
+    Butterfly{}.allreduce(engine.net.comm, engine.everyone(), std::span(sums));
+    const double norm = heaviest(of_a);
+    for (Index j = 0; j < columns; ++j) finding.include(j, lapack_ratio(sums[2 * j], sums[2 * j + 1], norm));
+    return finding;
+  }
+
+  Distributed<T> a_;
+  List<BlockRows<T>> blocks_;
+  double least_norm_ = 0;  ///< that A can have, by what this rank holds
+};
+
+/// The costs of BlockResiduals, with each block's rows shared among `parts` ranks of its layer.
+struct ResidualCosts {
+  ResidualCosts(const CostModel& model, const BlocksOnLayers& blocks, int parts)
+      : layout{{parts, 1, blocks.dealt.sides().ranks() / parts}}, blocks_a_layer(blocks.blocks_a_layer) {
+    const Axis& rows = blocks.dealt.rows;
+    if (parts > rows.parts() && 2 * rows.block() * parts > rows.size())
+      layout.block = fine_block(rows.size(), parts);
+    face = layout.of_a(blocks.dealt);
+    const Amount fill = triangle_fill(face);
+    bytes = blocks_a_layer * piece_bytes(model, face);
+    const Alignment lying(model, blocks.dealt, rows, layout);
+    setup = (blocks_a_layer * (lying.get_a(blocks.dealt, fill) + model.copy(4 * fill * entries(face))))
+                .holding(bytes);
+  }
+
+  /// Of a block's rows of B, as they are checked.
+  Partition piece(const Axis& columns, Index column_block) const {
+    return {face.rows, columns.dealt_to(layout.cube.layers, column_block)};
+  }
+
+  /// `judge_block`, for all of a layer's.
+  Estimate judge_blocks(const CostModel& model, const Partition& piece) const {
+    const Partition x{piece.rows.dealt_to(1), piece.cols};
+    Estimate each =
+        multiply_add_cost(model, face.rows.most(), face.cols.size(), piece.cols.most(), triangle_fill(face)) +
+        small_triangles_cost(model, face.rows.most(), piece.cols.most()) +
+        model.copy(2 * (entries(piece) + entries(x)));
+    if (layout.cube.rows > 1) each += replicate_cost(model, piece, x, layout.cube.rows, {});
+    return blocks_a_layer * each;
+  }
+
+  CubeLayout layout;
+  Amount blocks_a_layer;
+  Partition face;
+  Amount bytes;  ///< that the copies take
+  Estimate setup;
+};
+
+}  // namespace catrsm::detail
