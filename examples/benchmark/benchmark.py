@@ -3,6 +3,7 @@ import argparse
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import measured
 import projected
 import real
 import simulated
@@ -11,11 +12,14 @@ from tables import Table
 
 SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "wall": real.wall,
+    "measured": measured.over_tcp,
     "projected": lambda: projected.on_square_grid(8, projected.PROBLEMS, figure="projected"),
     "awkward": lambda: projected.on_square_grid(8, projected.AWKWARD),
-    "projected256": lambda: projected.on_square_grid(16, projected.PROBLEMS[:3]),
+    "projected256": lambda: projected.on_square_grid(16, projected.FOR_256_RANKS),
     "tuned": projected.against_best_grid,
     "small": real.small_calls,
+    "shapes": real.new_shapes,
+    "threads": real.threads,
     "factorizations": real.factorizations,
     "kinds": real.kinds,
     "scaling": real.scaling,
@@ -29,8 +33,8 @@ SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="examples/benchmark/run", description=__doc__)
-    parser.add_argument("sections", nargs="*", metavar="SECTION", default=["wall", "projected"],
-                        help=f"all, or any of: {', '.join(SECTIONS)} (default: the first two)")
+    parser.add_argument("sections", nargs="*", metavar="SECTION", default=["wall", "measured", "projected"],
+                        help=f"all, or any of: {', '.join(SECTIONS)} (default: the first three)")
     parser.add_argument("--plots", type=Path, default=BUILD / "plots", metavar="FOLDER")
     arguments = parser.parse_args()
     sections = list(SECTIONS) if arguments.sections == ["all"] else arguments.sections

@@ -20,11 +20,12 @@ struct Arguments {
   std::array<int, 2> grid{1, 1};
   int block = 64;
   int repeats = 5;
+  bool shrinks = false;
   std::vector<int> sides{0, 32, 128, 256};
 };
 
 void add_options(CLI::App& app, Arguments& arguments) {
-  auto& [routine, n, k, kind] = arguments.problem;
+  auto& [routine, n, k, kind, lu] = arguments.problem;
   app.add_option("routine", routine)
       ->required()
       ->check(CLI::IsMember({"trsm", "trmm", "gemm", "trtri", "getrf", "potrf"}));
@@ -32,6 +33,9 @@ void add_options(CLI::App& app, Arguments& arguments) {
   app.add_option("k", k, "The right-hand sides")->check(CLI::NonNegativeNumber);
   app.add_option("--kind", kind, "BLAS's letters for side, triangle, transpose and diagonal")
       ->check([](const std::string& text) { return text.size() == 4 ? "" : "it takes four letters"; });
+  app.add_flag("--lu", lu, "Take the triangle from the LU factors of a random matrix");
+  app.add_flag("--shrink", arguments.shrinks,
+               "Make k less by one in each round, and n too unless it is one block");
   app.add_option("--grid", arguments.grid, "Rows and columns of ranks")->required();
   app.add_option("--block", arguments.block, "Of the layout")->check(CLI::PositiveNumber);
   app.add_option("--repeats", arguments.repeats)->check(CLI::PositiveNumber);
@@ -54,11 +58,17 @@ bool compare(const Arguments& arguments, bool prints) {
   int context = 0;
   Cblacs_get(-1, 0, &context);
   Cblacs_gridinit(&context, "Row", arguments.grid[0], arguments.grid[1]);
-  Problem problem(arguments.problem, context, arguments.block);
+  Specification what = arguments.problem;
+  Problem problem(what, context, arguments.block);
   bool right = true;
   std::ostringstream lines;  // Printing wakes mpirun, which would take a core from the next timed call.
   for (int round = 0; round <= arguments.repeats; ++round) {
     const bool timed = round > 0;
+    if (timed && arguments.shrinks) {
+      what.k = std::max(1, what.k - 1);
+      if (what.n > arguments.block) --what.n;
+      problem = Problem(what, context, arguments.block);
+    }
     for (const int side : arguments.sides) {
       if (side > 0) logical_block = side;
       problem.reset();

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 BUILD = Path(__file__).resolve().parents[2] / "build"
 DROP_IN = BUILD / "examples/libcatrsm_scalapack.so"
+NETWORK = Path(__file__).with_name("network")
 CATRSM = 0  # As a side; any other is ScaLAPACK, with that logical block.
 SCALAPACK = (32, 128, 256)
 CORE_GFLOPS = 45
@@ -23,9 +24,17 @@ class Problem(NamedTuple):
     n: int
     k: int = 0
     kind: str = "LLNN"
+    lu: bool = False  # the lower factor of a random matrix, in place of the easy matrix
+    shrinks: bool = False  # so that each call has a new shape
 
     def __str__(self) -> str:
-        return f"{self.routine} {self.n}" + (f" × {self.k}" if self.k and self.routine != "gemm" else "")
+        columns = f" × {self.k}" if self.k and self.routine != "gemm" else ""
+        remark = ", LU" if self.lu else ", transposed" if self.kind == "LLTN" else ""
+        return f"{self.routine} {self.n}{columns}{remark}"
+
+
+def with_lu(routine: str, n: int, k: int = 0) -> Problem:
+    return Problem(routine, n, k, "LLNU", lu=True)
 
 
 def output_of(*command: object) -> str:
@@ -43,6 +52,7 @@ def output_of(*command: object) -> str:
 
 def comparison(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int) -> list[object]:
     return [BUILD / "examples/benchmark/compare", problem.routine, problem.n, problem.k, "--kind", problem.kind,
+            *(["--lu"] if problem.lu else []), *(["--shrink"] if problem.shrinks else []),
             "--grid", *grid, "--block", block, "--repeats", repeats, "--sides", *sides]
 
 
@@ -52,17 +62,21 @@ def medians(calls: list[Figures], sides: Sequence[int]) -> dict[int, Figures]:
             for turn, side in enumerate(sides)}
 
 
-def timed(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int,
-          preload: bool = False) -> dict[int, Figures]:
-    launch = ["mpirun", "-np", grid[0] * grid[1], *(["-x", f"LD_PRELOAD={DROP_IN}"] if preload else [])]
+def launched(launch: Sequence[object], problem: Problem, grid: Grid, block: int, sides: Sequence[int],
+             repeats: int) -> dict[int, Figures]:
     lines = output_of(*launch, *comparison(problem, grid, block, sides, repeats)).splitlines()
     return medians([json.loads(line) for line in lines], sides)
 
 
-def projection(ranks: int, *command: object) -> list[Figures]:
-    """The figures of each call, with the work scaled to cores of a common speed."""
-    tool = Path(__file__).with_name("network") / "mpi_project.py"
-    output = output_of(sys.executable, tool, "--core-gflops", CORE_GFLOPS, ranks, *command)
+def timed(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int,
+          options: Sequence[str] = ()) -> dict[int, Figures]:
+    return launched(["mpirun", "-np", grid[0] * grid[1], *options], problem, grid, block, sides, repeats)
+
+
+def projection(ranks: int, *command: object,
+               scale: tuple[str, float] = ("--core-gflops", CORE_GFLOPS)) -> list[Figures]:
+    """The figures of each call. By default the work is scaled to cores of a common speed."""
+    output = output_of(sys.executable, NETWORK / "mpi_project.py", *scale, ranks, *command)
     regions = [line.split()[2:] for line in output.splitlines() if line.startswith("region")]
     return [{name: float(value) for name, value in (pair.split("=") for pair in region)} for region in regions]
 

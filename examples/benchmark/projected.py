@@ -2,11 +2,13 @@
 from collections.abc import Iterator
 from functools import cache
 
-from programs import BUILD, CATRSM, SCALAPACK, Figures, Grid, Problem, medians, projected, projection
+from programs import BUILD, CATRSM, SCALAPACK, Figures, Grid, Problem, medians, projected, projection, with_lu
 from tables import Table
 
-PROBLEMS = [Problem("trsm", 4096, 4096), Problem("trsm", 8192, 256), Problem("trtri", 4096), Problem("trsm", 16384, 64),
-            Problem("trsm", 256, 65536), Problem("trsm", 1024, 1024), Problem("gemm", 4096, 4096)]
+FOR_256_RANKS = [Problem("trsm", 4096, 4096), Problem("trsm", 8192, 256), Problem("trtri", 4096)]
+PROBLEMS = [Problem("trsm", 4096, 4096), Problem("trsm", 8192, 256), with_lu("trsm", 8192, 256),
+            Problem("trsm", 16384, 64), Problem("trsm", 16384, 1), Problem("trsm", 256, 65536),
+            Problem("trsm", 1024, 1024), Problem("trtri", 4096), with_lu("trtri", 4096), Problem("gemm", 4096, 4096)]
 AWKWARD = [Problem("trsm", 3001, 2999), Problem("trsm", 10396, 301), Problem("trtri", 3333), Problem("trsm", 13001, 50),
            Problem("trsm", 333, 40001), Problem("trsm", 1100, 900), Problem("gemm", 3001, 3001)]
 ETHERNET = "ethernet_ms"
@@ -36,8 +38,8 @@ def on_square_grid(side: int, problems: list[Problem], figure: str | None = None
 
 def against_best_grid() -> Iterator[Table]:
     table = Table("Projected onto 64 ranks, with ScaLAPACK on its best grid",
-                  ["problem", "grid", "block", "ScaLAPACK, ms", "catrsm on 8 × 8, ms", "speed-up"])
-    for problem in PROBLEMS:
+                  ["problem", "grid", "block", "ScaLAPACK, ms", "speed-up on that grid", "with catrsm on 8 × 8"])
+    for problem in (problem for problem in PROBLEMS if not problem.lu):
         square = side_by_side(problem, 8)
         logical = best_logical_block(square)
         times: dict[tuple[Grid, int], float] = {((8, 8), 64): square[logical][ETHERNET]}
@@ -58,8 +60,10 @@ def against_best_grid() -> Iterator[Table]:
         for block in (32, 128, 256):
             attempt(best()[0], block)
         grid, block = best()
-        ours = square[CATRSM][ETHERNET]
-        table.add(str(problem), "{} × {}".format(*grid), block, times[best()], ours, times[best()] / ours)
+        run = square if best() == ((8, 8), 64) else projected(problem, grid, block, [CATRSM, logical], 3)
+        theirs = run[logical][ETHERNET]
+        table.add(str(problem), "{} × {}".format(*grid), block, theirs, theirs / run[CATRSM][ETHERNET],
+                  theirs / square[CATRSM][ETHERNET])
     yield table
 
 

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from itertools import product
 from statistics import median
 
-from programs import CATRSM, SCALAPACK, Problem, timed
+from programs import CATRSM, DROP_IN, SCALAPACK, Problem, timed, with_lu
 from tables import Table
 
 GRIDS = [(1, 2), (2, 1)]
@@ -12,8 +12,10 @@ GRIDS = [(1, 2), (2, 1)]
 def wall() -> Iterator[Table]:
     table = Table("Two ranks, wall time", ["problem", "ScaLAPACK, ms", "catrsm, ms", "speed-up"])
     for problem, repeats in [(Problem("trsm", 4096, 4096), 3), (Problem("trsm", 8192, 256), 5),
-                             (Problem("trsm", 8192, 16), 9), (Problem("trsm", 512, 32768), 5),
-                             (Problem("trsm", 512, 512), 41), (Problem("trtri", 4096), 3),
+                             (with_lu("trsm", 8192, 256), 5), (Problem("trsm", 8192, 16), 9),
+                             (Problem("trsm", 8192, 4), 9), (Problem("trsm", 8192, 1), 9),
+                             (Problem("trsm", 8192, 1, "LLTN"), 9), (Problem("trsm", 512, 32768), 5),
+                             (Problem("trsm", 512, 512), 41), (Problem("trtri", 4096), 3), (with_lu("trtri", 4096), 3),
                              (Problem("gemm", 4096, 4096), 2)]:
         runs = [timed(problem, grid, block, [CATRSM, *SCALAPACK], repeats) for grid, block in product(GRIDS, [64, 256])]
         ours = min(run[CATRSM]["ms"] for run in runs)
@@ -34,10 +36,30 @@ def small_calls() -> Iterator[Table]:
     yield table
 
 
+def new_shapes() -> Iterator[Table]:
+    table = Table("Speed-up when each call has a new shape", ["the first call", "1 × 2", "2 × 1"])
+    for problem in [Problem("trsm", 64, 300), Problem("trsm", 64, 300, "RLTN"), Problem("trsm", 200, 200),
+                    Problem("trmm", 200, 200), Problem("gemm", 200, 200), Problem("trtri", 200)]:
+        runs = [timed(problem._replace(shrinks=True), grid, 64, [CATRSM, 32], 130) for grid in GRIDS]
+        side = ", on the right" if problem.kind[0] == "R" else ""
+        table.add(f"{problem}{side}", *(run[32]["ms"] / run[CATRSM]["ms"] for run in runs))
+    yield table
+
+
+def threads() -> Iterator[Table]:
+    table = Table("One rank with two BLAS threads", ["problem", "ScaLAPACK, ms", "catrsm, ms", "speed-up"])
+    for problem in [Problem("trsm", 3072, 3072), Problem("trsm", 512, 16384)]:
+        run = timed(problem, (1, 1), 64, [CATRSM, *SCALAPACK], 5, ["--bind-to", "none", "-x", "OPENBLAS_NUM_THREADS=2"])
+        theirs, ours = min(run[side]["ms"] for side in SCALAPACK), run[CATRSM]["ms"]
+        table.add(str(problem), theirs, ours, theirs / ours)
+    yield table
+
+
 def factorizations() -> Iterator[Table]:
     table = Table("ScaLAPACK's factorizations", ["problem", "grid", "alone, ms", "preloaded, ms", "speed-up"])
     for problem, grid in product([Problem("getrf", 4096), Problem("potrf", 4096)], GRIDS):
-        turns = [timed(problem, grid, 64, [32], 1, preload=turn % 2 == 1)[32]["ms"] for turn in range(10)]
+        turns = [timed(problem, grid, 64, [32], 1, options)[32]["ms"]
+                 for options in 5 * [(), ("-x", f"LD_PRELOAD={DROP_IN}")]]
         alone, preloaded = median(turns[::2]), median(turns[1::2])
         table.add(str(problem), "{} × {}".format(*grid), alone, preloaded, alone / preloaded)
     yield table

@@ -1,0 +1,1 @@
+"""Networks to run on: one that is projected, and one that is real."""
