@@ -27,6 +27,19 @@ bool is_ours(void* symbol) {
          found.dli_fbase == ours.dli_fbase;
 }
 
+void* find_symbol(const char* name) {
+  if (void* next = dlsym(RTLD_NEXT, name)) return next;
+  // ScaLAPACK may come before this library, or be private to a plug-in, as it is under Python.
+  for (const std::string& path : loaded_libraries()) {
+    void* library = dlopen(path.empty() ? nullptr : path.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+    if (!library) continue;
+    void* symbol = dlsym(library, name);
+    if (symbol && !is_ours(symbol)) return symbol;  // The library stays open, for the symbol is kept.
+    dlclose(library);
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 void abort_job(const std::string& cause) {
@@ -38,16 +51,16 @@ void abort_job(const std::string& cause) {
 }
 
 void* host_symbol(const char* name) {
-  if (void* next = dlsym(RTLD_NEXT, name)) return next;
-  // ScaLAPACK may come before this library, or be private to a plug-in, as it is under Python.
-  for (const std::string& path : loaded_libraries()) {
-    void* library = dlopen(path.empty() ? nullptr : path.c_str(), RTLD_LAZY | RTLD_NOLOAD);
-    if (!library) continue;
-    void* symbol = dlsym(library, name);
-    if (symbol && !is_ours(symbol)) return symbol;  // The library stays open, for the symbol is kept.
-    dlclose(library);
-  }
+  if (void* symbol = find_symbol(name)) return symbol;
   abort_job(std::string("no library that is loaded has ") + name + "; link ScaLAPACK as a shared library");
+}
+
+bool blas_has_threads() {
+  static auto* const threads = [] {
+    void* found = find_symbol("openblas_get_num_threads");
+    return reinterpret_cast<int (*)()>(found ? found : find_symbol("MKL_Get_Max_Threads"));
+  }();
+  return threads != nullptr && threads() > 1;
 }
 
 const detail::Blacs& blacs() {

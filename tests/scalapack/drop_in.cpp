@@ -95,6 +95,23 @@ TEST_CASE("grids may be mapped in any order on any ranks, and a context's number
   }
 }
 
+TEST_CASE("a BLAS with threads solves on either side") {
+  auto* const set_threads = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  on_grid(1, 1, {0}, [&](MPI_Comm comm, int context) {
+    if (set_threads) set_threads(2);
+    for (const char* options : {"LLNN", "LUTU", "RLTN", "RUNN"}) {
+      System system(comm, context, 150, 150, 32);
+      system.solve(options);
+      const Form form{options[1], options[2], options[3]};
+      const Eigen::VectorXd v = Eigen::VectorXd::LinSpaced(150, 1, 2);
+      const Eigen::VectorXd found = options[0] == 'L' ? system.a.times(system.x.times(v), form)
+                                                      : system.x.times(system.a.times(v, form));
+      CHECK((found - system.b.times(v)).norm() < 1e-14 * found.norm());
+    }
+    if (set_threads) set_threads(1);
+  });
+}
+
 TEST_CASE("a singular matrix gives infinities or NaN in a solve, and INFO in an inversion") {
   on_grid(2, 3, {0, 1, 2, 3, 4, 5}, [](MPI_Comm comm, int context) {
     System system(comm, context, 200, 30, 8, 117);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <catrsm/driver/call.hpp>
+#include <catrsm/kernels/narrow_product.hpp>
 #include <catrsm/kernels/warm_up.hpp>
 #include <catrsm/matrix/matrix.hpp>
 #include <catrsm/plan/plans.hpp>
@@ -10,8 +11,9 @@
 
 namespace catrsm::detail::for_programs {
 
-using detail::BlasScalar, detail::MayTrust, detail::NoPlanFits, detail::physical_memory, detail::Reach,
-    detail::text, detail::warm_up;
+using detail::Action, detail::BlasScalar, detail::BlasTriangle, detail::MayTrust,
+    detail::multiply_add_if_narrow, detail::NoPlanFits, detail::physical_memory, detail::Reach, detail::text,
+    detail::warm_up;
 
 /// Which ranks a call with this α and these views needs.
 template <class T, class... Views>

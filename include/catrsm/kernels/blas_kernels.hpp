@@ -1,6 +1,6 @@
 #pragma once
 
-#include <catrsm/kernels/plain_loops.hpp>
+#include <catrsm/kernels/narrow_product.hpp>
 #include <catrsm/kernels/warm_up.hpp>
 
 #include <cblas.h>
@@ -16,6 +16,7 @@ struct BlasKernels {
         std::numeric_limits<int>::max()) {
       return detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
     }
+    if (detail::multiply_add_if_narrow(alpha, op_a, a, op_b, b, c)) return;
     detail::warm_up<T, gemm<T>>();
     gemm(alpha, op_a, a, op_b, b, c);
   }

@@ -32,12 +32,16 @@ Op op_of(const Local<T>& a) {
   return a.conjugated ? Op::adjoint : Op::transpose;
 }
 
+template <class T>
+bool lacks_op(const Local<T>& a) {
+  return a.conjugated && !a.row_major;
+}
+
 /// Brings a product to the forms that BLAS has: C column-major, and no conjugate without a transpose.
 template <class T, class Kernels>
 void call_kernel(const Kernels& kernels, const T& alpha, const Local<T>& a, const Local<T>& b,
                  const Local<T>& c) {
   if (c.row_major) return call_kernel(kernels, alpha, b.transposed(), a.transposed(), c.transposed());
-  const auto lacks_op = [](const Local<T>& factor) { return factor.conjugated && !factor.row_major; };
   if (!lacks_op(a) && !lacks_op(b)) {
     const auto read = [](const Block<T>& m) {
       return Block<const T>{m.data, m.rows, m.cols, m.leading_dimension};
@@ -75,8 +79,8 @@ void multiply_add([[maybe_unused]] const Kernels& kernels, [[maybe_unused]] cons
 /// With `fill` of A's entries. A gemm copies its factors and passes over its result, which slows thin ones.
 inline Estimate multiply_add_cost(const CostModel& model, Amount rows, Amount inner, Amount cols,
                                   Amount fill = 1) {
-  constexpr Index depth_of_a_pass = 384;
-  const Amount passes = ceil_div(inner.whole(), depth_of_a_pass);
+  constexpr Amount passes_a_column = Amount(1) / 256;
+  const Amount passes = std::max<Amount>(1, inner * passes_a_column);
   return model.arithmetic(fill * rows * inner * cols) +
          model.copy(fill * rows * inner + inner * cols + passes * rows * cols / 2);
 }

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <catrsm/kernels/finite.hpp>
-#include <catrsm/kernels/local_product.hpp>
-#include <catrsm/kernels/small_triangle.hpp>
+#include <catrsm/kernels/threaded_triangle.hpp>
 
 // Triangular work on one rank, by halving, so that nearly all of it is gemm.
 
@@ -20,7 +18,7 @@ template <Action action, class T, class Kernels>
 void apply_triangle(const Kernels& kernels, const Local<T>& a, Shape shape, const Local<T>& b) {
   // The low levels do little with each entry of B, so they take it in slabs that stay in cache.
   constexpr Index slab = 256;
-  if (b.empty()) return;
+  if (b.empty() || apply_with_threads<action>(kernels, a, shape, b)) return;
   if (a.rows() <= small_triangle_rows<T>) return apply_small_triangle<action>(a, shape, b);
   if (a.rows() <= slab && b.cols() > slab) {
     for (const Range cols : chop(b.cols(), slab))
@@ -48,7 +46,16 @@ inline Estimate apply_triangle_cost(const CostModel& model, Amount rows, Amount 
   return multiply_add_cost(model, rows, rows, cols, 0.5) + small_triangles_cost(model, rows, cols);
 }
 
-/// A := A⁻¹. The off-diagonal block is solved for, so A·X − I is as small as substitution leaves it.
+/// A₂₁ := −A₂₂⁻¹·A₂₁·X₁₁. It is solved for, so A·X − I is as small as substitution leaves it.
+template <class T, class Kernels>
+void invert_off_diagonal(const Kernels& kernels, const Local<T>& x11, const Local<T>& a21,
+                         const Local<T>& a22, Shape shape) {
+  apply_triangle<Action::multiply>(kernels, x11.transposed(), shape.transposed(), a21.transposed());
+  for_each_entry(a21, [](T& entry) { entry = T(0) - entry; });
+  apply_triangle<Action::solve>(kernels, a22, shape, a21);
+}
+
+/// A := A⁻¹.
 template <class T, class Kernels>
 void invert_locally(const Kernels& kernels, const Local<T>& a, Shape shape) {
   if (a.rows() <= 1) {
@@ -59,12 +66,8 @@ void invert_locally(const Kernels& kernels, const Local<T>& a, Shape shape) {
   if (has_lanes<T> && a.rows() <= small_triangle_rows<T> && can_meet_zeros(a, shape))
     return invert_small_triangle(a, shape);
   const auto [first, second] = local_halves(a, shape);
-  const Local<T> off_diagonal = a.block(second, first);
   invert_locally(kernels, a.block(first, first), shape);
-  apply_triangle<Action::multiply>(kernels, a.block(first, first).transposed(), shape.transposed(),
-                                   off_diagonal.transposed());
-  for_each_entry(off_diagonal, [](T& entry) { entry = T(0) - entry; });
-  apply_triangle<Action::solve>(kernels, a.block(second, second), shape, off_diagonal);
+  invert_off_diagonal(kernels, a.block(first, first), a.block(second, first), a.block(second, second), shape);
   invert_locally(kernels, a.block(second, second), shape);
 }
 
