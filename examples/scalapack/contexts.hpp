@@ -18,10 +18,20 @@ struct BlacsRanks : driver::MayTrust {
   int rank() const { return me; }
   int size() const { return count; }
 
+  const Mpi& connected() const {
+    if (!*mpi) throw CommunicationError("a call that needs no other rank has a message for one");
+    return **mpi;
+  }
+
   template <class T>
   auto start(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
-    if (!*mpi) throw CommunicationError("a call that needs no other rank has a message for one");
-    return (*mpi)->start(sends, receives, purpose);
+    return connected().start(sends, receives, purpose);
+  }
+
+  template <class T>
+  auto start_together(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
+                      Purpose purpose) const {
+    return connected().start_together(sends, receives, purpose);
   }
 
   template <class T>

@@ -47,7 +47,26 @@ TEST_SUITE("chosen plans") {
     }
   }
 
-  TEST_CASE("so are panels that are solved while others move") {
+  TEST_CASE(
+      "ranks that solve for their own columns of an inverse get them right, as does a sweep of few columns") {
+    on_ranks(6, [](const World& world) {
+      for (int number = 0; number < 8; ++number) {
+        Trial<double, Grid<World>> trial(Grid{world, RowMajor{2, 3}}, number);
+        trial.kind = Kind(2 * number);
+        trial.n = 300 + number;
+        trial.k = 20;
+        trial.tile = 32 + number;
+        trial.options = {.inversion_block = trial.n};
+        trial.invert();
+        trial.options = {.algorithm = Algorithm::iterative, .block = 160};
+        trial.solve();
+        trial.options = {.algorithm = Algorithm::iterative, .block = 70, .cube = Cube{2, 3, 1}};
+        trial.solve();
+      }
+    });
+  }
+
+  TEST_CASE("panels that are solved while others move are right") {
     for (const Cube cube : {Cube{1, 1, 6}, {1, 1, 1}}) {
       for (const Index width : {1, 70, 149}) check_plan({Algorithm::recursive, {cube}, 23, width});
     }

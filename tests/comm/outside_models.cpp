@@ -90,10 +90,12 @@ struct RoundRobin {
 
 struct DotProducts {
   std::atomic<int>* calls;
+  bool dawdles = false;
 
   void multiply_add(double alpha, Op op_a, Block<const double> a, Op op_b, Block<const double> b,
                     Block<double> c) const {
     ++*calls;
+    if (dawdles) std::this_thread::sleep_for(std::chrono::microseconds(200));
     for (Index i = 0; i < c.rows; ++i) {
       for (Index j = 0; j < c.cols; ++j) {
         double sum = 0;
@@ -132,6 +134,26 @@ TEST_SUITE("outside models") {
     std::atomic<int> calls = 0;
     for_each_trial<double, Butterfly>(25, [](auto& trial) { trial.everything(); }, DotProducts{&calls});
     CHECK(calls > 0);
+  }
+
+  TEST_CASE("results repeat bit for bit, whichever rank is late") {
+    std::atomic<int> calls = 0;
+    on_ranks(4, [&](const World& world) {
+      const Grid grid{world};
+      const auto a = scatter(grid, Dice(1).easy(500), BlockCyclic{32});
+      const auto b = scatter(grid, Dice(2).matrix(500, 40), BlockCyclic{32});
+      const auto results = [&](int late_rank) {
+        const DotProducts kernels{&calls, world.rank() == late_rank};
+        auto x = b;
+        auto y = b;
+        trsm(lower(a), x, {.algorithm = Algorithm::substitution, .block = 64}, kernels);
+        trsm(lower(a), x, {.algorithm = Algorithm::iterative, .block = 64}, kernels);
+        gemm(a, x, y, {.block = 192}, kernels);
+        return gather(y);
+      };
+      const Eigen::MatrixXd first = results(0);
+      CHECK(results(3) == first);
+    });
   }
 }
 

@@ -55,6 +55,26 @@ TEST_SUITE("overlap") {
     on_ranks(3, [](const World& world) { pass_three_round(OnlyExchange{world}); });
   }
 
+  TEST_CASE("ranks that start together get large and small messages in order, with or without work") {
+    on_ranks(3, [](const World& world) {
+      const int next = (world.rank() + 1) % 3;
+      const int last = (world.rank() + 2) % 3;
+      const auto from = [](int rank) { return std::vector<double>(rank == 0 ? 10 : 100'000, rank); };
+      detail::Lookahead work;
+      work.finish();
+      Index done = 0;
+      if (world.rank() != 1) work.defer(1000, 0, [&](detail::Range slice) { done += slice.size(); });
+      const detail::Overlapping<World> overlapping{world, &work};
+      REQUIRE(overlapping.may_have_work());
+      for (int round = 0; round < 2; ++round) {
+        std::vector<double> in(from(last).size(), -1);
+        send_receive<double>(overlapping, {next, from(world.rank())}, {last, in});
+        CHECK(in == from(last));
+      }
+      CHECK(done == (world.rank() == 1 ? 0 : 1000));
+    });
+  }
+
   TEST_CASE("work that throws leaves no message under way") {
     on_ranks(2, [](const World& world) {
       const std::vector<double> out(100'000, world.rank());
@@ -86,6 +106,15 @@ TEST_SUITE("overlap") {
     CHECK(polls > 1);
     work.finish();
     CHECK(done == 8192);
+  }
+
+  TEST_CASE("a long wait gets a poll for every mebibyte or so, and one soon after its start") {
+    detail::Lookahead work;
+    std::vector<Index> slices;
+    work.defer(2048, 0, [&](detail::Range slice) { slices.push_back(slice.size()); });
+    work.work_during(16 << 20, [] {});
+    CHECK(slices.size() >= 16);
+    CHECK(slices.front() == 64);
   }
 
   TEST_CASE("no slice is started for a wait that is much shorter than what it would copy") {

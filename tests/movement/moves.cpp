@@ -128,6 +128,36 @@ TEST_SUITE("the mover") {
             }) == 0);
     });
   }
+
+  TEST_CASE("allreduce leaves that sum in the target and on every layer, however long the pieces") {
+    for (const int layers : {1, 2, 3, 4, 6, 8}) {
+      for (const Index rows : {0, 1, 33, 701}) {
+        on_ranks(std::min(layers, most_ranks()), [&](const World& world) {
+          const Grid grid{world};
+          const int count = world.size();
+          const detail::Distribution face = detail::CubeLayout{{1, 1, count}, 3}.face_of(
+              detail::distribution_of(grid, rows + 1, 37, Blocked{}));
+          const Entries sums = filled(face, false, [&](Index i, Index j) {
+                                 return address(i, j) * (1 + face.placement.my_layer());
+                               }).block_of_rows({0, rows});
+          const Entries target = filled(face.scattered_by_cols(), false, address).block_of_rows({0, rows});
+          const Entries all = detail::allreduce(detail::network_of(grid, 0), sums, target);
+          const auto total = [&](Index i, Index j) {
+            return address(i, j) * (1 + count * (count + 1) / 2.0);
+          };
+          CHECK(all.lies_on(sums.distribution));
+          CHECK(count_wrong(all, total) + count_wrong(target, total) == 0);
+        });
+      }
+    }
+  }
+
+  TEST_CASE("the shares of a triangle are seeded so that each round of an allgather is even") {
+    const std::vector<Index> sizes{8, 7, 6, 5, 4, 3, 2, 1};
+    const std::vector<int> order = detail::seeded(sizes);
+    CHECK(std::ranges::is_permutation(order, std::vector{0, 1, 2, 3, 4, 5, 6, 7}));
+    for (std::size_t i = 0; i < order.size(); i += 2) CHECK(sizes[order[i]] + sizes[order[i + 1]] == 9);
+  }
 }
 
 }  // namespace

@@ -135,10 +135,12 @@ TEST_SUITE("the paper's costs") {
   TEST_CASE("a prepared solver moves none of L") {
     for (const Algorithm algorithm : {Algorithm::iterative, Algorithm::substitution}) {
       const Options options{.algorithm = algorithm, .block = 512, .cube = Cube{2, 2, 4}};
-      const double one = dry_run(Routine::prepared, 4096, 64, 16, options).costs.words;
-      const double two = dry_run(Routine::prepared, 4096, 128, 16, options).costs.words;
-      CHECK(two == doctest::Approx(2 * one).epsilon(0.01));
-      CHECK(one < dry_run(Routine::trsm, 4096, 64, 16, options).costs.words / 5);
+      const auto words = [&](Index k) {
+        return dry_run(Routine::prepared, 4096, k, 16, options).costs.words;
+      };
+      // Small pieces travel further, to save messages.
+      CHECK(words(1024) == doctest::Approx(2 * words(512)).epsilon(0.01));
+      CHECK(words(64) < dry_run(Routine::trsm, 4096, 64, 16, options).costs.words / 5);
     }
   }
 

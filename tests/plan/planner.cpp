@@ -73,6 +73,28 @@ TEST_SUITE("the planner") {
     });
   }
 
+  TEST_CASE("a step of an iterative sweep sends log p messages for one column") {
+    const auto messages = [](Index n) {
+      const Options options{
+          .algorithm = Algorithm::iterative, .block = 512, .cube = Cube{8, 8, 1}, .guard = false};
+      return dry_run(Routine::prepared, n, 1, 64, options, 64).costs.messages;
+    };
+    CHECK(messages(8192) - messages(7680) == 6);
+  }
+
+  TEST_CASE("a small call gets an obvious plan, and a search could save it little") {
+    const Machine machine;
+    for (const auto [n, k, ranks, tile] : {Shape{200, 200, 2, 64}, {64, 900, 4, 64}, {150, 40, 6, 32}}) {
+      const Plan obvious = dry_run(Routine::trsm, n, k, ranks, {}, tile).report.plan;
+      CHECK(obvious.cube.inner == 1);
+      for (const Algorithm algorithm :
+           {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
+        const Plan searched = dry_run(Routine::trsm, n, k, ranks, {.algorithm = algorithm}, tile).report.plan;
+        CHECK(obvious.predicted.seconds < searched.predicted.seconds + 1e6 * machine.per_copy);
+      }
+    }
+  }
+
   TEST_CASE("a diagonal block goes straight from its holder along its row") {
     const Options options{.algorithm = Algorithm::substitution, .block = 64, .cube = Cube{2, 1, 2}};
     const Run run = dry_run(Routine::trsm, 1024, 1024, 4, options, 64);

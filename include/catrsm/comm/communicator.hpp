@@ -43,6 +43,8 @@ concept Communicator =
 /// movable transfer at once: its `poll()` helps the messages along, and its `wait()` returns when they are
 /// done. Several may be under way, and their messages are in the order of the starts. A class that derives
 /// from such a communicator does not inherit this, so its own `exchange` is never passed by.
+///
+/// It may also have `start_together`, which is the same but may wait for its peers to start theirs.
 template <class C>
 inline constexpr bool can_overlap = false;
 

@@ -30,9 +30,14 @@ class Lookahead {
     waited_ += wait;
     const Index share =
         waited_ < expected_wait_ ? (Amount(waited_) * total() / expected_wait_).whole() : total();
-    for (const Index due = std::min(total(), round_up(share, thinnest_slice)); done_ < due;) {
+    const Index due = std::min(total(), round_up(share, thinnest_slice));
+    const Index a_poll = (due - done_) / ceil_div(wait, bytes_a_poll);
+    const Index thickest = std::clamp(a_poll - a_poll % thinnest_slice, thinnest_slice, usual_slice);
+    // It takes a poll or two to get a message going, so the first slice is thin.
+    for (Index slice = due - done_ > 4 * thinnest_slice ? thinnest_slice : thickest; done_ < due;
+         slice = thickest) {
       poll();
-      work_up_to(due - done_ < 2 * usual_slice ? due : done_ + usual_slice);
+      work_up_to(due - done_ < 2 * slice ? due : done_ + slice);
     }
   }
 
@@ -40,14 +45,20 @@ class Lookahead {
   void finish() {
     work_up_to(total());
     jobs_.clear();
+    is_past_first_step_ = true;
   }
 
-  static Amount least_wait(Amount overhead) { return overhead * 0.5; }
+  /// Until then no rank has put anything off.
+  bool is_past_first_step() const { return is_past_first_step_; }
+
+  static Amount least_wait(Amount overhead) { return overhead * 0.25; }
 
  private:
   /// gemm slows down a little on slices thinner than the one, and much on those thinner than the other.
   static constexpr Index usual_slice = 512;
   static constexpr Index thinnest_slice = 64;
+  /// About as much as a socket's buffers keep moving between polls.
+  static constexpr Index bytes_a_poll = Index{1} << 20U;
 
   struct Job {
     std::function<void(Range)> work;
@@ -67,6 +78,7 @@ class Lookahead {
 
   List<Job> jobs_;
   Index done_ = 0;
+  bool is_past_first_step_ = false;
   std::vector<Index> waits_;  ///< since the first job was put off
   Index least_wait_ = 0;
   Index waited_ = 0;

@@ -38,12 +38,35 @@ class Mpi {
     if (boost::mpi::environment::finalized()) throw InvalidArgument("MPI has been finalized");
     if constexpr (std::is_trivially_copyable_v<T>) {
       detail::MpiTransfer transfer(comm_, piece_bytes_);
-      for (const auto& [from, data] : receives) transfer.receive(from, std::as_writable_bytes(data));
+      // A receive may let the peer start, and over TCP its answer to a later send would queue behind its
+      // data.
       for (const auto& [to, data] : sends) transfer.send(to, std::as_bytes(data));
+      for (const auto& [from, data] : receives) transfer.receive(from, std::as_writable_bytes(data));
       return transfer;
     } else {
       return detail::SerializedTransfer<T>(comm_, piece_bytes_, sends, receives);
     }
+  }
+
+  /// See can_overlap. A large message stands still until its receiver calls MPI with the send already posted.
+  /// So a note goes ahead of it, and the receiver waits for that.
+  template <std::copyable T>
+  auto start_together(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
+                      Purpose purpose) const {
+    constexpr std::size_t most_sent_at_once = 65536;
+    if (boost::mpi::environment::finalized()) throw InvalidArgument("MPI has been finalized");
+    static constexpr std::byte note{};
+    std::vector<std::byte> inbox(receives.size());
+    detail::MpiTransfer notes(comm_, piece_bytes_);
+    for (const auto& [to, data] : sends) {
+      if (data.size_bytes() > most_sent_at_once) notes.send(to, {&note, 1});
+    }
+    for (std::byte* slot = inbox.data(); const auto& [from, data] : receives) {
+      if (data.size_bytes() > most_sent_at_once) notes.receive(from, {slot++, 1});
+    }
+    auto transfer = start(sends, receives, purpose);
+    notes.wait();
+    return transfer;
   }
 
   /// Whether both share one duplicate.

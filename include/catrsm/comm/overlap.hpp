@@ -9,10 +9,11 @@ namespace catrsm::detail {
 template <class T, class Comm>
 class Transfer {
  public:
+  /// Ranks start `together` if they are all about to finish, with work to do meanwhile.
   Transfer(const Comm& comm, std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
-           Purpose purpose)
+           Purpose purpose, bool together = false)
       : wait_(std::max(wait_for(sends), wait_for(receives))),
-        started_(start(comm, sends, receives, purpose)) {}
+        started_(start(comm, sends, receives, purpose, together)) {}
 
   /// Waits for them, and meanwhile does a share of that work, if any.
   void finish(Lookahead* meanwhile) {
@@ -32,8 +33,11 @@ class Transfer {
   };
 
   static auto start(const Comm& comm, std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
-                    Purpose purpose) {
+                    Purpose purpose, [[maybe_unused]] bool together) {
     if constexpr (can_overlap<Comm>) {
+      if constexpr (requires { comm.start_together(sends, receives, purpose); }) {
+        if (together) return comm.start_together(sends, receives, purpose);
+      }
       return comm.start(sends, receives, purpose);
     } else {
       comm.exchange(sends, receives, purpose);
@@ -48,7 +52,7 @@ class Transfer {
   }
 
   Index wait_;
-  decltype(start(std::declval<const Comm&>(), {}, {}, {})) started_;
+  decltype(start(std::declval<const Comm&>(), {}, {}, {}, {})) started_;
 };
 
 /// A communicator whose exchanges work off a Lookahead.
@@ -59,10 +63,12 @@ struct Overlapping {
 
   int rank() const { return plain.rank(); }
   int size() const { return plain.size(); }
+  /// The same on every rank.
+  bool may_have_work() const { return meanwhile != nullptr && meanwhile->is_past_first_step(); }
 
   template <class T>
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
-    Transfer<T, Comm>(plain, sends, receives, purpose).finish(meanwhile);
+    Transfer<T, Comm>(plain, sends, receives, purpose, may_have_work()).finish(meanwhile);
   }
 };
 

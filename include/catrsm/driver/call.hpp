@@ -6,6 +6,7 @@
 #include <catrsm/driver/operands.hpp>
 #include <catrsm/driver/report.hpp>
 #include <catrsm/matrix/checks.hpp>
+#include <catrsm/plan/effort.hpp>
 
 #include <optional>
 
@@ -57,7 +58,8 @@ auto plan_near_or_wide(const R& routine, const Options& options, Operands<T, Cou
   auto near = options.cube || !R::may_narrow ? std::nullopt : narrowed_to_holders(operands);
   auto plans = routine.plan(model, options, near ? *near : operands);
   if (!near) return plans;
-  if (!plans->fit.holds() || !is_too_short_to_share(plans->seconds(), options)) {
+  if (!plans->fit.holds() || (!is_too_short_to_share(plans->seconds(), options) &&
+                              is_worth(Search::for_wider_grid, model, plans->seconds()))) {
     auto wide = routine.plan(model, options, operands);
     if (wide->fit.holds() && (!plans->fit.holds() || wide->seconds() < plans->seconds())) return wide;
   }

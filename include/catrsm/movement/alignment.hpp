@@ -39,6 +39,8 @@ class Alignment {
     return c_stays(m) ||
            (a_stays() && !m.crossed && own_columns_ && m.matches(faces.c.split_by_cols(cube_.inner)));
   }
+  /// Whether each rank's piece of a matrix is part of its piece of C's face, however the columns are dealt.
+  bool is_within_c(const Operand& m) const { return a_stays() && !m.crossed && m.rows.matches(faces.c.rows); }
   /// The way to or from C's face.
   Path near_c(const Operand& m) const {
     return {anywhere.ranks,

@@ -96,16 +96,22 @@ class WholePiece {
   Shape shape_;
 };
 
+/// Calls `visit(entries, along, line)` for each stretch that this rank stores of a line of its memory: a
+/// column, or a row if it is stored by rows.
+template <class T, class Visit>
+void for_each_stored_line(const Distributed<T>& a, Visit visit) {
+  const WholePiece piece(a.local.row_major ? a.transposed() : a);
+  piece.patch().for_each_stretch(false, [&](const Run& along, const Run& line) {
+    visit(&a.local.stored(0, line.here), Range{along.here, along.here + along.length}, line.here);
+  });
+}
+
 /// Calls `visit(entry, local_row, local_col)` for each entry that this rank stores, in the order of its
 /// memory.
 template <class T, class Visit>
 void for_each_stored(const Distributed<T>& a, Visit visit) {
-  const bool by_rows = a.local.row_major;
-  const WholePiece piece(by_rows ? a.transposed() : a);
-  piece.patch().for_each_stretch(false, [&](const Run& along, const Run& line) {
-    const T* const entries = &a.local.stored(0, line.here);
-    for (Index i = along.here, end = i + along.length; i < end; ++i)
-      visit(entries[i], by_rows ? line.here : i, by_rows ? i : line.here);
+  for_each_stored_line(a, [&, by_rows = a.local.row_major](const T* entries, Range along, Index line) {
+    for (Index i = along.begin; i < along.end; ++i) visit(entries[i], by_rows ? line : i, by_rows ? i : line);
   });
 }
 

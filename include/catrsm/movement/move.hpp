@@ -114,7 +114,7 @@ class Moving {
     for (const auto& message :
          incoming_.messages(pattern.fan(), all_to_all, net.comm.rank(), net.comm.size()))
       receives.push_back({message.peer, slice(in_.span(), message.extent)});
-    transfer_.emplace(net.comm.plain, sends, receives, Purpose{"redistribute"});
+    transfer_.emplace(net.comm.plain, sends, receives, Purpose{"redistribute"}, net.comm.may_have_work());
   }
 
   Combine combine_;

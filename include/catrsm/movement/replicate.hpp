@@ -1,6 +1,6 @@
 #pragma once
 
-#include <catrsm/comm/butterfly/doubling.hpp>
+#include <catrsm/comm/butterfly/allreduce.hpp>
 #include <catrsm/distribution/faces.hpp>
 #include <catrsm/movement/move.hpp>
 #include <catrsm/movement/shares.hpp>
@@ -25,29 +25,34 @@ Batch<T> replicate(const Net& net, const Batch<T>& sources, const List<Distribut
   detail::move(net, sources, scattered);
   if (placement.layers() == 1) return scattered;
 
-  List<Shares> shares;
-  for (std::size_t i = 0; placement.has_me() && i < sources.size(); ++i) {
-    shares.push_back({faces[i], scattered[i].distribution, sources[i].shape});
-  }
-  const Pieces pieces = pieces_of(shares, placement.layers());
-  const Buffer<T> all(pieces.total());
-  if (placement.has_me()) {
-    T* next = detail::advance(all.data(), pieces.offset(placement.my_layer()));
-    for (std::size_t i = 0; i < shares.size(); ++i) {
-      pack(scattered[i].local, WholePiece(scattered[i]).patch(), next);
-      next = detail::advance(next, shares[i].of(placement.my_layer()).size());
-    }
-    scattered.clear();
-    net.collectives.allgather(net.comm_for_collectives(), placement.holders(), all.span(), pieces);
-  }
+  const auto room_on_faces = [&] {
+    Batch<T> room;
+    for (std::size_t i = 0; i < sources.size(); ++i) room.push_back(sources[i].room_on(faces[i]));
+    return room;
+  };
+  if (!placement.has_me()) return room_on_faces();
 
-  Batch<T> copies;
-  for (std::size_t i = 0; i < sources.size(); ++i) copies.push_back(sources[i].room_on(faces[i]));
-  const T* next = all.data();
-  for (int layer = 0; layer < placement.layers(); ++layer) {
+  List<Shares> shares;
+  for (std::size_t i = 0; i < sources.size(); ++i)
+    shares.push_back({faces[i], scattered[i].distribution, sources[i].shape});
+  const std::vector<Index> sizes = sizes_of(shares, placement.layers());
+  const std::vector<int> order = seeded(sizes);
+  const auto [holders, pieces] = in_order(placement, order, sizes);
+  const Buffer<T> all(pieces.total());
+  T* next = detail::advance(all.data(), pieces.offset(holders.me()));
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    pack(scattered[i].local, WholePiece(scattered[i]).patch(), next);
+    next = detail::advance(next, shares[i].of(placement.my_layer()).size());
+  }
+  scattered.clear();
+  net.collectives.allgather(net.comm_for_collectives(), holders, all.span(), pieces);
+
+  Batch<T> copies = room_on_faces();
+  next = all.data();
+  for (const int layer : order) {
     for (std::size_t i = 0; i < shares.size(); ++i) {
       const Patch patch = shares[i].of(layer);
-      unpack(next, sources[i].local.row_major, patch, copies[i].local, Combine::replace);
+      unpack<T>(next, sources[i].local.row_major, patch, copies[i].local, Combine::replace);
       next = detail::advance(next, patch.size());
     }
   }
@@ -123,7 +128,7 @@ void reduce(const Net& net, const Distributed<T>& sums, const Distributed<T>& ta
       return sum_up(sums, in_place->holders, in_place->pieces);
   }
   const List shares{Shares(sums.distribution, scattered, {})};
-  const Pieces pieces = pieces_of(shares, placement.layers());
+  const Pieces pieces(sizes_of(shares, placement.layers()));
   const Distributed<T> packed = sums.room_on(sums.distribution);
   for (int layer = 0; layer < placement.layers(); ++layer)
     pack(sums.local, shares[0].of(layer), detail::advance(packed.local.stored.data, pieces.offset(layer)));
@@ -140,6 +145,35 @@ inline Estimate reduce_cost(const CostModel& model, const Partition& face, int l
   if (path) cost += move_cost(model, shares, target, *path);
   cost.bytes = 2 * piece_bytes(model, face) + piece_bytes(model, target);
   return cost;
+}
+
+/// `reduce` to a target that is scattered over the sums' face, and then `replicate` it on that face.
+template <class T, class Net>
+Distributed<T> allreduce(const Net& net, const Distributed<T>& sums, const Distributed<T>& target) {
+  if (sums.placement().layers() == 1) {
+    move_within_ranks(sums, target, Combine::add);
+    return target;
+  }
+  Distributed<T> all = sums.local.is_dense() ? sums : copy_on(net, sums, sums.distribution);
+  if (all.local.empty()) return all;
+  copy_in_common(target, all, Combine::add);
+  const Group holders = all.placement().holders();
+  if (Net::has_butterfly && is_power_of_two(holders.size())) {
+    allreduce_by_doubling(net.comm, holders, holders.size(), all.local.span());
+  } else {
+    const Pieces pieces = Pieces::even(std::ssize(all.local.span()), holders.size());
+    net.collectives.reduce_scatter(net.comm_for_collectives(), holders, all.local.span(), pieces);
+    net.collectives.allgather(net.comm_for_collectives(), holders, all.local.span(), pieces);
+  }
+  copy_in_common(all, target);
+  return all;
+}
+
+inline Estimate allreduce_cost(const CostModel& model, const Partition& face, int layers,
+                               const Partition& target) {
+  if (layers == 1) return {};
+  const Estimate copies = model.copy(entries(face) + 2 * entries(target) + CostModel::bookkeeping);
+  return (allreduce_cost(model, layers, entries(face)) + copies).holding(2 * piece_bytes(model, face));
 }
 
 }  // namespace catrsm::detail

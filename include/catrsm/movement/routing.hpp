@@ -10,10 +10,11 @@ namespace catrsm::detail {
 struct Routing {
   Routing(int group, int fan, Amount bytes, Amount spare_bytes) {
     if (fan <= 2) return;
-    // Each piece makes half of the hops. A sparse pattern may crowd its pieces onto few of the ranks.
+    // Each piece makes half of the hops, and is copied at each. A sparse pattern may crowd its pieces onto
+    // few of the ranks.
     const Amount root = sqrt(Amount(group));
     const Amount crowding = std::clamp<Amount>(Amount(group) / (fan + 1), 1, root);
-    const Amount relayed = ceil_log2(group) * (latency_bytes + bytes * 0.5 * crowding);
+    const Amount relayed = ceil_log2(group) * (latency_bytes + bytes * 0.625 * crowding);
     // In the round with hop h, a rank gets pieces from h senders and for g/2h receivers.
     const Amount needed = 5 * root * bytes;
     if (relayed >= std::min(fan, group - 1) * latency_bytes + bytes || needed > spare_bytes) return;

@@ -31,30 +31,62 @@ class Shares {
   Shape shape_;
 };
 
-inline Pieces pieces_of(const List<Shares>& batch, int layers) {
+inline std::vector<Index> sizes_of(const List<Shares>& batch, int layers) {
   std::vector<Index> sizes(layers);
   for (const Shares& shares : batch) {
     for (int layer = 0; layer < layers; ++layer) sizes[layer] += shares.of(layer).size();
   }
-  return Pieces(sizes);
+  return sizes;
+}
+
+/// The layers as a tournament would seed them by size, the largest beside the smallest. Each round of an
+/// allgather is then about as long for all, even if the shares are those of a triangle.
+inline std::vector<int> seeded(const std::vector<Index>& sizes) {
+  const int layers = static_cast<int>(sizes.size());
+  std::vector<int> by_size(layers);
+  std::iota(by_size.begin(), by_size.end(), 0);
+  if (std::ranges::count(sizes, sizes.front()) == layers) return by_size;
+  sort_by(by_size, [&](int layer) { return -sizes[layer]; });
+  std::vector<int> order;
+  const int rounds = ceil_log2(layers);
+  for (int place = 0; place < 1 << rounds; ++place) {
+    int seed = 0;
+    for (int round = 1; round <= rounds; ++round) {
+      if ((place >> (rounds - round) & 1) == 1) seed = (1 << round) - 1 - seed;
+    }
+    if (seed < layers) order.push_back(by_size[seed]);
+  }
+  return order;
+}
+
+/// The array of a collective, with the holders' shares in some order.
+struct SharedArray {
+  Group holders;
+  Pieces pieces;
+};
+
+inline SharedArray in_order(const Placement& placement, const std::vector<int>& layers,
+                            const std::vector<Index>& sizes) {
+  std::vector<int> ranks;
+  std::vector<Index> ordered;
+  for (const int layer : layers) {
+    ranks.push_back(placement.rank(placement.my_row(), placement.my_col(), layer));
+    ordered.push_back(sizes[layer]);
+  }
+  return {{std::move(ranks), placement.my_rank()}, Pieces(ordered)};
 }
 
 /// With this many, it is quicker to transpose one share on its way in than to unpack them all.
 inline constexpr int fewest_layers_to_transpose = 4;
 
-/// A piece as the array of a collective, with nothing to pack: each share is one stretch of its memory.
-struct SharesInPlace {
-  Group holders;  ///< in the order of their shares
-  Pieces pieces;
-};
-
 inline bool cuts_columns(const Partition& copied, const Partition& scattered) {
   return scattered.rows.parts() > copied.rows.parts() && !scattered.rows.is_in_one_part();
 }
 
-/// Nothing unless that is so for this rank's piece, when it is stored densely. All its holders find the same.
-inline std::optional<SharesInPlace> shares_in_place(const Distribution& copied, const Partition& scattered,
-                                                    bool row_major) {
+/// This rank's piece as such an array, if each share is one stretch of its memory when it is stored densely.
+/// All its holders find the same.
+inline std::optional<SharedArray> shares_in_place(const Distribution& copied, const Partition& scattered,
+                                                  bool row_major) {
   if (copied.local_rows() == 0 || copied.local_cols() == 0) return std::nullopt;
   if (row_major ? cuts_columns(copied.transposed(), scattered.transposed()) : cuts_columns(copied, scattered))
     return std::nullopt;
@@ -63,6 +95,7 @@ inline std::optional<SharesInPlace> shares_in_place(const Distribution& copied, 
   const Index line = row_major ? copied.local_cols() : copied.local_rows();
   const Shares shares(copied, scattered, {});
   std::vector<Index> starts(placement.layers());
+  std::vector<Index> sizes(placement.layers());
   std::vector<int> order(placement.layers());
   for (int layer = 0; layer < placement.layers(); ++layer) {
     const Patch share = row_major ? shares.of(layer).transposed() : shares.of(layer);
@@ -71,16 +104,11 @@ inline std::optional<SharesInPlace> shares_in_place(const Distribution& copied, 
     const Index first = size == 0 ? 0 : lines.front().here;
     if (size > 0 && size != line * (lines.back().here + lines.back().length - first)) return std::nullopt;
     starts[layer] = first;
+    sizes[layer] = size;
     order[layer] = layer;
   }
   sort_by(order, [&](int layer) { return starts[layer]; });
-  std::vector<int> ranks;
-  std::vector<Index> sizes;
-  for (const int layer : order) {
-    ranks.push_back(placement.rank(placement.my_row(), placement.my_col(), layer));
-    sizes.push_back(shares.of(layer).size());
-  }
-  return SharesInPlace{{std::move(ranks), placement.my_rank()}, Pieces(sizes)};
+  return in_order(placement, order, sizes);
 }
 
 /// Whether that is sure to be so on every rank, for a matrix that is stored by columns.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
+#include <catrsm/plan/effort.hpp>
 
 #include <optional>
 
@@ -34,7 +35,7 @@ inline List<Cube> shortlist(const CostModel& model, const Partition& a, Amount f
   cubes.truncate(count);
   const Sides even = squarest(a.sides().ranks());
   const auto [rows, cols] = a.sides();
-  for (const Cube cube : {Cube{rows, 1, cols}, Cube{rows, cols, 1}, Cube{even.rows, even.cols, 1}}) {
+  for (const Cube cube : {stationary_cube(a.sides()), Cube{rows, cols, 1}, Cube{even.rows, even.cols, 1}}) {
     if (std::ranges::find(cubes, cube) == cubes.end()) cubes.push_back(cube);
   }
   return cubes;
@@ -79,6 +80,22 @@ inline ProductPlan plan_product(const CostModel& model, const ProductProblem& pr
     if (!best || model.prefers(plan.cost, best->cost, budget)) best = plan;
   }
   return best.value_or(ProductPlan{});
+}
+
+/// In one step, with C where it is; unless a search could do enough better.
+inline std::optional<ProductPlan> obvious_product(const CostModel& model, const ProductProblem& problem,
+                                                  Amount budget) {
+  const Partition& a = problem.a;
+  const Sides grid = a.sides();
+  const Index width = problem.c.cols.size();
+  const ProductPlan plan =
+      product_plan(model, problem, {stationary_cube(grid), own_block(a)}, a.cols.size(), width);
+  const Estimate at_least =
+      multiply_add_cost(model, Amount(a.rows.size()) / grid.rows, a.cols.size(), Amount(width) / grid.cols,
+                        problem.triangular ? Amount(0.5) : 1);
+  if (plan.cost.bytes > budget || is_worth(Search::for_product, model, plan.cost.seconds - at_least.seconds))
+    return {};
+  return plan;
 }
 
 }  // namespace catrsm::detail

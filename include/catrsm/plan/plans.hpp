@@ -82,8 +82,9 @@ inline std::shared_ptr<const ProductPlans> plans_for_product(const CostModel& pr
                               problem.triangular);
   const Amount share = prices.bytes(entries(a) + entries(b) + (problem.copies_b ? 0 : entries(c)));
   return cached(key, prices, workspace_limit(options, share), [&](const CostModel& model, Amount limit) {
-    ProductPlans plans{plan_product(model, problem, limit, options.cube, options.block)};
-    if (!problem.triangular && !options.cube) {
+    const auto obvious = leaves_all_open(options) ? obvious_product(model, problem, limit) : std::nullopt;
+    ProductPlans plans{obvious ? *obvious : plan_product(model, problem, limit, options.cube, options.block)};
+    if (!obvious && !problem.triangular && !options.cube) {
       const ProductProblem flipped{
           b.transposed(), {a.transposed(), b.crossed}, {c.transposed(), c.crossed != b.crossed}};
       const ProductPlan other = plan_product(model, flipped, limit, {}, options.block);
@@ -123,9 +124,13 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& prices
         const Estimate there_and_back = moves ? 2 * move_cost(model, given, a, {rows * cols}) : Estimate{};
         if (inverses != Inverses::forbidden && options.algorithm != Algorithm::substitution) {
           const bool guarded = inverses == Inverses::guarded;
+          const Amount budget = limit - held - (guarded ? piece_bytes(model, a) : 0);
           const Index base = options.inversion_block > 0 ? options.inversion_block : options.block;
-          InversionPlan plan = plan_inversion(model, a, limit - held - (guarded ? piece_bytes(model, a) : 0),
-                                              base, options.cube);
+          InversionPlan plan{{}, a.rows.size(), whole_inversion_cost(model, a)};
+          // Halving leaves a rank about a third of the time, at best.
+          if (!leaves_all_open(options) || plan.cost.bytes > budget ||
+              is_worth(Search::for_inversion, model, plan.cost.seconds * 2 / 3))
+            plan = plan_inversion(model, a, budget, base, options.cube);
           if (guarded) plan.cost = guarded_inverse_cost(model, a, plan);
           plan.cost = (plan.cost + there_and_back).holding(held);
           if (plan.cost.bytes <= limit || options.algorithm != Algorithm::automatic)

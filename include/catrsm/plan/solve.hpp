@@ -2,7 +2,7 @@
 
 #include <catrsm/algorithms/solve/iterative.hpp>
 #include <catrsm/algorithms/solve/substitution.hpp>
-#include <catrsm/plan/invert.hpp>
+#include <catrsm/plan/diagonal.hpp>
 #include <catrsm/plan/recursion.hpp>
 
 // The search over algorithms, cubes and block sizes. The paper's closed forms are points in this space.
@@ -24,7 +24,12 @@ inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem
       const Axis columns = plan.layout.of_columns(problem.b.corner(0, plan.width).cols);
       plan.guard_column_block = column_block_for(columns, plan.diagonal->guard->layout.cube.layers);
     }
-    plan.solve = (inverts ? iterative_cost : substitution_cost)({model, problem, plan});
+    const SweepCosts sweep(model, problem, plan);
+    // It costs the first step a reduction, and spares moving B, which pays if a step's sums are less than B's
+    // piece.
+    plan.b_starts_sums = inverts && sweep.steps > cube.inner && sweep.lying.is_within_c(sweep.b) &&
+                         !sweep.lying.c_in_shares(sweep.b);
+    plan.solve = (inverts ? iterative_cost : substitution_cost)(sweep);
     if (plan.width == 1 || plan.setup.held + plan.solve.bytes <= budget) return plan;
   }
 }
@@ -34,12 +39,9 @@ class SolveSearch {
   /// Keeps the best `count` plans.
   SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options, Amount budget,
               std::size_t count)
-      : model_(model),
-        problem_(problem),
-        options_(options),
-        budget_(budget),
-        count_(count),
-        layouts_(layouts_for(problem.a, cubes())) {
+      : model_(model), problem_(problem), options_(options), budget_(budget), count_(count) {
+    if (count == 1 && leaves_all_open(options) && !problem.prepared && is_settled_by_the_obvious()) return;
+    layouts_ = layouts_for(problem.a, cubes());
     Algorithm wanted = options.algorithm;
     // A recursion moves A in every solve.
     if (wanted == Algorithm::recursive && problem.prepared) wanted = Algorithm::substitution;
@@ -60,19 +62,16 @@ class SolveSearch {
   List<SolvePlan> ranking() && { return std::move(ranking_); }
 
  private:
-  /// A prepared solver's setup is spread over about this many solves.
-  static constexpr Amount solves_a_setup = 16;
-
   static constexpr std::size_t cubes_to_cost = 8;
 
   List<Cube> cubes() const {
     if (options_.cube) return {*options_.cube};
-    const Amount fill = problem_.prepared ? 0.5 / solves_a_setup : 0.5;
+    const Amount fill = 0.5 * problem_.setups();
     return shortlist(model_, problem_.a, fill, problem_.b.cols.size(), cubes_to_cost);
   }
 
   Estimate score(const SolvePlan& plan) const {
-    return problem_.prepared ? 1 / solves_a_setup * plan.setup.cost + plan.solve.holding(plan.setup.held)
+    return problem_.prepared ? problem_.setups() * plan.setup.cost + plan.solve.holding(plan.setup.held)
                              : plan.cost();
   }
 
@@ -96,6 +95,32 @@ class SolveSearch {
   Amount at_least(const Cube& cube) const {
     const Amount size = Amount(problem_.size());
     return model_.arithmetic(size * size / 2 * Amount(problem_.b.cols.size()) / ranks_of(cube)).seconds;
+  }
+
+  /// Tries a copy of A for every rank; and then a sweep in A's own blocks, with B where it is.
+  bool is_settled_by_the_obvious() {
+    const Partition& a = problem_.a;
+    const Sides grid = a.sides();
+    const Amount at_least =
+        apply_triangle_cost(model_, problem_.size(), Amount(problem_.b.cols.size()) / grid.ranks()).seconds;
+    if (problem_.size() == 0 || own_block(a) != 0) return false;
+    const LayerSplit copies(model_, a, problem_.b, {{1, 1, grid.ranks()}});
+    SolvePlan plan{Algorithm::recursive, copies.layout, problem_.size(),
+                   std::max<Index>(1, problem_.b.cols.size())};
+    plan.setup = copies.get_a;
+    plan.solve = copies.all_panels(model_, 1,
+                                   apply_triangle_cost(model_, problem_.size(), copies.layer_b.cols.size()));
+    offer(plan);
+    if (grid.rows > 1) {
+      const SolvePlan sweep{Algorithm::substitution,
+                            {stationary_cube(grid)},
+                            std::min(a.rows.block(), problem_.size()),
+                            1,
+                            false,
+                            a.rows.first() == a.rows.block() || a.rows.is_in_one_part()};
+      offer(with_panels(model_, problem_, sweep, unlimited));
+    }
+    return has_enough() && !is_worth(Search::for_solve, model_, time_to_beat() - at_least);
   }
 
   void try_recursions() {
@@ -158,31 +183,8 @@ class SolveSearch {
     for (const auto& known : diagonals_) {
       if (known->deal.dealt.rows.size() == block) return known;
     }
-    const BlocksOnLayers deal(model_, problem_.a, block);
-    const Amount budget = budget_ - deal.bytes - (problem_.prepared ? piece_bytes(model_, problem_.a) : 0);
-    std::optional<ResidualCosts> guard;
-    if (problem_.inverses == Inverses::guarded) guard = guard_for(deal, budget);
-    return diagonals_.push_back(std::make_shared<const DiagonalPlan>(DiagonalPlan{
-        deal, guard,
-        plan_inversion(model_, deal.dealt, budget - (guard ? guard->bytes : 0), options_.inversion_block)}));
-  }
-
-  /// The more ranks share a block's rows, the less of it each needs, and the more of the answer.
-  ResidualCosts guard_for(const BlocksOnLayers& deal, Amount budget) const {
-    const auto cost_of = [&](const ResidualCosts& guard) {
-      const Index k = std::max<Index>(1, problem_.b.cols.size());
-      Estimate cost = (problem_.prepared ? 1 / solves_a_setup : 1) * guard.setup;
-      cost.seconds +=
-          guard.judge_blocks(model_, guard.piece(Axis::whole(k), ceil_div(k, guard.layout.cube.layers)))
-              .seconds;
-      return cost;
-    };
-    ResidualCosts best(model_, deal, 1);
-    for (const int parts : {deal.dealt.rows.parts(), deal.dealt.sides().ranks()}) {
-      const ResidualCosts other(model_, deal, parts);
-      if (model_.prefers(cost_of(other), cost_of(best), budget / 2)) best = other;
-    }
-    return best;
+    return diagonals_.push_back(std::make_shared<const DiagonalPlan>(
+        plan_diagonal(model_, problem_, block, budget_, options_.inversion_block)));
   }
 
   static constexpr Amount unlimited = Amount::unlimited();

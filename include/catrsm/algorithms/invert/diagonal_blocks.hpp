@@ -14,10 +14,13 @@ Batch<T> deal_diagonal_blocks(const Net& net, const Distributed<T>& a, Index blo
   return deal(net, blocks, plan.layers);
 }
 
-/// Lines 10 to 15.
+/// Lines 10 to 15, for one block, of which its layer may have a `copy` already.
 template <class T, class Engine>
-void invert_on_layers(const Engine& engine, const InversionPlan& plan, const Batch<T>& blocks) {
-  for (const Distributed<T>& block : blocks) recursive_inverse<T>(engine, plan.levels, block);
+void invert_on_layer(const Engine& engine, const InversionPlan& plan, const Distributed<T>& block,
+                     const Distributed<T>& copy) {
+  if (plan.levels.empty() && !block.is_on_one_rank() && copy.lies_on(everywhere(block.distribution)))
+    return invert_own_columns(engine.kernels, copy, block);
+  recursive_inverse<T>(engine, plan.levels, block);
 }
 
 }  // namespace catrsm::detail

@@ -6,15 +6,20 @@
 
 namespace catrsm::detail {
 
+/// Products are quickest on a square layer. On a row, ranks that solve for their own columns have the fewest.
+enum class LayerShape { square, row };
+
 /// A cube with a layer for each of `blocks` diagonal blocks like `block`. Layers that coarsen the grid
 /// get their blocks in a small all-to-all, so they are worth leaving a few idle.
-inline CubeLayout layers_for(const Partition& block, Index blocks) {
+inline CubeLayout layers_for(const Partition& block, Index blocks, LayerShape shape) {
   const Sides grid = block.sides();
   const int wanted = static_cast<int>(std::min<Index>(blocks, grid.ranks()));
-  const Sides even = squarest(grid.ranks() / wanted);
+  const Sides even =
+      shape == LayerShape::row ? Sides{1, grid.ranks() / wanted} : squarest(grid.ranks() / wanted);
   Cube layers{even.rows, even.cols, wanted};
-  const auto rating = [](const Cube& cube) {
-    return std::pair{cube.layers, std::abs(cube.rows - cube.inner)};
+  const auto rating = [&](const Cube& cube) {
+    return std::array{cube.layers, shape == LayerShape::row ? 0 : std::abs(cube.rows - cube.inner),
+                      cube.rows};
   };
   for (const Cube& cube : cubes_for(grid)) {
     if (!coarsens(cube, grid) || cube.layers < wanted || 2 * cube.layers > 3 * wanted) continue;
@@ -42,8 +47,9 @@ Batch<T> deal(const Net& net, const Batch<T>& blocks, const CubeLayout& layers) 
 
 /// The plan and the cost of that, for A's diagonal blocks of `size` rows.
 struct BlocksOnLayers {
-  BlocksOnLayers(const CostModel& model, const Partition& a, Index size)
-      : blocks(ceil_div(a.rows.size(), size)), layers(layers_for(corner(a, size, size), blocks)) {
+  BlocksOnLayers(const CostModel& model, const Partition& a, Index size,
+                 LayerShape shape = LayerShape::square)
+      : blocks(ceil_div(a.rows.size(), size)), layers(layers_for(corner(a, size, size), blocks, shape)) {
     const Partition block = corner(a, size, size);
     dealt = layers.of_a(block);
     blocks_a_layer = Amount(ceil_div(blocks, layers.cube.layers));

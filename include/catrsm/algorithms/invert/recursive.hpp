@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/algorithms/invert/layers.hpp>
+#include <catrsm/algorithms/invert/own_columns.hpp>
 #include <catrsm/algorithms/multiply/multiply_3d.hpp>
 
 // The paper's RecTriInv.
@@ -15,7 +16,7 @@ struct InversionLevel {
 };
 
 struct InversionPlan {
-  List<InversionLevel> levels;  ///< from the top; below the last, every rank inverts the whole block
+  List<InversionLevel> levels;  ///< from the top; below the last, every rank has the whole block
   Index base = 0;               ///< the rows of that block
   Estimate cost;
 
@@ -31,11 +32,8 @@ void recursive_inverse(const Engine& engine, std::span<const InversionLevel> lev
                        const Distributed<T>& a) {
   if (!a.placement().has_me() || a.empty()) return;
   if (a.is_on_one_rank()) return invert_locally(engine.kernels, a.local, a.shape);
-  if (levels.empty()) {  // lines 2 and 3
-    const Distributed<T> whole = replicate(engine.net, a, everywhere(a.distribution));
-    invert_locally(engine.kernels, whole.local, whole.shape);
-    return copy_in_common(whole, a);
-  }
+  if (levels.empty())  // lines 2 and 3
+    return invert_own_columns(engine.kernels, replicate(engine.net, a, everywhere(a.distribution)), a);
 
   const InversionLevel& level = levels.front();
   const auto [first, second] = halves(a.shape, a.rows(), ceil_div(a.rows(), 2));
@@ -58,7 +56,9 @@ void recursive_inverse(const Engine& engine, std::span<const InversionLevel> lev
 
 /// Lines 2 and 3.
 inline Estimate whole_inversion_cost(const CostModel& model, const Partition& a) {
-  return invert_locally_cost(model, a.rows.size()) + everywhere_cost(model, a);
+  const Amount size = a.rows.size();
+  if (a.sides().ranks() == 1) return invert_locally_cost(model, size);
+  return everywhere_cost(model, a) + invert_own_columns_cost(model, a).holding(model.bytes(size * size));
 }
 
 /// Lines 7 to 14, where inverting each of the halves costs `below`, and Y takes `y_bytes`.

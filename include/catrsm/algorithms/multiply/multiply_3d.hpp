@@ -36,12 +36,15 @@ void multiply_on(const Engine& engine, const Faces& faces, Index depth, const T&
   const Distributed<T> sums = partial_sums(c, faces.c);
   Lookahead last_product;
   const auto net = depth < a.cols() ? engine.net.during(last_product) : engine.net;
-  for (const Range inner : chop(a.cols(), depth)) {
+  // The last product has no messages to hide behind, so a triangle's shortest columns come last.
+  for (Index steps = ceil_div(a.cols(), depth), step = 0; step < steps; ++step) {
+    const Index begin = depth * (a.shape.kind == Shape::upper ? steps - 1 - step : step);
+    const Range inner{begin, std::min(a.cols(), begin + depth)};
     const Faces panel = faces.block({0, a.rows()}, inner);
     const auto a_xy = replicate(net, a.block_of_cols(inner), panel.a);  // line 2
     const auto b_yz = replicate(net, b.block_of_rows(inner), panel.b);  // lines 3 to 5
     last_product.finish();
-    if (inner.end < a.cols()) {  // line 6
+    if (step + 1 < steps) {  // line 6
       multiply_pieces_later(last_product, engine.kernels, alpha, a_xy, b_yz, sums);
     } else {
       multiply_pieces(engine.kernels, alpha, a_xy, b_yz, sums);
@@ -101,9 +104,12 @@ inline ProductPlan product_plan(const CostModel& model, const ProductProblem& pr
   const Amount steps = ceil_div(problem.a.cols.size(), depth);
   Estimate panel = steps * (get + work);
   if (steps > 1) {
-    // A slice across the depth copies neither factor again. Any other does, about as much as it waits for.
-    if (inner < std::max(height, columns)) panel += (steps - 1) * model.copy(get.words / model.words(1));
     const Amount hidden = std::min(fillable_seconds(model, get, height, inner, columns), work.seconds);
+    // Each wait that is filled takes a slice, which passes over one of the three matrices again.
+    const Amount slices = std::min(get.messages, std::max({height, inner, columns}) / 64);
+    if (hidden > 0)
+      panel += (steps - 1) * hidden / model.waiting(get) * slices *
+               model.copy(std::min({height * inner, inner * columns, height * columns}) / 2);
     panel = overlapped(panel, (steps - 1) * hidden)
                 .holding(a_bytes + (cube.b_stays(b) ? 0 : piece_bytes(model, faces.b)));
   }

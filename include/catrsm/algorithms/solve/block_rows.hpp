@@ -3,6 +3,8 @@
 
 #include <catrsm/algorithms/guard.hpp>
 
+#include <optional>
+
 namespace catrsm::detail {
 
 /// The least magnitude that is not zero, among those that it is shown. One that a double cannot hold counts
@@ -20,7 +22,15 @@ struct LeastNonzero {
 template <Guardable T>
 std::vector<double> column_sums(const Distributed<T>& a) {
   std::vector<double> sums(a.local.cols());
-  for_each_stored(a, [&](const T& entry, Index, Index col) { sums[col] += magnitude(entry); });
+  const auto size_of = [](const T& entry) { return magnitude(entry); };
+  for_each_stored_line(a, [&](const T* entries, Range along, Index line) {
+    if (a.local.row_major) {
+      for (Index col = along.begin; col < along.end; ++col) sums[col] += size_of(entries[col]);
+    } else {
+      sums[line] +=
+          std::transform_reduce(entries + along.begin, entries + along.end, 0.0, std::plus{}, size_of);
+    }
+  });
   if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index, Index col) { sums[col] += 1; });
   return sums;
 }
@@ -46,18 +56,23 @@ class BlockRows {
   BlockRows(Distributed<T> d, Index order) : d_(std::move(d)), order_(static_cast<double>(order)) {
     if constexpr (Guardable<T>) {
       if (d_.local.empty()) return;
-      for_each_stored(d_, [&](const T& entry, Index, Index) { least_.include(entry, magnitude(entry)); });
       for_each_on_diagonal(d_, [&](Index i, Index row, Index col) {
         diagonal_.push_back({i, d_.shape.unit ? 1 : magnitude(d_.local(row, col))});
       });
-      if (d_.shape.unit) least_.include(T(1), 1);
     }
   }
 
   const Distributed<T>& block() const { return d_; }
 
+  /// What `judge` keeps from one column to the next.
+  struct Scratch {
+    std::vector<double> sizes;
+    std::optional<double> least_entry;
+  };
+
   /// For these residuals in this rank's rows, where `x` is the column's whole part of the answer.
-  ColumnResidual judge(const Local<T>& residual, const Local<T>& x, std::vector<double>& sizes) const {
+  ColumnResidual judge(const Local<T>& residual, const Local<T>& x, Scratch& scratch) const {
+    std::vector<double>& sizes = scratch.sizes;
     sizes.resize(x.rows());
     double x_norm = 0;
     LeastNonzero least_of_x;
@@ -67,7 +82,6 @@ class BlockRows {
     }
     if (!(x_norm < infinity)) return {infinity};
     const double safe = order_ * smallest<T>();  // A bound of this size covers what underflow can lose.
-    const bool may_underflow = !(least_of_x.value * least_.value >= safe);
 
     // The promise is 2n epsilons of |D|·|x|, and rounding can hide n/2 of those, and a few more.
     const double allowed = std::max(order_, 1.4 * order_ - 4);
@@ -82,7 +96,7 @@ class BlockRows {
       residual_norm += size;
       if (diagonal_[row].size * sizes[diagonal_[row].index] >= needed) continue;
       const bool is_zero = residual(row, 0) == T(0);
-      if (is_zero && !may_underflow) continue;
+      if (is_zero && least_of_x.value * least_entry(scratch) >= safe) continue;
       const double bound = row_sum(row, sizes, needed);
       if (bound >= needed || (is_zero && has_no_terms(row, x))) continue;
       if (!(bound >= safe && size < infinity)) return {infinity};
@@ -97,6 +111,14 @@ class BlockRows {
     Index index;
     double size;
   };
+
+  /// Only an answer with zeros, or near underflow, needs this.
+  double least_entry(Scratch& scratch) const {
+    if (scratch.least_entry) return *scratch.least_entry;
+    LeastNonzero least{d_.shape.unit ? 1 : infinity};
+    for_each_stored(d_, [&](const T& entry, Index, Index) { least.include(entry, magnitude(entry)); });
+    return scratch.least_entry.emplace(least.value);
+  }
 
   /// A row of |D|·|x|, from the diagonal outwards, until it is `enough`. A term or two nearly always are.
   double row_sum(Index row, const std::vector<double>& sizes, double enough) const {
@@ -119,7 +141,6 @@ class BlockRows {
 
   Distributed<T> d_;
   double order_;
-  LeastNonzero least_;
   List<OnDiagonal> diagonal_;
 };
 

@@ -60,7 +60,10 @@ class IterativeTrsm {
     const QuietArithmetic quiet(guard.has_value());
     const Batch<T> blocks = deal_diagonal_blocks(engine.net, a, plan.block, deal);
     if (guard) guard_.emplace(engine.net, guard->layout, a, blocks);
-    invert_on_layers(engine, inversion, blocks);
+    for (std::size_t i = 0; i < blocks.size(); ++i) {
+      if (blocks[i].placement().has_me())
+        invert_on_layer(engine, inversion, blocks[i], guard_ ? guard_->block(i) : blocks[i]);
+    }
     const Distribution face = plan.layout.face_of(a.distribution).transposed();
     List<Distribution> faces;
     for (const Range range : chop(a.rows(), plan.block)) faces.push_back(face.block(range, range));
@@ -73,12 +76,25 @@ class IterativeTrsm {
                      bool refines) const {
     const Distributed<T> panel = b.block_of_cols(columns);
     const Faces faces = Faces::around(sweep_.face(), plan.layout.of_columns(panel.distribution.cols));
-    const Distributed<T> rhs = copy_on(engine.net, panel, faces.c.scattered_by_cols());
+    const Distribution shares = faces.c.scattered_by_cols();
+    const Distributed<T> rhs =
+        plan.b_starts_sums ? panel.zeros_on(shares) : copy_on(engine.net, panel, shares);
     const Distributed<T> x = panel.zeros_on(faces.b.scattered_by_cols());
-    sweep_.run(
-        engine, faces, rhs, x,
-        [&](const Engine& updating, const Step& step, const Distributed<T>& rhs_rows,
-            const Distributed<T>& x_rows) { solve_block(updating, step, faces, rhs_rows, x_rows, refines); });
+    const auto solve_block = [&](const Engine& updating, const Step& step, const Distributed<T>& sums) {
+      Distributed<T> rhs_rows = rhs.block_of_rows(step.now);
+      Distributed<T> x_rows = x.block_of_rows(step.now);
+      if (!step.is_first || plan.b_starts_sums)
+        rhs_rows = allreduce(updating.net, sums, rhs_rows);                             // lines 8 and 9
+      const auto terms = terms_of_x(updating, step, faces, rhs_rows, x_rows, refines);  // line 4
+      if (!step.later.empty()) return allreduce(updating.net, terms, x_rows);           // line 5
+      reduce(updating.net, terms, x_rows);
+      return x_rows;
+    };
+    {
+      const Distributed<T> sums = partial_sums(rhs, faces.c);
+      if (plan.b_starts_sums) copy_in_common(panel, sums);
+      sweep_.run(engine, sums, solve_block);
+    }
     auto [growth, failed] =
         guard_ ? guard_->judge(engine, plan.guard_column_block, rhs, x, Tests::norms_and_entries) : Finding{};
     if (failed.empty()) failed = {x.cols(), x.cols()};
@@ -89,16 +105,22 @@ class IterativeTrsm {
     return growth;
   }
 
+  /// The partial sums that a step's `x`, which comes as zeros, lacks.
   template <class Engine>
-  void solve_block(const Engine& engine, const Step& step, const Faces& whole, const Distributed<T>& rhs,
-                   const Distributed<T>& x, bool refines) const {
+  Distributed<T> terms_of_x(const Engine& engine, const Step& step, const Faces& whole, Distributed<T> rhs,
+                            const Distributed<T>& x, bool refines) const {
     const Faces faces = whole.block(step.now, step.now);
-    const Index size = step.now.size();
-    multiply_on(engine, faces.reversed(), size, T(1), inverses_[step.index], rhs, x);
-    if (!refines) return;
-    const Distributed<T> residual = copy_on(engine.net, rhs, rhs.distribution);
-    multiply_on(engine, faces, size, minus_one<T>(), blocks_.get(engine.net, step), x, residual);
-    multiply_on(engine, faces.reversed(), size, T(1), inverses_[step.index], residual, x);
+    const Distributed<T>& inverse = inverses_[step.index];
+    if (refines) {
+      multiply_on(engine, faces.reversed(), step.now.size(), T(1), inverse, rhs, x);
+      const Distributed<T> residual = rhs.room_on(faces.c.scattered_by_cols());
+      copy_in_common(rhs, residual);
+      multiply_on(engine, faces, step.now.size(), minus_one<T>(), blocks_.get(engine.net, step), x, residual);
+      rhs = residual;
+    }
+    Distributed<T> terms = partial_sums(x, faces.b);
+    multiply_pieces(engine.kernels, T(1), inverse, replicate(engine.net, rhs, faces.c), terms);
+    return terms;
   }
 
   /// The growth for answers of ±1. Those are small for their right-hand sides, which is when inverses fail.
@@ -116,7 +138,7 @@ class IterativeTrsm {
       multiply_on(engine, faces.block(step.now, step.now), step.now.size(), T(1),
                   blocks_.get(engine.net, step), x_rows, rhs_rows);
       detail::fill(x_rows.local, T(0));
-      solve_block(engine, step, faces, rhs_rows, x_rows, refines_);
+      reduce(engine.net, terms_of_x(engine, step, faces, rhs_rows, x_rows, refines_), x_rows);
     }
     return guard_ ? guard_->judge(engine, plan.guard_column_block, rhs, x, Tests::norms).growth : 0;
   }
@@ -143,19 +165,16 @@ inline Estimate judge_cost(const SweepCosts& sweep, const ResidualCosts& guard) 
   const CostModel& model = sweep.model;
   const Partition piece = guard.piece(sweep.rhs.cols, sweep.plan.guard_column_block);
   const Amount layers = sweep.plan.diagonal->deal.layers.cube.layers;
-  Amount receivers = 0;
-  Amount senders = 0;
-  for (const Partition* whole : {&sweep.rhs, &sweep.x}) {
+  const Amount received = guard.blocks_a_layer * entries(piece);
+  Estimate cost = guard.judge_blocks(model, piece) + model.send(ceil_log2(sweep.lying.anywhere.ranks), 0);
+  const Amount x_bytes = guard.layout.cube.rows > 1 ? guard.layout.cube.rows * model.bytes(received) : 0;
+  for (const Partition* whole : {&sweep.x, &sweep.rhs}) {
     const Partition rows = sweep.rows_of(*whole);
     const Amount blocks_held = ceil_div(whole->rows.most(), rows.rows.most());
-    receivers += std::min(blocks_held, layers) * fan(rows, piece);
-    senders += fan(piece, rows);
+    const Amount partners = std::max(std::min(blocks_held, layers) * fan(rows, piece), fan(piece, rows));
+    cost += move_cost(model, partners, entries(*whole), received, 1, sweep.lying.anywhere).holding(x_bytes);
   }
-  const Amount received = 2 * guard.blocks_a_layer * entries(piece);
-  return (move_cost(model, std::max(receivers, senders), entries(sweep.rhs) + entries(sweep.x), received, 1,
-                    sweep.lying.anywhere) +
-          guard.judge_blocks(model, piece) + model.send(ceil_log2(sweep.lying.anywhere.ranks), 0))
-      .holding(model.bytes(received));
+  return cost.holding(2 * model.bytes(received));
 }
 
 inline Estimate iterative_cost(const SweepCosts& sweep) {
@@ -168,9 +187,17 @@ inline Estimate iterative_cost(const SweepCosts& sweep) {
   Estimate block = multiply_add_cost(model, rows, inner, c_face.cols.most(), triangle_fill(sweep.block)) +
                    small_triangles_cost(model, std::min(rows, inner), c_face.cols.most()) +
                    model.copy(entries(b_face));
-  if (cube.inner > 1) block += replicate_cost(model, sweep.rows_of(sweep.rhs), c_face, cube.inner, {});
-  if (cube.rows > 1) block += reduce_cost(model, b_face, cube.rows, sweep.rows_of(sweep.x), {});
   block.bytes = is_flat(cube) ? 0 : 4 * model.bytes(std::max(entries(b_face), entries(c_face)));
+  const Estimate sums = allreduce_cost(model, c_face, cube.inner, sweep.rows_of(sweep.rhs)) +
+                        allreduce_cost(model, b_face, cube.rows, sweep.rows_of(sweep.x));
+  Estimate ends;  // The first step has nothing to sum, and the last nothing to spread.
+  if (cube.inner > 1) {
+    ends += sweep.plan.b_starts_sums
+                ? allreduce_cost(model, c_face, cube.inner, sweep.rows_of(sweep.rhs))
+                : replicate_cost(model, sweep.rows_of(sweep.rhs), c_face, cube.inner, {});
+  }
+  if (cube.rows > 1) ends += reduce_cost(model, b_face, cube.rows, sweep.rows_of(sweep.x), {});
+  ends.bytes = 0;
 
   Estimate guard;
   if (sweep.plan.diagonal && sweep.plan.diagonal->guard) {
@@ -178,7 +205,8 @@ inline Estimate iterative_cost(const SweepCosts& sweep) {
     block = block.holding(sweep.get_a(sweep.plan.block).bytes + piece_bytes(model, sweep.rows_of(sweep.rhs)));
     guard = judge_cost(sweep, *sweep.plan.diagonal->guard);
   }
-  return sweep.all_panels(sweep.run(block) + guard, false);
+  const Amount x_bytes = cube.rows == 1 ? 0 : piece_bytes(model, b_face);
+  return sweep.all_panels(sweep.run(block, sums, x_bytes) + ends + guard, false);
 }
 
 /// The constructor, and `try_out` if the solver is prepared.

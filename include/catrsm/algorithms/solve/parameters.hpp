@@ -13,6 +13,8 @@ struct SolveProblem {
   bool prepared = false;  ///< A is set up once, for many solves
 
   Index size() const { return a.rows.size(); }
+  /// The share of the setup that one solve is charged with.
+  Amount setups() const { return prepared ? Amount(0.0625) : 1; }
 };
 
 /// What the setup of a solver costs, and the bytes that it leaves behind.
@@ -45,6 +47,7 @@ struct SolvePlan {
   std::shared_ptr<const DiagonalPlan> diagonal{};
   Index guard_column_block = 0;  ///< in which the guard deals a panel's columns
   bool may_refine = false;
+  bool b_starts_sums = false;  ///< B lies within C's face, so it joins the partial sums without a move
 
   // Of a recursion:
   List<ProductPlan> updates{};  ///< one for each level, from the top
@@ -53,6 +56,10 @@ struct SolvePlan {
   SetupCost setup{};  ///< before B is touched
   Estimate solve{};   ///< after that, and on top of what the setup holds
 
+  /// Whether a sweep leaves each block's answer where its right-hand sides were.
+  bool overwrites_rhs() const {
+    return in_place || (algorithm == Algorithm::substitution && layout.cube.inner == 1);
+  }
   Estimate cost() const { return setup.cost + solve.holding(setup.held); }
   Plan summary() const { return {algorithm, layout.cube, block, width, cost().costs()}; }
 };

@@ -52,29 +52,40 @@ class BlockResiduals {
     include_in_norm(a.block_of_cols({longest, longest + 1}));
   }
 
+  const Distributed<T>& block(std::size_t index) const { return blocks_[index].block(); }
+
   /// `rhs` is what the sweep multiplied by the inverses, to get `x`.
   template <class Engine>
   Finding judge(const Engine& engine, Index column_block, const Distributed<T>& rhs, const Distributed<T>& x,
                 Tests tests) const {
-    Batch<T> sources;
-    Batch<T> targets;
+    Batch<T> rhs_rows;
+    Batch<T> x_rows;
+    Batch<T> residuals;
+    Batch<T> answers;
     for (Index top = 0; const BlockRows<T>& rows : blocks_) {
       const Distribution& d = rows.block().distribution;
       const Faces faces =
           Faces::around(d, rhs.distribution.cols.dealt_to(d.placement.layers(), column_block));
-      for (const Distributed<T>* whole : {&rhs, &x}) {
-        sources.push_back(whole->block_of_rows({top, top + d.rows.size()}));
-        targets.push_back(Distributed<T>::allocate(faces.c, false));
-      }
+      rhs_rows.push_back(rhs.block_of_rows({top, top + d.rows.size()}));
+      x_rows.push_back(x.block_of_rows({top, top + d.rows.size()}));
+      detail::fill(residuals.push_back(Distributed<T>::allocate(faces.c, false)).local, T(0));
+      answers.push_back(Distributed<T>::allocate(faces.c, false));
       top += d.rows.size();
     }
-    detail::move(engine.net, sources, targets);
+    detail::move(engine.net, x_rows, answers);
+    Lookahead products;
+    for (std::size_t i = 0; i < blocks_.size(); ++i) {
+      const Distribution& where = residuals[i].distribution;
+      if (!where.placement.has_me()) continue;
+      answers[i] = replicate(engine.net, answers[i],
+                             {{where.rows.dealt_to(1), where.cols}, where.placement.permuted(2, 1, 0)});
+      multiply_pieces_later(products, engine.kernels, minus_one<T>(), block(i), answers[i], residuals[i]);
+    }
+    detail::move(engine.net.during(products), rhs_rows, residuals, Combine::add);
+    products.finish();
 
     Notes mine;
-    for (std::size_t i = 0; i < blocks_.size(); ++i) {
-      if (targets[2 * i].placement().has_me())
-        judge_block(engine, blocks_[i], targets[2 * i], targets[2 * i + 1], mine);
-    }
+    for (std::size_t i = 0; i < blocks_.size(); ++i) judge_block(blocks_[i], residuals[i], answers[i], mine);
     if (tests == Tests::norms && mine.entries.growth < infinity) mine.entries = {};
     auto [finding, ratio] = agree(engine, mine.entries, mine.ratio, x.cols());
     if constexpr (Guardable<T>) {
@@ -111,15 +122,11 @@ class BlockResiduals {
     if constexpr (Guardable<T>) least_norm_ = std::max(least_norm_, heaviest(column_sums(part)));
   }
 
-  template <class Engine>
-  void judge_block(const Engine& engine, const BlockRows<T>& rows, const Distributed<T>& residual,
-                   const Distributed<T>& x_rows, [[maybe_unused]] Notes& notes) const {
-    const Distribution& where = residual.distribution;
-    const Distributed<T> x = replicate(
-        engine.net, x_rows, {{where.rows.dealt_to(1), where.cols}, where.placement.permuted(2, 1, 0)});
-    multiply_pieces(engine.kernels, minus_one<T>(), rows.block(), x, residual);
+  void judge_block([[maybe_unused]] const BlockRows<T>& rows, [[maybe_unused]] const Distributed<T>& residual,
+                   [[maybe_unused]] const Distributed<T>& x, [[maybe_unused]] Notes& notes) const {
     if constexpr (Guardable<T>) {
-      std::vector<double> scratch;
+      const Distribution& where = residual.distribution;
+      typename BlockRows<T>::Scratch scratch;
       for (Index col = 0; col < residual.local.cols(); ++col) {
         const Index j = where.cols.global(where.placement.my_col(), col);
         const auto [growth, residual_norm, x_norm] = rows.judge(
@@ -165,7 +172,7 @@ struct ResidualCosts {
     const Amount fill = triangle_fill(face);
     bytes = blocks_a_layer * piece_bytes(model, face);
     const Alignment lying(model, blocks.dealt, rows, layout);
-    setup = (blocks_a_layer * (lying.get_a(blocks.dealt, fill) + model.copy(4 * fill * entries(face))))
+    setup = (blocks_a_layer * (lying.get_a(blocks.dealt, fill) + model.copy(2 * fill * entries(face))))
                 .holding(bytes);
   }
 
@@ -174,7 +181,7 @@ struct ResidualCosts {
     return {face.rows, columns.dealt_to(layout.cube.layers, column_block)};
   }
 
-  /// `judge_block`, for all of a layer's.
+  /// The products and the tests, for all of a layer's blocks.
   Estimate judge_blocks(const CostModel& model, const Partition& piece) const {
     const Partition x{piece.rows.dealt_to(1), piece.cols};
     Estimate each =
@@ -182,7 +189,7 @@ struct ResidualCosts {
         small_triangles_cost(model, face.rows.most(), piece.cols.most()) +
         model.copy(2 * (entries(piece) + entries(x)));
     if (layout.cube.rows > 1) each += replicate_cost(model, piece, x, layout.cube.rows, {});
-    return blocks_a_layer * each;
+    return (blocks_a_layer * each).holding(layout.cube.rows > 1 ? blocks_a_layer * piece_bytes(model, x) : 0);
   }
 
   CubeLayout layout;

@@ -21,24 +21,42 @@ class SubstitutionTrsm {
       const Distributed<T> panel = b.block_of_cols(columns);
       const Faces faces = Faces::around(sweep_.face(), plan.layout.of_columns(panel.distribution.cols));
       const Distributed<T> rhs = lay_out(engine.net, panel, faces.c.scattered_by_cols());
-      const Distributed<T> x = plan.in_place ? rhs : rhs.room_on(faces.b.scattered_by_cols());
+      const Distributed<T> x = plan.overwrites_rhs() ? rhs : rhs.room_on(faces.b.scattered_by_cols());
       const Distribution by_columns = whole_columns(faces);
-      sweep_.run(engine, faces, rhs, x,
-                 [&](const Engine& updating, const Step& step, const Distributed<T>& rhs_rows,
-                     const Distributed<T>& x_rows) {
-                   const Distributed<T> block = blocks_.get(updating.net, step);
-                   const Distributed<T> mine =
-                       plan.in_place && rhs_rows.distribution.rows.is_in_one_part()
-                           ? rhs_rows
-                           : lay_out(updating.net, rhs_rows, by_columns.block(step.now, {0, panel.cols()}));
-                   apply_triangle<Action::solve>(engine.kernels, block.local, block.shape, mine.local);
-                   detail::move(updating.net, mine, x_rows);
-                 });
+      Distributed<T> block;
+      const auto solve_block = [&](const Engine& updating, const Step& step, const Distributed<T>& sums) {
+        const Range all{0, panel.cols()};
+        const Distributed<T> rhs_rows = rhs.block_of_rows(step.now);
+        if (!step.is_first) reduce(updating.net, sums, rhs_rows);
+        const Distributed<T> solved = plan.in_place && rhs_rows.distribution.rows.is_in_one_part()
+                                          ? rhs_rows
+                                          : lay_out(updating.net, rhs_rows, by_columns.block(step.now, all));
+        apply_triangle<Action::solve>(engine.kernels, block.local, block.shape, solved.local);
+        block = {};
+        return hand_out(updating.net, solved, x.block_of_rows(step.now), faces.b.block(step.now, all),
+                        step.later.empty());
+      };
+      sweep_.run(engine, partial_sums(rhs, faces.c), solve_block,
+                 [&](const Engine& updating, const Step& step) { block = blocks_.get(updating.net, step); });
       detail::move(engine.net, x, panel);
     }
   }
 
  private:
+  /// Puts a block's answer in `x` and, unless it is the last, returns it on B's face.
+  template <class Net>
+  static Distributed<T> hand_out(const Net& net, const Distributed<T>& solved, const Distributed<T>& x,
+                                 const Distribution& face, bool is_last) {
+    // A face with all of the block's rows brings each rank its part of x too.
+    if (is_last || face.rows.parts() > 1 || solved.lies_on(x.distribution)) {
+      detail::move(net, solved, x);
+      return is_last ? x : replicate(net, x, face);
+    }
+    Distributed<T> copies = replicate(net, solved, face);
+    copy_in_common(copies, x);
+    return copies;
+  }
+
   template <class Net>
   Blocks<T> whole_blocks(const Net& net, const SolvePlan& plan, const Distributed<T>& a) const {
     const Distribution& face = sweep_.face();
@@ -96,33 +114,56 @@ inline void add_substitution_setup(const SweepCosts& sweep, SetupCost& setup) {
   sweep.add_setup(setup);
 }
 
+/// Fetching a diagonal block in its own step.
+inline Estimate get_block_cost(const SweepCosts& sweep) {
+  const CostModel& model = sweep.model;
+  const Index size = sweep.plan.block;
+  const Estimate everywhere = everywhere_cost(model, corner(sweep.problem.a, size, size));
+  if (!sweep.plan.in_place || sweep.cube.rows == 1) return everywhere;
+  const Amount half = Amount(size) * (size + 1) / 2;  // along_row
+  return (allgather_cost(model, sweep.cube.inner * sweep.cube.layers, half, half) + model.copy(2 * half))
+      .holding(std::max(everywhere.bytes, model.bytes(6 * half)));
+}
+
 inline Estimate substitution_cost(const SweepCosts& sweep) {
   const CostModel& model = sweep.model;
   const SolvePlan& plan = sweep.plan;
   const Cube& cube = sweep.cube;
   const int ranks = sweep.lying.anywhere.ranks;
   const Partition columns{Axis::whole(plan.block), sweep.faces.c.cols.dealt_to(ranks_of(cube))};
-  Estimate moves;
-  if (!is_flat(cube)) {
-    if (cube.rows > 1) moves += move_cost(model, sweep.rows_of(sweep.rhs), columns, {ranks, cube.inner == 1});
-    moves += cube.inner == 1 ? model.copy(entries(columns))
-                             : move_cost(model, columns, sweep.rows_of(sweep.x), {ranks, cube.rows == 1});
-    moves = moves.holding(piece_bytes(model, columns));
+  const Partition rhs = sweep.rows_of(sweep.rhs);
+  const Partition x = sweep.rows_of(sweep.x);
+  const bool gets_blocks = !plan.replicates_first && ranks > 1;
+  const Amount block_bytes = gets_blocks ? model.bytes(Amount(plan.block) * plan.block) : 0;
+  const Amount solved_bytes = is_flat(cube) ? 0 : piece_bytes(model, columns);
+
+  Estimate spread;
+  Estimate last;
+  if (cube.rows > 1) spread += move_cost(model, rhs, columns, {ranks, cube.inner == 1});
+  if (cube.inner > 1) spread += move_cost(model, columns, x, {ranks, cube.rows == 1});
+  if (cube.rows > 1 && cube.inner == 1) {
+    spread += model.copy(entries(columns));
+    if (!plan.in_place) last = move_cost(model, columns, x, {ranks, true}).holding(solved_bytes);
   }
   // In place, there is still room to spread a block that straddles two rows, as one of a submatrix may.
-  Estimate block = apply_triangle_cost(model, plan.block, (plan.in_place ? sweep.rhs : columns).cols.most()) +
-                   (plan.in_place ? Estimate{}.holding(moves.bytes) : moves);
+  const Estimate solve = apply_triangle_cost(model, plan.block, (plan.in_place ? rhs : columns).cols.most()) +
+                         (plan.in_place ? Estimate{}.holding(spread.bytes) : spread);
 
-  if (!plan.replicates_first && ranks > 1) {
-    Estimate get = everywhere_cost(model, corner(sweep.problem.a, plan.block, plan.block));
-    if (plan.in_place && cube.rows > 1) {  // along_row
-      const Amount half = Amount(plan.block) * (plan.block + 1) / 2;
-      get = (allgather_cost(model, cube.inner * cube.layers, half, half) + model.copy(2 * half))
-                .holding(std::max(get.bytes, model.bytes(6 * half)));
-    }
-    block = get + block.holding(model.bytes(Amount(plan.block) * plan.block));
+  const Partition b_face = sweep.rows_of(sweep.faces.b);
+  const bool x_in_shares =
+      !plan.in_place || (cube.inner == 1 && sweep.x.matches(sweep.faces.b.split_like(sweep.x, cube.rows)));
+  const Amount x_bytes = cube.rows == 1 && x_in_shares ? 0 : piece_bytes(model, b_face);
+  Estimate between;
+  if (cube.inner > 1)
+    between += reduce_cost(model, sweep.rows_of(sweep.faces.c), cube.inner, rhs, {}).holding(block_bytes);
+  if (x_bytes > 0) {
+    between += replicate_cost(model, plan.in_place || cube.inner > 1 ? x : columns, b_face, cube.rows,
+                              sweep.lying.unless(x_in_shares))
+                   .holding(solved_bytes);
   }
-  return sweep.all_panels(sweep.run(block), sweep.lying.c_in_shares(sweep.b));
+  const Estimate steps = sweep.run(solve.holding(solved_bytes + block_bytes), between, x_bytes,
+                                   gets_blocks ? get_block_cost(sweep) : Estimate{});
+  return sweep.all_panels(steps + last, sweep.lying.c_in_shares(sweep.b));
 }
 
 /// B := A⁻¹·B by a plan that inverts nothing.

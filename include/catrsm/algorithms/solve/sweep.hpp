@@ -13,6 +13,7 @@ struct Step {
   Range now;               ///< its rows: the paper's Sᵢ
   Range later;             ///< the rows that depend on them: Tᵢ₊₁
   Halves later_in_halves;  ///< counting from its start: those of the next step, and the rest
+  bool is_first;
 };
 
 /// Downwards for a lower triangle, and upwards for an upper one.
@@ -22,8 +23,9 @@ inline List<Step> steps_through(Shape shape, Index size, Index block) {
     const bool lower = shape.kind == Shape::lower;
     const Range later = lower ? Range{now.end, size} : Range{0, now.begin};
     const Index next = std::min(block, later.size());
-    steps.push_back(
-        {steps.size(), now, later, halves(shape, later.size(), lower ? next : later.size() - next)});
+    steps.push_back({steps.size(), now, later,
+                     halves(shape, later.size(), lower ? next : later.size() - next),
+                     now.size() + later.size() == size});
   }
   if (shape.kind == Shape::upper) std::ranges::reverse(steps);
   return steps;
@@ -70,33 +72,33 @@ class Sweep {
   const Distribution& face() const { return face_; }
   const List<Step>& steps() const { return steps_; }
 
-  /// Solves for `x`, scattered over B's face, from `rhs`, scattered over C's, which is left with each block's
-  /// own. `solve_block(engine, step, rhs_rows, x_rows)` does the same for one diagonal block.
+  /// Takes each block's products from the later rows of `sums`, which lie on C's face. `solve_block(engine,
+  /// step, sums)` is given a step's rows of them, and returns their answer on B's face, unless they are the
+  /// last. Before that, `get_ready(engine, step)` may communicate while those rows are being made.
   template <class Engine>
-  void run(const Engine& engine, const Faces& faces, const Distributed<T>& rhs, const Distributed<T>& x,
-           const std::function<void(const std::type_identity_t<Engine>&, const Step&, const Distributed<T>&,
-                                    const Distributed<T>&)>& solve_block) const {
-    const Distributed<T> sums = partial_sums(rhs, faces.c);
-    Lookahead last_update;
-    const Engine updating = engine.during(last_update);
+  void run(
+      const Engine& engine, const Distributed<T>& sums,
+      const std::function<Distributed<T>(const std::type_identity_t<Engine>&, const Step&,
+                                         const Distributed<T>&)>& solve_block,
+      const std::function<void(const std::type_identity_t<Engine>&, const Step&)>& get_ready = {}) const {
+    Lookahead next_rows;
+    Lookahead other_rows;
+    const Engine updating = engine.during(other_rows);
     for (const Step& step : steps_) {
-      const Distributed<T> rhs_rows = rhs.block_of_rows(step.now);
-      const Distributed<T> x_rows = x.block_of_rows(step.now);
-      if (&step != &steps_.front())
-        reduce(updating.net, sums.block_of_rows(step.now), rhs_rows);  // lines 8 and 9
-      solve_block(updating, step, rhs_rows, x_rows);                   // lines 4 and 5
+      if (get_ready) get_ready(engine.during(next_rows), step);
+      next_rows.finish();
+      const auto x_yz = solve_block(updating, step, sums.block_of_rows(step.now));  // lines 4, 5, 8 and 9
       if (step.later.empty()) return;
-      const auto x_yz = replicate(updating.net, x_rows, faces.b.block(step.now, {0, x.cols()}));
       const auto panel_xy = panels_.get(updating.net, step);  // line 6
+      other_rows.finish();
       // Line 7. The next step needs only its own rows, so the others can wait for its messages.
-      const Distributed<T> below = sums.block_of_rows(step.later);
-      const auto [next, rest] = step.later_in_halves;
-      last_update.finish();
-      multiply_pieces(engine.kernels, minus_one<T>(), panel_xy.block_of_rows(next), x_yz,
-                      below.block_of_rows(next));
-      if (!rest.empty())
-        multiply_pieces_later(last_update, engine.kernels, minus_one<T>(), panel_xy.block_of_rows(rest), x_yz,
-                              below.block_of_rows(rest));
+      const auto update = [&](Lookahead& work, Range rows) {
+        if (rows.empty()) return;
+        multiply_pieces_later(work, engine.kernels, minus_one<T>(), panel_xy.block_of_rows(rows), x_yz,
+                              sums.block_of_rows(step.later).block_of_rows(rows));
+      };
+      update(next_rows, step.later_in_halves.first);
+      update(other_rows, step.later_in_halves.second);
     }
   }
 
@@ -126,7 +128,8 @@ struct SweepCosts {
   Amount panels = ceil_div(problem.b.cols.size(), plan.width);
   Partition block = corner(faces.a, plan.block, plan.block);
   Partition rhs = faces.c.split_by_cols(cube.inner);
-  Partition x = plan.in_place ? rhs : faces.b.split_by_cols(cube.rows);
+  bool overwrites_rhs = plan.overwrites_rhs();
+  Partition x = overwrites_rhs ? rhs : faces.b.split_by_cols(cube.rows);
 
   /// A step's rows.
   Partition rows_of(const Partition& m) const { return corner(m, plan.block, m.cols.size()); }
@@ -159,16 +162,10 @@ struct SweepCosts {
     setup.add(all, bytes);
   }
 
-  /// `run`, where each `solve_block` costs this much.
-  Estimate run(const Estimate& solve_block) const {
-    const bool x_in_shares =
-        !plan.in_place || (cube.inner == 1 && x.matches(faces.b.split_like(x, cube.rows)));
-    const Amount x_bytes = cube.rows == 1 && x_in_shares ? 0 : piece_bytes(model, rows_of(faces.b));
-    Estimate moves;
-    if (cube.inner > 1)
-      moves += reduce_cost(model, rows_of(faces.c), cube.inner, rows_of(rhs), {});  // lines 8 and 9
-    if (x_bytes > 0)
-      moves += replicate_cost(model, rows_of(x), rows_of(faces.b), cube.rows, lying.unless(x_in_shares));
+  /// `run`, where each step solves at one cost, and each but one `moves` sums and answers at another. Its
+  /// answer takes `x_bytes`.
+  Estimate run(const Estimate& solve_block, Estimate moves, Amount x_bytes,
+               const Estimate& get_ready = {}) const {
     Estimate get_panel = streams_a() ? get_a(mean_height()) : Estimate{};  // line 6
     if (streams_a()) get_panel.bytes = get_a(problem.size()).bytes;
     moves += get_panel.holding(x_bytes);
@@ -176,8 +173,10 @@ struct SweepCosts {
     const Amount height = corner(faces.a, mean_height(), 0).rows.most();
     const Estimate update =
         multiply_add_cost(model, height, block.cols.most(), faces.c.cols.most());  // line 7
-    Estimate cost =
-        steps * (solve_block + model.copy(CostModel::bookkeeping)) + (steps - 1) * (moves + update);
+    Estimate cost = steps * (get_ready + solve_block + model.copy(CostModel::bookkeeping)) +
+                    (steps - 1) * (moves + update);
+    const Amount next_rows = model.arithmetic(entries(block) * faces.c.cols.most()).seconds;
+    cost = overlapped(cost, (steps - 1) * std::min(model.waiting(get_ready), next_rows));
     if (steps > 2) {
       // Out of step, the cube's rows finish their lookahead at different times, and wait for each other.
       const Index period = faces.a.rows.period();
@@ -185,10 +184,11 @@ struct SweepCosts {
       const Amount waiting = keep_step ? fillable_seconds(model, solve_block + moves, height,
                                                           block.cols.most(), faces.c.cols.most())
                                        : 0;
-      const Amount panel_bytes =
-          streams_a() ? piece_bytes(model, corner(faces.a, problem.size(), plan.block)) : 0;
-      cost = overlapped(cost, hidden(waiting, update.seconds)).holding(x_bytes + panel_bytes);
+      cost = overlapped(cost, hidden(waiting, update.seconds));
     }
+    if (steps > 2 || (steps > 1 && get_ready.messages > 0))
+      cost = cost.holding(
+          x_bytes + (streams_a() ? piece_bytes(model, corner(faces.a, problem.size(), plan.block)) : 0));
     return cube.inner == 1 ? cost
                            : (cost + model.copy(entries(faces.c))).holding(piece_bytes(model, faces.c));
   }
@@ -196,12 +196,13 @@ struct SweepCosts {
   /// All the panels of B, each of which comes in, is swept at this cost, and goes back.
   Estimate all_panels(Estimate each, bool rhs_is_b) const {
     if (!rhs_is_b)
-      each += lying.c_in_shares(b) ? model.copy(entries(rhs)) : move_cost(model, b, rhs, lying.near_c(b));
-    if (!rhs_is_b || !plan.in_place)
-      each += !plan.in_place && lying.b_stays(b) ? model.copy(entries(x))
-                                                 : move_cost(model, x, b, lying.near_c(b));
+      each += lying.c_in_shares(b) || plan.b_starts_sums ? model.copy(entries(rhs))
+                                                         : move_cost(model, b, rhs, lying.near_c(b));
+    if (!rhs_is_b || !overwrites_rhs)
+      each += !overwrites_rhs && lying.b_stays(b) ? model.copy(entries(x))
+                                                  : move_cost(model, x, b, lying.near_c(b));
     return panels * each.holding((rhs_is_b ? 0 : piece_bytes(model, rhs)) +
-                                 (plan.in_place ? 0 : piece_bytes(model, x)));
+                                 (overwrites_rhs ? 0 : piece_bytes(model, x)));
   }
 
  private:

@@ -63,9 +63,10 @@ inline Doubling bruck_rounds(const Group& group, const Pieces& pieces) {
   return doubling;
 }
 
+inline bool is_power_of_two(int members) { return std::has_single_bit(static_cast<unsigned>(members)); }
+
 inline Doubling doubling_for(const Group& group, const Pieces& pieces) {
-  return std::has_single_bit(static_cast<unsigned>(group.size())) ? butterfly_rounds(group, pieces)
-                                                                  : bruck_rounds(group, pieces);
+  return is_power_of_two(group.size()) ? butterfly_rounds(group, pieces) : bruck_rounds(group, pieces);
 }
 
 template <class T, class Comm>
@@ -98,8 +99,8 @@ void reduce_scatter_by_halving(const Comm& comm, const Group& group, std::span<T
   detail::rotate(data, pieces.total() - rotation);
 }
 
-/// Of either, for `total` entries on `members` ranks, none with more than `share`. Of a triangle, the fullest
-/// half of the members has up to three quarters, and so on.
+/// Of either, for `total` entries on `members` ranks, none with more than `share`. The shares of a triangle
+/// are seeded, so that their sums are even.
 inline Estimate allgather_cost(const CostModel& model, int members, Amount total, Amount share,
                                bool triangular = false) {
   if (members == 1) return {};
@@ -107,13 +108,11 @@ inline Estimate allgather_cost(const CostModel& model, int members, Amount total
   if (is_lopsided(members, model.bytes(total), model.bytes(share)))
     return model.send(3 * ceil_log2(members), 3 * total - share) + packing;
   const Amount mean = total / members;
-  const Amount holders = std::clamp<Amount>(2 * total / std::max<Amount>(share, 1), 1, members);
   Amount count = 0;
   for (int width = 1; width < members; width *= 2) {
     const Amount senders = std::min(width, members - width);
     if (triangular) {
-      const Amount others = std::max<Amount>(0, 1 - senders / holders);
-      count += std::min(total * (1 - others * others), share * senders);
+      count += std::max(share, senders * mean);
     } else {  // Among several neighbours, few have the largest share.
       count += std::min(total, senders * mean + sqrt(senders) * std::max<Amount>(0, share - mean));
     }

@@ -76,7 +76,7 @@ class MpiTransfer {
     }
   };
 
-  bool is_under_way() const { return done_ == 0 && code_ == MPI_SUCCESS; }
+  bool is_under_way() const { return !requests_.empty() && done_ == 0 && code_ == MPI_SUCCESS; }
 
   /// A message ends with a piece that is not full, even an empty one, so that any wrong length shows.
   void start(const char* name, auto routine, int peer, auto bytes, bool incoming) {
