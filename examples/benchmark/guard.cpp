@@ -20,6 +20,12 @@ struct Arguments {
   int repeats = 5;
 };
 
+/// Of a fourth difference, damped a little. The inverse is huge, and its entries cancel.
+double hard_entry(Index i, Index j) {
+  constexpr std::array binomials{1, 4, 6, 4, 1};
+  return i >= j && i - j < std::ssize(binomials) ? binomials[i - j] * std::pow(-0.999, i - j) : 0;
+}
+
 /// Returns whether the guard's verdict was the one that is to be timed.
 bool alternate(const Arguments& arguments) {
   const Index n = arguments.n;
@@ -27,8 +33,7 @@ bool alternate(const Arguments& arguments) {
   const Grid grid{Mpi{MPI_COMM_WORLD}};
   const BlockCyclic layout{64};
   const auto entry = [&](Index i, Index j) {
-    const bool in_the_bad_block = arguments.spoiled && j >= n / 2 - 64 && i < n / 2 + 64 && i > j;
-    return examples::easy_entry(n, i, j) + (in_the_bad_block ? 4 * examples::noise(i, j, 2) : 0);
+    return arguments.spoiled ? hard_entry(i, j) : examples::easy_entry(n, i, j);
   };
   const auto a = generate(grid, n, n, entry, layout);
   auto given =
@@ -70,7 +75,8 @@ int main(int argc, char** argv) try {
 
   MPI_Init(&argc, &argv);
   const bool as_meant = alternate(arguments);
-  if (!as_meant) std::cerr << "guard: the verdict is not the one that was to be timed\n";
+  if (!as_meant && boost::mpi::communicator().rank() == 0)
+    std::cerr << "guard: the verdict is not the one that was to be timed\n";
   MPI_Finalize();
   return as_meant ? 0 : 1;
 } catch (const std::exception& error) {
