@@ -108,12 +108,12 @@ TEST_SUITE("overlap") {
     CHECK(done == 8192);
   }
 
-  TEST_CASE("a long wait gets a poll for every mebibyte or so, and one soon after its start") {
+  TEST_CASE("a long wait gets a poll for every 2 MiB, and one soon after its start") {
     detail::Lookahead work;
     std::vector<Index> slices;
     work.defer(2048, 0, [&](detail::Range slice) { slices.push_back(slice.size()); });
     work.work_during(16 << 20, [] {});
-    CHECK(slices.size() >= 16);
+    CHECK(slices.size() >= 8);
     CHECK(slices.front() == 64);
   }
 

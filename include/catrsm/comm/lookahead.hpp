@@ -55,10 +55,10 @@ class Lookahead {
 
  private:
   /// gemm slows down a little on slices thinner than the one, and much on those thinner than the other.
-  static constexpr Index usual_slice = 512;
+  static constexpr Index usual_slice = 1024;
   static constexpr Index thinnest_slice = 64;
   /// About as much as a socket's buffers keep moving between polls.
-  static constexpr Index bytes_a_poll = Index{1} << 20U;
+  static constexpr Index bytes_a_poll = Index{2} << 20U;
 
   struct Job {
     std::function<void(Range)> work;
