@@ -120,7 +120,7 @@ TEST_SUITE("users' scalars") {
 
   TEST_CASE("the short cuts for 0 are taken where they are sound, and only there") {
     on_ranks(4, [](const World& world) {
-      const auto all = [&]<class T>(T value) {
+      const auto all = [&]<class T>(const T& value) {
         return generate(Grid{world}, 9, 9, [=](Index, Index) { return value; });
       };
       auto dual = all(Dual(6));

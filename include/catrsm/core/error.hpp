@@ -64,7 +64,7 @@ class Printable {
   template <class Part>
     requires(!std::is_array_v<Part>)
   Printable(const Part& part)
-      : part_(&part),
+      : part_(static_cast<const void*>(&part)),
         print_([](std::ostream& out, const void* at) { out << *static_cast<const Part*>(at); }) {}
 
   static std::string joined(std::initializer_list<Printable> parts) {

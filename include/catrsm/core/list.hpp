@@ -14,7 +14,7 @@ class List {
  public:
   List() = default;
   explicit List(std::size_t size, const T& item = {}) : List() {
-    for (reserve(size); size_ < size; ++size_) new (end()) T(item);
+    for (reserve(size); size_ < size; ++size_) new (static_cast<void*>(end())) T(item);
   }
   List(std::initializer_list<T> items) : List(items.begin(), items.end()) {}
   List(const List& other) : List(other.begin(), other.end()) {}
@@ -29,7 +29,7 @@ class List {
   }
   ~List() {
     clear();
-    ::operator delete(data_);
+    ::operator delete(static_cast<void*>(data_));
   }
 
   std::size_t size() const { return size_; }
@@ -43,7 +43,7 @@ class List {
 
   T& push_back(T item) {
     if (size_ == room_) reserve(2 * size_ + 4);
-    new (end()) T(std::move(item));
+    new (static_cast<void*>(end())) T(std::move(item));
     return data_[size_++];
   }
   void insert(std::size_t at, T item) {
@@ -62,15 +62,16 @@ class List {
     static_assert(alignof(T) <= alignof(std::max_align_t));
     if (room <= room_) return;
     T* const old = data_;
-    data_ = static_cast<T*>(::operator new(room * sizeof(T)));
+    data_ = static_cast<T*>(::operator new(room * sizeof(T)));  // NOLINT(bugprone-sizeof-expression)
     room_ = room;
-    for (std::size_t i = 0; i < size_; old[i++].~T()) new (data_ + i) T(std::move(old[i]));
-    ::operator delete(old);
+    for (std::size_t i = 0; i < size_; old[i++].~T())
+      new (static_cast<void*>(data_ + i)) T(std::move(old[i]));
+    ::operator delete(static_cast<void*>(old));
   }
 
  private:
   List(const T* first, const T* last) : List() {
-    for (reserve(last - first); first != last; ++size_) new (end()) T(*first++);
+    for (reserve(last - first); first != last; ++size_) new (static_cast<void*>(end())) T(*first++);
   }
 
   T* data_ = nullptr;

@@ -14,7 +14,7 @@ void sort_by(Items& items, KeyOf key_of) {
   List<std::pair<Index, std::size_t>> order(items.size());
   for (std::size_t i = 0; i < items.size(); ++i) order[i] = {key_of(items[i]), i};
   std::sort(order.begin(), order.end());  // NOLINT(modernize-use-ranges)
-  const Items before = items;
+  const Items before = items;  // NOLINT(performance-unnecessary-copy-initialization): `items` changes.
   for (std::size_t i = 0; i < items.size(); ++i) items[i] = before[order[i].second];
 }
 

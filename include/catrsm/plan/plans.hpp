@@ -53,10 +53,9 @@ inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& pric
                                                            const SolveProblem& problem,
                                                            const SolvePlan& prepared, Amount most_bytes) {
   const auto& [cube, block, column_block] = prepared.layout;
-  const Hash key = key_of(problem).add(
-      prepared.setup.held, prepared.algorithm, prepared.in_place, cube.rows, cube.inner, cube.layers, block,
-      prepared.block, prepared.may_refine,
-      prepared.diagonal && prepared.diagonal->guard ? prepared.diagonal->guard->layout.cube.rows : 0);
+  const Hash key = key_of(problem).add(prepared.setup.held, prepared.algorithm, prepared.in_place, cube.rows,
+                                       cube.inner, cube.layers, block, prepared.block, prepared.may_refine,
+                                       prepared.guard() ? prepared.guard()->layout.cube.rows : 0);
   return cached(key, prices, most_bytes, [&](const CostModel& model, Amount limit) {
     SolvePlan first = with_panels(model, problem, prepared, limit);
     first.setup.cost = {};

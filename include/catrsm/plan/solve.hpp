@@ -20,9 +20,9 @@ inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem
   for (plan.width = std::max<Index>(1, problem.b.cols.size());;
        plan.width = halved(plan.width, problem.b.cols.period())) {
     plan.layout.column_block = column_block_for(problem.b.corner(0, plan.width).cols, column_parts);
-    if (plan.diagonal && plan.diagonal->guard) {
+    if (const ResidualCosts* guard = plan.guard()) {
       const Axis columns = plan.layout.of_columns(problem.b.corner(0, plan.width).cols);
-      plan.guard_column_block = column_block_for(columns, plan.diagonal->guard->layout.cube.layers);
+      plan.guard_column_block = column_block_for(columns, guard->layout.cube.layers);
     }
     const SweepCosts sweep(model, problem, plan);
     // It costs the first step a reduction, and spares moving B, which pays if a step's sums are less than B's

@@ -99,7 +99,8 @@ class BlockRows {
       if (is_zero && least_of_x.value * least_entry(scratch) >= safe) continue;
       const double bound = row_sum(row, sizes, needed);
       if (bound >= needed || (is_zero && has_no_terms(row, x))) continue;
-      if (!(bound >= safe && size < infinity)) return {infinity};
+      const bool is_in_range = bound >= safe && size < infinity;
+      if (!is_in_range) return {infinity};
       excess = size / allowed / bound;
       slack = 1 / (far_worse * excess * allowed);
     }

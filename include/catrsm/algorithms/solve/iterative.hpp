@@ -200,10 +200,10 @@ inline Estimate iterative_cost(const SweepCosts& sweep) {
   ends.bytes = 0;
 
   Estimate guard;
-  if (sweep.plan.diagonal && sweep.plan.diagonal->guard) {
+  if (const ResidualCosts* residuals = sweep.plan.guard()) {
     // A refinement is not foreseen, but there is room for it.
     block = block.holding(sweep.get_a(sweep.plan.block).bytes + piece_bytes(model, sweep.rows_of(sweep.rhs)));
-    guard = judge_cost(sweep, *sweep.plan.diagonal->guard);
+    guard = judge_cost(sweep, *residuals);
   }
   const Amount x_bytes = cube.rows == 1 ? 0 : piece_bytes(model, b_face);
   return sweep.all_panels(sweep.run(block, sums, x_bytes) + ends + guard, false);

@@ -60,6 +60,13 @@ struct SolvePlan {
   bool overwrites_rhs() const {
     return in_place || (algorithm == Algorithm::substitution && layout.cube.inner == 1);
   }
+  /// Null unless it has inverses, and they are guarded.
+  const ResidualCosts* guard() const {
+    if (!diagonal) return nullptr;
+    const std::optional<ResidualCosts>& costs = diagonal->guard;
+    return costs ? &*costs : nullptr;
+  }
+
   Estimate cost() const { return setup.cost + solve.holding(setup.held); }
   Plan summary() const { return {algorithm, layout.cube, block, width, cost().costs()}; }
 };

@@ -19,7 +19,7 @@ void solve_by_columns(const Engine& engine, const CubeLayout& layout, Index widt
   const auto send_for = [&](Range columns) {
     const Distributed<T> panel = b.block_of_cols(columns);
     const Distribution mine = Faces::around(whole.distribution, layout.of_columns(panel.distribution.cols)).c;
-    const Distributed<T> x = panel.lies_on(mine) ? panel : panel.room_on(mine);
+    Distributed<T> x = panel.lies_on(mine) ? panel : panel.room_on(mine);
     arriving.emplace(engine.net, Batch<T>{panel}, Batch<T>{x});
     return x;
   };

@@ -14,7 +14,7 @@ inline bool is_lopsided(int members, Amount total_bytes, Amount largest_bytes) {
   if (total_bytes <= 2 * latency_bytes) return false;  // which spares small calls the sum
   Amount saved = -3 * total_bytes;
   for (Index width = 1; width < members; width *= 2) saved += std::min(total_bytes, width * largest_bytes);
-  return saved > 2 * ceil_log2(members) * latency_bytes;
+  return saved > 2 * latency_bytes * ceil_log2(members);
 }
 
 /// One exchange of an allgather: what this rank has goes to `to`, and more comes from `from`.
