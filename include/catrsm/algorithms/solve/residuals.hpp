@@ -5,6 +5,8 @@
 #include <catrsm/algorithms/invert/layers.hpp>
 #include <catrsm/algorithms/multiply/pieces.hpp>
 #include <catrsm/algorithms/solve/block_rows.hpp>
+#include <catrsm/comm/butterfly.hpp>
+#include <catrsm/kernels/local_triangle.hpp>
 #include <catrsm/movement/alignment.hpp>
 
 namespace catrsm::detail {
