@@ -34,8 +34,8 @@ function(add_mpi_test name ranks target)
 endfunction()
 
 set(on_both_backends
-  algorithms/accuracy.cpp algorithms/chosen_plans.cpp algorithms/non_finite.cpp algorithms/random_problems.cpp
-  algorithms/traps.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp comm/overlap.cpp
+  algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/chosen_plans.cpp algorithms/non_finite.cpp
+  algorithms/random_problems.cpp algorithms/traps.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp comm/overlap.cpp
   kernels/local_triangle.cpp matrix/matrices.cpp movement/moves.cpp)
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.

@@ -3,16 +3,18 @@
 #include "../support/blacs_array.hpp"
 #include "../support/easy_matrix.hpp"
 
+#include <optional>
 #include <string>
 
 namespace catrsm::examples {
 
 struct Specification {
-  std::string routine;  ///< trsm, trmm, gemm, trtri, getrf or potrf
+  std::string routine;  ///< ScaLAPACK's name, without its prefix
   int n = 0;
   int k = 0;
   std::string kind = "LLNN";  ///< side, triangle, transpose and diagonal
   bool lu = false;            ///< A holds the factors of a random matrix, and is not the easy matrix
+  bool kernel = false;        ///< A is a Matérn covariance of random points, to be factored
 };
 
 /// One call, which can be made again and again, and checked.
@@ -22,18 +24,21 @@ class Problem {
       : what_(what),
         left_(what.kind[0] == 'L'),
         form_{what.kind[1], what.kind[2], what.kind[3]},
-        a_(MPI_COMM_WORLD, context, what.n, what.n, block,
-           [&](int i, int j) { return what.lu ? noise(i, j, 0) : easy_entry(what.n, i, j); }),
-        b_(MPI_COMM_WORLD, context, left_ ? what.n : what.k, left_ ? what.k : what.n, block,
+        a_(MPI_COMM_WORLD, context, what.n, what.n, block, [&](int i, int j) { return entry(what, i, j); }),
+        b_(MPI_COMM_WORLD, context, is_wide() ? what.k : what.n, is_wide() ? what.n : what.k, block,
            [](int i, int j) { return noise(i, j, 1); }),
         x_(overwrites_a() ? a_ : b_),
+        factors_(is("posv") || is("gesv") ? std::optional(a_) : std::nullopt),
         pivots_(what.n + block) {
     if (what.lu) factorize(a_);
   }
 
-  void reset() { x_.local() = (overwrites_a() ? a_ : b_).local(); }
+  void reset() {
+    x_.local() = (overwrites_a() ? a_ : b_).local();
+    if (factors_) factors_->local() = a_.local();
+  }
 
-  /// The factorizations are always ScaLAPACK's, and call whichever PBLAS come first.
+  /// gesv is always ScaLAPACK's, and calls whichever PBLAS come first.
   void run(bool ours) {
     const int rows = x_.rows();
     const int cols = x_.cols();
@@ -55,8 +60,36 @@ class Problem {
       (ours ? catrsm_pdtrtri_ : pdtrtri_)(&form_.uplo, &form_.diag, &rows, x_.data(), &first, &first,
                                           x_.descriptor(), &info, 1, 1);
     }
-    if (is("getrf")) factorize(x_);
-    if (is("potrf")) pdpotrf_("L", &rows, x_.data(), &first, &first, x_.descriptor(), &info, 1);
+    if (is("trsv")) {
+      (ours ? catrsm_pdtrsv_ : pdtrsv_)(&form_.uplo, &form_.trans, &form_.diag, &rows, a_.data(), &first,
+                                        &first, a_.descriptor(), x_.data(), &first, &first, x_.descriptor(),
+                                        &first);
+    }
+    if (is("syrk")) {
+      (ours ? catrsm_pdsyrk_ : pdsyrk_)(&form_.uplo, &form_.trans, &rows, &what_.k, &one, b_.data(), &first,
+                                        &first, b_.descriptor(), &one, x_.data(), &first, &first,
+                                        x_.descriptor());
+    }
+    const auto overwrite = [&](CholeskyRoutine* routine, BlacsArray& a) {
+      routine(&form_.uplo, &rows, a.data(), &first, &first, a.descriptor(), &info, 1);
+    };
+    if (is("potrf")) overwrite(ours ? catrsm_pdpotrf_ : pdpotrf_, x_);
+    if (is("potri")) overwrite(ours ? catrsm_pdpotri_ : pdpotri_, x_);
+    if (is("sygst")) {
+      double scale = 0;
+      (ours ? catrsm_pdsygst_ : pdsygst_)(&first, &form_.uplo, &rows, x_.data(), &first, &first,
+                                          x_.descriptor(), a_.data(), &first, &first, a_.descriptor(), &scale,
+                                          &info, 1);
+    }
+    if (!factors_) return;
+    BlacsArray& a = *factors_;
+    if (is("gesv")) {
+      return pdgesv_(&rows, &cols, a.data(), &first, &first, a.descriptor(), pivots_.data(), x_.data(),
+                     &first, &first, x_.descriptor(), &info);
+    }
+    overwrite(ours ? catrsm_pdpotrf_ : pdpotrf_, a);
+    (ours ? catrsm_pdpotrs_ : pdpotrs_)(&form_.uplo, &rows, &cols, a.data(), &first, &first, a.descriptor(),
+                                        x_.data(), &first, &first, x_.descriptor(), &info, 1);
   }
 
   /// How far apart the two sides of the call's equation are, on a random vector.
@@ -65,18 +98,34 @@ class Problem {
     const auto apart = [](const Eigen::VectorXd& found, const Eigen::VectorXd& wanted) {
       return (found - wanted).norm() / wanted.norm();
     };
-    if (is("trsm") && left_) return backward_error(a_, form_, x_.times(v), b_.times(v));
+    if ((is("trsm") && left_) || is("trsv")) return backward_error(a_, form_, x_.times(v), b_.times(v));
     if (is("trsm")) return backward_error(x_, {}, a_.times(v, form_), b_.times(v));
     if (is("trmm"))
       return apart(left_ ? a_.times(b_.times(v), form_) : b_.times(a_.times(v, form_)), x_.times(v));
     if (is("gemm")) return apart(a_.times(b_.times(v), {'A', form_.trans}), x_.times(v) - b_.times(v));
     if (is("trtri")) return backward_error(a_, form_, x_.times(v, form_), v);
-    // The diagonal is so heavy that no rows are swapped.
-    if (is("getrf")) return apart(x_.times(x_.times(v, {'U'}), {'L', 'N', 'U'}), a_.times(v));
-    return apart(x_.times(x_.times(v, {'L', 'T'}), {'L'}), a_.times(v));
+    if (factors_) return backward_error(a_, {}, x_.times(v), b_.times(v));
+
+    const char uplo = form_.uplo;
+    const Form l{uplo, uplo == 'L' ? 'N' : 'T'};
+    const Form lt{uplo, uplo == 'L' ? 'T' : 'N'};
+    if (is("syrk")) {
+      const Eigen::VectorXd inner = b_.times(v, {'A', is_wide() ? 'N' : 'T'});
+      return apart(x_.symmetric_times(v, uplo), b_.times(inner, {'A', form_.trans}) + a_.times(v));
+    }
+    if (is("potri")) return apart(a_.times(a_.times(x_.symmetric_times(v, uplo), lt), l), v);
+    if (is("sygst")) return apart(a_.times(x_.symmetric_times(a_.times(v, lt), uplo), l), a_.times(v));
+    return apart(x_.times(x_.times(v, lt), l), a_.times(v));
   }
 
  private:
+  static double entry(const Specification& what, int i, int j) {
+    if (what.lu) return noise(i, j, 0);
+    if (!what.kernel) return easy_entry(what.n, i, j);
+    const double distance = 10 * std::hypot(noise(i, 0, 3) - noise(j, 0, 3), noise(i, 1, 3) - noise(j, 1, 3));
+    return (1 + distance) * std::exp(-distance) + (i == j ? 0.01 : 0);
+  }
+
   static Eigen::VectorXd random_vector(int size) {
     return Eigen::VectorXd::NullaryExpr(size, [](Eigen::Index i) { return noise(i, 0, 2); });
   }
@@ -95,7 +144,8 @@ class Problem {
   }
 
   bool is(const char* routine) const { return what_.routine == routine; }
-  bool overwrites_a() const { return is("trtri") || is("getrf") || is("potrf"); }
+  bool overwrites_a() const { return is("trtri") || is("syrk") || is("potrf") || is("potri") || is("sygst"); }
+  bool is_wide() const { return is("syrk") ? form_.trans != 'N' : !left_; }
 
   Specification what_;
   bool left_;
@@ -103,6 +153,7 @@ class Problem {
   BlacsArray a_;
   BlacsArray b_;
   BlacsArray x_;
+  std::optional<BlacsArray> factors_;
   std::vector<int> pivots_;
 };
 

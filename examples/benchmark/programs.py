@@ -26,11 +26,13 @@ class Problem(NamedTuple):
     kind: str = "LLNN"
     lu: bool = False  # the lower factor of a random matrix, in place of the easy matrix
     shrinks: bool = False  # so that each call has a new shape
+    kernel: bool = False  # a Matérn covariance, in place of the easy matrix
 
     def __str__(self) -> str:
         columns = f" × {self.k}" if self.k and self.routine != "gemm" else ""
-        remark = ", LU" if self.lu else ", transposed" if self.kind == "LLTN" else ""
-        return f"{self.routine} {self.n}{columns}{remark}"
+        remarks = {"LU": self.lu, "Matérn": self.kernel, "upper": self.kind[1] == "U",
+                   "transposed": self.kind == "LLTN"}
+        return ", ".join([f"{self.routine} {self.n}{columns}", *(word for word, holds in remarks.items() if holds)])
 
 
 def with_lu(routine: str, n: int, k: int = 0) -> Problem:
@@ -53,6 +55,7 @@ def output_of(*command: object) -> str:
 def comparison(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int) -> list[object]:
     return [BUILD / "examples/benchmark/compare", problem.routine, problem.n, problem.k, "--kind", problem.kind,
             *(["--lu"] if problem.lu else []), *(["--shrink"] if problem.shrinks else []),
+            *(["--kernel"] if problem.kernel else []),
             "--grid", *grid, "--block", block, "--repeats", repeats, "--sides", *sides]
 
 

@@ -11,6 +11,9 @@ PROBLEMS = [Problem("trsm", 4096, 4096), Problem("trsm", 8192, 256), with_lu("tr
             Problem("trsm", 1024, 1024), Problem("trtri", 4096), with_lu("trtri", 4096), Problem("gemm", 4096, 4096)]
 AWKWARD = [Problem("trsm", 3001, 2999), Problem("trsm", 10396, 301), Problem("trtri", 3333), Problem("trsm", 13001, 50),
            Problem("trsm", 333, 40001), Problem("trsm", 1100, 900), Problem("gemm", 3001, 3001)]
+CHOLESKY = [Problem("potrf", 4096), Problem("potrf", 8192, kind="LUNN"), Problem("posv", 8192, 64),
+            Problem("posv", 8192, 64, kernel=True), Problem("potri", 4096), Problem("syrk", 4096, 4096),
+            Problem("syrk", 512, 65536, "LLTN"), Problem("sygst", 4096)]
 ETHERNET = "ethernet_ms"
 
 

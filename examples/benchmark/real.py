@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from itertools import product
 from statistics import median
 
-from programs import CATRSM, DROP_IN, SCALAPACK, Problem, timed, with_lu
+from programs import CATRSM, DROP_IN, SCALAPACK, Grid, Problem, timed, with_lu
 from tables import Table
 
 GRIDS = [(1, 2), (2, 1)]
@@ -55,27 +55,25 @@ def threads() -> Iterator[Table]:
     yield table
 
 
-def factorizations() -> Iterator[Table]:
-    table = Table("ScaLAPACK's factorizations", ["problem", "grid", "alone, ms", "preloaded, ms", "speed-up"])
-    for problem, grid in product([Problem("getrf", 4096), Problem("potrf", 4096)], GRIDS):
-        turns = [timed(problem, grid, 64, [32], 1, options)[32]["ms"]
+def preloaded() -> Iterator[Table]:
+    """The Cholesky family and trsv; and ScaLAPACK's own gesv, with and without the drop-in under it."""
+    sizes = [(300, 100), (4096, 3)]
+    table = Table("Speed-up on 1 × 2 and on 2 × 1 ranks", ["routine", *(f"n = {n}" for n, _ in sizes)])
+
+    def speed_up(problem: Problem, grid: Grid, repeats: int) -> float:
+        if problem.routine != "gesv":
+            run = timed(problem, grid, 64, [CATRSM, *SCALAPACK], repeats)
+            return min(run[side]["ms"] for side in SCALAPACK) / run[CATRSM]["ms"]
+        turns = [timed(problem, grid, 64, [32], max(1, repeats // 3), options)[32]["ms"]
                  for options in 5 * [(), ("-x", f"LD_PRELOAD={DROP_IN}")]]
-        alone, preloaded = median(turns[::2]), median(turns[1::2])
-        table.add(str(problem), "{} × {}".format(*grid), alone, preloaded, alone / preloaded)
-    yield table
+        return median(turns[::2]) / median(turns[1::2])
 
-
-def kinds() -> Iterator[Table]:
-    def time(kind: str) -> float:
-        return min(timed(Problem("trsm", 2048, 2048, kind), grid, 64, [CATRSM], 3)[CATRSM]["ms"] for grid in GRIDS)
-
-    forms = list(product("NTC", "NU"))
-    table = Table("Time over that of the left lower solve", ["side and triangle", *map("".join, forms)])
-    for side, triangle in product("LR", "LU"):
-        before = time("LLNN")
-        times = [time(side + triangle + transpose + diagonal) for transpose, diagonal in forms]
-        usual = (before + time("LLNN")) / 2
-        table.add(side + triangle, *(each / usual for each in times))
+    for routine in ["potrf", "posv", "potri", "syrk", "sygst", "trsv", "gesv"]:
+        cells = []
+        for n, repeats in sizes:
+            problem = Problem(routine, n, {"syrk": n, "posv": 64, "gesv": 64, "trsv": 1}.get(routine, 0))
+            cells.append(", ".join(f"{speed_up(problem, grid, repeats):.2f}" for grid in GRIDS))
+        table.add(routine, *cells)
     yield table
 
 

@@ -31,7 +31,7 @@ CLI::App& add_job(CLI::App& app, const char* name, const char* meaning, Operatio
   CLI::App& command = *app.add_subcommand(name, meaning)->footer(notes);
   command.callback([&job, operation] { job.call.operation = operation; });
   command.add_option("A", job.a_file, "The file that holds A")->required()->type_name("FILE");
-  if (operation != Operation::invert) {
+  if (!overwrites_a(operation)) {
     command.add_option("B", job.b_file, "The file that holds B")->required()->type_name("FILE");
   }
   command.add_option("-o,--output", job.output_file, "Write the answer here; it may be an input")
@@ -50,11 +50,15 @@ void add_rank_options(CLI::App& command, std::optional<int>& ranks, Call& call,
                       call.layout_block);
 }
 
-void add_triangle_options(CLI::App& command, Call& call) {
+void add_half_options(CLI::App& command, Call& call) {
   command.option_defaults()->group("Problem");
   auto* lower =
-      add_switch(command, "--lower", "L is the lower triangle of A (default)", call.half, Half::lower);
-  add_switch(command, "--upper", "L is the upper triangle of A", call.half, Half::upper)->excludes(lower);
+      add_switch(command, "--lower", "Use the lower triangle of A (default)", call.half, Half::lower);
+  add_switch(command, "--upper", "Use the upper triangle of A", call.half, Half::upper)->excludes(lower);
+}
+
+void add_triangle_options(CLI::App& command, Call& call) {
+  add_half_options(command, call);
   add_switch(command, "--unit-diagonal", "L has ones on its diagonal, whatever A has", call.diagonal,
              Diagonal::unit);
 }
@@ -98,6 +102,10 @@ void add_solve(CLI::App& app, Job& job) {
       add_switch(command, "--transpose", "Solve with the transpose of L", call.form, Form::transposed);
   add_switch(command, "--adjoint", "Solve with its conjugate transpose", call.form, Form::adjoint)
       ->excludes(transpose);
+  add_switch(command, "--positive-definite",
+             "Solve A*X = B by Cholesky, where A is the triangle and its mirror image",
+             call.positive_definite, true)
+      ->excludes("--unit-diagonal", "--side", "--transpose", "--adjoint");
   add_rank_options(command, job.simulated_ranks, job.call);
   add_solver_options(command, call.options);
 }
@@ -116,6 +124,17 @@ void add_invert(CLI::App& app, Job& job) {
              "Plan (default), halve, or substitute", options.algorithm);
   add_positive<Index>(command, {"--block", "N0", "The rows at which halving stops"}, options.block);
   add_guard_option(command, options);
+}
+
+void add_factor(CLI::App& app, Job& job) {
+  CLI::App& command =
+      add_job(app, "factor", "Find the Cholesky factor of a positive definite A, from one triangle",
+              Operation::factor, job);
+  add_half_options(command, job.call);
+  add_rank_options(command, job.simulated_ranks, job.call);
+  add_plan_options(command, job.call.options);
+  add_positive<Index>(command, {"--block", "N0", "The columns of A that are factored at a time"},
+                      job.call.options.block);
 }
 
 void add_multiply(CLI::App& app, Job& job) {
@@ -199,6 +218,7 @@ Command parse_arguments(const Processes& processes, int argc, const char* const*
   app.footer(examples)->require_subcommand(0, 1);  // Requiring one would hide which word was not known.
   add_solve(app, job);
   add_invert(app, job);
+  add_factor(app, job);
   add_multiply(app, job);
   const CLI::App& plan_command = add_plan(app, planning);
   const CLI::App& bench_command = add_bench(app, bench, profile);

@@ -14,7 +14,7 @@ namespace catrsm::cli {
 
 using Complex = std::complex<double>;
 
-enum class Operation { solve, invert, multiply };
+enum class Operation { solve, invert, multiply, factor };
 enum class Side { left, right };
 enum class Form { plain, transposed, adjoint };
 
@@ -28,9 +28,15 @@ struct Call {
   Options options{};
   std::optional<RowMajor> grid{};
   std::optional<Index> layout_block{};
+  bool positive_definite = false;  ///< a solve is with the Hermitian matrix that the triangle stands for
 };
 
-/// Only rank 0's are read. An inversion has no B.
+/// Whether an operation has no B, and makes a triangle of A's.
+inline bool overwrites_a(Operation operation) {
+  return operation == Operation::invert || operation == Operation::factor;
+}
+
+/// Only rank 0's are read.
 template <class T>
 struct Operands {
   Eigen::MatrixX<T> a{};

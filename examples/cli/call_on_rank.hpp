@@ -8,8 +8,13 @@
 namespace catrsm::cli {
 
 template <class M>
-Report solve(const Call& call, const M& a, M& b) {
-  auto l = triangle(a, call.half, call.diagonal);
+Report solve(const Call& call, M& a, M& b) {
+  if (call.positive_definite) {
+    const Report factored = potrf(triangle(a, call.half), call.options, ReservedBlasKernels{});
+    return driver::followed_by(factored,
+                               potrs(triangle(a, call.half), b, call.options, ReservedBlasKernels{}));
+  }
+  auto l = triangle(std::as_const(a), call.half, call.diagonal);
   if (call.form == Form::transposed) l = transpose(l);
   if (call.form == Form::adjoint) l = adjoint(l);
   return call.side == Side::left ? trsm(l, b, call.options, ReservedBlasKernels{})
@@ -40,6 +45,8 @@ Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& cal
     return outcome(
         a, [&] { return trtri(triangle(a, call.half, call.diagonal), call.options, ReservedBlasKernels{}); });
   }
+  if (call.operation == Operation::factor)
+    return outcome(a, [&] { return potrf(triangle(a, call.half), call.options, ReservedBlasKernels{}); });
   Distributed b = distribute(operands.b);
   if (call.operation == Operation::solve) return outcome(b, [&] { return solve(call, a, b); });
   Distributed c = zeros(a.rows(), b.cols());

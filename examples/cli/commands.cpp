@@ -40,13 +40,16 @@ Outcome<T> call(const Processes& processes, const Job& job, const Operands<T>& o
   } catch (const SingularMatrix& singular) {
     throw Error(input_name(job.a_file) + " is singular: its diagonal is zero in row " +
                 std::to_string(singular.index() + 1));
+  } catch (const NotPositiveDefinite& indefinite) {
+    throw Error(input_name(job.a_file) + " is not positive definite: its pivot in row " +
+                std::to_string(indefinite.index() + 1) + " is not positive");
   }
 }
 
 /// The file is written last but for the summary, so that a failure leaves it as it was.
 template <class T>
 void conclude(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcome) {
-  if (job.call.operation == Operation::invert) keep_triangle(job.call, outcome.answer);
+  if (overwrites_a(job.call.operation)) keep_triangle(job.call, outcome.answer);
   const Summary summary{.operation = job.call.operation,
                         .complex = std::same_as<T, Complex>,
                         .rows = outcome.answer.rows(),

@@ -30,7 +30,9 @@ std::string described(const std::string& file, Size size) {
 
 void check_shapes(const Job& job, Size a, Size b) {
   if (job.call.operation != Operation::multiply && a.rows != a.cols) {
-    throw InvalidArgument(described(job.a_file, a) + ", but a triangular matrix must be square");
+    const bool is_hermitian = job.call.positive_definite || job.call.operation == Operation::factor;
+    throw InvalidArgument(described(job.a_file, a) + ", but a " +
+                          (is_hermitian ? "positive definite" : "triangular") + " matrix must be square");
   }
   const bool left = job.call.side == Side::left;
   if (job.b_file && a.cols != (left ? b.rows : b.cols)) {
@@ -42,9 +44,7 @@ void check_shapes(const Job& job, Size a, Size b) {
 /// Left to itself, the system would grant the memory, and kill the program for using it.
 void check_memory(Operation operation, Size a, Size b, double entry_bytes) {
   constexpr double copies = 2;  // One whole, and one for the ranks or the residual to work on.
-  const Size answer = operation == Operation::invert  ? a
-                      : operation == Operation::solve ? b
-                                                      : Size{a.rows, b.cols};
+  const Size answer = overwrites_a(operation) ? a : operation == Operation::solve ? b : Size{a.rows, b.cols};
   const double needed = copies * entry_bytes * (a.entries() + b.entries() + answer.entries());
   const auto available = static_cast<double>(driver::physical_memory());
   if (needed <= available) return;

@@ -88,6 +88,24 @@ double inverse_ratio(Dense<T>& a, Dense<T>& x) {
   return ratio(norm(residual), norm(a) * norm(x));
 }
 
+/// Fills in the other triangle, which is zero, of a Hermitian matrix.
+template <class T>
+void make_hermitian(Dense<T>& a) {
+  const Eigen::VectorXd diagonal = a.diagonal().real();
+  a += Dense<T>(a.adjoint());
+  a.diagonal() = diagonal.cast<T>();
+}
+
+/// ‖A − L·Lᴴ‖₁ / (‖A‖₁·ε). It overwrites both.
+template <class T>
+double factor_ratio(Half half, Dense<T>& a, Dense<T>& factor) {
+  scale_by_power_of_two(reals(a), -2 * normalize(reals(factor)).value_or(0));
+  const double a_norm = norm(a);
+  const Dense<T> adjoint = factor.adjoint();
+  subtract_product(half == Half::lower ? factor : adjoint, half == Half::lower ? adjoint : factor, a);
+  return ratio(norm(a), a_norm);
+}
+
 /// Restates any solve as A·X = B.
 template <class T>
 void bring_to_the_left(const Call& call, Dense<T>& a, Dense<T>& x, Dense<T>& b) {
@@ -113,6 +131,8 @@ double residual_ratio(const Call& call, Operands<T> operands, Eigen::MatrixX<T> 
   const auto terms = static_cast<double>(std::max<Index>(1, a.cols()));
   if (call.operation == Operation::multiply) return worst_column_ratio(a, b, x) / terms;
   if (call.operation == Operation::invert) return inverse_ratio(a, x) / terms;
+  if (call.positive_definite || call.operation == Operation::factor) make_hermitian(a);
+  if (call.operation == Operation::factor) return factor_ratio(call.half, a, x) / terms;
   bring_to_the_left(call, a, x, b);
   return worst_column_ratio(a, x, b);
 }

@@ -10,8 +10,8 @@ namespace catrsm::cli {
 namespace {
 
 const char* operation_name(const Summary& summary) {
-  if (summary.operation == Operation::solve) return "solve";
-  return summary.operation == Operation::invert ? "invert" : "multiply";
+  constexpr std::array names{"solve", "invert", "multiply", "factor"};
+  return names[static_cast<std::size_t>(summary.operation)];
 }
 
 const char* scalar_name(const Summary& summary) { return summary.complex ? "complex" : "real"; }

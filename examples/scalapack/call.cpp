@@ -26,12 +26,15 @@ std::string described(const Report& report) {
 
 }  // namespace
 
-Call::Call(const char* symbol, std::span<const Letter> letters, std::span<const Operand> operands)
+const char* const Call::other_type = "the type is not 1";
+
+Call::Call(const char* symbol, std::span<const Letter> letters, std::span<const Operand> operands,
+           const char* refusal)
     : symbol_(symbol),
       letters_(letters),
       operands_(operands),
       place_(blacs().place(operands.front().context)),
-      refusal_(find_refusal()) {}
+      refusal_(refusal ? refusal : find_refusal()) {}
 
 const char* Call::find_refusal() const {
   if (is_disabled()) return disabled;
@@ -46,7 +49,7 @@ const char* Call::find_refusal() const {
 
 void Call::log_handing_on() const {
   if (!is_logging()) return;
-  if (refusal_ == disabled || refusal_ == replicated) {
+  if (refusal_ == disabled || refusal_ == replicated || refusal_ == other_type) {
     if (is_first_rank()) log(text("handed on: ", refusal_));
   } else {
     log(text("handed on: bad argument: ", refusal_ ? refusal_ : "on another rank"));

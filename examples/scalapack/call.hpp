@@ -32,8 +32,12 @@ class Letter {
 /// The part of one call that is the same for every routine and scalar. Its lists must outlive it.
 class Call {
  public:
-  /// Checks the arguments on this rank alone, as the PBLAS do.
-  Call(const char* symbol, std::span<const Letter> letters, std::span<const Operand> operands);
+  /// Checks the arguments on this rank alone, as the PBLAS do. The routine may have a `refusal` of its own.
+  Call(const char* symbol, std::span<const Letter> letters, std::span<const Operand> operands,
+       const char* refusal = nullptr);
+
+  /// A refusal that is no fault of the caller's.
+  static const char* const other_type;
 
   bool is_on_a_grid() const { return place_.my_row >= 0; }
 

@@ -2,7 +2,8 @@
 
 // ScaLAPACK's names for the routines of one scalar, and the same under a prefix.
 
-#include "routines.hpp"
+#include "lapack.hpp"
+#include "pblas.hpp"
 
 // NOLINTBEGIN(bugprone-macro-parentheses): they are types and lists.
 #define CATRSM_EXPORT(symbol, routine, parameters, arguments)                 \
@@ -18,7 +19,39 @@
                  T* b, const int* ib, const int* jb, const int* descb),                                    \
                 (#symbol, side, uplo, trans, diag, m, n, alpha, a, ia, ja, desca, b, ib, jb, descb))
 
+#define CATRSM_EXPORT_UPDATE(symbol, Factor, T)                                                        \
+  CATRSM_EXPORT(symbol, update_triangle,                                                               \
+                (const char* uplo, const char* trans, const int* n, const int* k, const Factor* alpha, \
+                 const T* a, const int* ia, const int* ja, const int* desca, const Factor* beta, T* c, \
+                 const int* ic, const int* jc, const int* descc),                                      \
+                (#symbol, uplo, trans, n, k, alpha, a, ia, ja, desca, beta, c, ic, jc, descc))
+
+#define CATRSM_EXPORT_CHOLESKY(symbol, what, T)                                                          \
+  CATRSM_EXPORT(                                                                                         \
+      symbol, overwrite_triangle<catrsm::drop_in::Cholesky::what>,                                       \
+      (const char* uplo, const int* n, T* a, const int* ia, const int* ja, const int* desca, int* info), \
+      (#symbol, uplo, n, a, ia, ja, desca, info))
+
+#define CATRSM_EXPORT_REDUCTION(symbol, Real, T)                                                            \
+  CATRSM_EXPORT(symbol, reduce_eigenproblem,                                                                \
+                (const int* type, const char* uplo, const int* n, T* a, const int* ia, const int* ja,       \
+                 const int* desca, const T* b, const int* ib, const int* jb, const int* descb, Real* scale, \
+                 int* info),                                                                                \
+                (#symbol, type, uplo, n, a, ia, ja, desca, b, ib, jb, descb, scale, info))
+
 #define CATRSM_EXPORT_ROUTINES(letter, T)                                                                    \
+  CATRSM_EXPORT_UPDATE(p##letter##syrk_, T, T)                                                               \
+  CATRSM_EXPORT_CHOLESKY(p##letter##potrf_, factor, T)                                                       \
+  CATRSM_EXPORT_CHOLESKY(p##letter##potri_, invert, T)                                                       \
+  CATRSM_EXPORT(p##letter##potrs_, solve_factored,                                                           \
+                (const char* uplo, const int* n, const int* nrhs, const T* a, const int* ia, const int* ja,  \
+                 const int* desca, T* b, const int* ib, const int* jb, const int* descb, int* info),         \
+                ("p" #letter "potrs_", uplo, n, nrhs, a, ia, ja, desca, b, ib, jb, descb, info))             \
+  CATRSM_EXPORT(p##letter##trsv_, solve_vector,                                                              \
+                (const char* uplo, const char* trans, const char* diag, const int* n, const T* a,            \
+                 const int* ia, const int* ja, const int* desca, T* x, const int* ix, const int* jx,         \
+                 const int* descx, const int* incx),                                                         \
+                ("p" #letter "trsv_", uplo, trans, diag, n, a, ia, ja, desca, x, ix, jx, descx, incx))       \
   CATRSM_EXPORT_TRIANGULAR(p##letter##trsm_, solve, T)                                                       \
   CATRSM_EXPORT_TRIANGULAR(p##letter##trmm_, multiply, T)                                                    \
   CATRSM_EXPORT(                                                                                             \

@@ -42,6 +42,11 @@ class BlacsArray {
   Eigen::MatrixXd& local() { return local_; }
   double* data() { return local_.data(); }
 
+  /// A·x for the symmetric matrix that a triangle stands for. Collective.
+  Eigen::VectorXd symmetric_times(const Eigen::VectorXd& x, char uplo) const {
+    return times(x, {uplo}) + times(x, {uplo, 'T', 'U'}) - x;
+  }
+
   /// op(A)·x, on every rank. Collective.
   Eigen::VectorXd times(const Eigen::VectorXd& x, Form form = {}) const {
     const bool plain = form.trans == 'N';

@@ -14,6 +14,20 @@ using GemmRoutine = void(const char* transa, const char* transb, const int* m, c
                          double* c, const int* ic, const int* jc, const int* descc);
 using TrtriRoutine = void(const char* uplo, const char* diag, const int* n, double* a, const int* ia,
                           const int* ja, const int* desca, int* info, std::size_t, std::size_t);
+using TrsvRoutine = void(const char* uplo, const char* trans, const char* diag, const int* n, const double* a,
+                         const int* ia, const int* ja, const int* desca, double* x, const int* ix,
+                         const int* jx, const int* descx, const int* incx);
+using SyrkRoutine = void(const char* uplo, const char* trans, const int* n, const int* k, const double* alpha,
+                         const double* a, const int* ia, const int* ja, const int* desca, const double* beta,
+                         double* c, const int* ic, const int* jc, const int* descc);
+using CholeskyRoutine = void(const char* uplo, const int* n, double* a, const int* ia, const int* ja,
+                             const int* desca, int* info, std::size_t);
+using PotrsRoutine = void(const char* uplo, const int* n, const int* nrhs, const double* a, const int* ia,
+                          const int* ja, const int* desca, double* b, const int* ib, const int* jb,
+                          const int* descb, int* info, std::size_t);
+using SygstRoutine = void(const int* type, const char* uplo, const int* n, double* a, const int* ia,
+                          const int* ja, const int* desca, const double* b, const int* ib, const int* jb,
+                          const int* descb, double* scale, int* info, std::size_t);
 
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
@@ -26,9 +40,14 @@ void Cblacs_gridexit(int context);
 TriangularRoutine pdtrsm_, pdtrmm_, catrsm_pdtrsm_, catrsm_pdtrmm_;
 GemmRoutine pdgemm_, catrsm_pdgemm_;
 TrtriRoutine pdtrtri_, catrsm_pdtrtri_;
+TrsvRoutine pdtrsv_, catrsm_pdtrsv_;
+SyrkRoutine pdsyrk_, catrsm_pdsyrk_;
+CholeskyRoutine pdpotrf_, pdpotri_, catrsm_pdpotrf_, catrsm_pdpotri_;
+PotrsRoutine pdpotrs_, catrsm_pdpotrs_;
+SygstRoutine pdsygst_, catrsm_pdsygst_;
 void pdgetrf_(const int* m, const int* n, double* a, const int* ia, const int* ja, const int* desca,
               int* pivots, int* info);
-void pdpotrf_(const char* uplo, const int* n, double* a, const int* ia, const int* ja, const int* desca,
-              int* info, std::size_t);
+void pdgesv_(const int* n, const int* nrhs, double* a, const int* ia, const int* ja, const int* desca,
+             int* pivots, double* b, const int* ib, const int* jb, const int* descb, int* info);
 }
 // NOLINTEND(readability-identifier-naming)

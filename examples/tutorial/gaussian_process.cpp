@@ -1,7 +1,9 @@
 // A real job: Gaussian-process regression. The covariance K of the samples is factored once, and then each
 // batch of queries is one solve with the same triangle, which is what a prepared Solver is for.
 
-#include "cholesky.hpp"
+#include <catrsm/catrsm.hpp>
+
+#include <Eigen/Cholesky>
 
 #include <cmath>
 #include <iostream>
@@ -27,17 +29,17 @@ struct Prediction {
   Eigen::VectorXd variance = mean;
 };
 
-/// With z = L⁻¹·y and V = L⁻¹·K*, the means are Vᵀ·z, and the variances 1 less the diagonal of Vᵀ·V.
+/// With w = K⁻¹·y and V = L⁻¹·K*, the means are K*ᵀ·w, and the variances 1 less the diagonal of Vᵀ·V.
 template <catrsm::Communicator World>
 Prediction predict(const World& world) {
   const catrsm::Grid grid{world};
   auto k = catrsm::generate(grid, samples, samples, covariance);
-  cholesky(k, 64);
+  catrsm::potrf(catrsm::lower(k));  // K = L·Lᵀ
+  auto w = catrsm::generate(grid, samples, 1, observation);
+  catrsm::potrs(catrsm::lower(k), w);
 
   // The work on L alone is done here, once.
   const catrsm::Solver solver(catrsm::lower(k), batch);
-  auto z = catrsm::generate(grid, samples, 1, observation);
-  solver.solve(z);
 
   Prediction prediction;
   auto means = catrsm::zeros<double>(grid, batch, 1);
@@ -45,9 +47,9 @@ Prediction predict(const World& world) {
   for (Index first = 0; first < batches * batch; first += batch) {
     auto v = catrsm::generate(grid, samples, batch,
                               [&](Index i, Index j) { return cross_covariance(i, first + j); });
+    catrsm::gemm(catrsm::transpose(v), w, means);
     solver.solve(v);
-    catrsm::gemm(catrsm::transpose(v), z, means);
-    catrsm::gemm(catrsm::transpose(v), v, explained);
+    catrsm::syrk(1.0, catrsm::transpose(v), 0.0, catrsm::lower(explained));
 
     // Every rank takes part in a gather, but only the first gets the result.
     const Eigen::MatrixXd all_means = catrsm::gather(means);

@@ -6,9 +6,14 @@
 #include <catrsm/comm/simulate.hpp>
 #include <catrsm/core/dry.hpp>
 #include <catrsm/gemm.hpp>
+#include <catrsm/hegst.hpp>
+#include <catrsm/herk.hpp>
 #include <catrsm/matrix/eigen.hpp>
 #include <catrsm/matrix/matrix.hpp>
 #include <catrsm/matrix/redistribute.hpp>
+#include <catrsm/potrf.hpp>
+#include <catrsm/potri.hpp>
+#include <catrsm/potrs.hpp>
 #include <catrsm/solver.hpp>
 #include <catrsm/trmm.hpp>
 #include <catrsm/trsm.hpp>

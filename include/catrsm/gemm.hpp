@@ -1,7 +1,7 @@
 #pragma once
 
 #include <catrsm/driver/call.hpp>
-#include <catrsm/plan/plans.hpp>
+#include <catrsm/driver/parts.hpp>
 
 #include <optional>
 
@@ -15,7 +15,9 @@ struct Gemm : Routine {
   const T* beta;  ///< null if C is overwritten, whatever the scalar
 
   bool cancelled() const { return cancels_the_call(alpha); }
-  void scale(const Local<T>& c) const { beta ? detail::scale(c, *beta) : detail::fill(c, T(0)); }
+  void scale(const Distributed<T>& c) const {
+    beta ? detail::scale(c.local, *beta) : detail::fill(c.local, T(0));
+  }
 
   void check(Agreement& agreement, const Operands<T, 3>& operands) const {
     const auto& [a, b, c] = operands;
@@ -30,7 +32,7 @@ struct Gemm : Routine {
     const auto& [a, b, c] = operands;
     const Estimate cost = multiply_add_cost(CostModel::of<T>(options.machine), c.rows(), a.cols(), c.cols());
     if (options.cube || options.block != 0 || !is_too_short_to_share(cost.seconds, options)) return {};
-    scale(c.local);
+    scale(c);
     multiply_add(kernels, alpha, a.local, b.local, c.local);
     return Report{ProductPlan{{}, a.cols(), c.cols(), cost}.summary()};
   }
@@ -43,13 +45,8 @@ struct Gemm : Routine {
   Report run(const auto& engine, const ProductPlans& plans, const Options& /*options*/,
              const Operands<T, 3>& operands) const {
     const auto& [a, b, c] = operands;
-    scale(c.local);
-    if (plans.transposed) {
-      multiply_3d(engine, plans.product, alpha, b.transposed(), a.transposed(), c.transposed());
-    } else {
-      multiply_3d(engine, plans.product, alpha, a, b, c);
-    }
-    return {plans.product.summary()};
+    scale(c);
+    return run_product(engine, plans, alpha, a, b, c);
   }
 
   Report operator()(const auto& a, const auto& b, auto& c, const Options& options,

@@ -80,7 +80,7 @@ struct SolvePrepared : TriangleRoutine<T> {
   Report run(const auto& engine, const TrsmPlans& plans, const Options& /*options*/,
              const Operands<T, 2>& operands) const {
     const auto& [a, b] = operands;
-    this->scale(b.local);
+    this->scale(b);
     Judgement judgement{prepared.report.verdict, prepared.substitution ? prepared.report.growth : 0};
     List<Range> unsolved;
     if (prepared.substitution) prepared.substitution->solve(engine, plans.first, b);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <catrsm/driver/guard.hpp>
+#include <catrsm/driver/parts.hpp>
 #include <catrsm/driver/triangle_and_b.hpp>
 
 namespace catrsm {
@@ -23,13 +23,8 @@ struct Trsm : TriangleRoutine<T> {
   Report run(const auto& engine, const TrsmPlans& plans, const Options& options,
              const Operands<T, 2>& operands) const {
     const auto& [a, b] = operands;
-    this->scale(b.local);
-    const bool inverts = plans.first.algorithm == Algorithm::iterative;
-    Judgement judgement{verdict_unseen<T>(options, inverts)};
-    const List<Range> unsolved =
-        inverts ? IterativeTrsm<T>(engine, plans.first, a).solve(engine, plans.first, b, judgement)
-                : List{Range{0, b.cols()}};
-    return solve_the_rest(engine, plans, a, b, unsolved, judgement);
+    this->scale(b);
+    return run_solve(engine, plans, options, a, b);
   }
 };
 

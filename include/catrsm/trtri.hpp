@@ -1,7 +1,7 @@
 #pragma once
 
 #include <catrsm/driver/call.hpp>
-#include <catrsm/driver/guard.hpp>
+#include <catrsm/driver/parts.hpp>
 #include <catrsm/matrix/triangle.hpp>
 
 namespace catrsm {
@@ -22,21 +22,7 @@ struct Trtri : Routine {
 
   Report run(const auto& engine, const TrtriPlans& plans, const Options& options,
              const Operands<T, 1>& operands) const {
-    const auto& [layout, recursion, columns, fit] = plans;
-    const Distributed<T>& given = operands[0];
-    const Distributed<T> a =
-        layout.block == 0 ? given
-                          : copy_on(engine.net, given, {layout.of_a(given.distribution), given.placement()});
-    Judgement judgement{verdict_unseen<T>(options, recursion.has_value())};
-    if (recursion && columns) judgement = guarded_inverse(engine, *recursion, a);
-    if (recursion && !columns) recursive_inverse<T>(engine, recursion->levels, a);
-    Report report{recursion ? recursion->summary(a.rows()) : Plan{}, judgement.verdict, judgement.growth};
-    if (columns && (!recursion || is_refusal(judgement.verdict))) {
-      substitution_inverse(engine, *columns, a);
-      report.plan = columns->summary();
-    }
-    detail::move(engine.net, a, given);
-    return report;
+    return run_inversion(engine, plans, options, operands[0]);
   }
 };
 

@@ -62,6 +62,33 @@ TEST_CASE_FIXTURE(Folder, "invert writes the whole inverse") {
   }
 }
 
+TEST_CASE_FIXTURE(Folder, "factor and solve --positive-definite read one triangle") {
+  for (const bool complex : {false, true}) {
+    for (const bool upper : {false, true}) {
+      Triangle factor(13, complex, upper, false);
+      INFO(factor.flags);
+      factor.meant.diagonal().imag().setZero();
+      const Matrix l = upper ? factor.meant.adjoint() : factor.meant;
+      const Matrix a = l.lazyProduct(l.adjoint());
+      const Matrix b = random_matrix(13, 3);
+      write("A", factor.stored.array().isNaN().select(factor.stored, a));
+      write("B", b);
+      const Json summary = run("factor A -o X --json --ranks 6 --block 4" + factor.flags).json();
+      CHECK((passes(summary) && summary.at("operation") == "factor"));
+      CHECK(agree(read("X"), factor.meant));
+      CHECK(passes(run("solve A B -o X --json --ranks 6 --positive-definite" + factor.flags).json()));
+      CHECK(is_product(a, read("X"), b));
+    }
+  }
+}
+
+TEST_CASE_FIXTURE(Folder, "a matrix that is not positive definite is refused, by its row") {
+  write_array("A", "2 2", "1 2 2 1");
+  for (const char* command : {"factor A --ranks 4", "solve A A --positive-definite"})
+    CHECK(run(command).err == "catrsm: A is not positive definite: its pivot in row 2 is not positive\n");
+  CHECK(run("solve A A --positive-definite --unit-diagonal").err.find("excludes") != std::string::npos);
+}
+
 TEST_CASE_FIXTURE(Folder, "multiply takes whole matrices, and is complex if either is") {
   for (const bool complex_a : {false, true}) {
     for (const bool complex_b : {false, true}) {

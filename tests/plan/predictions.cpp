@@ -8,8 +8,10 @@
 namespace {
 using namespace support;
 
-/// A dry call of any routine, on a random grid, layout and plan.
-Run random_run(int seed) {
+enum class Family { triangular, cholesky };
+
+/// A dry call of any routine of a family, on a random grid, layout and plan.
+Run random_run(Family family, int seed) {
   Run run;
   simulate(Dice(seed).among({2, 4, 6, 8, 9, 12, 16, 24}), [&](const Simulated& world) {
     Dice dice(5000 + seed);
@@ -29,8 +31,18 @@ Run random_run(int seed) {
     const int routine = dice.between(0, 7);
     Run mine;
     std::optional<Solver<Dry<double>, Grid<Simulated>>> solver;
-    if (routine == 3) solver.emplace(lower(a), k, options);
+    if (family == Family::triangular && routine == 3) solver.emplace(lower(a), k, options);
+    auto l = a;
     mine.costs = world.measure([&] {
+      if (family == Family::cholesky) {
+        if (routine <= 2) mine.report = potrf(routine == 0 ? upper(a) : lower(a), options);
+        if (routine == 3) mine.report = potrs(lower(a), b, options);
+        if (routine == 4) mine.report = potri(lower(a), options);
+        if (routine == 5) mine.report = hegst(lower(a), lower(l), options);
+        if (routine >= 6)
+          mine.report = herk(Dry<double>(1), b, Dry<double>(1), routine == 6 ? upper(a) : lower(a), options);
+        return;
+      }
       if (routine == 0) mine.report = gemm(a, b, c, options);
       if (routine == 1) mine.report = trmm(lower(a), b, options);
       if (routine == 2) mine.report = trtri(lower(a), options);
@@ -47,26 +59,47 @@ double misfit(double predicted, double simulated) {
   return std::max(predicted / simulated, simulated / predicted);
 }
 
-TEST_SUITE("predictions") {
-  TEST_CASE("over random layouts and plans, S and W are near the simulator's, and the workspace is a bound") {
-    constexpr int seeds = 300;
-    std::vector<double> messages;
-    std::vector<double> words;
-    for (int seed = 0; seed < seeds; ++seed) {
-      CAPTURE(seed);
-      const auto [report, simulated] = random_run(seed);
-      const Costs& predicted = report.plan.predicted;
-      CHECK(simulated.workspace <= predicted.workspace);
-      messages.push_back(misfit(predicted.messages, simulated.messages));
-      words.push_back(misfit(predicted.words, simulated.words));
-    }
-    for (std::vector<double>* misfits : {&messages, &words}) {
-      std::ranges::sort(*misfits);
-      CHECK((*misfits)[seeds / 2] <= 1.06);
-      CHECK((*misfits)[seeds * 9 / 10] <= 1.33);
-      CHECK(misfits->back() <= 2.1);
-    }
+/// The most that S and W may be off in half of the runs, in nine tenths, and in all.
+void check_predictions(Family family, int seeds, std::array<double, 3> most) {
+  std::vector<double> messages;
+  std::vector<double> words;
+  for (int seed = 0; seed < seeds; ++seed) {
+    CAPTURE(seed);
+    const auto [report, simulated] = random_run(family, seed);
+    const Costs& predicted = report.plan.predicted;
+    CHECK(simulated.workspace <= predicted.workspace);
+    messages.push_back(misfit(predicted.messages, simulated.messages));
+    words.push_back(misfit(predicted.words, simulated.words));
+  }
+  for (std::vector<double>* misfits : {&messages, &words}) {
+    std::ranges::sort(*misfits);
+    CHECK((*misfits)[seeds / 2] <= most[0]);
+    CHECK((*misfits)[seeds * 9 / 10] <= most[1]);
+    CHECK(misfits->back() <= most[2]);
   }
 }
 
+TEST_SUITE("predictions") {
+  TEST_CASE("over random layouts and plans, S and W are near the simulator's, and the workspace is a bound") {
+    check_predictions(Family::triangular, 300, {1.06, 1.33, 2.1});
+  }
+
+  TEST_CASE("likewise for the Cholesky family") {
+    check_predictions(Family::cholesky, 150, {1.06, 1.33, 2.1});
+  }
+
+  TEST_CASE("herk takes half of gemm's flops, and potrf fewer words in three dimensions than in two") {
+    simulate(256, [](const Simulated& world) {
+      const Dry<double> one(1);
+      auto a = zeros<Dry<double>>(Grid{world}, 8192, 8192, BlockCyclic{4});
+      auto c = a;
+      const Costs half = world.measure([&] { herk(one, a, one, lower(c)); });
+      CHECK(half.flops < 0.55 * 8192 * 8192 * 8192 / 256);
+      const auto words = [&](Cube cube) {
+        return world.measure([&] { potrf(lower(a), {.block = 256, .cube = cube}); }).words;
+      };
+      CHECK(words({8, 4, 8}) < 0.85 * words({16, 1, 16}));
+    });
+  }
+}
 }  // namespace

@@ -9,7 +9,8 @@ fail() {
 }
 
 exported=$(nm -D --defined-only --format=just-symbols "$library" | sort)
-[[ $exported == "$(printf '%s\n' {,catrsm_}p{s,d,c,z}{trsm,trmm,gemm,trtri}_ | sort)" ]] || fail "it exports $exported"
+names=({,catrsm_}p{{s,d,c,z}{trsm,trmm,gemm,syrk,trsv,trtri,potrf,potrs,potri},{s,d}sygst,{c,z}{herk,hegst}}_)
+[[ $exported == "$(printf '%s\n' "${names[@]}" | sort)" ]] || fail "it exports $exported"
 
 [[ $(LD_PRELOAD=$library CATRSM_LOG=1 LD_BIND_NOW=1 sh -c 'echo harmless' 2>&1) == harmless ]] ||
   fail "it disturbs a program without MPI"

@@ -1,4 +1,4 @@
-#include "../support/trials.hpp"
+#include "../support/cholesky_trials.hpp"
 
 #include <complex>
 
@@ -8,6 +8,10 @@ using namespace support;
 TEST_SUITE("built-in scalars") {
   TEST_CASE_TEMPLATE("every routine works in", T, float, std::complex<float>, std::complex<double>) {
     for_each_trial<T>(50, [](auto& trial) { trial.everything(); });
+  }
+
+  TEST_CASE("the Cholesky family works in complex numbers") {
+    for_each_trial<std::complex<double>>(50, [](auto& trial) { CholeskyTrial(trial).everything(); });
   }
 
   TEST_CASE_TEMPLATE("the guard notices a bad block in", T, float, std::complex<float>,

@@ -1,4 +1,5 @@
 #include "../support/scalars.hpp"
+#include "../support/thrown.hpp"
 #include "../support/world.hpp"
 
 #include <boost/multiprecision/cpp_bin_float.hpp>
@@ -67,7 +68,29 @@ void check_scalar(Verdict on_inverses, const std::function<bool(const T&, const 
   });
 }
 
+/// Makes A = L·Lᵀ, factors it again, and spoils a pivot.
+template <class T>
+void check_cholesky(const std::function<bool(const T&, const T&)>& same) {
+  on_ranks(6, [&](const World& world) {
+    const auto entry = [](Index i, Index j) { return i < j ? T(0) : entry_of_a<T>(i, j); };
+    const auto l = generate(Grid{world}, 23, 23, entry);
+    auto a = zeros<T>(l.grid(), 23, 23);
+    herk(T(1), l, T(0), lower(a));
+    auto spoiled = a;
+    potrf(lower(a), {.block = 10, .cube = Cube{1, 2, 3}});
+    CHECK(all_entries(a.view(), [&](const T& found, Index i, Index j) { return same(found, entry(i, j)); }));
+    fill(spoiled.block(14, 14, 1, 1), [](Index, Index) { return T(0); });
+    CHECK(throws<NotPositiveDefinite>("index 14", [&] { potrf(lower(spoiled)); }));
+  });
+}
+
 TEST_SUITE("users' scalars") {
+  TEST_CASE("a square root may be `sqrt` or a trait, and needs no order") {
+    check_cholesky<cpp_bin_float_50>([](const auto& a, const auto& b) { return abs(a - b) < 1e-49; });
+    check_cholesky<Boxed>([](const Boxed& a, const Boxed& b) { return std::abs((a - b).get()) < 4e-15; });
+    static_assert(!detail::HasSquareRoot<Modular>);
+  }
+
   TEST_CASE("long double") {
     check_scalar<long double>(Verdict::accepted,
                               [](long double a, long double b) { return std::abs(a - b) < 2e-18L; });

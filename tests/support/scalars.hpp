@@ -87,4 +87,5 @@ struct catrsm::ScalarTraits<support::Boxed> {
   static constexpr bool plain_equality = true;
   static constexpr double epsilon = 0x1p-52;
   static double magnitude(const support::Boxed& a) { return std::abs(a.get()); }
+  static support::Boxed square_root(const support::Boxed& a) { return support::Boxed(std::sqrt(a.get())); }
 };

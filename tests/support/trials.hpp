@@ -132,7 +132,7 @@ class Trial {
     multiply();
   }
 
- private:
+ protected:
   using Wide = std::complex<double>;
   using Input = MatrixView<const T, G>;
 
@@ -193,6 +193,9 @@ class Trial {
     CHECK_MESSAGE(close(found, wanted, tolerance), call, " with seed ", seed_);
   }
 
+  const K& kernels() const { return kernels_; }
+
+ private:
   G grid_;
   K kernels_;
   std::uint64_t seed_;

@@ -3,8 +3,13 @@
 #include <catrsm/comm/consensus.hpp>
 #include <catrsm/comm/network.hpp>
 #include <catrsm/kernels/local_product.hpp>
+#include <catrsm/kernels/shape.hpp>
 
 namespace catrsm::detail {
+
+inline Order order_for(Shape shape) {
+  return shape.kind == Shape::upper ? Order::backwards : Order::forwards;
+}
 
 /// The models that an algorithm runs on.
 template <class Net, class Kernels>
@@ -17,6 +22,12 @@ struct Engine {
 
   /// The same engine, which does this work while it waits for messages.
   Engine during(Lookahead& work) const { return {net.during(work), kernels, ranks}; }
+
+  /// The same engine, for a part of the call that has a plan of its own, and works with a matrix of this
+  /// shape.
+  Engine for_part(Index spare_bytes, Shape shape) const {
+    return {{net.comm, net.collectives, spare_bytes}, {kernels.kernels, order_for(shape)}, ranks};
+  }
 
   Group everyone() const { return {ranks, net.comm.rank()}; }
 

@@ -36,6 +36,21 @@ class SingularMatrix : public Error {
   Index index_;
 };
 
+/// A Cholesky factorization met a pivot that is not positive, or is NaN.
+class NotPositiveDefinite : public Error {
+ public:
+  explicit NotPositiveDefinite(Index index)
+      : Error("the matrix is not positive definite: its pivot at index " + std::to_string(index) +
+              " (counting from 0) is not positive"),
+        index_(index) {}
+
+  /// That of the pivot, counting from 0: LAPACK's INFO, less 1.
+  Index index() const { return index_; }
+
+ private:
+  Index index_;
+};
+
 /// No plan fits the workspace limit, a matrix does not fit in memory, or a simulated run outgrew the machine.
 class OutOfMemory : public Error {
  public:

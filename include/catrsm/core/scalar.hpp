@@ -29,6 +29,7 @@ concept Scalar = std::copyable<T> && !std::integral<T> && !std::is_pointer_v<T> 
 ///     double magnitude(const T&)                                 (else `abs`)
 ///     bool plain_equality           equal values act alike       (else true of built-in and Boost numbers)
 ///     T conjugate(const T&)                                      (else `conj`, or the value itself)
+///     T square_root(const T&)       0 if it has no positive one  (else `sqrt`)
 template <Scalar T>
 struct ScalarTraits {};
 

@@ -27,9 +27,16 @@ inline void check_options(Agreement& agreement, const Options& options, int rank
 }
 
 template <class T>
-void check_square(Agreement& agreement, const Distributed<T>& a) {
-  agreement.require(a.rows() == a.cols(), "A is ", a.rows(), " x ", a.cols(),
+void check_square(Agreement& agreement, const Distributed<T>& a, const char* name = "A") {
+  agreement.require(a.rows() == a.cols(), name, " is ", a.rows(), " x ", a.cols(),
                     ", but a triangle must be square");
+}
+
+/// For a triangle that stands for a symmetric or Hermitian matrix.
+template <class T>
+void check_symmetric(Agreement& agreement, const Distributed<T>& a, const char* name = "A") {
+  check_square(agreement, a, name);
+  agreement.require(!a.shape.unit, "the diagonal of ", name, " is overwritten, so it cannot be unit");
 }
 
 template <class T>

@@ -73,7 +73,7 @@ Report carry_out(const R& routine, const G& grid, const Options& options, const 
                  Operands<T, Count>& operands) {
   const Reach reach = reach_of(routine.cancelled(), operands);
   if (reach == Reach::each_alone) {
-    routine.scale(operands.back().local);
+    routine.scale(operands.back());
     return {};
   }
   if (reach == Reach::one_rank) {
@@ -87,9 +87,10 @@ Report carry_out(const R& routine, const G& grid, const Options& options, const 
   }
   const auto plans = plan_near_or_wide(routine, options, operands);
   const auto net = network_of(grid, plans->fit.spare());
-  const Order order = operands.front().shape.kind == Shape::upper ? Order::backwards : Order::forwards;
   const Engine<std::remove_const_t<decltype(net)>, Kernels> engine{
-      net, {kernels, order}, alone.empty() ? Access::state(grid).sorted_ranks : alone};
+      net,
+      {kernels, order_for(operands.front().shape)},
+      alone.empty() ? Access::state(grid).sorted_ranks : alone};
   return routine.run(engine, *plans, options, operands);
 }
 

@@ -2,16 +2,16 @@
 #pragma once
 
 #include <catrsm/driver/call.hpp>
+#include <catrsm/driver/parts.hpp>
 #include <catrsm/kernels/narrow_product.hpp>
 #include <catrsm/kernels/warm_up.hpp>
 #include <catrsm/matrix/matrix.hpp>
-#include <catrsm/plan/plans.hpp>
 
 #include <optional>
 
 namespace catrsm::detail::for_programs {
 
-using detail::Action, detail::BlasScalar, detail::BlasTriangle, detail::MayTrust,
+using detail::Action, detail::BlasScalar, detail::BlasTriangle, detail::followed_by, detail::MayTrust,
     detail::multiply_add_if_narrow, detail::NoPlanFits, detail::physical_memory, detail::Reach, detail::text,
     detail::warm_up;
 

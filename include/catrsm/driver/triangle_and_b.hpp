@@ -53,7 +53,7 @@ struct TriangleRoutine : Routine {
   bool from_the_right = false;  ///< before both were transposed, to bring A to the left
 
   bool cancelled() const { return cancels_the_call(alpha); }
-  void scale(const Local<T>& b) const { detail::scale(b, alpha); }
+  void scale(const Distributed<T>& b) const { detail::scale(b.local, alpha); }
 
   void check(Agreement& agreement, const Operands<T, 2>& operands) const {
     const auto& [a, b] = operands;

@@ -47,11 +47,13 @@ struct Distributed {
     return {distribution.transposed(), local.transposed(), shape.transposed(), storage};
   }
 
-  Distributed adjoint() const {
-    Distributed seen = transposed();
+  Distributed conjugated() const {
+    Distributed seen = *this;
     seen.local.conjugated = !local.conjugated && !is_self_conjugate<T>;
     return seen;
   }
+
+  Distributed adjoint() const { return transposed().conjugated(); }
 
   Distributed block(Range row_range, Range col_range) const {
     return {distribution.block(row_range, col_range),

@@ -59,6 +59,17 @@ inline std::vector<int> seeded(const std::vector<Index>& sizes) {
   return order;
 }
 
+/// The same order, but with its first `empty` layers spread evenly among the others, for the same reason.
+inline std::vector<int> spaced_out(const std::vector<int>& order, Index empty) {
+  const Index layers = std::ssize(order);
+  std::vector<int> spaced;
+  for (Index place = 0; place < layers; ++place) {
+    const Index before = place * empty / layers;
+    spaced.push_back(order[(place + 1) * empty / layers > before ? before : empty + place - before]);
+  }
+  return spaced;
+}
+
 /// The array of a collective, with the holders' shares in some order.
 struct SharedArray {
   Group holders;
@@ -107,8 +118,8 @@ inline std::optional<SharedArray> shares_in_place(const Distribution& copied, co
     sizes[layer] = size;
     order[layer] = layer;
   }
-  sort_by(order, [&](int layer) { return starts[layer]; });
-  return in_order(placement, order, sizes);
+  sort_by(order, [&](int layer) { return sizes[layer] == 0 ? -1 : starts[layer]; });
+  return in_order(placement, spaced_out(order, std::ranges::count(sizes, 0)), sizes);
 }
 
 /// Whether that is sure to be so on every rank, for a matrix that is stored by columns.

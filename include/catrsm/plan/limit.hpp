@@ -4,6 +4,8 @@
 #include <catrsm/core/cost_model.hpp>
 #include <catrsm/core/meter.hpp>
 
+#include <memory>
+
 // The limit on a rank's workspace.
 
 namespace catrsm::detail {
@@ -49,6 +51,23 @@ struct WorkspaceFit {
     return std::min(limit - needed, most_to_relay).whole();
   }
 };
+
+/// The plans of a call in two parts, one after the other. Each was made for the whole limit.
+template <class First, class Second>
+struct InTwoParts {
+  std::shared_ptr<const First> first;
+  std::shared_ptr<const Second> second;
+  WorkspaceFit fit{std::max(first->fit.limit, second->fit.limit),
+                   std::max(first->fit.needed, second->fit.needed)};
+
+  Amount seconds() const { return first->seconds() + second->seconds(); }
+};
+
+template <class First, class Second>
+auto in_two_parts(std::shared_ptr<const First> first, std::shared_ptr<const Second> second) {
+  using Both = InTwoParts<First, Second>;
+  return std::make_shared<const Both>(Both{std::move(first), std::move(second)});
+}
 
 /// `make(model, limit)`, which returns plans with their `fit`. Whether a move is relayed depends on the
 /// workspace that the plans leave unused, so if they count on more than that, they are made again.

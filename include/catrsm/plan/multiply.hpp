@@ -41,6 +41,17 @@ inline List<Cube> shortlist(const CostModel& model, const Partition& a, Amount f
   return cubes;
 }
 
+/// A triangle is best made on a face that is square, whatever the grid, with the other ranks along the inner
+/// side.
+inline void add_cubes_for_triangle(Sides grid, List<Cube>& cubes) {
+  const auto offer = [&](Sides face) {
+    const Cube cube{face.rows, grid.ranks() / face.ranks(), face.cols};
+    if (std::ranges::find(cubes, cube) == cubes.end()) cubes.push_back(cube);
+  };
+  for (int side = 1; side <= grid.ranks() / side; side *= 2) offer({side, side});
+  offer(squarest(grid.ranks()));
+}
+
 /// Takes A and B in thinner panels until they fit, and for as long as that is faster.
 inline ProductPlan thinned(const CostModel& model, const ProductProblem& problem, ProductPlan plan,
                            Amount budget, bool depth_is_free) {
@@ -67,9 +78,10 @@ inline ProductPlan plan_product(const CostModel& model, const ProductProblem& pr
   const Index depth = chosen_depth > 0 ? std::min(chosen_depth, inner) : inner;
   std::optional<ProductPlan> best;
   constexpr std::size_t cubes_to_cost = 6;
-  const List<Cube> cubes = cube ? List{*cube}
-                                : shortlist(model, problem.a, problem.triangular ? Amount(0.5) : 1,
-                                            problem.c.cols.size(), cubes_to_cost);
+  List<Cube> cubes = cube ? List{*cube}
+                          : shortlist(model, problem.a, problem.triangular ? Amount(0.5) : 1,
+                                      problem.c.cols.size(), cubes_to_cost);
+  if (!cube && problem.into == Into::triangle) add_cubes_for_triangle(problem.a.sides(), cubes);
   for (const CubeLayout& layout : layouts_for(problem.a, cubes)) {
     ProductPlan plan = product_plan(model, problem, layout, depth, std::max<Index>(1, problem.c.cols.size()));
     // Thinner panels save workspace and waiting, but no flops or copies.
@@ -92,7 +104,7 @@ inline std::optional<ProductPlan> obvious_product(const CostModel& model, const 
       product_plan(model, problem, {stationary_cube(grid), own_block(a)}, a.cols.size(), width);
   const Estimate at_least =
       multiply_add_cost(model, Amount(a.rows.size()) / grid.rows, a.cols.size(), Amount(width) / grid.cols,
-                        problem.triangular ? Amount(0.5) : 1);
+                        problem.triangular || problem.into == Into::triangle ? Amount(0.5) : 1);
   if (plan.cost.bytes > budget || is_worth(Search::for_product, model, plan.cost.seconds - at_least.seconds))
     return {};
   return plan;

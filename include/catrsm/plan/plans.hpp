@@ -78,12 +78,13 @@ inline std::shared_ptr<const ProductPlans> plans_for_product(const CostModel& pr
   const Operand& b = problem.b;
   const Operand& c = problem.c;
   const Hash key = Hash{}.add(fingerprint(options), a.hash(), b.hash(), b.crossed, c.hash(), c.crossed,
-                              problem.triangular);
-  const Amount share = prices.bytes(entries(a) + entries(b) + (problem.copies_b ? 0 : entries(c)));
+                              problem.triangular, problem.into, problem.mirrored);
+  const Amount share =
+      prices.bytes(entries(a) + (problem.mirrored ? 0 : entries(b)) + (problem.copies_b ? 0 : entries(c)));
   return cached(key, prices, workspace_limit(options, share), [&](const CostModel& model, Amount limit) {
     const auto obvious = leaves_all_open(options) ? obvious_product(model, problem, limit) : std::nullopt;
     ProductPlans plans{obvious ? *obvious : plan_product(model, problem, limit, options.cube, options.block)};
-    if (!obvious && !problem.triangular && !options.cube) {
+    if (!obvious && !problem.triangular && problem.into == Into::whole && !options.cube) {
       const ProductProblem flipped{
           b.transposed(), {a.transposed(), b.crossed}, {c.transposed(), c.crossed != b.crossed}};
       const ProductPlan other = plan_product(model, flipped, limit, {}, options.block);

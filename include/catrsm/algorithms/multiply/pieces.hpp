@@ -1,6 +1,5 @@
 #pragma once
 
-#include <catrsm/comm/lookahead.hpp>
 #include <catrsm/kernels/finite.hpp>
 #include <catrsm/kernels/local_product.hpp>
 #include <catrsm/movement/distributed.hpp>
@@ -85,31 +84,6 @@ void multiply_pieces(const Kernels& kernels, const T& alpha, const Distributed<T
   }
   for (const Range half : chop(square.cols(), ceil_div(square.cols(), 2))) {
     multiply_pieces(kernels, alpha, square.block_of_cols(half), b_part.block_of_rows(half), c_part);
-  }
-}
-
-/// The same, but while the next messages are under way, in slices across the longest of its three sides.
-template <class T, class Kernels>
-void multiply_pieces_later(Lookahead& lookahead, const Kernels& kernels, const T& alpha,
-                           const Distributed<T>& a, const Distributed<T>& b, const Distributed<T>& c) {
-  if (a.local.empty() || c.local.empty()) return;
-  const auto slice_across = [&](const Axis& axis, int part, const Local<T>& shared, const auto& multiply) {
-    lookahead.defer(axis.count(part), shared.rows() * shared.cols() * bytes_of<T>, [=](Range local) {
-      multiply(Range{axis.global(part, local.begin), axis.global(part, local.end - 1) + 1});
-    });
-  };
-  if (a.local.cols() >= std::max(c.local.rows(), c.local.cols())) {
-    slice_across(a.distribution.cols, a.placement().my_col(), c.local, [=, &kernels](Range inner) {
-      multiply_pieces(kernels, alpha, a.block_of_cols(inner), b.block_of_rows(inner), c);
-    });
-  } else if (c.local.rows() > c.local.cols()) {
-    slice_across(c.distribution.rows, c.placement().my_row(), b.local, [=, &kernels](Range rows) {
-      multiply_pieces(kernels, alpha, a.block_of_rows(rows), b, c.block_of_rows(rows));
-    });
-  } else {
-    slice_across(c.distribution.cols, c.placement().my_col(), a.local, [=, &kernels](Range cols) {
-      multiply_pieces(kernels, alpha, a, b.block_of_cols(cols), c.block_of_cols(cols));
-    });
   }
 }
 

@@ -1,53 +1,9 @@
-// ScaLAPACK's arguments, turned into the library's.
+// The routines of the PBLAS, in which each rank checks its arguments alone.
 #pragma once
 
-#include "../support/library.hpp"
-
-#include "call.hpp"
-#include "host.hpp"
-#include "settings.hpp"
-
-#include <array>
-#include <exception>
-#include <utility>
+#include "arguments.hpp"
 
 namespace catrsm::drop_in {
-
-/// ScaLAPACK's callers cannot catch anything, so a failure ends the job, as it does in the PBLAS.
-void or_abort(const char* symbol, const auto& body) noexcept {
-  try {
-    body();
-  } catch (const std::exception& error) {
-    abort_job(std::string(symbol) + " failed: " + error.what());
-  }
-}
-
-template <class... Arguments>
-void hand_on(const Call& call, const char* symbol, Arguments... arguments) {
-  call.log_handing_on();
-  host_routine<void(Arguments...)>(symbol)(arguments...);
-}
-
-template <class T>
-using View = MatrixView<T, Grid<BlacsRanks>>;
-
-template <class T>
-View<T> view_of(const Grid<BlacsRanks>& grid, const Operand& a, T* data, const int* descriptor) {
-  return scalapack_view(grid, a.rows, a.cols, data, a.row + 1, a.col + 1, descriptor);
-}
-
-/// Of a view, or of a triangle.
-template <class Input>
-Input with_op(const Letter& trans, Input a) {
-  if (trans == 'N') return a;
-  return trans == 'T' ? transpose(std::as_const(a)) : adjoint(std::as_const(a));
-}
-
-template <class T>
-Triangle<View<T>> triangle_of(View<T> a, const Letter& uplo, const Letter& diag) {
-  return {std::move(a), uplo == 'L' ? Half::lower : Half::upper,
-          diag == 'U' ? Diagonal::unit : Diagonal::stored};
-}
 
 /// A program may make a call that needs no other rank on just some of its ranks, so such a call does not
 /// connect.
@@ -116,38 +72,54 @@ void multiply(const char* symbol, const char* transa, const char* transb, const 
   });
 }
 
-/// p?trtri. Its INFO is global, so here the ranks do agree, as they do in ScaLAPACK's.
-template <class T>
-void invert(const char* symbol, const char* uplo, const char* diag, const int* n, T* a, const int* ia,
-            const int* ja, const int* desca, int* info) {
+/// p?syrk and p?herk, whose α and β are `Factor`s. In real numbers the two are one.
+template <class Factor, class T>
+void update_triangle(const char* symbol, const char* uplo, const char* trans, const int* n, const int* k,
+                     const Factor* alpha, const T* a, const int* ia, const int* ja, const int* desca,
+                     const Factor* beta, T* c, const int* ic, const int* jc, const int* descc) {
   or_abort(symbol, [&] {
-    const std::array letters{Letter(uplo, "LU"), Letter(diag, "NU")};
-    const std::array operands{Operand(*n, *n, *ia, *ja, desca)};
+    constexpr bool is_hermitian = std::is_floating_point_v<Factor>;
+    const char* const transposes = std::is_floating_point_v<T> ? "NTC" : (is_hermitian ? "NC" : "NT");
+    const std::array letters{Letter(uplo, "LU"), Letter(trans, transposes)};
+    const std::array operands{
+        letters[1] == 'N' ? Operand(*n, *k, *ia, *ja, desca) : Operand(*k, *n, *ia, *ja, desca),
+        Operand(*n, *n, *ic, *jc, descc)};
     const Call call(symbol, letters, operands);
-    const auto leave_it = [&] {
-      constexpr std::size_t length = 1;  // of each letter, which Fortran passes last
-      hand_on(call, symbol, uplo, diag, n, a, ia, ja, desca, info, length, length);
-    };
-    if (is_disabled() || !call.is_on_a_grid()) return leave_it();
-
+    if (call.is_refused())
+      return hand_on(call, symbol, uplo, trans, n, k, alpha, a, ia, ja, desca, beta, c, ic, jc, descc);
     Context& context = call.context();
-    context.connect();
-    // A block outside the matrix is a fault, of which every rank hears.
-    const View<T> x = view_of(context.agreeing_grid(), operands[0], a, desca);
-    const auto triangle = triangle_of(call.is_refused() ? x.block(-1, -1, 0, 0) : x, letters[0], letters[1]);
-    try {
-      call.run(context.options(), call.is_first_rank(), [&](const Options& options) {
-        try {
-          *info = 0;
-          return trtri(triangle, options, HostKernels{});
-        } catch (const SingularMatrix& singular) {
-          *info = static_cast<int>(singular.index() + 1);
-          return Report{};
-        }
-      });
-    } catch (const InvalidArgument&) {
-      leave_it();
-    }
+    const auto op_a = with_op(letters[1], view_of(context.grid(), operands[0], a, desca));
+    const auto sum = triangle_of(view_of(context.grid(), operands[1], c, descc), letters[0]);
+    run(call, context, driver::reach_of(*alpha, op_a, sum.matrix), sum.matrix, [&](const Options& options) {
+      if constexpr (is_hermitian) {
+        return herk(*alpha, op_a, *beta, sum, options, HostKernels{});
+      } else {
+        return syrk(*alpha, op_a, *beta, sum, options, HostKernels{});
+      }
+    });
+  });
+}
+
+/// p?trsv. A vector is a row of its array if its increment is the array's height, and otherwise a column.
+template <class T>
+void solve_vector(const char* symbol, const char* uplo, const char* trans, const char* diag, const int* n,
+                  const T* a, const int* ia, const int* ja, const int* desca, T* x, const int* ix,
+                  const int* jx, const int* descx, const int* incx) {
+  or_abort(symbol, [&] {
+    const std::array letters{Letter(uplo, "LU"), Letter(trans, "NTC"), Letter(diag, "NU")};
+    const bool is_row = *incx == descx[2];
+    const std::array operands{Operand(*n, *n, *ia, *ja, desca),
+                              is_row ? Operand(1, *n, *ix, *jx, descx) : Operand(*n, 1, *ix, *jx, descx)};
+    const Call call(symbol, letters, operands, is_row || *incx == 1 ? nullptr : "the increment is not known");
+    if (call.is_refused())
+      return hand_on(call, symbol, uplo, trans, diag, n, a, ia, ja, desca, x, ix, jx, descx, incx);
+    Context& context = call.context();
+    const auto op_a = with_op(
+        letters[1], triangle_of(view_of(context.grid(), operands[0], a, desca), letters[0], letters[2]));
+    const View<T> vector = view_of(context.grid(), operands[1], x, descx);
+    const View<T> column = is_row ? transpose(vector) : vector;
+    run(call, context, driver::reach_of(T(1), op_a.matrix, column), column,
+        [&](const Options& options) { return trsm(T(1), op_a, column, options, HostKernels{}); });
   });
 }
 

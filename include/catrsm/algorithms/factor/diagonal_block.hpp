@@ -1,0 +1,98 @@
+// The Cholesky factor of a block that one rank holds, and of one that all need.
+#pragma once
+
+#include <catrsm/algorithms/multiply/multiply_3d.hpp>
+
+#include <numeric>
+
+namespace catrsm::detail {
+
+/// A := L, a column at a time. Returns the pivots that were positive before the first that was not.
+template <class T>
+Index factor_small(const Local<T>& a) {
+  const Index size = a.rows();
+  const Index multiply_adds = size * (size + 1) * (size + 2) / 6;
+  meter().flops += static_cast<double>(multiply_adds);
+  if constexpr (!is_dry<T>) {
+    for (Index j = 0; j < size; ++j) {
+      for (Index k = 0; k < j; ++k) {
+        const T factor = detail::conjugate(a(j, k));
+        for (Index i = j; i < size; ++i) a(i, j) = a(i, j) - T(a(i, k) * factor);
+      }
+      const std::optional<T> root = root_of_pivot(a(j, j));
+      if (!root) return j;
+      a(j, j) = *root;
+      for (Index i = j + 1; i < size; ++i) a(i, j) = quotient(a(i, j), *root);
+    }
+  }
+  return size;
+}
+
+/// B := B·L⁻ᴴ, on a rank that has the whole of L, and whole rows of B.
+template <class T, class Kernels>
+void solve_rows(const Kernels& kernels, const Distributed<T>& l, const Distributed<T>& b) {
+  apply_triangle<Action::solve>(kernels, l.conjugated().local, l.shape, b.local.transposed());
+}
+
+/// `factor_small` by halving, for a lower triangle of which this rank has all or nothing.
+template <class T, class Kernels>
+Index factor_locally(const Kernels& kernels, const Distributed<T>& a) {
+  if (a.local.empty()) return a.rows();
+  if (a.rows() <= small_triangle_rows<T>) return factor_small(a.local);
+  const auto [first, second] = local_halves(a.local, a.shape);
+  const Distributed<T> l11 = a.diagonal_block(first);
+  if (const Index sound = factor_locally(kernels, l11); sound < first.size()) return sound;
+  const Distributed<T> l21 = a.block(second, first);
+  solve_rows(kernels, l11, l21);
+  multiply_into_triangle(kernels, minus_one<T>(), l21, l21.adjoint(), a.diagonal_block(second));
+  return first.size() + factor_locally(kernels, a.diagonal_block(second));
+}
+
+inline Estimate factor_locally_cost(const CostModel& model, Amount rows) {
+  return model.arithmetic(rows * rows * rows / 6) + model.copy(4 * rows * rows);
+}
+
+/// Of the bits of the entries that this rank stores.
+template <class T>
+Index checksum([[maybe_unused]] const Distributed<T>& a) {
+  Hash hash;
+  if constexpr (BlasScalar<T>) {
+    using Bits = std::conditional_t<sizeof(typename RealOf<T>::type) == 4, std::uint32_t, std::uint64_t>;
+    const auto bits = [](const T& x) -> Bits {
+      return std::bit_cast<Bits>(std::real(x)) ^ std::bit_cast<Bits>(std::imag(x));
+    };
+    for_each_stored_line(a, [&](const T* entries, Range along, Index) {
+      hash.add(std::transform_reduce(entries + along.begin, entries + along.end, Bits{0}, std::plus{}, bits));
+    });
+  }
+  return hash.value();
+}
+
+/// Factors a block that is `everywhere`, and returns the same count as `factor_small`, on all ranks.
+///
+/// Each factors its own copy, which spares a broadcast. But a row must be solved with the very L that is
+/// kept. So if ranks round differently, or their scalars are not plain bits to compare, all take the first
+/// one's.
+template <class T, class Engine>
+Index factor_everywhere(const Engine& engine, const Distributed<T>& a) {
+  constexpr Index no_say = std::numeric_limits<Index>::min();
+  const Index sound = factor_locally(engine.kernels, a);
+  const Placement& placement = a.placement();
+  std::array found{placement.my_layer() == 0 ? sound : no_say, no_say, no_say};
+  if (placement.has_me()) found[2] = -(found[1] = checksum(a));
+  const auto [on_the_first, highest, minus_lowest] =
+      maximum(engine.net.comm, engine.everyone(), found, "the check of pivots");
+  if (!BlasScalar<Actual<T>> || highest != -minus_lowest)
+    copy_in_common(replicate(engine.net, a.layer(0), a.distribution), a);
+  return on_the_first;
+}
+
+/// With the copies that it is given. A broadcast is not foreseen, but there is room for it.
+inline Estimate factor_everywhere_cost(const CostModel& model, const Partition& a) {
+  const Amount rows = a.rows.size();
+  const Estimate check = model.send(ceil_log2(a.sides().ranks()), 0) + model.copy(rows * rows / 2);
+  return everywhere_cost(model, a) +
+         (factor_locally_cost(model, rows) + check).holding(model.bytes(4 * rows * rows));
+}
+
+}  // namespace catrsm::detail
