@@ -126,6 +126,36 @@ TEST_CASE("a singular matrix gives infinities or NaN in a solve, and INFO in an 
   });
 }
 
+TEST_CASE("the Cholesky family has ScaLAPACK's INFO") {
+  on_grid(2, 3, {0, 1, 2, 3, 4, 5}, [](MPI_Comm comm, int context) {
+    constexpr int n = 200;
+    constexpr int k = 30;
+    System system(comm, context, n, k, 8, 117);
+    BlacsArray &a = system.a, &x = system.x;
+    const auto info_of = [&](CholeskyRoutine* routine, const char* uplo) {
+      BlacsArray copy = a;
+      int info = 99;
+      routine(uplo, &n, copy.data(), &first, &first, copy.descriptor(), &info, 1);
+      return info;
+    };
+    CHECK((info_of(pdpotrf_, "L") == 118 && info_of(pdpotrf_, "u") == 118 && info_of(pdpotri_, "L") == 118));
+    CHECK((info_of(pdpotrf_, "?") == -1 && info_of(pdpotri_, "?") == -1));
+
+    // These two do not look for a zero.
+    int info = 99;
+    pdpotrs_("L", &n, &k, a.data(), &first, &first, a.descriptor(), x.data(), &first, &first, x.descriptor(),
+             &info, 1);
+    CHECK((info == 0 && !x.times(Eigen::VectorXd::Ones(k)).allFinite()));
+    for (const int type : {1, 2, 4}) {
+      BlacsArray reduced = a;
+      double scale = 0;
+      pdsygst_(&type, "L", &n, reduced.data(), &first, &first, reduced.descriptor(), a.data(), &first, &first,
+               a.descriptor(), &scale, &info, 1);
+      CHECK((info == (type == 4 ? -1 : 0) && scale == 1));
+    }
+  });
+}
+
 TEST_CASE("a bad argument to an inversion is reported by ScaLAPACK") {
   on_grid(1, 2, {0, 1},
           [](MPI_Comm comm, int context) { CHECK(System(comm, context, 9, 1, 2).invert("?") == -2); });

@@ -29,11 +29,40 @@ def as_text(lines):
     return "".join((line if isinstance(line, str) else " ".join(map(str, line))) + "\n" for line in lines)
 
 
-def for_pblas(dice, letter):
+def switches(letter, names, tested):
+    return [f"P{letter.upper()}{name:<6}{'T' if name.lower() in tested else 'F'}" for name in names.split()]
+
+
+def level_3_routines(letter):
+    return ["gemm", "trmm", "trsm", "syrk", *(["herk"] if letter in "cz" else [])]
+
+
+def pblas_file(dice, letter, grid_lines, problems, switch_lines):
+    header = ["'random'", "'random'", "'out'", "6", "F", "F", "0", [dice.randint(0, 10)], "16.0", "10"]
+    return as_text([*header, [len(grid_lines[0])], *grid_lines, scalar(dice, letter), scalar(dice, letter),
+                    [PROBLEMS], *zip(*problems), *switch_lines])
+
+
+def for_level_2(dice, letter):
+    """As for level 3, below."""
+    rows, cols = grids(dice)
+    expected = Counter()
+    problems = []
+    for _ in range(PROBLEMS):
+        options = [f"'{dice.choice(choices + choices.lower())}'" for choices in ("UL", "NTC", "NU")]
+        sizes = [dice.choice([0, 1, *[dice.randint(2, 40)] * 10]) for _ in "mn"]
+        a, x, y = (operand(dice, max(sizes), (min(rows), min(cols))) for _ in "axy")
+        problems.append(options + sizes + a + x + [dice.choice([1, x[0]])] + y + [1])
+        expected["an operand is replicated" if -1 in a + x else "done"] += len(rows)
+    names = "GEMV HEMV TRMV TRSV GERU GERC HER HER2" if letter in "cz" else "GEMV SYMV TRMV TRSV GER SYR SYR2"
+    return pblas_file(dice, letter, (rows, cols), problems, switches(letter, names, ["trsv"])), {"trsv": expected}
+
+
+def for_level_3(dice, letter):
     """The file, and for each routine the calls that catrsm should do and those that it should hand on."""
     rows, cols = grids(dice)
     least_grid = min(rows), min(cols)
-    expected = {routine: Counter() for routine in ("gemm", "trmm", "trsm")}
+    expected = {routine: Counter() for routine in level_3_routines(letter)}
     problems = []
     for _ in range(PROBLEMS):
         options = [f"'{dice.choice(choices + choices.lower())}'" for choices in ("NU", "LR", "NTC", "NTC", "UL")]
@@ -41,20 +70,42 @@ def for_pblas(dice, letter):
         a, b, c = (operand(dice, max(sizes), least_grid) for _ in "abc")
         problems.append(options + sizes + a + b + c)
         for routine, counts in expected.items():
-            replicated = -1 in a + b + (c if routine == "gemm" else [])
-            counts["an operand is replicated" if replicated else "done"] += len(rows)
-    hermitian = {"HEMM", "HERK", "HER2K"}
-    names = ["GEMM", "SYMM", "HEMM", "SYRK", "HERK", "SYR2K", "HER2K", "TRMM", "TRSM", "GEADD", "TRADD"]
-    switches = [f"P{letter.upper()}{name:<6}{'T' if name.lower() in expected else 'F'}"
-                for name in names if letter in "cz" or name not in hermitian]
-    header = ["'random'", "'random'", "'out'", "6", "F", "F", "0", [dice.randint(0, 10)], "16.0", "10"]
-    return as_text([*header, [len(rows)], rows, cols, scalar(dice, letter), scalar(dice, letter), [PROBLEMS],
-                    *zip(*problems), *switches]), expected
+            # The tester skips the transposes that a complex routine does not have.
+            if letter in "cz" and options[2].upper() == {"syrk": "'C'", "herk": "'T'"}.get(routine):
+                continue
+            used = {"gemm": a + b + c, "syrk": a + c, "herk": a + c}.get(routine, a + b)
+            counts["an operand is replicated" if -1 in used else "done"] += len(rows)
+
+    symmetric = "SYMM HEMM SYRK HERK SYR2K HER2K" if letter in "cz" else "SYMM SYRK SYR2K"
+    names = f"GEMM {symmetric} TRMM TRSM GEADD TRADD"
+    return pblas_file(dice, letter, (rows, cols), problems, switches(letter, names, expected)), expected
+
+
+def counted(values):
+    return [len(values)], values
+
+
+def sizes_and_blocks(dice, least=1):
+    return [*counted([dice.randint(least, 90) for _ in range(4)]), *counted([dice.randint(2, 5), dice.randint(2, 40)])]
 
 
 def for_inversion(dice):
+    """ScaLAPACK itself misses the tester's threshold on a positive definite matrix of one row."""
     rows, cols = grids(dice)
-    sizes = [dice.randint(1, 90) for _ in range(4)]
-    blocks = [dice.randint(2, 5), dice.randint(2, 40)]
-    return as_text(["'random'", "'random'", "'out'", "6", "2", "'UTR' 'LTR'", [len(sizes)], sizes, [len(blocks)],
-                    blocks, [len(rows)], rows, cols, "1.0"])
+    return as_text(["'random'", "'random'", "'out'", "6", "4", "'UTR' 'LTR' 'UPD' 'LPD'", *sizes_and_blocks(dice, 2),
+                    *counted(rows), cols, "1.0"])
+
+
+def for_cholesky(dice):
+    rows, cols = grids(dice)
+    return as_text(["'random'", "'random'", "'out'", "6", dice.choice(["'L'", "'U'"]), *sizes_and_blocks(dice),
+                    *counted([1, dice.randint(2, 30)]), *counted([dice.randint(1, 9)]), *counted(rows), cols, "3.0",
+                    "F"])
+
+
+def for_eigenproblems(dice):
+    rows, cols = grids(dice)
+    return as_text(["'random'", "' '", "'out'", "6", [RANKS], "'N'", "' '", "'random'",
+                    *counted([dice.randint(1, 12), dice.randint(13, 50)]), "2", "'L' 'U'", *counted(rows), cols,
+                    [dice.randint(1, 8) for _ in rows], *counted([8, dice.choice([9, 10, 13])]), "'N'", "50.0", "-1",
+                    "' '", "'End of tests'", "-1"])

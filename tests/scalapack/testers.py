@@ -49,14 +49,15 @@ class Testers:
         calls = re.findall(r"^catrsm: p.(\w+) .* ranks: (?:handed on: ([^:\n]+))?", log, re.MULTILINE)
         return result.stdout, Counter((routine, reason or "done") for routine, reason in calls)
 
-    def pblas(self, letter, text, ranks, expected=None, algorithm=None):
+    def pblas(self, level, letter, text, ranks, expected=None, algorithm=None):
         """`expected` says how many calls each routine must do or hand on; without it, the error exits are tried."""
-        tester = f"PBLAS/{letter}pb3tst"
-        output, calls = self.run(tester, f"P{letter.upper()}BLAS3TST.dat", text, ranks, algorithm)
+        tester = f"PBLAS/{letter}pb{level}tst"
+        output, calls = self.run(tester, f"P{letter.upper()}BLAS{level}TST.dat", text, ranks, algorithm)
         expect(not re.search(r"ERROR|FAILED +\*", output), f"{tester} found an error", output)
-        for routine in ("gemm", "trmm", "trsm"):
-            row = re.search(rf"\| +P.{routine.upper()} +(\d+) +(\d+)", output)
-            expect(row and row[1] == row[2] != "0", f"{tester} did not pass every {routine}", output)
+        for routine in inputs.level_3_routines(letter) if level == 3 else ["trsv"]:
+            row = re.search(rf"\| +P.{routine.upper()} +(\d+) +(\d+) +0 +(\d+)", output)
+            may_skip = letter in "cz" and routine in ("syrk", "herk")
+            expect(row and row[2] != "0" and (may_skip or row[1] == row[2]), f"{tester} failed a {routine}", output)
             found = {reason: count for (name, reason), count in calls.items() if name == routine}
             if expected:
                 # The tester checks a solve with a trmm of its own.
@@ -64,34 +65,46 @@ class Testers:
                 most = least + expected["trsm"] if routine == "trmm" else least
                 expect(least <= Counter(found) <= most, f"{routine}: {found}, but expected {least}", output)
             else:
-                expect(found.keys() == {"done", "bad argument"} and found["done"] >= int(row[1]), found, output)
+                expect(found.keys() == {"done", "bad argument"} and found["done"] >= int(row[2]), found, output)
         return calls
 
-    def lapack(self, tester, file_name, text, ranks, routine, algorithm=None):
+    def lapack(self, tester, file_name, text, ranks, routines, algorithm=None):
         output, calls = self.run(tester, file_name, text, ranks, algorithm)
-        totals = re.search(r"Finished +(\d+) tests.*?(\d+) tests completed and passed", output, re.DOTALL)
-        expect(totals and totals[1] == totals[2] != "0", f"{tester} did not pass every test", output)
-        expect(all(reason == "done" for _, reason in calls), f"{tester} handed on: {calls}", output)
-        least = int(totals[1]) if routine == "trtri" else 1
-        expect(calls[routine, "done"] >= least, f"{tester} made too few calls: {calls}", output)
+        totals = re.search(r"Finished +(\d+) tests.*?(\d+) tests completed and passed.*?(\d+) tests completed and fail",
+                           output, re.DOTALL)
+        passed = totals and totals[2] != "0" and totals[3] == "0" and (totals[1] == totals[2] or "gsep" in tester)
+        expect(passed, f"{tester} did not pass every test", output)
+        expect(all(reason in ("done", "the type is not 1") for _, reason in calls), f"{tester} handed on: {calls}",
+               output)
+        expect(all(calls[routine, "done"] for routine in routines), f"{tester} made too few calls: {calls}", output)
         return calls
+
+    def cholesky_family(self, letter, texts, ranks, algorithm=None):
+        reduction = "hegst" if letter in "cz" else "sygst"
+        for (tester, file_name, routines), text in zip([("inv", "INV.dat", ["trtri", "potrf", "potri"]),
+                                                        ("llt", "LLT.dat", ["potrf", "potrs"]),
+                                                        ("gsep", "SEP.dat", ["potrf", reduction])], texts):
+            yield self.lapack(f"x{letter}{tester}", file_name, text, ranks, routines, algorithm)
 
     def with_debians_inputs(self):
+        # With the condition estimate on, the tester of Cholesky hangs even without catrsm.
+        cholesky = "\n".join([*self.debian_input("LLT.dat").strip().splitlines()[:-1], "F\n"])
         for letter in "sdcz":
-            yield self.pblas(letter, self.debian_input(f"PBLAS/P{letter.upper()}BLAS3TST.dat"), 4)
-            yield self.lapack(f"x{letter}inv", "INV.dat", self.debian_input("INV.dat"), 4, "trtri")
-        yield self.lapack("xdlu", "LU.dat", self.debian_input("LU.dat"), 4, "trsm")
-        # With the condition estimate on, this tester hangs even without catrsm.
-        lines = self.debian_input("LLT.dat").strip().splitlines()
-        yield self.lapack("xdllt", "LLT.dat", "\n".join([*lines[:-1], "F\n"]), 4, "trsm")
+            for level in (2, 3):
+                yield self.pblas(level, letter, self.debian_input(f"PBLAS/P{letter.upper()}BLAS{level}TST.dat"), 4)
+            yield from self.cholesky_family(letter, [self.debian_input("INV.dat"), cholesky,
+                                                     self.debian_input("SEP.dat")], 4)
+        yield self.lapack("xdlu", "LU.dat", self.debian_input("LU.dat"), 4, ["trsm"])
 
     def with_random_inputs(self, seed):
         dice = random.Random(seed)
         letter = "sdcz"[seed % 4]
         algorithm = [*ALGORITHMS, None][seed % 5]
-        text, expected = inputs.for_pblas(dice, letter)
-        yield self.pblas(letter, text, inputs.RANKS, expected, algorithm)
-        yield self.lapack(f"x{letter}inv", "INV.dat", inputs.for_inversion(dice), inputs.RANKS, "trtri", algorithm)
+        for level, make in [(2, inputs.for_level_2), (3, inputs.for_level_3)]:
+            text, expected = make(dice, letter)
+            yield self.pblas(level, letter, text, inputs.RANKS, expected, algorithm)
+        texts = [inputs.for_inversion(dice), inputs.for_cholesky(dice), inputs.for_eigenproblems(dice)]
+        yield from self.cholesky_family(letter, texts, inputs.RANKS, algorithm)
 
 
 def main():

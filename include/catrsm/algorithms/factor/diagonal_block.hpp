@@ -92,7 +92,7 @@ inline Estimate factor_everywhere_cost(const CostModel& model, const Partition& 
   const Amount rows = a.rows.size();
   const Estimate check = model.send(ceil_log2(a.sides().ranks()), 0) + model.copy(rows * rows / 2);
   return everywhere_cost(model, a) +
-         (factor_locally_cost(model, rows) + check).holding(model.bytes(4 * rows * rows));
+         (factor_locally_cost(model, rows) + check).holding(model.bytes(3 * (rows + 1) * rows));
 }
 
 }  // namespace catrsm::detail
