@@ -62,6 +62,7 @@ class Trial {
   Index tile = dice.one_in(2) ? dice.between(1, 8) : 0;
   Options options{};
   Index least_limit = 0;  ///< the first workspace limit to try, if any
+  Report last_report{};
 
   const G& grid() const { return grid_; }
 
@@ -169,7 +170,7 @@ class Trial {
   }
 
   void metered(const std::string& call, const std::function<Report()>& run) {
-    Report report;
+    Report& report = last_report;
     const Index used = workspace_of([&] {
       // A refusal changes nothing, so the limit can be raised until it only just serves.
       for (options.workspace_limit = least_limit;;

@@ -97,7 +97,8 @@ class SolveSearch {
     return model_.arithmetic(size * size / 2 * Amount(problem_.b.cols.size()) / ranks_of(cube)).seconds;
   }
 
-  /// Tries a copy of A for every rank; and then a sweep in A's own blocks, with B where it is.
+  /// Tries a copy of A for every rank; a sweep in A's own blocks, with B where it is; and one with A where it
+  /// is.
   bool is_settled_by_the_obvious() {
     const Partition& a = problem_.a;
     const Sides grid = a.sides();
@@ -119,6 +120,12 @@ class SolveSearch {
                             false,
                             a.rows.first() == a.rows.block() || a.rows.is_in_one_part()};
       offer(with_panels(model_, problem_, sweep, unlimited));
+    }
+    const bool is_thin = problem_.b.cols.size() > 0 && problem_.b.cols.size() <= a.cols.block();
+    if (is_thin && grid.ranks() > 1) {
+      // Its products are too small to be fast, so it is only for calls that would mostly wait.
+      const SolvePlan tiles = tile_by_tile_plan(model_, problem_);
+      if (tiles.solve.seconds <= 3 * model_.waiting(tiles.solve)) offer(tiles);
     }
     return has_enough() && !is_worth(Search::for_solve, model_, time_to_beat() - at_least);
   }

@@ -35,21 +35,28 @@ Index cholesky(const Engine& engine, const PanelPlan& plan, const Distributed<T>
     const Range later{now.end, a.rows()};
     const bool has_sums = !in_place && now.begin > 0;
 
-    // L₁₁·L₁₁ᴴ = A₁₁
-    const Engine early = engine.during(next_panel);
+    const auto early = engine.net.during(next_panel);
     const Distributed<T> a11 = a.diagonal_block(now);
-    if (has_sums) reduce_triangle(early.net, sums.diagonal_block(now), a11);
-    const Distributed<T> l11 = replicate(early.net, a11, all.block(now, now));
-    const Index sound = factor_everywhere(early, l11);
+    const Distributed<T> a21 = a.block(later, now);
+    if (has_sums) reduce_triangle(early, sums.diagonal_block(now), a11);
+    const Distributed<T> l11 = replicate(early, a11, all.block(now, now));
+    next_panel.finish();
+    const auto net = engine.net.during(other_panels);
+    if (has_sums && !later.empty()) reduce(net, sums.block(later, now), a21);
+
+    // L₁₁·L₁₁ᴴ = A₁₁, while the rows of A₂₁ are shared out.
+    const Distribution rows = by_rows.block(later, now);
+    const Distributed<T> l21 = a21.lies_on(rows) ? a21 : a21.room_on(rows);
+    const Index sound = [&] {
+      Moving<T, typename Engine::Network> sharing(engine.net, {a21}, {l21});
+      const Index positive = factor_locally(engine.kernels, l11);
+      sharing.finish(engine.net);
+      return agree_on_factor(engine, l11, positive);
+    }();
     copy_in_common(l11, a11);
     if (sound < now.size() || later.empty()) return now.begin + sound;
-    next_panel.finish();
 
     // L₂₁ = A₂₁·L₁₁⁻ᴴ
-    const auto net = engine.net.during(other_panels);
-    const Distributed<T> a21 = a.block(later, now);
-    if (has_sums) reduce(net, sums.block(later, now), a21);
-    const Distributed<T> l21 = lay_out(net, a21, by_rows.block(later, now));
     solve_rows(engine.kernels, l11, l21);
     const Faces update = faces_of_update(faces, later, now);
     const Distributed<T> l21_xy = replicate(net, l21, update.a);
@@ -112,7 +119,8 @@ inline Estimate cholesky_cost(const PanelCosts& panels) {
       moves += replicate_cost(model, l21.transposed(), b_face, cube.rows, anywhere)
                    .holding(l21_bytes + piece_bytes(model, a_face));
     const Estimate solve = apply_triangle_cost(model, block, l21.rows.most());
-    return (panels.with_update(moves, rows).holding(l11_bytes) + solve + diagonal)
+    return (panels.with_update(moves, rows).holding(l11_bytes) + solve +
+            diagonal.holding(piece_bytes(model, a21) + l21_bytes))
         .holding(panels.on_faces(rows) + l21_bytes);
   };
   return panels.with_sums(diagonal + panels.all_steps(size - block, step));

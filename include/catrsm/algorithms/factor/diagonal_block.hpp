@@ -68,15 +68,15 @@ Index checksum([[maybe_unused]] const Distributed<T>& a) {
   return hash.value();
 }
 
-/// Factors a block that is `everywhere`, and returns the same count as `factor_small`, on all ranks.
+/// For a block that is `everywhere`, of which this rank found so many pivots `sound`. Returns one count for
+/// all.
 ///
-/// Each factors its own copy, which spares a broadcast. But a row must be solved with the very L that is
+/// Each has factored its own copy, which spares a broadcast. But a row must be solved with the very L that is
 /// kept. So if ranks round differently, or their scalars are not plain bits to compare, all take the first
 /// one's.
 template <class T, class Engine>
-Index factor_everywhere(const Engine& engine, const Distributed<T>& a) {
+Index agree_on_factor(const Engine& engine, const Distributed<T>& a, Index sound) {
   constexpr Index no_say = std::numeric_limits<Index>::min();
-  const Index sound = factor_locally(engine.kernels, a);
   const Placement& placement = a.placement();
   std::array found{placement.my_layer() == 0 ? sound : no_say, no_say, no_say};
   if (placement.has_me()) found[2] = -(found[1] = checksum(a));
@@ -87,7 +87,7 @@ Index factor_everywhere(const Engine& engine, const Distributed<T>& a) {
   return on_the_first;
 }
 
-/// With the copies that it is given. A broadcast is not foreseen, but there is room for it.
+/// Of replicating a block, factoring it and agreeing. A broadcast is not foreseen, but there is room for it.
 inline Estimate factor_everywhere_cost(const CostModel& model, const Partition& a) {
   const Amount rows = a.rows.size();
   const Estimate check = model.send(ceil_log2(a.sides().ranks()), 0) + model.copy(rows * rows / 2);

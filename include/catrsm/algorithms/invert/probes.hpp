@@ -85,13 +85,20 @@ Magnitudes<T> weigh(const Net& net, const Distributed<T>& a, const Magnitudes<T>
     std::vector<double> weights(a.local.cols() * Probes::count);
     for (Index i = 0; i < std::ssize(weights); ++i)
       weights[i] = w.local(i / Probes::count, i % Probes::count);
-    const auto add = [from = weights.data(), to = terms.local.stored.data](double size, Index row,
-                                                                           Index col) {
-      Row::Map(to + row * Probes::count) += size * Row::Map(from + col * Probes::count);
-    };
+    const auto weight = [from = weights.data()](Index col) { return Row::Map(from + col * Probes::count); };
+    const auto sum = [to = terms.local.stored.data](Index row) { return Row::Map(to + row * Probes::count); };
     detail::fill(terms.local, 0.0);
-    for_each_stored(a, [&](const T& entry, Index row, Index col) { add(magnitude(entry), row, col); });
-    if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index row, Index col) { add(1, row, col); });
+    // What is the same along a line stays in registers.
+    for_each_stored_line(a, [&, by_rows = a.local.row_major](const T* entries, Range along, Index line) {
+      Row held = by_rows ? sum(line) : weight(line);
+      if (by_rows) {
+        for (Index col = along.begin; col < along.end; ++col) held += magnitude(entries[col]) * weight(col);
+        sum(line) = held;
+      } else {
+        for (Index row = along.begin; row < along.end; ++row) sum(row) += magnitude(entries[row]) * held;
+      }
+    });
+    if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index row, Index col) { sum(row) += weight(col); });
   }
   Magnitudes<T> sums = terms.zeros_on(scattered);
   reduce(net, terms, sums);

@@ -24,7 +24,7 @@ void multiply_through_scratch(const Kernels& kernels, const T& alpha, const Dist
 template <class T, class Kernels>
 void multiply_into_triangle(const Kernels& kernels, const T& alpha, const Distributed<T>& a,
                             const Distributed<T>& b, const Distributed<T>& c) {
-  constexpr Index narrowest = scratch_side / 2;
+  constexpr Index narrowest = 32;
   if (a.local.empty() || c.local.empty()) return;
   if (c.shape.kind == Shape::full) return multiply_pieces(kernels, alpha, a, b, c);
 
@@ -38,7 +38,7 @@ void multiply_into_triangle(const Kernels& kernels, const T& alpha, const Distri
   const Distributed<T> rest = c.block_of_rows(crossed);
   if (rest.local.empty()) return;
   const Distributed<T> a_rest = a.block_of_rows(crossed);
-  if (width <= narrowest && rest.local.rows() <= 2 * narrowest)
+  if (width <= narrowest && rest.local.rows() <= scratch_side)
     return multiply_through_scratch(kernels, alpha, a_rest, b, rest);
   const Index middle = column(round_up(width / 2, width > narrowest ? narrowest : 1));
   for (const Range cols : {Range{0, middle}, Range{middle, c.cols()}})

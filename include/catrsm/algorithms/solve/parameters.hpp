@@ -48,6 +48,7 @@ struct SolvePlan {
   Index guard_column_block = 0;  ///< in which the guard deals a panel's columns
   bool may_refine = false;
   bool b_starts_sums = false;  ///< B lies within C's face, so it joins the partial sums without a move
+  bool tile_by_tile = false;   ///< in place of a sweep
 
   // Of a recursion:
   List<ProductPlan> updates{};  ///< one for each level, from the top

@@ -2,6 +2,7 @@
 
 #include <catrsm/algorithms/solve/recursive.hpp>
 #include <catrsm/algorithms/solve/sweep.hpp>
+#include <catrsm/algorithms/solve/tile_by_tile.hpp>
 
 // A sweep that inverts nothing: ranks get each diagonal block whole, and substitute for their own columns.
 
@@ -172,6 +173,7 @@ void solve_without_inverses(const Engine& engine, const SolvePlan& plan, const D
                             const Distributed<T>& b) {
   if (a.is_on_one_rank()) return apply_triangle<Action::solve>(engine.kernels, a.local, a.shape, b.local);
   if (plan.algorithm == Algorithm::recursive) return recursive_trsm(engine, plan, a, b);
+  if (plan.tile_by_tile) return solve_tile_by_tile(engine, a, b);
   SubstitutionTrsm<T>(engine.net, plan, a).solve(engine, plan, b);
 }
 
