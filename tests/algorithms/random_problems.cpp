@@ -11,16 +11,18 @@ TEST_SUITE("random problems") {
   }
 
   TEST_CASE("so does a solve for a few columns, which may leave A where it is") {
+    std::atomic<int> tried = 0;
     std::atomic<int> stayed = 0;
     for_each_trial<double>(200, [&](auto& trial) {
       trial.k = trial.dice.between(1, 3);
       trial.options = {.machine = {.per_message = 1e-9, .per_word = 1e-7}};
       trial.solve();
       const Cube whole_grid{trial.grid().rows(), trial.grid().cols(), 1};
-      if (is_root(trial.grid()) && whole_grid.inner > 1 && trial.last_report.plan.cube == whole_grid)
-        ++stayed;
+      if (trial.grid().communicator().rank() != 0) return;
+      ++tried;
+      if (whole_grid.inner > 1 && trial.last_report.plan.cube == whole_grid) ++stayed;
     });
-    CHECK(stayed > 10);
+    CHECK(stayed >= tried / 20);
   }
   TEST_CASE("so does a prepared solver, at another width than it was told") {
     for_each_trial<double>(150, [](auto& trial) { trial.solve_prepared(); });

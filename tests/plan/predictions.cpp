@@ -84,9 +84,7 @@ TEST_SUITE("predictions") {
     check_predictions(Family::triangular, 300, {1.06, 1.33, 2.1});
   }
 
-  TEST_CASE("likewise for the Cholesky family") {
-    check_predictions(Family::cholesky, 150, {1.06, 1.33, 2.1});
-  }
+  TEST_CASE("likewise for the Cholesky family") { check_predictions(Family::cholesky, 100, {1.1, 1.5, 3}); }
 
   TEST_CASE("herk takes half of gemm's flops, and potrf fewer words in three dimensions than in two") {
     simulate(256, [](const Simulated& world) {

@@ -114,10 +114,10 @@ inline Estimate cholesky_cost(const PanelCosts& panels) {
     const Partition b_face = corner(faces.b, block, rows);
     moves += replicate_cost(model, l21, a_face, cube.layers, panels.lying.unless(cube.inner == 1))
                  .holding(l21_bytes);
-    const bool b_stays = is_flat(cube) && l21.rows.matches(b_face.cols);
-    if (!b_stays)
-      moves += replicate_cost(model, l21.transposed(), b_face, cube.rows, anywhere)
-                   .holding(l21_bytes + piece_bytes(model, a_face));
+    const bool b_in_shares = cube.inner == 1 && (cube.rows == 1 || cube.layers == 1) &&
+                             l21.transposed().matches(b_face.split_like(l21.transposed(), cube.rows));
+    moves += replicate_cost(model, l21.transposed(), b_face, cube.rows, panels.lying.unless(b_in_shares))
+                 .holding(l21_bytes + piece_bytes(model, a_face));
     const Estimate solve = apply_triangle_cost(model, block, l21.rows.most());
     return (panels.with_update(moves, rows).holding(l11_bytes) + solve +
             diagonal.holding(piece_bytes(model, a21) + l21_bytes))

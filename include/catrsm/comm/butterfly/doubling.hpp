@@ -99,8 +99,8 @@ void reduce_scatter_by_halving(const Comm& comm, const Group& group, std::span<T
   detail::rotate(data, pieces.total() - rotation);
 }
 
-/// Of either, for `total` entries on `members` ranks, none with more than `share`. The shares of a triangle
-/// are seeded, so that their sums are even.
+/// Of either, for `total` entries on `members` ranks, none with more than `share`. The shares of a triangle,
+/// and those of which many are empty, are so ordered that their sums are even.
 inline Estimate allgather_cost(const CostModel& model, int members, Amount total, Amount share,
                                bool triangular = false) {
   if (members == 1) return {};
@@ -111,7 +111,7 @@ inline Estimate allgather_cost(const CostModel& model, int members, Amount total
   Amount count = 0;
   for (int width = 1; width < members; width *= 2) {
     const Amount senders = std::min(width, members - width);
-    if (triangular) {
+    if (triangular || share >= 2 * mean) {
       count += std::max(share, senders * mean);
     } else {  // Among several neighbours, few have the largest share.
       count += std::min(total, senders * mean + sqrt(senders) * std::max<Amount>(0, share - mean));
