@@ -1,4 +1,3 @@
 #include "exports.hpp"
 
-CATRSM_EXPORT_ROUTINES(d, double)
-CATRSM_EXPORT_REDUCTION(pdsygst_, double, double)
+CATRSM_EXPORT_REAL(d, double)

@@ -65,4 +65,13 @@
                 (const char* uplo, const char* diag, const int* n, T* a, const int* ia, const int* ja,       \
                  const int* desca, int* info),                                                               \
                 ("p" #letter "trtri_", uplo, diag, n, a, ia, ja, desca, info))
+
+#define CATRSM_EXPORT_REAL(letter, T) \
+  CATRSM_EXPORT_ROUTINES(letter, T)   \
+  CATRSM_EXPORT_REDUCTION(p##letter##sygst_, T, T)
+
+#define CATRSM_EXPORT_COMPLEX(letter, Real)                        \
+  CATRSM_EXPORT_ROUTINES(letter, std::complex<Real>)               \
+  CATRSM_EXPORT_UPDATE(p##letter##herk_, Real, std::complex<Real>) \
+  CATRSM_EXPORT_REDUCTION(p##letter##hegst_, Real, std::complex<Real>)
 // NOLINTEND(bugprone-macro-parentheses)

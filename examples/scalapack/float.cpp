@@ -1,4 +1,3 @@
 #include "exports.hpp"
 
-CATRSM_EXPORT_ROUTINES(s, float)
-CATRSM_EXPORT_REDUCTION(pssygst_, float, float)
+CATRSM_EXPORT_REAL(s, float)
