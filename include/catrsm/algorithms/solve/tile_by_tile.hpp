@@ -20,7 +20,8 @@ inline List<Range> diagonal_tiles(const Partition& a, Shape shape) {
 /// `home` become the answer.
 template <class T, class Engine>
 void sweep_tiles(const Engine& engine, const Distributed<T>& a, const Local<T>& sums, int home) {
-  const auto& [rows, cols] = static_cast<const Partition&>(a.distribution);
+  const Axis& rows = a.distribution.rows;
+  const Axis& cols = a.distribution.cols;
   const Placement& grid = a.placement();
   const auto& comm = engine.net.comm.plain;
   const Index width = sums.cols();
