@@ -11,10 +11,10 @@ GRIDS = [(1, 2), (2, 1)]
 
 def wall() -> Iterator[Table]:
     table = Table("Two ranks, wall time", ["problem", "ScaLAPACK, ms", "catrsm, ms", "speed-up"])
-    for problem, repeats in [(Problem("trsm", 4096, 4096), 3), (Problem("trsm", 8192, 256), 5),
-                             (with_lu("trsm", 8192, 256), 5), (Problem("trsm", 8192, 16), 9),
-                             (Problem("trsm", 8192, 4), 9), (Problem("trsm", 8192, 1), 9),
-                             (Problem("trsm", 8192, 1, "LLTN"), 9), (Problem("trsm", 512, 32768), 5),
+    for problem, repeats in [(Problem("trsm", 4096, 4096), 3), (Problem("trsm", 8192, 256), 3),
+                             (with_lu("trsm", 8192, 256), 3), (Problem("trsm", 8192, 16), 5),
+                             (Problem("trsm", 8192, 4), 5), (Problem("trsm", 8192, 1), 5),
+                             (Problem("trsm", 8192, 1, "LLTN"), 5), (Problem("trsm", 512, 32768), 5),
                              (Problem("trsm", 512, 512), 41), (Problem("trtri", 4096), 3), (with_lu("trtri", 4096), 3),
                              (Problem("gemm", 4096, 4096), 2)]:
         runs = [timed(problem, grid, block, [CATRSM, *SCALAPACK], repeats) for grid, block in product(GRIDS, [64, 256])]
