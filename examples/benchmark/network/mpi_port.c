@@ -1,5 +1,5 @@
 /* Sends every TCP socket of Open MPI rank r through traffic class 1:(r + 1), for mpi_shaped.sh. */
-#define _GNU_SOURCE
+#define _GNU_SOURCE  // NOLINT(bugprone-reserved-identifier): it is how glibc is asked for RTLD_NEXT.
 #include <dlfcn.h>
 #include <stdlib.h>
 #include <sys/socket.h>
