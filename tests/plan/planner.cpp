@@ -95,6 +95,17 @@ TEST_SUITE("the planner") {
     }
   }
 
+  TEST_CASE("a large call with few columns is not taken for a small one") {
+    for (const Shape shape : {Shape{16384, 1, 64, 64}, {4096, 1, 16, 64}, {12000, 16, 16, 50}}) {
+      const auto seconds = [&](Algorithm algorithm) {
+        const Run run =
+            dry_run(Routine::trsm, shape.n, shape.k, shape.ranks, {.algorithm = algorithm}, shape.tile);
+        return run.report.plan.predicted.seconds;
+      };
+      CHECK(seconds(Algorithm::automatic) <= seconds(Algorithm::iterative));
+    }
+  }
+
   TEST_CASE("a diagonal block goes straight from its holder along its row") {
     const Options options{.algorithm = Algorithm::substitution, .block = 64, .cube = Cube{2, 1, 2}};
     const Run run = dry_run(Routine::trsm, 1024, 1024, 4, options, 64);

@@ -103,7 +103,7 @@ class SolveSearch {
     const Partition& a = problem_.a;
     const Sides grid = a.sides();
     const Amount at_least =
-        apply_triangle_cost(model_, problem_.size(), Amount(problem_.b.cols.size()) / grid.ranks()).seconds;
+        apply_triangle_cost(model_, problem_.size(), problem_.b.cols.size()).seconds / grid.ranks();
     if (problem_.size() == 0 || own_block(a) != 0) return false;
     const LayerSplit copies(model_, a, problem_.b, {{1, 1, grid.ranks()}});
     SolvePlan plan{Algorithm::recursive, copies.layout, problem_.size(),
