@@ -34,7 +34,7 @@ function(add_mpi_test name ranks target)
 endfunction()
 
 set(on_both_backends
-  algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/chosen_plans.cpp algorithms/non_finite.cpp
+  algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithms/non_finite.cpp
   algorithms/random_problems.cpp algorithms/traps.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp comm/overlap.cpp
   kernels/local_triangle.cpp matrix/matrices.cpp movement/moves.cpp)
 
@@ -48,10 +48,15 @@ add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)
 add_unit(test_models builtin scalars/builtin.cpp)
 add_unit(test_models users scalars/users.cpp)
 add_unit(test_models awkward scalars/awkward.cpp)
-add_unit(test_models outside comm/outside_models.cpp plan/paper_costs.cpp plan/planner.cpp plan/predictions.cpp)
+add_unit(test_models outside comm/outside_models.cpp comm/serial.cpp plan/paper_costs.cpp plan/planner.cpp plan/predictions.cpp)
 if(TARGET catrsm::blas)
   add_unit(test_models blas kernels/blas.cpp)
   target_link_libraries(test_models_blas PUBLIC catrsm::blas)
+  find_package(LAPACK QUIET)
+  if(LAPACK_FOUND)
+    target_sources(test_models_blas PRIVATE algorithms/beside_lapack.cpp)
+    target_link_libraries(test_models_blas PUBLIC LAPACK::LAPACK)
+  endif()
 endif()
 add_test(NAME "simulated: other models" COMMAND test_models)
 
@@ -89,6 +94,7 @@ endif()
 find_package(Python3 QUIET COMPONENTS Interpreter)
 if(Python3_FOUND)
   add_test(NAME rooms COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/rooms.py)
+  add_test(NAME "the reference is in step" COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/reference.py)
 endif()
 
 add_subdirectory(compile_fail)

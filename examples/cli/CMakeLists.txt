@@ -2,11 +2,12 @@ set(dependencies catrsm::mpi catrsm::blas CLI11::CLI11 nlohmann_json::nlohmann_j
 catrsm_skip_unless("the catrsm program" ${dependencies})
 
 # The files that only join things up spend their time in the same headers, so they are built as one unit.
-set(light blas_buffers.cpp commands.cpp file_names.cpp main.cpp operands.cpp processes.cpp
+set(light blas_buffers.cpp commands.cpp demonstration.cpp file_names.cpp findings.cpp main.cpp operands.cpp processes.cpp
   profiling.cpp ranking_table.cpp residual.cpp startup.cpp summary.cpp)
 add_executable(catrsm_program call_on_mpi.cpp call_simulated.cpp call_dry.cpp arguments.cpp ${light})
 set_source_files_properties(${light} PROPERTIES UNITY_GROUP light)
 set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -Og)
+target_compile_definitions(catrsm_program PRIVATE CATRSM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(catrsm_program PRIVATE ${dependencies} catrsm_settings)
 set_target_properties(catrsm_program PROPERTIES
   UNITY_BUILD ON

@@ -1,5 +1,6 @@
 #include "arguments.hpp"
 
+#include "../support/bytes.hpp"
 #include "file_names.hpp"
 #include "option_kinds.hpp"
 #include "processes.hpp"
@@ -12,10 +13,10 @@ namespace catrsm::cli {
 namespace {
 
 constexpr auto overview = R"(Communication-avoiding triangular solves, on simulated ranks or under mpirun.
-With no arguments, it solves a generated system.
+With no arguments, it compares two ways to solve a generated system.
 )";
 
-constexpr auto examples = R"(Examples:
+constexpr auto sample_commands = R"(Examples:
   catrsm solve A.mtx B.mtx -o X.mtx --ranks 64
   mpirun -np 4 catrsm solve A.mtx B.mtx -o X.mtx --upper --json
   catrsm plan -n 100000 -k 2000 --ranks 4096
@@ -66,8 +67,9 @@ void add_triangle_options(CLI::App& command, Call& call) {
 void add_plan_options(CLI::App& command, Options& options) {
   command.option_defaults()->group("Plan");
   add_sides<3>(command, {"--cube", "RxIxL", "Multiply on L layers of R x I ranks"}, options.cube);
-  add_positive<Index>(command, {"--workspace-limit", "BYTES", "The most workspace that a rank may use"},
-                      options.workspace_limit);
+  add_converted(command,
+                {"--workspace-limit", "BYTES", "The most workspace that a rank may use, such as 64M"},
+                options.workspace_limit, examples::to_bytes, examples::bytes_expected);
   command.add_option("--machine", "Plan and simulate for the machine in this profile")->type_name("FILE");
 }
 
@@ -215,7 +217,9 @@ Command parse_arguments(const Processes& processes, int argc, const char* const*
   Bench bench;
   std::optional<std::string> profile;
   CLI::App app{overview, "catrsm"};
-  app.footer(examples)->require_subcommand(0, 1);  // Requiring one would hide which word was not known.
+  app.set_version_flag("--version", "catrsm " CATRSM_VERSION, "Print the version and exit");
+  app.footer(sample_commands)
+      ->require_subcommand(0, 1);  // Requiring one would hide which word was not known.
   add_solve(app, job);
   add_invert(app, job);
   add_factor(app, job);
@@ -227,6 +231,8 @@ Command parse_arguments(const Processes& processes, int argc, const char* const*
     if (app.get_subcommands().empty()) throw CLI::RequiredError::Subcommand(1);
   } catch (const CLI::CallForHelp&) {
     return Help{app.help()};
+  } catch (const CLI::CallForVersion& version) {
+    return Help{std::string(version.what()) + '\n'};
   } catch (const CLI::ParseError& error) {
     throw InvalidArgument(std::string(error.what()) + " (see --help)");
   }

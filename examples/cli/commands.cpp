@@ -2,6 +2,7 @@
 
 #include "../support/library.hpp"
 #include "blas_buffers.hpp"
+#include "demonstration.hpp"
 #include "file_names.hpp"
 #include "operands.hpp"
 #include "printing.hpp"
@@ -56,6 +57,8 @@ void conclude(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcom
                         .cols = outcome.answer.cols(),
                         .ranks = ranks,
                         .account = outcome.account,
+                        .findings = examine(job.call, operands, outcome.answer),
+                        .output_file = job.output_file,
                         .ratio = residual_ratio(job.call, std::move(operands), outcome.answer)};
   std::ostream& out = job.output_file && is_standard_output(*job.output_file) ? std::cerr : std::cout;
   if (job.output_file) write_matrix_market(output_path(*job.output_file), outcome.answer);
@@ -63,11 +66,11 @@ void conclude(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcom
   if (job.output_file) warn_if_misnamed(*job.output_file, "Matrix Market");
 }
 
-/// Only the root calls `load`.
+/// Only the root has the files.
 template <class T>
-void carry_out(const Processes& processes, const Job& job, const auto& load) {
+void carry_out(const Processes& processes, const Job& job, OperandFiles* files) {
   Operands<T> operands;
-  processes.on_root([&] { operands = load(); });
+  processes.on_root([&] { operands = files->read<T>(); });
   Outcome<T> outcome = call(processes, job, operands);
   const int ranks = job.simulated_ranks.value_or(processes.count());
   processes.on_root([&] { conclude(job, ranks, std::move(operands), std::move(outcome)); });
@@ -80,12 +83,8 @@ void run(const Processes& processes, const Help& help) {
 }
 
 void run(const Processes& processes, const Demonstration& /*demonstration*/) {
-  const Job job{.simulated_ranks = processes.use_mpi() ? std::nullopt : std::optional(16)};
-  prepare_blas(processes, job.simulated_ranks);
-  processes.on_root([] {
-    print(std::cout, "Solving a generated system L*X = B. To solve your own, see catrsm --help.\n\n");
-  });
-  carry_out<double>(processes, job, [] { return generated_system(2048, 512); });
+  prepare_blas(processes, demonstration_ranks);
+  processes.on_root([] { print(std::cout, demonstrate()); });
 }
 
 void run(const Processes& processes, const Job& job) {
@@ -94,9 +93,9 @@ void run(const Processes& processes, const Job& job) {
   std::unique_ptr<OperandFiles> files;
   processes.on_root([&] { files = std::make_unique<OperandFiles>(job); });
   if (processes.from_root(files && files->are_complex())) {
-    carry_out<Complex>(processes, job, [&] { return files->read<Complex>(); });
+    carry_out<Complex>(processes, job, files.get());
   } else {
-    carry_out<double>(processes, job, [&] { return files->read<double>(); });
+    carry_out<double>(processes, job, files.get());
   }
 }
 

@@ -19,7 +19,7 @@ struct Help {
   std::string text;
 };
 
-/// A solve of a generated system.
+/// A generated system, solved in two ways.
 struct Demonstration {};
 
 /// A call on matrices in files.

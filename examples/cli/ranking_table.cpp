@@ -35,6 +35,11 @@ std::string as_text(const Planning& planning, const Ranking& ranking) {
         std::llround(costs.messages), rounded(costs.words), rounded(costs.flops), rounded(costs.seconds),
         mebibytes(costs.workspace));
   }
+  out << R"(
+S is the messages, W the words of 8 bytes and F the multiply-adds, each along the longest chain
+of steps that wait for one another. The seconds are modelled, and MiB is a rank's workspace.
+A cube 2x4x8 is 8 layers of 2 x 4 ranks. A step solves a block of rows, for a panel of columns.
+)";
   return out.str();
 }
 

@@ -1,5 +1,6 @@
 #include "summary.hpp"
 
+#include "file_names.hpp"
 #include "formats.hpp"
 
 #include <cmath>
@@ -16,6 +17,29 @@ const char* operation_name(const Summary& summary) {
 
 const char* scalar_name(const Summary& summary) { return summary.complex ? "complex" : "real"; }
 
+const char* half_name(Half half) { return half == Half::lower ? "lower" : "upper"; }
+
+std::string described_triangle(const TriangleUsed& used) {
+  const char* const other = half_name(used.half == Half::lower ? Half::upper : Half::lower);
+  const std::string part =
+      driver::text("the ", half_name(used.half), " one of A", used.is_mirrored ? ", mirrored" : "",
+                   used.diagonal == Diagonal::unit ? ", with ones for its diagonal" : "");
+  if (used.largest_ignored == 0) return driver::text(part, "; the ", other, " one is zero");
+  return driver::text(
+      part, "; the largest entry ignored in the ", other, " one is ", rounded(used.largest_ignored),
+      used.is_diagonal ? driver::text("\n           That leaves only a diagonal: was --", other, " meant?")
+                       : "");
+}
+
+std::string described_answer(const Findings& findings, const std::optional<std::string>& file) {
+  std::string words = file ? "written to " + (is_standard_stream(*file) ? "standard output" : *file)
+                           : "not written: to keep it, add -o FILE";
+  if (findings.not_finite == 0) return words;
+  return driver::text(findings.overflowed ? "overflowed" : "spoiled by an inf or nan in the input", ": ",
+                      findings.not_finite, findings.not_finite == 1 ? " entry is" : " entries are",
+                      " not finite; ", words);
+}
+
 }  // namespace
 
 std::string as_text(const Summary& summary) {
@@ -29,6 +53,8 @@ std::string as_text(const Summary& summary) {
   line(operation_name(summary), "a ", scalar_name(summary), " answer of ", summary.rows, " x ", summary.cols,
        ", on ", summary.ranks, expense.simulated ? " simulated" : " MPI",
        summary.ranks == 1 ? " rank" : " ranks");
+  if (summary.findings && summary.findings->triangle)
+    line("triangle", described_triangle(*summary.findings->triangle));
   line("plan", algorithm_name(plan), ", grid ", grid.rows, 'x', grid.cols, ", cube ", plan.cube.rows, 'x',
        plan.cube.inner, 'x', plan.cube.layers, ", block ", plan.block, ", panel ", plan.panel);
   line("guard", name(report.verdict), ": ", reason(report.verdict));
@@ -42,6 +68,7 @@ std::string as_text(const Summary& summary) {
     line("", rounded(costs.seconds), " s on the model machine, peak workspace ", costs.workspace,
          " bytes a rank");
   }
+  if (summary.findings) line("answer", described_answer(*summary.findings, summary.output_file));
   return out.str();
 }
 
@@ -59,6 +86,16 @@ std::string as_json(const Summary& summary) {
   if (summary.error) json["error"] = number(*summary.error);
   json["seconds"] = number(expense.seconds);
   if (expense.simulated) json["simulated"] = json_of(*expense.simulated);
+  if (const auto& findings = summary.findings) {
+    if (const auto& used = findings->triangle) {
+      json["triangle"] = {{"half", half_name(used->half)},
+                          {"unit_diagonal", used->diagonal == Diagonal::unit},
+                          {"largest_ignored", number(used->largest_ignored)}};
+    }
+    json["answer"] = {{"not_finite", findings->not_finite},
+                      {"overflowed", findings->overflowed},
+                      {"written", summary.output_file.has_value()}};
+  }
   return json.dump() + '\n';
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "call.hpp"
+#include "findings.hpp"
 
 #include <optional>
 #include <string>
@@ -15,7 +15,9 @@ struct Summary {
   Index cols;
   int ranks;
   Account account;
-  std::optional<double> ratio{};  ///< of the residual, for operands in files
+  std::optional<Findings> findings{};  ///< for operands in files, as are the next two
+  std::optional<std::string> output_file{};
+  std::optional<double> ratio{};  ///< of the residual
   std::optional<double> error{};  ///< for generated ones, unless the run was dry
 };
 

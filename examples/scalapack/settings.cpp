@@ -1,13 +1,13 @@
 #include "settings.hpp"
 
+#include "../support/bytes.hpp"
+
 #include <catrsm/interop/machine_profile.hpp>
 
 #include <algorithm>
 #include <cctype>
-#include <charconv>
 #include <cstdio>
 #include <cstdlib>
-#include <limits>
 #include <string>
 
 namespace catrsm::drop_in {
@@ -51,16 +51,8 @@ Algorithm to_algorithm(const char* value) {
 }
 
 Index to_bytes(const char* value) {
-  const std::string word = lower_case(value);
-  Index count = 0;
-  const std::string unit = std::from_chars(word.data(), word.data() + word.size(), count).ptr;
-  Index scale = 1;
-  for (const char* known : {"", "k", "m", "g"}) {
-    if (unit == known && count > 0 && count <= std::numeric_limits<Index>::max() / scale)
-      return count * scale;
-    scale *= 1024;
-  }
-  throw InvalidArgument("it takes a number of bytes, which K, M or G may follow");
+  if (const auto bytes = examples::to_bytes(value)) return *bytes;
+  throw InvalidArgument(std::string("it takes ") + examples::bytes_expected);
 }
 
 }  // namespace

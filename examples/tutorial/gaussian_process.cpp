@@ -7,6 +7,7 @@
 
 #include <cmath>
 #include <iostream>
+#include <numbers>
 
 using catrsm::Index;
 
@@ -24,68 +25,86 @@ double covariance(Index i, Index j) { return kernel(sample_point(i), sample_poin
 double cross_covariance(Index i, Index j) { return kernel(sample_point(i), query_point(j)); }
 double observation(Index i, Index /*column*/) { return std::sin(sample_point(i)); }
 
-struct Prediction {
+/// From yᵀ·K⁻¹·y and the diagonal of K's Cholesky factor.
+double log_likelihood(double misfit, const Eigen::VectorXd& pivots) {
+  return -misfit / 2 - pivots.array().log().sum() - samples * std::log(2 * std::numbers::pi) / 2;
+}
+
+struct Fit {
+  double log_likelihood = 0;
+  double residual = 0;  ///< ‖y − K·w‖ / (‖K‖·‖w‖)
   Eigen::VectorXd mean = Eigen::VectorXd::Zero(batches * batch);
   Eigen::VectorXd variance = mean;
 };
 
-/// With w = K⁻¹·y and V = L⁻¹·K*, the means are K*ᵀ·w, and the variances 1 less the diagonal of Vᵀ·V.
+/// With K = L·Lᵀ, w = K⁻¹·y and V = L⁻¹·K*, the means are K*ᵀ·w, and the variances 1 less the squared lengths
+/// of V's columns.
 template <catrsm::Communicator World>
-Prediction predict(const World& world) {
+Fit fit(const World& world) {
+  using catrsm::lower, catrsm::norm, catrsm::transpose;
   const catrsm::Grid grid{world};
-  auto k = catrsm::generate(grid, samples, samples, covariance);
-  catrsm::potrf(catrsm::lower(k));  // K = L·Lᵀ
-  auto w = catrsm::generate(grid, samples, 1, observation);
-  catrsm::potrs(catrsm::lower(k), w);
+  const auto k = catrsm::generate(grid, samples, samples, covariance);
+  const auto y = catrsm::generate(grid, samples, 1, observation);
 
-  // The work on L alone is done here, once.
-  const catrsm::Solver solver(catrsm::lower(k), batch);
+  auto l = catrsm::copy(k);
+  catrsm::potrf(lower(l));
+  auto w = catrsm::copy(y);
+  catrsm::potrs(lower(l), w);
 
-  Prediction prediction;
+  Fit found;
+  auto misfit = catrsm::zeros<double>(grid, 1, 1);
+  catrsm::gemm(transpose(y), w, misfit);
+  found.log_likelihood = log_likelihood(catrsm::diagonal(misfit)(0), catrsm::diagonal(l));
+
+  auto r = catrsm::copy(y);
+  catrsm::gemm(-1.0, k, w, 1.0, r);
+  found.residual = norm(r) / (norm(k) * norm(w));
+
+  const catrsm::Solver solver(lower(l), batch);  // The work on L alone is done here, once.
   auto means = catrsm::zeros<double>(grid, batch, 1);
-  auto explained = catrsm::zeros<double>(grid, batch, batch);
   for (Index first = 0; first < batches * batch; first += batch) {
     auto v = catrsm::generate(grid, samples, batch,
                               [&](Index i, Index j) { return cross_covariance(i, first + j); });
-    catrsm::gemm(catrsm::transpose(v), w, means);
+    catrsm::gemm(transpose(v), w, means);
     solver.solve(v);
-    catrsm::syrk(1.0, catrsm::transpose(v), 0.0, catrsm::lower(explained));
+    found.variance.segment(first, batch) = 1 - catrsm::column_norms(v).array().square();
 
     // Every rank takes part in a gather, but only the first gets the result.
-    const Eigen::MatrixXd all_means = catrsm::gather(means);
-    const Eigen::MatrixXd all_explained = catrsm::gather(explained);
-    if (world.rank() != 0) continue;
-    prediction.mean.segment(first, batch) = all_means;
-    prediction.variance.segment(first, batch) = 1 - all_explained.diagonal().array();
+    const Eigen::VectorXd gathered = catrsm::gather(means);
+    if (world.rank() == 0) found.mean.segment(first, batch) = gathered;
   }
-  return prediction;
+  return found;
 }
 
-Prediction predict_with_eigen() {
+Fit fit_with_eigen() {
   const auto whole = [](Index cols, auto entry) -> Eigen::MatrixXd {
     return Eigen::MatrixXd::NullaryExpr(samples, cols, [=](Index i, Index j) { return entry(i, j); });
   };
-  const Eigen::MatrixXd k = whole(samples, covariance);
+  const Eigen::LLT<Eigen::MatrixXd> k(whole(samples, covariance));
   const Eigen::MatrixXd cross = whole(batches * batch, cross_covariance);
   const Eigen::MatrixXd y = whole(1, observation);
-  const Eigen::MatrixXd weights = k.llt().solve(cross);
-  return {weights.transpose().lazyProduct(y), 1 - weights.cwiseProduct(cross).colwise().sum().array()};
+  const Eigen::MatrixXd weights = k.solve(cross);
+  return {.log_likelihood = log_likelihood(y.cwiseProduct(k.solve(y)).sum(), k.matrixLLT().diagonal()),
+          .mean = weights.transpose().lazyProduct(y),
+          .variance = 1 - weights.cwiseProduct(cross).colwise().sum().array()};
 }
 
 }  // namespace
 
 int main() try {
-  Prediction found;
+  Fit found;
   catrsm::simulate(6, [&](auto world) {
-    const Prediction mine = predict(world);
+    const Fit mine = fit(world);
     if (world.rank() == 0) found = mine;
   });
 
-  const Prediction wanted = predict_with_eigen();
-  const double apart = (found.mean - wanted.mean).norm() + (found.variance - wanted.variance).norm();
-  std::cout << "sin(" << query_point(12) << ") is predicted as " << found.mean[12] << " ± "
-            << std::sqrt(found.variance[12]) << ". Eigen's predictions differ by " << apart << ".\n";
-  return apart < 1e-9 ? 0 : 1;
+  const Fit wanted = fit_with_eigen();
+  const double apart = (found.mean - wanted.mean).norm() + (found.variance - wanted.variance).norm() +
+                       std::abs(found.log_likelihood / wanted.log_likelihood - 1);
+  std::cout << "The log-likelihood is " << found.log_likelihood << ", and the solve's residual "
+            << found.residual << ".\nsin(" << query_point(12) << ") is predicted as " << found.mean[12]
+            << " ± " << std::sqrt(found.variance[12]) << ".\nEigen's figures differ by " << apart << ".\n";
+  return apart < 1e-9 && found.residual < 1e-15 ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -135,17 +135,32 @@ class Solver {
     return solve(T(1), b);
   }
 
+  // These only explain a mistake.
+  template <class A, class... Rest,
+            class Why = detail::Misuse<detail::InTriangle<A>, detail::In<MatrixView<T, G>>>>
+  Solver(const A&, Index, const Options& = {}, const Rest&...) {
+    [[maybe_unused]] const Why explained;
+  }
+  template <detail::MatrixOrTriangle A>
+  explicit Solver(const A&) {
+    [[maybe_unused]] const detail::Explained<Report, detail::Mistake::no_width, A> explained;
+  }
+  template <class B>
+  detail::Misuse<detail::Out<B>, detail::In<MatrixView<T, G>>> solve(B&&) const;
+  template <class B>
+  detail::Misuse<detail::Out<B>, detail::In<MatrixView<T, G>>> solve(const T&, B&&) const;
+
  private:
   K kernels_;
   Options options_;
   std::shared_ptr<const detail::Prepared<T, G>> prepared_;
 };
 
-template <DistributedMatrix View>
-Solver(const Triangle<View>&, Index, const Options& = {})
-    -> Solver<detail::ValueOf<View>, detail::GridOf<View>>;
-template <DistributedMatrix View, Kernels<detail::ValueOf<View>> K>
-Solver(const Triangle<View>&, Index, const Options&, K)
-    -> Solver<detail::ValueOf<View>, detail::GridOf<View>, K>;
+template <detail::MatrixOrTriangle A>
+Solver(const A&, Index = 0, const Options& = {})
+    -> Solver<detail::EntryOf<A>, detail::GridOf<detail::WholeOf<A>>>;
+template <detail::MatrixOrTriangle A, Kernels<detail::EntryOf<A>> K>
+Solver(const A&, Index, const Options&, K)
+    -> Solver<detail::EntryOf<A>, detail::GridOf<detail::WholeOf<A>>, K>;
 
 }  // namespace catrsm

@@ -28,7 +28,7 @@ struct Trmm : TriangleRoutine<T> {
 ///
 /// Collective over the grid, which A and B share. Throws InvalidArgument or OutOfMemory on every rank, and
 /// then leaves B as it was.
-template <detail::MatrixOrTriangle X, detail::MatrixOrTriangle Y,
+template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
           Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
 Report trmm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Options& options = {},
             const K& kernels = {}) {
@@ -36,7 +36,7 @@ Report trmm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Opti
 }
 
 /// The same, with α = 1.
-template <detail::MatrixOrTriangle X, detail::MatrixOrTriangle Y,
+template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
           Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
 Report trmm(X&& left, Y&& right, const Options& options = {}, const K& kernels = {}) {
   return detail::call_on_either_side<detail::Trmm>(detail::ScalarOf<X, Y>(1), left, right, options, kernels);

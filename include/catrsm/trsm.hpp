@@ -35,7 +35,7 @@ struct Trsm : TriangleRoutine<T> {
 ///
 /// Collective over the grid, which A and B share. Throws InvalidArgument, SingularMatrix or OutOfMemory on
 /// every rank, and then leaves B as it was.
-template <detail::MatrixOrTriangle X, detail::MatrixOrTriangle Y,
+template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
           Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
 Report trsm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Options& options = {},
             const K& kernels = {}) {
@@ -43,7 +43,7 @@ Report trsm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Opti
 }
 
 /// The same, with α = 1.
-template <detail::MatrixOrTriangle X, detail::MatrixOrTriangle Y,
+template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
           Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
 Report trsm(X&& left, Y&& right, const Options& options = {}, const K& kernels = {}) {
   return detail::call_on_either_side<detail::Trsm>(detail::ScalarOf<X, Y>(1), left, right, options, kernels);

@@ -13,6 +13,7 @@ target_compile_options(test_cli_unoptimised INTERFACE -O0)
 target_link_libraries(test_cli PRIVATE
   catrsm_test_main catrsm_settings catrsm::catrsm nlohmann_json::nlohmann_json test_cli_unoptimised)
 target_compile_definitions(test_cli PRIVATE
+  CATRSM_VERSION="${PROJECT_VERSION}"
   CATRSM_PROGRAM="$<TARGET_FILE:catrsm_program>"
   CATRSM_MPIEXEC="${MPIEXEC_EXECUTABLE}")
 add_dependencies(test_cli catrsm_program)

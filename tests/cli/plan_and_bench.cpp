@@ -28,6 +28,13 @@ TEST_CASE_FIXTURE(Folder,
   }
 }
 
+TEST_CASE_FIXTURE(Folder, "plan explains its columns, and takes a limit with a unit") {
+  CHECK(contains(run("plan").out, "S is the messages, W the words of 8 bytes and F the multiply-adds"));
+  for (const char* limit : {"67108864", "65536k", "64M"})
+    CHECK(run(std::string("plan --json --workspace-limit ") + limit).json().at("workspace_limit") ==
+          64 << 20);
+}
+
 TEST_CASE_FIXTURE(Folder, "bench checks its answer, and a dry run counts the same") {
   for (const std::string what :
        {"--operation solve", "--operation invert", "--operation multiply", "--prepared"}) {

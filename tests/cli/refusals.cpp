@@ -12,6 +12,9 @@ TEST_CASE_FIXTURE(Folder, "bad input gets one line, and leaves the output as it 
   write_array("comma", "2 1", "1 1,5");
   write_array("vast_column", "100000000 0", "");
   write_array("vast_row", "0 100000000", "");
+  write_text("table.csv", "2,0\n1,4\n");
+  write_text("column.csv", "1.5\r\n-2\r\n");
+  write_text("array.npy", std::string("\x93NUMPY\1\0v\0{'descr': '<f8', }\n", 29));
   write_text("X", "precious");
 
   const std::pair<std::string, std::string> refusals[] = {
@@ -33,6 +36,12 @@ TEST_CASE_FIXTURE(Folder, "bad input gets one line, and leaves the output as it 
       {"solve A B -o X --upper --lower", "excludes"},
       {"solve A B -o X --transpose --adjoint", "excludes"},
       {"solve A B -o X --ranks 4 --workspace-limit 1", "workspace"},
+      {"solve A B -o X --workspace-limit 64MB", "K, M or G"},
+      {"solve A B -o X --workspace-limit 0K", "K, M or G"},
+      {"solve A B -o X --workspace-limit 9999999999G", "K, M or G"},
+      {"solve table.csv B -o X", "numpy.loadtxt"},
+      {"solve A column.csv -o X", "numpy.loadtxt"},
+      {"solve array.npy B -o X", "numpy.load("},
       {"solve A missing -o X", "missing: cannot read"},
       {"solve A 'two\nlines' -o X", "two?lines"},
       {"solve A comma -o X", "comma:4:"},

@@ -1,13 +1,56 @@
 #include "matrices.hpp"
 
+#include <regex>
+
 namespace cli_test {
 
-TEST_CASE_FIXTURE(Folder, "with no arguments it solves a generated system") {
+TEST_CASE_FIXTURE(Folder, "with no arguments it shows the paper's method beside substitution") {
   const Result result = run("");
-  CHECK(result.status == 0);
-  for (const char* part : {"generated", "--help", "simulated ranks", "plan", "guard", "ratio", "S = "}) {
+  REQUIRE(result.status == 0);
+  const auto figures = [&](const std::string& label) {
+    std::smatch row;
+    REQUIRE_MESSAGE(std::regex_search(result.out, row, std::regex(label + ".* ([0-9.]+) +([0-9.]+)\n")),
+                    label);
+    return std::pair{std::stod(row[1]), std::stod(row[2])};
+  };
+  for (const char* cost : {"messages,", "words", "modelled time"})
+    CHECK_MESSAGE(figures(cost).second < figures(cost).first, cost);
+  CHECK(std::max(figures("residual,").first, figures("residual,").second) <= 30);
+  for (const char* part : {"64 simulated ranks", "substitution", "small residual", "--help"})
     CHECK_MESSAGE(contains(result.out, part), part);
-  }
+}
+
+TEST_CASE_FIXTURE(Folder, "it tells its version") {
+  const Result result = run("--version");
+  CHECK(result.status == 0);
+  CHECK(result.out == "catrsm " CATRSM_VERSION "\n");
+}
+
+TEST_CASE_FIXTURE(Folder, "the summary names the triangle, and the largest entry that it leaves out") {
+  write_array("U", "3 3", "2 0 0 -7 2 0 1 5 2");
+  write_array("B", "3 1", "1 1 1");
+  const std::string mistaken = run("solve U B").out;
+  CHECK(contains(mistaken, "the lower one of A; the largest entry ignored in the upper one is 7"));
+  CHECK(contains(mistaken, "was --upper meant?"));
+  CHECK(contains(run("invert U --upper --unit-diagonal").out,
+                 "the upper one of A, with ones for its diagonal; the lower one is zero"));
+  CHECK(run("solve U B --json --transpose").json().at("triangle") ==
+        Json{{"half", "lower"}, {"unit_diagonal", false}, {"largest_ignored", 7}});
+  CHECK(!run("multiply U B --json").json().contains("triangle"));
+  write_array("A", "2 2", "4 1 nan 4");
+  CHECK(contains(run("factor A").out, "mirrored; the largest entry ignored in the upper one is nan\nplan"));
+}
+
+TEST_CASE_FIXTURE(Folder, "the summary says when the answer overflowed, and when it was not written") {
+  write_array("A", "2 2", "1e-300 1 nan 1");
+  write_array("B", "2 2", "1e300 0 1 1");
+  write_array("spoiled", "2 1", "1 inf");
+  CHECK(contains(run("solve A B").out, "overflowed: 2 entries are not finite; not written"));
+  CHECK(run("solve A B -o X --json").json().at("answer") ==
+        Json{{"not_finite", 2}, {"overflowed", true}, {"written", true}});
+  CHECK(contains(run("solve A spoiled -o X").out, "in the input: 1 entry is not finite; written to X"));
+  CHECK(run("invert A --json").json().at("answer") ==
+        Json{{"not_finite", 0}, {"overflowed", false}, {"written", false}});
 }
 
 TEST_CASE_FIXTURE(Folder, "each subcommand has its own help") {

@@ -1,6 +1,6 @@
 // A communicator, collectives and kernels that the library knows nothing of.
 
-#include "../support/trials.hpp"
+#include "../support/everyday_trials.hpp"
 
 #include <any>
 #include <atomic>
@@ -127,7 +127,10 @@ TEST_SUITE("outside models") {
   }
 
   TEST_CASE("and on a user's collectives") {
-    for_each_trial<double, RoundRobin>(25, [](auto& trial) { trial.everything(); });
+    for_each_trial<double, RoundRobin>(25, [](auto& trial) {
+      trial.everything();
+      EverydayTrial(trial).everything();
+    });
   }
 
   TEST_CASE("and on a user's kernels") {

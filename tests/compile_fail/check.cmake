@@ -1,16 +1,45 @@
-# Compiles SOURCE with its mistakes, and looks in the errors for what each should say.
-execute_process(COMMAND ${COMPILER} -std=c++20 -fsyntax-only -DMISTAKES ${INCLUDES} ${SOURCE}
-  RESULT_VARIABLE status ERROR_VARIABLE errors)
+# Compiles SOURCE with each kind of mistake, and looks in the errors for what its comments ask.
 file(READ ${SOURCE} code)
-string(REGEX MATCHALL "// says: [^\n]+" sayings "${code}")
-if(status EQUAL 0 OR NOT sayings)
-  message(FATAL_ERROR "No mistake was found")
-endif()
-# The compiler quotes the source, comments and all.
-string(REGEX REPLACE "// says: [^\n]+" "" errors "${errors}")
-foreach(saying IN LISTS sayings)
-  string(REPLACE "// says: " "" pattern "${saying}")
+
+# mistakes(MACRO WORD) sets `wanted` to the comments that start with WORD, and `errors` to what the compiler printed.
+function(mistakes macro word)
+  execute_process(COMMAND ${COMPILER} -std=c++20 -fsyntax-only -w ${FLAGS} -D${macro} ${INCLUDES} ${SOURCE} ERROR_VARIABLE printed)
+  string(REGEX MATCHALL "// ${word}: [^\n]+" comments "${code}")
+  list(TRANSFORM comments REPLACE "^// ${word}: " "")
+  if(NOT comments)
+    message(FATAL_ERROR "No mistake was found")
+  endif()
+  # The compiler quotes the source, comments and all.
+  string(REGEX REPLACE "// ${word}: [^\n]+|;" "" printed "${printed}")
+  set(wanted "${comments}" PARENT_SCOPE)
+  set(errors "${printed}" PARENT_SCOPE)
+endfunction()
+
+mistakes(NAMES names)
+foreach(pattern IN LISTS wanted)
   if(NOT errors MATCHES "${pattern}")
-    message(FATAL_ERROR "${errors}\nNo error says: ${pattern}")
+    message(FATAL_ERROR "${errors}\nNo error names: ${pattern}")
   endif()
 endforeach()
+
+# Errors come in an order of the compiler's own, so each sentence is struck off by one comment.
+mistakes(SAYS says)
+string(REGEX MATCHALL "error: [^\n]+" sentences "${errors}")
+foreach(words IN LISTS wanted)
+  set(found -1)
+  set(place 0)
+  foreach(sentence IN LISTS sentences)
+    string(FIND "${sentence}" "${words}" at)
+    if(sentence MATCHES "static.assert" AND at GREATER -1)
+      set(found ${place})
+    endif()
+    math(EXPR place "${place} + 1")
+  endforeach()
+  if(found EQUAL -1)
+    message(FATAL_ERROR "${errors}\nToo few errors say: ${words}")
+  endif()
+  list(REMOVE_AT sentences ${found})
+endforeach()
+if(sentences)
+  message(FATAL_ERROR "${errors}\nThese errors are too many: ${sentences}")
+endif()

@@ -1,4 +1,7 @@
-// Compiles as it stands. With MISTAKES, each line must get an error that says what its comment does.
+// Compiles as it stands. With NAMES, the errors must name what each comment does. With SAYS, each line must
+// get just one error, which is a sentence with its comment in it.
+
+#include "../support/scalars.hpp"
 
 #include <catrsm/catrsm.hpp>
 
@@ -24,22 +27,96 @@ using World = Grid<Simulated>;
 // A view that has a name may still be made to stand for another.
 static_assert(std::copyable<MatrixView<double, World>> && std::copyable<Triangle<MatrixView<double, World>>>);
 
-void mistake([[maybe_unused]] const Simulated& world, [[maybe_unused]] const Matrix<double, World>& a,
-             [[maybe_unused]] Matrix<double, World>& b, [[maybe_unused]] Matrix<float, World>& floats) {
-#ifdef MISTAKES
-  Matrix<NoDivision, World> no_field(a.grid(), 1, 1);          // says: a / a
-  Matrix<int, World> integers(a.grid(), 1, 1);                 // says: integral
-  Grid<NoExchange> no_communicator(NoExchange{});              // says: comm.exchange
-  Grid<Simulated, Nothing> no_collectives(world);              // says: collectives.allgather
-  World no_grid(world, Nothing{}, Butterfly{});                // says: grid.rows
-  Matrix<double, World> no_layout(a.grid(), 1, 1, Nothing{});  // says: layout.rows
-  trsm(lower(a), b, {}, Nothing{});                            // says: kernels.multiply_add
-  trsm(lower(b), a);              // says: assertion failed.*B is overwritten, so it cannot be const
-  trmm(floats, upper(a));         // says: assertion failed.*must have the same scalar
-  trsm(2.0, a, b, {.block = 8});  // says: assertion failed.*pass lower.A. or upper.A.
-  b.block(0, 0, 4, 4) = a.block(0, 0, 4, 4);  // says: call_redistribute = (catrsm::)?MatrixView<const double
-  b.block(0, 0, 4, 4) = b.block(4, 4, 4, 4);  // says: call_redistribute = (catrsm::)?MatrixView<double
-  transpose(b) = a;                           // says: call_redistribute = const (catrsm::)?Matrix<double
-  lower(b) = upper(b);                        // says: call_redistribute = (catrsm::)?Triangle
-#endif
+// Functions of the user's own keep their calls, although the overloads that explain would take them too.
+int lower(const Eigen::Matrix3d& a);
+int gemm(const Eigen::Ref<const Eigen::Matrix3d>& a, const Eigen::Matrix3d& b, Eigen::Ref<Eigen::Matrix3d> c);
+int potrf(const Eigen::Matrix3d& a);
+int own_functions(Eigen::Matrix3d& a) { return lower(a) + gemm(a, a, a) + potrf(a); }
+
+/// A compiler reports on each type once, so each line has types of its own.
+template <int Line>
+struct Operands {
+  struct Rank : Serial {};
+  Rank world;
+  Grid<Rank> grid;
+  const Matrix<double, Grid<Rank>> a;
+  Matrix<double, Grid<Rank>> b;
+  Matrix<float, Grid<Rank>> floats;
+  Matrix<support::Modular, Grid<Rank>> modular;
+  Solver<double, Grid<Rank>> solver;
+};
+template <int Line>
+Operands<Line>& operands();
+#define MY operands<__LINE__>()
+
+// clang-format off
+#ifdef NAMES
+void concepts(const Simulated& world, const Matrix<double, World>& a, Matrix<double, World>& b) {
+  Matrix<NoDivision, World> no_field(a.grid(), 1, 1);          // names: a / a
+  Matrix<int, World> integers(a.grid(), 1, 1);                 // names: integral
+  Grid<NoExchange> no_communicator(NoExchange{});              // names: comm.exchange
+  Grid<Simulated, Nothing> no_collectives(world);              // names: collectives.allgather
+  World no_grid(world, Nothing{}, Butterfly{});                // names: grid.rows
+  Matrix<double, World> no_layout(a.grid(), 1, 1, Nothing{});  // names: layout.rows
+  trsm(lower(a), b, {}, Nothing{});                            // names: kernels.multiply_add
+  b.block(0, 0, 4, 4) = a.block(0, 0, 4, 4);  // names: call_redistribute = (catrsm::)?MatrixView<const double
+  b.block(0, 0, 4, 4) = b.block(4, 4, 4, 4);  // names: call_redistribute = (catrsm::)?MatrixView<double
+  transpose(b) = a;                           // names: call_redistribute = const (catrsm::)?Matrix<double
+  lower(b) = upper(b);                        // names: call_redistribute = (catrsm::)?Triangle
 }
+#endif
+
+#ifdef SAYS
+void sentences(Eigen::MatrixXf& eigen, const Eigen::MatrixXi& integers) {
+  trsm(lower(MY.b), MY.a);                                  // says: cannot be const
+  trmm(MY.floats, upper(MY.a));                             // says: the same scalar
+  trsm(2.0, MY.a, MY.b, {.block = 8});                      // says: pass lower(A) or upper(A)
+  trsm(lower(MY.a), lower(MY.b));                           // says: a whole matrix
+  trsm(lower(MY.a), eigen);                                 // says: see scatter
+  trtri(MY.b);                                              // says: pass lower(A)
+  trtri(lower(MY.a), {.block = 8}, EigenKernels{}).plan;    // says: cannot be const
+  trtri(adjoint(lower(MY.b)));                              // says: or an adjoint
+  gemm(MY.a, MY.b, MY.a);                                   // says: cannot be const
+  gemm(1.0, MY.a, MY.floats, 0, MY.b);                      // says: the same scalar
+  gemm(lower(MY.a), MY.a, MY.b);                            // says: a whole matrix
+  gemm(MY.a, eigen, MY.b);                                  // says: see scatter
+  gemm(eigen, eigen, eigen);                                // says: see scatter
+  gemm(1, eigen, eigen, 0, eigen);                          // says: see scatter
+  potrf(MY.b);                                              // says: pass lower(A)
+  potrf(lower(MY.a));                                       // says: cannot be const
+  potrf(lower(MY.modular));                                 // says: a square root
+  potrs(MY.a, MY.b);                                        // says: pass lower(A)
+  potrs(lower(MY.a), MY.floats);                            // says: the same scalar
+  potri(upper(MY.a));                                       // says: cannot be const
+  herk(1, MY.a, 0, MY.b);                                   // says: pass lower(A)
+  syrk(1, MY.b, 0, lower(MY.a));                            // says: cannot be const
+  hegst(lower(MY.b), MY.a);                                 // says: pass lower(A)
+  const Solver whole(MY.a, 4);                              // says: pass lower(A)
+  const Solver any_width(lower(MY.a));                      // says: how many columns
+  MY.solver.solve(MY.a);                                    // says: cannot be const
+  MY.solver.solve(2, MY.floats);                            // says: the same scalar
+  generate(MY.grid, 4, 4, [](Index, Index) { return 1; }).rows();  // says: write 1.0
+  generate(MY.grid, 4, 4, [](Index) { return 1.0; }, Blocked{});   // says: a row and a column
+  generate(MY.world, 4, 4, [](Index, Index) { return 1.0; });      // says: Grid{world}
+  zeros<int>(MY.grid, 4, 4);                                // says: double for int
+  zeros<double>(MY.world, 4, 4, Blocked{});                 // says: Grid{world}
+  scatter(MY.grid, integers);                               // says: double for int
+  scatter(MY.world, eigen);                                 // says: Grid{world}
+  scatter_into(eigen, MY.a);                                // says: cannot be const
+  view(MY.world, eigen);                                    // says: Grid{world}
+  view(MY.grid, eigen + eigen);                             // says: give the Eigen matrix a name
+  view(MY.grid, Eigen::MatrixXd(4, 4));                     // says: give the Eigen matrix a name
+  catrsm::lower(eigen);                                     // says: see scatter
+  upper(eigen, Diagonal::unit);                             // says: see scatter
+  gather(lower(MY.a));                                      // says: copy(lower(A))
+  redistribute(MY.b, MY.a);                                 // says: cannot be const
+  fill(MY.a, [](Index, Index) { return 1.0; });             // says: cannot be const
+  add(1, MY.floats, 1, MY.b);                               // says: the same scalar
+  scale(2, lower(MY.a));                                    // says: cannot be const
+  norm(MY.modular) + 1;                                     // says: a magnitude
+  column_norms(MY.modular, Norm::one);                      // says: a magnitude
+  rcond(MY.a);                                              // says: pass lower(A)
+  rcond(lower(MY.modular));                                 // says: a magnitude
+}
+#endif
+// clang-format on

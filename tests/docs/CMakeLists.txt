@@ -1,6 +1,6 @@
 # The C++ in the manual. The README's first block is a whole program, which the package tests build and run.
-# Any other is compiled here: as it stands if it starts with a declaration, or else among the names in
-# context.hpp.
+# So is the manual's MPI program, which is built and run here. Any other is only compiled: as it stands if it starts
+# with a declaration, or else among the names in context.hpp.
 
 file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md)
 list(PREPEND pages ${PROJECT_SOURCE_DIR}/README.md)
@@ -15,6 +15,8 @@ foreach(page IN LISTS pages)
     set(rest "${CMAKE_MATCH_2}")
     if(count EQUAL 0)
       file(CONFIGURE OUTPUT readme.cpp CONTENT "@code@" @ONLY)
+    elseif(code MATCHES "MPI_Init")
+      file(CONFIGURE OUTPUT with_mpi.cpp CONTENT "@code@" @ONLY)
     elseif(code MATCHES "^(#include|struct|template)")
       string(APPEND snippets "${code}")
     else()
@@ -32,4 +34,10 @@ if(TARGET catrsm::mpi AND TARGET catrsm::blas)
   add_test(NAME "the manual's code compiles" COMMAND_EXPAND_LISTS COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only
     -DOMPI_SKIP_MPICXX "-I$<JOIN:$<TARGET_PROPERTY:docs_snippets,INCLUDE_DIRECTORIES>,;-I>" -I${CMAKE_CURRENT_SOURCE_DIR}
     ${CMAKE_CURRENT_BINARY_DIR}/snippets.cpp)
+endif()
+
+if(TARGET catrsm::mpi)
+  add_executable(docs_with_mpi ${CMAKE_CURRENT_BINARY_DIR}/with_mpi.cpp)
+  target_link_libraries(docs_with_mpi PRIVATE catrsm::mpi catrsm_settings)
+  add_mpi_test("the manual's MPI program" 3 docs_with_mpi)
 endif()

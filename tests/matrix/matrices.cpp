@@ -46,6 +46,20 @@ TEST_SUITE("matrices") {
     });
   }
 
+  TEST_CASE("a rank knows what to allocate before it has a matrix") {
+    on_ranks(6, [](const World& world) {
+      const Grid grid{world, RowMajor{1, 5}};
+      const auto [rows, cols] = local_size(grid, 10, 8, BlockCyclic{4, 3, 0, 1});
+      CHECK(rows == (world.rank() == 5 ? 0 : 10));
+      CHECK(cols == std::array{0, 3, 3, 2, 0, 0}[world.rank()]);
+
+      const LocalSize size = local_size(Grid{world}, 23, 17, Scrambled{2});
+      std::vector<double> memory(size.rows * size.cols, 1);
+      CHECK(norm(view(Grid{world}, 23, 17, memory.data(), size.rows, Scrambled{2}), Norm::one) == 23);
+      CHECK_THROWS_AS(local_size(grid, -1, 8, Blocked{}), InvalidArgument);
+    });
+  }
+
   TEST_CASE("scatter reads the root's matrix alone, and takes expressions") {
     on_ranks(4, [](const World& world) {
       const Grid grid{world};

@@ -112,6 +112,20 @@ TEST_SUITE("the planner") {
     CHECK(run.costs.messages == run.report.plan.predicted.messages);
   }
 
+  TEST_CASE("a dry run counts the calls that need no plan") {
+    const auto costs = [&]<class T>(const T& /*scalar*/) {
+      return simulate(6, [](const Simulated& world) {
+        const auto a = zeros<T>(Grid{world}, 50, 50);
+        auto b = copy(lower(a, Diagonal::unit));
+        add(T(2), transpose(a), T(1), b);
+        CHECK(column_norms(b).size() == diagonal(b).size());
+        norm(b, Norm::infinity);
+      });
+    };
+    CHECK(costs(Dry<double>{}).messages == costs(0.0).messages);
+    CHECK(costs(Dry<double>{}).words == costs(0.0).words);
+  }
+
   TEST_CASE("the block that is asked for is used, however small the call") {
     CHECK(dry_run(Routine::gemm, 8, 8, 1, {.block = 2}).report.plan.block == 2);
     CHECK(dry_run(Routine::trtri, 64, 0, 4, {.block = 32}).report.plan.block == 32);

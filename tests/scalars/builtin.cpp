@@ -1,4 +1,5 @@
 #include "../support/cholesky_trials.hpp"
+#include "../support/everyday_trials.hpp"
 
 #include <complex>
 
@@ -12,6 +13,21 @@ TEST_SUITE("built-in scalars") {
 
   TEST_CASE("the Cholesky family works in complex numbers") {
     for_each_trial<std::complex<double>>(50, [](auto& trial) { CholeskyTrial(trial).everything(); });
+  }
+
+  TEST_CASE_TEMPLATE("everyday work is right in", T, float, std::complex<double>) {
+    for_each_trial<T>(30, [](auto& trial) { EverydayTrial(trial).everything(); });
+  }
+
+  TEST_CASE("a complex norm neither overflows nor hides a NaN") {
+    using T = std::complex<double>;
+    on_ranks(2, [](const World& world) {
+      const auto norm_of = [&](T value) {
+        return norm(generate(Grid{world}, 2, 2, [=](Index, Index) { return value; }));
+      };
+      CHECK(norm_of({0x3p1000, 0x4p1000}) == 0xap1000);
+      CHECK(std::isnan(norm_of({std::numeric_limits<double>::infinity(), not_a_number})));
+    });
   }
 
   TEST_CASE_TEMPLATE("the guard notices a bad block in", T, float, std::complex<float>,

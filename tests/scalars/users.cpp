@@ -91,6 +91,26 @@ TEST_SUITE("users' scalars") {
     static_assert(!detail::HasSquareRoot<Modular>);
   }
 
+  TEST_CASE("norms have the scalar's own precision and range, or else are doubles") {
+    on_ranks(6, [](const World& world) {
+      const auto all = [&]<class T>(const T& value) {
+        return generate(Grid{world}, 3, 3, [=](Index, Index) { return value; });
+      };
+      const cpp_bin_float_50 vast("-1e5000");
+      CHECK(abs(norm(all(vast)) / vast + 3) < 1e-49);
+      CHECK(abs(column_norms(all(vast), Norm::one).data()[2] / vast + 3) < 1e-49);
+      CHECK(abs(6 * rcond(lower(all(vast))) - 1) < 1e-48);
+      CHECK(norm(all(-1e4000L), Norm::largest) == 1e4000L);
+      CHECK(norm(all(Boxed(-2))) == 6);
+      CHECK(rcond(upper(all(Boxed(-2)))) == doctest::Approx(1.0 / 6));
+      CHECK(norm(all(fraction<cpp_rational>(-1, 4))) == 0.75);
+
+      auto modular = all(Modular(5));
+      add(Modular(2), transpose(modular), Modular(3), modular);
+      CHECK(diagonal(modular).data()[2] == Modular(25));
+    });
+  }
+
   TEST_CASE("long double") {
     check_scalar<long double>(Verdict::accepted,
                               [](long double a, long double b) { return std::abs(a - b) < 2e-18L; });

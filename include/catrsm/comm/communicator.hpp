@@ -29,8 +29,8 @@ struct Purpose {
 /// One rank's handle on a set of ranks. Copies are cheap and stand for the same set.
 ///
 /// `exchange` starts all its sends and receives, and returns when all are done. Messages from one rank
-/// to another arrive in order. It is a template on the type of the entries: the scalar, `double`,
-/// `std::int64_t` or `char`.
+/// to another arrive in order. It is a template on the type of the entries: the scalar, its real type in a
+/// norm, `double`, `std::int64_t` or `char`.
 template <class C>
 concept Communicator =
     requires(const C& comm, std::span<const Send<double>> sends, std::span<const Receive<double>> receives) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/comm/group.hpp>
+#include <catrsm/core/magnitude.hpp>
 
 // Small facts that every member of a group must come to share.
 
@@ -10,7 +11,7 @@
 namespace catrsm::detail {
 
 /// The greatest of each value over the group, in ⌈log p⌉ messages: half of an allreduce's, because it
-/// does no harm to count a member twice. No value may be NaN.
+/// does no harm to count a member twice. A NaN counts as the greatest.
 template <class Values, class Comm>
 Values maximum(const Comm& comm, const Group& group, Values values, const char* name) {
   using Value = typename Values::value_type;
@@ -19,7 +20,7 @@ Values maximum(const Comm& comm, const Group& group, Values values, const char* 
     Values theirs = values;
     send_receive<Value>(comm, {group.rank(group.me() + hop), values}, {group.rank(group.me() - hop), theirs},
                         why);
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = std::max(values[i], theirs[i]);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = worse(values[i], theirs[i]);
   }
   return values;
 }

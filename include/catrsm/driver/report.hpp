@@ -21,7 +21,7 @@ namespace detail {
 /// A verdict's name and reason.
 inline std::array<const char*, 2> words_for(Verdict verdict) {
   constexpr std::array<std::array<const char*, 2>, 7> words{
-      {{"not_needed", "no inverse that rounds was multiplied by, so there was nothing to guard"},
+      {{"not_needed", "no inverse was used, or the arithmetic is exact, so there was nothing to check"},
        {"turned_off", "the guard is off, so inverses were used unchecked"},
        {"accepted", "the answer that the inverses gave has a small residual"},
        {"refined", "the residual was small after each block had been refined once"},

@@ -2,40 +2,12 @@
 #pragma once
 
 #include <catrsm/driver/call.hpp>
-#include <catrsm/matrix/triangle.hpp>
+#include <catrsm/driver/mistakes.hpp>
 
 namespace catrsm::detail {
 
-template <class X>
-concept AnyTriangle = requires(X& x) { x.half, x.matrix.view(); };
-
-/// Whatever might be passed for a matrix, such as one of Eigen's.
-template <class X>
-concept MatrixOrTriangle = AnyTriangle<X> || requires(X& x) { x.rows(), x.cols(); };
-
-template <class A>
-using MatrixOf = decltype(std::remove_cvref_t<A>::matrix);
-
 template <class A, class B>
-concept TriangleAndB = AnyTriangle<A> && WritableMatrix<B> && MatrixLike<MatrixOf<A>, B>;
-
-/// The likeliest mistakes, each explained in a line and not in a page of candidates.
-template <class X, class Y>
-struct Mistake {
-  using A = std::conditional_t<AnyTriangle<Y>, Y, X>;
-  using B = std::conditional_t<AnyTriangle<Y>, X, Y>;
-  static constexpr bool has_triangle = AnyTriangle<A>;
-  static constexpr bool b_is_distributed = !has_triangle || DistributedMatrix<B>;
-  static constexpr bool b_is_writable = !has_triangle || !b_is_distributed || WritableMatrix<B>;
-  static constexpr bool types_agree = !(has_triangle && b_is_distributed && b_is_writable);
-
-  static_assert(has_triangle, "say which triangle of A is meant: pass lower(A) or upper(A)");
-  static_assert(b_is_distributed, "B must be a Matrix or a MatrixView: see scatter, generate and view");
-  static_assert(b_is_writable, "B is overwritten, so it cannot be const");
-  static_assert(types_agree, "A and B must have the same scalar and the same type of grid");
-
-  static Report report() { return {}; }
-};
+concept TriangleAndB = AnyTriangle<A> && WritableMatrix<B> && MatrixLike<WholeOf<A>, B>;
 
 template <class X, class Otherwise>
 struct ScalarIn : std::type_identity<Otherwise> {};
@@ -75,7 +47,10 @@ Report call_on_either_side(const T& alpha, X& x, Y& y, const Options& options, c
   } else if constexpr (TriangleAndB<Y, X>) {
     return on_the_left(catrsm::transpose(std::as_const(y)), catrsm::transpose(x), true);
   } else {
-    return Mistake<X, Y>::report();
+    constexpr bool is_on_the_right = AnyTriangle<Y> && !AnyTriangle<X>;
+    using A = std::conditional_t<is_on_the_right, Y, X>;
+    using B = std::conditional_t<is_on_the_right, X, Y>;
+    return Explained<Report, first_mistake<InTriangle<A>, Out<B>>(), A, B>{};
   }
 }
 

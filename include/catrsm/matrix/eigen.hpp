@@ -47,7 +47,40 @@ void spread(const Eigen::MatrixBase<Dense>& a, std::array<Index, 2> size, const 
   }
 }
 
+template <class Derived>
+void as_eigen(const Eigen::DenseBase<Derived>&);
+
+template <class Dense>
+concept EigenObject = requires(const Dense& a) { detail::as_eigen(a); };
+
+template <class Dense>
+using ElementIn = std::remove_pointer_t<decltype(std::declval<Dense&>().data())>;
+
+/// It has entries in memory, which will outlive the expression that names it.
+template <class Dense, class Plain = std::remove_cvref_t<Dense>>
+concept Viewable =
+    EigenObject<Dense> && (Plain::Flags & Eigen::DirectAccessBit) != 0 &&
+    (std::is_lvalue_reference_v<Dense> || !std::derived_from<Plain, Eigen::PlainObjectBase<Plain>>);
+
 }  // namespace detail
+
+/// An Eigen matrix, vector, block or map, in place, on a grid of one rank. It must outlive the view. Sends no
+/// message, and throws nothing: see MatrixView.
+template <AnyGrid G, detail::Viewable Dense>
+  requires Scalar<std::remove_const_t<detail::ElementIn<Dense>>>
+MatrixView<detail::ElementIn<Dense>, G> view(const G& grid, Dense&& a) {
+  using T = detail::ElementIn<Dense>;
+  if (grid.rows() * grid.cols() > 1)
+    return detail::faulty_view<T>(grid, "an Eigen matrix is viewed on a grid of several ranks: see scatter");
+  const auto by_columns = [&](Index rows, Index cols, Index stride) {
+    return catrsm::view(grid, rows, cols, a.data(), cols > 1 ? stride : rows, BlockCyclic{});
+  };
+  if (a.rowStride() == 1 || a.rows() <= 1 || a.size() == 0)
+    return by_columns(a.rows(), a.cols(), a.colStride());
+  if (a.colStride() == 1 || a.cols() == 1)
+    return catrsm::transpose(by_columns(a.cols(), a.rows(), a.rowStride()));
+  return detail::faulty_view<T>(grid, "neither the rows nor the columns of the Eigen matrix are contiguous");
+}
 
 /// Overwrites `to` with the root's `a`, which has its size; the other ranks' `a` is not read. Collective
 /// over the grid; throws InvalidArgument on every rank.

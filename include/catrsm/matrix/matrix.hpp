@@ -24,6 +24,33 @@ DefaultLayout default_layout(const G& grid) {
   return {std::max(grid.rows(), grid.cols())};
 }
 
+/// Zeros on the distribution that `where()` gives. Settling the agreement throws what any rank met.
+template <class T, class G, class Where>
+MatrixView<T, G> agreed_zeros(Agreement& agreement, const G& grid, Index rows, Index cols, bool row_major,
+                              const Where& where) {
+  Distributed<T> entries;
+  try {
+    entries = Distributed<T>::allocate(where(), row_major, Use::operand);
+    agreement.expect_alike(entries.distribution.hash());
+  } catch (const InvalidArgument& fault) {
+    if (grid.my_row() < 0) throw;
+    agreement.require(false, fault.what());
+  } catch (const OutOfMemory& fault) {
+    agreement.ran_out_of_memory(fault.what());
+  } catch (const std::bad_alloc&) {
+    agreement.ran_out_of_memory(text("a piece of a ", rows, " x ", cols, " matrix does not fit in memory"));
+  }
+  settle(agreement, grid);
+  detail::fill(entries.local, T(0));
+  return Access::make<MatrixView<T, G>>(grid, std::move(entries), "");
+}
+
+template <class Function>
+using Generated = std::remove_cvref_t<std::invoke_result_t<Function, Index, Index>>;
+
+template <class Function>
+concept Generator = std::invocable<Function, Index, Index> && Scalar<Generated<Function>>;
+
 }  // namespace detail
 
 /// A distributed matrix that owns its entries. A copy has its own, and views keep them alive. Only the
@@ -66,33 +93,21 @@ class Matrix {
   }
 
  private:
-  using Entries = detail::Distributed<T>;
+  friend detail::Access;
+
+  explicit Matrix(MatrixView<T, G> own) : view_(std::move(own)) {}
 
   template <class L>
   static MatrixView<T, G> allocate(const G& grid, Index rows, Index cols, const L& layout) {
     detail::Agreement agreement("Matrix");
-    Entries entries;
-    try {
-      entries =
-          Entries::allocate(detail::distribution_of(grid, rows, cols, layout), false, detail::Use::operand);
-      agreement.expect_alike(entries.distribution.rows.hash(), entries.distribution.cols.hash());
-    } catch (const InvalidArgument& fault) {
-      if (grid.my_row() < 0) throw;
-      agreement.require(false, fault.what());
-    } catch (const OutOfMemory& fault) {
-      agreement.ran_out_of_memory(fault.what());
-    } catch (const std::bad_alloc&) {
-      agreement.ran_out_of_memory(
-          detail::text("a piece of a ", rows, " x ", cols, " matrix does not fit in memory"));
-    }
-    detail::settle(agreement, grid);
-    detail::fill(entries.local, T(0));
-    return detail::Access::make<MatrixView<T, G>>(grid, std::move(entries), "");
+    return detail::agreed_zeros<T>(agreement, grid, rows, cols, false,
+                                   [&] { return detail::distribution_of(grid, rows, cols, layout); });
   }
 
   MatrixView<T, G> copy() const {
-    const Entries& mine = detail::Access::entries(view_);
-    Entries entries = Entries::allocate(mine.distribution, false, detail::Use::operand);
+    const auto& mine = detail::Access::entries(view_);
+    auto entries =
+        detail::Distributed<T>::allocate(mine.distribution, mine.local.row_major, detail::Use::operand);
     detail::copy_in_common(mine, entries);
     return detail::Access::make<MatrixView<T, G>>(grid(), std::move(entries), "");
   }
@@ -114,16 +129,15 @@ Matrix<T, G> zeros(const G& grid, Index rows, Index cols) {
 }
 
 /// A Matrix with `value(i, j)` at (i, j). Collective over the grid, and throws as Matrix does.
-template <AnyGrid G, std::invocable<Index, Index> Function, Layout L>
+template <AnyGrid G, detail::Generator Function, Layout L>
 auto generate(const G& grid, Index rows, Index cols, Function&& value, const L& layout) {
-  Matrix<std::remove_cvref_t<std::invoke_result_t<Function, Index, Index>>, G> matrix(grid, rows, cols,
-                                                                                      layout);
+  Matrix<detail::Generated<Function>, G> matrix(grid, rows, cols, layout);
   catrsm::fill(matrix, value);
   return matrix;
 }
 
 /// The same, in a block-cyclic layout that suits the size.
-template <AnyGrid G, std::invocable<Index, Index> Function>
+template <AnyGrid G, detail::Generator Function>
 auto generate(const G& grid, Index rows, Index cols, Function&& value) {
   return catrsm::generate(grid, rows, cols, value, detail::default_layout(grid));
 }

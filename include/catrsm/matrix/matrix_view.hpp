@@ -124,6 +124,20 @@ template <class M, class Other>
 concept MatrixLike = DistributedMatrix<M> && std::same_as<detail::ValueOf<M>, detail::ValueOf<Other>> &&
                      std::same_as<detail::GridOf<M>, detail::GridOf<Other>>;
 
+/// The size of one rank's piece of a matrix.
+struct LocalSize {
+  Index rows;
+  Index cols;
+};
+
+/// What this rank must allocate for `view`, which outside the grid is nothing. Sends no message. Throws
+/// InvalidArgument for a negative size or a bad layout.
+template <AnyGrid G, Layout L>
+LocalSize local_size(const G& grid, Index rows, Index cols, const L& layout) {
+  const auto distribution = detail::distribution_of(grid, rows, cols, layout);
+  return {distribution.local_rows(), distribution.local_cols()};
+}
+
 /// A `rows` × `cols` matrix in the user's memory. `data` is this rank's piece, column-major, with
 /// `leading_dimension` entries from one column to the next. It must outlive the view. Sends no message, and
 /// throws nothing: see MatrixView.

@@ -58,9 +58,38 @@ Triangle<detail::ConstViewOf<View>> adjoint(const Triangle<View>& a) {
 
 namespace detail {
 
-template <class View>
-Shape shape_of(const Triangle<View>& a) {
-  return {a.half == Half::lower ? Shape::lower : Shape::upper, a.diagonal == Diagonal::unit};
+template <class X>
+concept AnyTriangle = requires(X& x) { x.half, x.matrix.view(); };
+
+template <class X>
+concept MatrixOrTriangle = DistributedMatrix<X> || AnyTriangle<X>;
+
+/// A view of the whole matrix, even of a triangle.
+template <MatrixOrTriangle X>
+auto whole_of(X& a) {
+  if constexpr (AnyTriangle<X>) {
+    return a.matrix.view();
+  } else {
+    return a.view();
+  }
+}
+
+template <class X>
+using WholeOf = decltype(whole_of(std::declval<X&>()));
+
+template <class X>
+using EntryOf = ValueOf<WholeOf<X>>;
+
+template <class X>
+concept WritableMatrixOrTriangle = MatrixOrTriangle<X> && WritableMatrix<WholeOf<X>>;
+
+template <MatrixOrTriangle X>
+Shape shape_of([[maybe_unused]] const X& a) {
+  if constexpr (AnyTriangle<X>) {
+    return {a.half == Half::lower ? Shape::lower : Shape::upper, a.diagonal == Diagonal::unit};
+  } else {
+    return {};
+  }
 }
 
 }  // namespace detail

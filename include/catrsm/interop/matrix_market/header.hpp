@@ -37,16 +37,27 @@ Enum parse_keyword(std::string_view word, std::initializer_list<std::string_view
   lines.fail("the banner has ", quote(word), " in place of one of: ", choices);
 }
 
+/// Says how to convert the file, if its first line shows what it is.
+[[noreturn]] inline void refuse_other_format(std::string_view line, const Lines& lines) {
+  const auto convert = [](const char* load) {
+    return std::string(", convert it in Python with scipy.io.mmwrite('A.mtx', ") + load + ")";
+  };
+  if (line.starts_with("\x1F\x8B")) lines.fail("the file is compressed: unpack it with gunzip");
+  if (line.starts_with("\x93NUMPY"))
+    lines.fail("the file is NumPy's; to use it", convert("numpy.c_[numpy.load('A.npy')]"));
+  const bool is_csv = line.find(',') != std::string_view::npos ||
+                      line.find_first_not_of("0123456789+-.eE") == std::string_view::npos;
+  lines.fail("expected a banner such as ", example_banner, ", found ", quote(line),
+             is_csv ? "; if it is CSV" + convert("numpy.loadtxt('A.csv', delimiter=',', ndmin=2)") : "");
+}
+
 /// Skips blank lines and comments up to the banner, and returns its words.
 inline Words find_banner(Lines& lines) {
   constexpr std::string_view tag = "matrixmarket";
   while (const auto next = lines.next()) {
     std::string_view line = without_indent(*next);
     if (line.empty()) continue;
-    if (line.starts_with("\x1F\x8B")) lines.fail("the file is compressed: unpack it with gunzip");
-    if (line.front() != '%') {
-      lines.fail("expected a banner such as ", example_banner, ", found ", quote(line));
-    }
+    if (line.front() != '%') refuse_other_format(line, lines);
     while (line.starts_with('%')) line.remove_prefix(1);
     if (!equal_in_any_case(line.substr(0, tag.size()), tag)) continue;
     Words words;

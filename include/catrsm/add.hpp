@@ -1,0 +1,71 @@
+#pragma once
+
+#include <catrsm/driver/unplanned.hpp>
+#include <catrsm/movement/triangles.hpp>
+
+namespace catrsm {
+namespace detail {
+
+/// B := α·A + β·B, on the entries that B stores. If both are triangles, they are of one kind.
+template <class T, class Net>
+void add_scaled(const Net& net, const T& alpha, const Distributed<T>& a, const T& beta,
+                const Distributed<T>& b) {
+  if (cancels_the_call(alpha)) return scale_stored(b, beta);
+  const Distributed<T> needed =
+      a.shaped({a.shape.kind == Shape::full ? b.shape.kind : a.shape.kind, a.shape.unit || b.shape.unit});
+  const Distributed<T> terms = share_memory(a.local, b.local) ? copy_on(net, needed, b.distribution)
+                                                              : lay_out(net, needed, b.distribution);
+  scale_stored(b, beta);
+  if constexpr (!is_dry<T>) {
+    const bool is_one = is_just(alpha, 1);
+    for_each_stored(terms, [&](const T&, Index i, Index j) {
+      const T term = terms.local.value(i, j);
+      b.local(i, j) = b.local(i, j) + (is_one ? term : T(alpha * term));
+    });
+    if (a.shape.unit && !b.shape.unit)
+      for_each_on_diagonal(b, [&](Index, Index i, Index j) { b.local(i, j) = b.local(i, j) + alpha; });
+  }
+}
+
+}  // namespace detail
+
+/// B := α·A + β·B, in any layouts, and on any grids of one communicator. They may overlap, as A and its
+/// transpose do. A triangle A has zeros around it, and of a triangle B nothing else is touched. If α is 0, A
+/// is not read; if β is 0, B is not.
+///
+/// Collective over the ranks of both grids; throws InvalidArgument on all of them.
+template <detail::MatrixOrTriangle A, detail::WritableMatrixOrTriangle B>
+  requires MatrixLike<detail::WholeOf<const A>, detail::WholeOf<B>>
+void add(const detail::EntryOf<B>& alpha, const A& a, const detail::EntryOf<B>& beta, B&& b) {
+  using detail::Shape;
+  const auto whole_a = detail::whole_of(a);
+  const auto whole_b = detail::whole_of(b);
+  const detail::Argument from("A", whole_a, detail::shape_of(a));
+  const detail::Argument to("B", whole_b, detail::shape_of(b));
+  detail::Agreement agreement("add");
+  detail::check_operand(agreement, to);
+  detail::check_operand(agreement, from);
+  agreement.require(detail::same_communicator(from.grid, to.grid),
+                    "A and B are on grids of different communicators");
+  agreement.require(whole_a.rows() == whole_b.rows() && whole_a.cols() == whole_b.cols(), "A is ",
+                    whole_a.rows(), " x ", whole_a.cols(), ", but B is ", whole_b.rows(), " x ",
+                    whole_b.cols());
+  agreement.require(from.shape.kind == Shape::full || from.shape.transposed().kind != to.shape.kind,
+                    "one of A and B is a lower triangle, and the other an upper one");
+  agreement.expect_alike(detail::cancels_the_call(alpha));
+  if (detail::settle(agreement, to.grid, {std::array{&from.grid}})) {
+    detail::add_scaled(detail::network_for(b), alpha, from.entries.shaped(from.shape), beta,
+                       to.entries.shaped(to.shape));
+  }
+}
+
+/// A := α·A, for a matrix or a triangle. If α is 0, A is not read.
+///
+/// Collective over the grid; throws InvalidArgument on every rank.
+template <detail::WritableMatrixOrTriangle A>
+void scale(const detail::EntryOf<A>& alpha, A&& a) {
+  detail::Agreement agreement("scale");
+  if (const auto entries = detail::agree_on(agreement, a)) detail::scale_stored(*entries, alpha);
+}
+
+}  // namespace catrsm

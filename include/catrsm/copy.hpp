@@ -1,0 +1,45 @@
+#pragma once
+
+#include <catrsm/driver/unplanned.hpp>
+#include <catrsm/matrix/matrix.hpp>
+
+namespace catrsm {
+namespace detail {
+
+template <class X>
+using MatrixFor = Matrix<EntryOf<X>, GridOf<WholeOf<X>>>;
+
+template <class X>
+MatrixFor<X> zeros_like(const char* call, const X& a) {
+  const auto whole = whole_of(a);
+  const Argument model("A", whole, shape_of(a));
+  Agreement agreement(call);
+  check_operand(agreement, model);
+  return Access::make<MatrixFor<X>>(agreed_zeros<EntryOf<X>>(agreement, whole.grid(), whole.rows(),
+                                                             whole.cols(), model.entries.local.row_major,
+                                                             [&] { return model.entries.distribution; }));
+}
+
+}  // namespace detail
+
+/// A Matrix of zeros with the size of a matrix, view or triangle, and with each entry on the same rank.
+/// Collective over the grid; throws InvalidArgument or OutOfMemory on every rank.
+template <detail::MatrixOrTriangle X>
+detail::MatrixFor<X> zeros_like(const X& a) {
+  return detail::zeros_like("zeros_like", a);
+}
+
+/// The same, with its entries. A triangle is written out: with zeros around it, and ones on a unit diagonal.
+template <detail::MatrixOrTriangle X>
+detail::MatrixFor<X> copy(const X& a) {
+  auto matrix = detail::zeros_like("copy", a);
+  const auto from = detail::Access::entries(detail::whole_of(a)).shaped(detail::shape_of(a));
+  const auto to = detail::Access::entries(matrix.view());
+  detail::copy_in_common(from, to);
+  if (from.shape.unit)
+    detail::for_each_on_diagonal(to,
+                                 [&](Index, Index i, Index j) { to.local(i, j) = detail::EntryOf<X>(1); });
+  return matrix;
+}
+
+}  // namespace catrsm

@@ -1,0 +1,164 @@
+// Overloads that only explain a mistake, by their return types. None is viable for a call that is sound.
+#pragma once
+
+#include <catrsm/algorithms/norm/estimate.hpp>
+#include <catrsm/comm/serial.hpp>
+#include <catrsm/driver/mistakes.hpp>
+#include <catrsm/matrix/eigen.hpp>
+
+namespace catrsm::detail::explaining {
+
+/// What a mistaken call pretends to have made.
+template <AnyGrid G>
+Matrix<double, G> made_on(const G& grid);
+template <Communicator Comm>
+Matrix<double, Grid<Comm>> made_on(const Comm& comm);
+
+template <class T, class G>
+constexpr Mistake in_making() {
+  if (!AnyGrid<G>) return Mistake::no_grid;
+  return std::integral<T> ? Mistake::integer : Mistake::none;
+}
+
+template <class Function, class G>
+constexpr Mistake in_generating() {
+  if constexpr (std::invocable<Function, Index, Index>) {
+    if (!std::is_void_v<Generated<Function>>) return in_making<Generated<Function>, G>();
+  }
+  return Mistake::no_function;
+}
+
+template <class G, Mistake found, class... Where>
+using Made = Explained<decltype(explaining::made_on(std::declval<const G&>())), found, G, Where...>;
+
+template <class X>
+using InEither = In<X, Takes::either>;
+template <class X>
+using OutEither = Out<X, Takes::either>;
+
+/// Takes α or β, of any type.
+struct Factor {
+  template <class X>
+    requires(!LooksLikeMatrix<X>)
+  Factor(const X& /*value*/) {}
+};
+
+/// For a routine that asks more of the scalar than `Scalar` does.
+template <class Result, class A, bool has_enough, Mistake otherwise>
+using Lacking = Explained<Result, has_enough ? Mistake::none : otherwise, A>;
+
+/// A result that passes for a number.
+struct Number {
+  operator double() const;
+};
+
+/// For a call on Eigen's matrices alone. `Line` tells them apart.
+template <class Result, int Line>
+using Undistributed =
+    Explained<Result, Line ? Mistake::not_distributed : Mistake::none, std::integral_constant<int, Line>>;
+
+using SomeTriangle = Triangle<MatrixView<double, Grid<Serial>>>;
+
+// Making matrices.
+
+template <class T, class G, class... Rest>
+Made<G, in_making<T, G>(), T> zeros(const G&, Index, Index, const Rest&...);
+
+template <class G, class Function, class... Rest>
+Made<G, in_generating<Function, G>(), Function> generate(const G&, Index, Index, Function&&, const Rest&...) {
+  std::terminate();  // A function of a lambda's type must have a body.
+}
+
+template <class G, class Dense, class... Rest>
+Made<G, in_making<typename Dense::Scalar, G>(), Dense> scatter(const G&, const Eigen::MatrixBase<Dense>&,
+                                                               const Rest&...);
+
+template <class G, EigenObject Dense, class T = typename std::remove_cvref_t<Dense>::Scalar>
+Made<G, Viewable<Dense> ? in_making<T, G>() : Mistake::not_viewable, Dense&&> view(const G&, Dense&&);
+
+template <int Line = __LINE__>
+Undistributed<SomeTriangle, Line> lower(Foreign, Diagonal = {});
+template <int Line = __LINE__>
+Undistributed<SomeTriangle, Line> upper(Foreign, Diagonal = {});
+
+// Moving entries.
+
+template <class A, class B>
+Misuse<In<A>, Out<B>> redistribute(const A&, B&&);
+
+template <class Dense, class B>
+Misuse<Out<B>> scatter_into(const Eigen::MatrixBase<Dense>&, B&&);
+
+template <class A, class Function>
+Misuse<Out<A>> fill(A&&, Function&&) {
+  std::terminate();
+}
+
+template <AnyTriangle A>
+Explained<Eigen::MatrixX<EntryOf<A>>, Mistake::no_whole, A> gather(const A&);
+
+// The routines.
+
+template <class A, class... K>
+Misuse<OutTriangle<A>> trtri(A&&, const Options& = {}, const K&...);
+template <class A, class... K>
+Misuse<OutTriangle<A>> potrf(A&&, const Options& = {}, const K&...);
+template <class A, class... K>
+Misuse<OutTriangle<A>> potri(A&&, const Options& = {}, const K&...);
+
+template <WritableMatrix View, class... K>
+Lacking<Report, View, HasSquareRoot<Actual<ValueOf<View>>>, Mistake::no_root> potrf(const Triangle<View>&,
+                                                                                    const Options& = {},
+                                                                                    const K&...);
+
+template <class L, class B, class... K>
+Misuse<InTriangle<L>, Out<B>> potrs(const L&, B&&, const Options& = {}, const K&...);
+
+template <class A, class L, class... K>
+Misuse<OutTriangle<A>, InTriangle<L>> hegst(A&&, const L&, const Options& = {}, const K&...);
+
+template <LooksLikeMatrix A, class B, class C, class... K>
+Misuse<In<A>, In<B>, Out<C>> gemm(const A&, const B&, C&&, const Options& = {}, const K&...);
+template <class A, class B, class C, class... K>
+Misuse<In<A>, In<B>, Out<C>> gemm(Factor, const A&, const B&, Factor, C&&, const Options& = {}, const K&...);
+template <int Line = __LINE__>
+Undistributed<Report, Line> gemm(Foreign, Foreign, Foreign);
+template <int Line = __LINE__>
+Undistributed<Report, Line> gemm(Factor, Foreign, Foreign, Factor, Foreign);
+
+template <class A, class C, class... K>
+Misuse<In<A>, OutTriangle<C>> herk(Factor, const A&, Factor, C&&, const Options& = {}, const K&...);
+template <class A, class C, class... K>
+Misuse<In<A>, OutTriangle<C>> syrk(Factor, const A&, Factor, C&&, const Options& = {}, const K&...);
+
+template <class A, class B>
+Misuse<InEither<A>, OutEither<B>> add(Factor, const A&, Factor, B&&);
+template <class A>
+Misuse<OutEither<A>> scale(Factor, A&&);
+
+// Measuring.
+
+template <MatrixOrTriangle A>
+Lacking<Number, A, HasMagnitude<Actual<EntryOf<A>>>, Mistake::no_magnitude> norm(const A&, Norm = {});
+template <MatrixOrTriangle A>
+Lacking<Eigen::VectorXd, A, HasMagnitude<Actual<EntryOf<A>>>, Mistake::no_magnitude> column_norms(const A&,
+                                                                                                  Norm = {});
+
+template <AnyTriangle A, class... K>
+Lacking<Number, A, HasRealMultiples<EntryOf<A>>, Mistake::no_magnitude> rcond(const A&, Norm = {},
+                                                                              const Options& = {},
+                                                                              const K&...);
+template <DistributedMatrix A, class... K>
+Explained<Number, Mistake::no_triangle, A> rcond(const A&, Norm = {}, const Options& = {}, const K&...);
+
+}  // namespace catrsm::detail::explaining
+
+namespace catrsm {
+using detail::explaining::add, detail::explaining::column_norms, detail::explaining::fill,
+    detail::explaining::gather, detail::explaining::gemm, detail::explaining::generate,
+    detail::explaining::hegst, detail::explaining::herk, detail::explaining::lower, detail::explaining::norm,
+    detail::explaining::potrf, detail::explaining::potri, detail::explaining::potrs,
+    detail::explaining::rcond, detail::explaining::redistribute, detail::explaining::scale,
+    detail::explaining::scatter, detail::explaining::scatter_into, detail::explaining::syrk,
+    detail::explaining::trtri, detail::explaining::upper, detail::explaining::view, detail::explaining::zeros;
+}

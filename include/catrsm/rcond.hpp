@@ -1,0 +1,55 @@
+#pragma once
+
+#include <catrsm/algorithms/norm/estimate.hpp>
+#include <catrsm/driver/unplanned.hpp>
+#include <catrsm/trsm.hpp>
+
+namespace catrsm {
+
+/// An estimate of 1/(‖A‖·‖A⁻¹‖) in the one or the infinity norm, as LAPACK's trcon makes it: from some five
+/// solves for one column, which get the options and kernels. Up to rounding it is never too small. It is 0 if
+/// A is singular or its inverse overflows, and NaN if an entry is.
+///
+/// Collective over the grid, on all of which it is the same; elsewhere it is 0. Throws InvalidArgument or
+/// OutOfMemory on every rank.
+template <DistributedMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
+  requires detail::HasRealMultiples<detail::ValueOf<View>>
+detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kind = Norm::one,
+                                               const Options& options = {}, const K& kernels = {}) {
+  using T = detail::ValueOf<View>;
+  using Real = detail::Magnitude<T>;
+  const auto& grid = a.matrix.grid();
+  detail::Agreement agreement("rcond");
+  agreement.require(kind == Norm::one || kind == Norm::infinity, "the norm must be one or infinity");
+  agreement.expect_alike(kind);
+  detail::check_options(agreement, options, grid.rows() * grid.cols());
+  const auto entries = detail::agree_on(agreement, a);
+  if (!entries) return Real(0);
+  if (entries->empty()) return Real(1);
+
+  const detail::QuietArithmetic quiet;
+  const auto net = detail::network_for(a);
+  const auto size = detail::matrix_norm(net, *entries, kind);
+  if (!detail::is_finite_size(size)) return detail::is_nan(size) ? static_cast<Real>(size) : Real(0);
+
+  const auto column = detail::Distributed<T>::allocate(
+      entries->distribution.block({0, entries->rows()}, {0, 1}), entries->local.row_major);
+  const auto x = detail::Access::make<MatrixView<T, detail::GridOf<View>>>(grid, column, "");
+  const auto solve = [&](bool by_adjoint) {
+    if (by_adjoint == (kind == Norm::one)) {
+      catrsm::trsm(catrsm::adjoint(a), x, options, kernels);
+    } else {
+      catrsm::trsm(a, x, options, kernels);
+    }
+  };
+  // With right-hand sides of this size, both the answers and their products with A stay in range.
+  const auto unit = detail::root_of_size(size);
+  try {
+    const auto inverse = detail::estimate_one_norm(net, column, unit, solve);
+    return detail::is_finite_size(inverse) ? static_cast<Real>(unit / size / inverse) : Real(0);
+  } catch (const SingularMatrix&) {
+    return Real(0);
+  }
+}
+
+}  // namespace catrsm

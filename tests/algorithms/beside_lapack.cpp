@@ -1,0 +1,40 @@
+#include "../support/numbers.hpp"
+#include "../support/world.hpp"
+
+#include <catrsm/blas.hpp>
+
+extern "C" void dtrcon_(const char* norm, const char* half, const char* diagonal, const int* n,
+                        const double* a, const int* stride, double* rcond, double* work, int* indices,
+                        int* info, std::size_t, std::size_t, std::size_t);
+
+namespace {
+using namespace support;
+
+double lapack_rcond(const Eigen::MatrixXd& l, Norm kind) {
+  const auto n = static_cast<int>(l.rows());
+  std::vector<double> work(3 * l.rows());
+  std::vector<int> indices(n);
+  double found = 0;
+  int info = 0;
+  dtrcon_(kind == Norm::one ? "1" : "I", "L", "N", &n, l.data(), &n, &found, work.data(), indices.data(),
+          &info, 1, 1, 1);
+  REQUIRE(info == 0);
+  return found;
+}
+
+TEST_CASE("rcond is the estimate of LAPACK's trcon") {
+  for (int seed = 0; seed < 60; ++seed) {
+    Dice dice(seed);
+    const Index n = dice.between(1, 40);
+    // On the easy matrices the climb often stops short, so they tell this estimate from any other.
+    const Eigen::MatrixXd l = seed % 2 == 0 ? dice.easy(n) : dice.matrix(n, n);
+    const Norm kind = dice.among({Norm::one, Norm::infinity});
+    const double wanted = lapack_rcond(l, kind);
+    on_ranks(dice.between(1, 7), [&](const World& world) {
+      const double found = rcond(lower(scatter(Grid{world}, l)), kind, {}, BlasKernels{});
+      CHECK_MESSAGE(std::abs(found / wanted - 1) < 1e-9, "seed ", seed);
+    });
+  }
+}
+
+}  // namespace
