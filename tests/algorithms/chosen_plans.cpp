@@ -66,6 +66,15 @@ TEST_SUITE("chosen plans") {
     });
   }
 
+  TEST_CASE("a solve tile by tile is right, however the triangle is stored and dealt") {
+    for_each_trial<double>(60, [](auto& trial) {
+      trial.k = trial.dice.between(1, 4);
+      trial.options = {.machine = {.per_message = 0}};
+      trial.solve();
+    });
+    check_plan({.algorithm = Algorithm::substitution, .tile_by_tile = true});
+  }
+
   TEST_CASE("panels that are solved while others move are right") {
     for (const Cube cube : {Cube{1, 1, 6}, {1, 1, 1}}) {
       for (const Index width : {1, 70, 149}) check_plan({Algorithm::recursive, {cube}, 23, width});

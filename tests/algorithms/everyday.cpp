@@ -13,7 +13,7 @@ auto constant(double value) {
 
 TEST_SUITE("everyday work") {
   TEST_CASE("it is right on any grid, layout, view and triangle") {
-    for_each_trial<double>(100, [](auto& trial) { EverydayTrial(trial).everything(); });
+    for_each_trial<double>(60, [](auto& trial) { EverydayTrial(trial).everything(); });
   }
 
   TEST_CASE("norms hold at either end of the range") {

@@ -113,7 +113,7 @@ TEST_SUITE("the guard") {
     CHECK(unguarded.broken > unguarded.judged / 20);
   }
 
-  TEST_CASE("a graded corner, and answers that an inverse would lose to underflow, at the default options") {
+  TEST_CASE("a graded corner, and answers that an inverse would lose to underflow, in the planner's blocks") {
     constexpr Index n = 1024;
     const Eigen::MatrixXd corner = graded_corner(n);
     const Eigen::MatrixXd x = Dice(1).matrix(n, 16).array() + 1.5;
@@ -122,13 +122,16 @@ TEST_SUITE("the guard") {
                           Eigen::MatrixXd::Zero(n, 16)};
     decaying.b.row(0).setConstant(1e200);
     on_ranks(16, [&](const World& world) {
-      const Answer first = solve_system(Grid{world}, graded, {}, Call::left, 64);
-      const Answer second = solve_system(Grid{world}, decaying, {}, Call::left, 64);
+      const Options inverting{.algorithm = Algorithm::iterative};
+      const Answer first = solve_system(Grid{world}, graded, inverting, Call::left, 64);
+      const Answer second = solve_system(Grid{world}, decaying, inverting, Call::left, 64);
+      const Answer by_default = solve_system(Grid{world}, graded, {}, Call::left, 64);
       const Answer third =
           solve_system(Grid{world}, decaying, {.algorithm = Algorithm::iterative, .block = 256});
       CHECK(first.report.growth > 0);
       if (world.rank() != 0) return;
       CHECK((first.x - x).cwiseAbs().maxCoeff() < 1e-3);
+      CHECK((by_default.x - x).cwiseAbs().maxCoeff() < 1e-3);
       CHECK(std::abs(second.x(162, 0) / 1e-124 - 1) < 1e-13);
       CHECK(std::abs(third.x(162, 0) / 1e-124 - 1) < 1e-13);
     });

@@ -86,6 +86,21 @@ TEST_SUITE("predictions") {
 
   TEST_CASE("likewise for the Cholesky family") { check_predictions(Family::cholesky, 100, {1.1, 1.5, 3}); }
 
+  TEST_CASE("one column goes down a tall grid as a pipeline, in the messages that were foreseen") {
+    for (const RowMajor sides : {RowMajor{32, 1}, {16, 2}, {1, 2}}) {
+      simulate(sides.rows * sides.cols, [&](const Simulated& world) {
+        constexpr Index tiles = 64;
+        const auto a = zeros<Dry<double>>(Grid{world, sides}, 64 * tiles, 64 * tiles, BlockCyclic{});
+        auto x = zeros<Dry<double>>(a.grid(), a.rows(), 1, BlockCyclic{});
+        Costs predicted;
+        const Costs costs = world.measure([&] { predicted = trsm(lower(a), x).plan.predicted; });
+        CHECK(costs.words < 3 * 64 * tiles);
+        CHECK(misfit(predicted.messages, costs.messages) < 1.1);
+        CHECK(costs.workspace <= predicted.workspace);
+      });
+    }
+  }
+
   TEST_CASE("herk takes half of gemm's flops, and potrf fewer words in three dimensions than in two") {
     simulate(256, [](const Simulated& world) {
       const Dry<double> one(1);

@@ -11,6 +11,8 @@
 
 namespace catrsm::detail {
 
+inline constexpr int widest_unpacked = 4;
+
 /// C += A·B or Aᵀ·B, for `width` columns. Only whole groups of A's columns and whole vectors of its rows
 /// count.
 template <class T, int width>
@@ -86,10 +88,10 @@ void multiply_add_unpacked(Op op, Block<const T> a, Block<const T> b, Block<T> c
 template <BlasScalar T>
 bool multiply_add_if_narrow(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b,
                             Block<T> c) {
-  constexpr int widest = 4;
   constexpr Index shortest = 32;
   const Index depth = op_a == Op::none ? a.cols : a.rows;
-  if (std::min(c.rows, c.cols) > widest || std::min(std::max(c.rows, c.cols), depth) < shortest) return false;
+  if (std::min(c.rows, c.cols) > widest_unpacked || std::min(std::max(c.rows, c.cols), depth) < shortest)
+    return false;
 
   // A flat C is taken as Cᵀ += α·op(B)ᵀ·op(A)ᵀ. The conjugate of the large factor moves to the small ones.
   const bool flat = c.rows < c.cols;
@@ -104,8 +106,8 @@ bool multiply_add_if_narrow(const T& alpha, Op op_a, Block<const T> a, Op op_b, 
     for (Index k = 0; k < depth; ++k)
       small(k, j) = mirrored(flat ? entry(op_a, a, j, k) : entry(op_b, b, k, j));
   }
-  multiply_add_unpacked<widest, T>((op == Op::none) == flat ? Op::transpose : Op::none, flat ? b : a,
-                                   {small.data, depth, width, depth}, sums);
+  multiply_add_unpacked<widest_unpacked, T>((op == Op::none) == flat ? Op::transpose : Op::none, flat ? b : a,
+                                            {small.data, depth, width, depth}, sums);
   for (Index j = 0; j < width; ++j) {
     for (Index i = 0; i < sums.rows; ++i) result(i, j) += alpha * mirrored(sums(i, j));
   }

@@ -27,7 +27,10 @@ inline PanelPlan plan_panels(const CostModel& model, PanelAlgorithm algorithm, c
         plan.cost = cost_of({model, a, plan});
         if (!best || model.prefers(plan.cost, best->cost, budget)) best = plan;
         // From the largest block down, the time falls and then rises, if not quite smoothly.
-        if (last && last->bytes <= budget && model.time(plan.cost) > 1.1 * model.time(*last)) break;
+        // That of two steps, of which the second may be tiny, is no guide.
+        if (2 * block < size && last && last->bytes <= budget &&
+            model.time(plan.cost) > 1.1 * model.time(*last))
+          break;
         last = plan.cost;
       }
     }

@@ -2,6 +2,7 @@
 
 #include <catrsm/algorithms/solve/iterative.hpp>
 #include <catrsm/algorithms/solve/substitution.hpp>
+#include <catrsm/kernels/narrow_product.hpp>
 #include <catrsm/plan/diagonal.hpp>
 #include <catrsm/plan/recursion.hpp>
 
@@ -123,9 +124,11 @@ class SolveSearch {
     }
     const bool is_thin = problem_.b.cols.size() > 0 && problem_.b.cols.size() <= a.cols.block();
     if (is_thin && grid.ranks() > 1) {
-      // Its products are too small to be fast, so it is only for calls that would mostly wait.
+      // Its products are too small for gemm to be fast, so with more columns it is for calls that mostly
+      // wait.
       const SolvePlan tiles = tile_by_tile_plan(model_, problem_);
-      if (tiles.solve.seconds <= 3 * model_.waiting(tiles.solve)) offer(tiles);
+      if (problem_.b.cols.size() <= widest_unpacked || tiles.solve.seconds <= 3 * model_.waiting(tiles.solve))
+        offer(tiles);
     }
     return has_enough() && !is_worth(Search::for_solve, model_, time_to_beat() - at_least);
   }

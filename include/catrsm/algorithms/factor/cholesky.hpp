@@ -120,10 +120,13 @@ inline Estimate cholesky_cost(const PanelCosts& panels) {
                  .holding(l21_bytes + piece_bytes(model, a_face));
     const Estimate solve = apply_triangle_cost(model, block, l21.rows.most());
     return (panels.with_update(moves, rows).holding(l11_bytes) + solve +
-            diagonal.holding(piece_bytes(model, a21) + l21_bytes))
+            Estimate{}.holding(diagonal.bytes + piece_bytes(model, a21) + l21_bytes))
         .holding(panels.on_faces(rows) + l21_bytes);
   };
-  return panels.with_sums(diagonal + panels.all_steps(size - block, step));
+  const Index left_over = size % block;
+  const Estimate last =
+      left_over > 0 ? factor_everywhere_cost(model, corner(a, left_over, left_over)) : Estimate{};
+  return panels.with_sums(Amount(size / block) * diagonal + last + panels.all_steps(size - block, step));
 }
 
 }  // namespace catrsm::detail

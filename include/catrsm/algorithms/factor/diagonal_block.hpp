@@ -7,25 +7,47 @@
 
 namespace catrsm::detail {
 
-/// A := L, a column at a time. Returns the pivots that were positive before the first that was not.
+/// A := L, a column at a time. Returns the pivots that were positive
+/// before the first that was not.
+template <class T>
+Index factor_by_columns(const Block<T>& a) {
+  for (Index j = 0; j < a.cols; ++j) {
+    T* const column = &a(0, j);
+    const std::optional<T> root = root_of_pivot(column[j]);
+    if (!root) return j;
+    const T pivot = column[j] = *root;
+    for (Index i = j + 1; i < a.rows; ++i) column[i] = quotient(column[i], pivot);
+    for (Index k = j + 1; k < a.cols; ++k) {
+      T* __restrict const later = &a(0, k);
+      const T factor = detail::conjugate(column[k]);
+      for (Index i = k; i < a.rows; ++i) later[i] = later[i] - T(column[i] * factor);
+    }
+  }
+  return a.cols;
+}
+
+/// The same, however A is stored.
 template <class T>
 Index factor_small(const Local<T>& a) {
   const Index size = a.rows();
   const Index multiply_adds = size * (size + 1) * (size + 2) / 6;
   meter().flops += static_cast<double>(multiply_adds);
-  if constexpr (!is_dry<T>) {
-    for (Index j = 0; j < size; ++j) {
-      for (Index k = 0; k < j; ++k) {
-        const T factor = detail::conjugate(a(j, k));
-        for (Index i = j; i < size; ++i) a(i, j) = a(i, j) - T(a(i, k) * factor);
+  if constexpr (is_dry<T>) {
+    return size;
+  } else {
+    if (!a.row_major) return factor_by_columns(a.stored);
+    std::vector<T> scratch(size * size, T(0));
+    const auto copy = Local<T>::dense(scratch.data(), size, size);
+    const auto copy_triangle = [&](const Local<T>& from, const Local<T>& to) {
+      for (Index j = 0; j < size; ++j) {
+        for (Index i = j; i < size; ++i) to(i, j) = from(i, j);
       }
-      const std::optional<T> root = root_of_pivot(a(j, j));
-      if (!root) return j;
-      a(j, j) = *root;
-      for (Index i = j + 1; i < size; ++i) a(i, j) = quotient(a(i, j), *root);
-    }
+    };
+    copy_triangle(a, copy);
+    const Index sound = factor_by_columns(copy.stored);
+    copy_triangle(copy, a);
+    return sound;
   }
-  return size;
 }
 
 /// B := B·L⁻ᴴ, on a rank that has the whole of L, and whole rows of B.
@@ -49,7 +71,7 @@ Index factor_locally(const Kernels& kernels, const Distributed<T>& a) {
 }
 
 inline Estimate factor_locally_cost(const CostModel& model, Amount rows) {
-  return model.arithmetic(rows * rows * rows / 6) + model.copy(4 * rows * rows);
+  return model.arithmetic(rows * rows * rows / 6) + model.copy(7 * rows * rows);
 }
 
 /// Of the bits of the entries that this rank stores.
@@ -90,7 +112,10 @@ Index agree_on_factor(const Engine& engine, const Distributed<T>& a, Index sound
 /// Of replicating a block, factoring it and agreeing. A broadcast is not foreseen, but there is room for it.
 inline Estimate factor_everywhere_cost(const CostModel& model, const Partition& a) {
   const Amount rows = a.rows.size();
-  const Estimate check = model.send(ceil_log2(a.sides().ranks()), 0) + model.copy(rows * rows / 2);
+  const int rounds = ceil_log2(a.sides().ranks());
+  // All meet here, so each waits for the bookkeeping of the slowest.
+  const Estimate check =
+      model.send(rounds, 0) + model.copy(rows * rows / 2 + 4 * rounds * CostModel::bookkeeping);
   return everywhere_cost(model, a) +
          (factor_locally_cost(model, rows) + check).holding(model.bytes(3 * (rows + 1) * rows));
 }
