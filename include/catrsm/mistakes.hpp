@@ -25,7 +25,7 @@ constexpr Mistake in_generating() {
   if constexpr (std::invocable<Function, Index, Index>) {
     if (!std::is_void_v<Generated<Function>>) return in_making<Generated<Function>, G>();
   }
-  return Mistake::no_function;
+  return std::is_class_v<std::remove_cvref_t<Function>> ? Mistake::no_function : Mistake::none;
 }
 
 template <class G, Mistake found, class... Where>
@@ -52,10 +52,16 @@ struct Number {
   operator double() const;
 };
 
-/// For a call on Eigen's matrices alone. `Line` tells them apart.
-template <class Result, int Line>
-using Undistributed =
-    Explained<Result, Line ? Mistake::not_distributed : Mistake::none, std::integral_constant<int, Line>>;
+/// Takes a whole matrix of any kind. Like `Foreign` and `Factor`, it loses to any function of the user's.
+struct NoTriangle {
+  template <LooksLikeMatrix X>
+    requires(!AnyTriangle<X>)
+  NoTriangle(const X& /*matrix*/) {}
+};
+
+/// For a call that takes its arguments by those conversions, and so is no template unless it has a `Line`.
+template <Mistake found, int Line, class Result = Report>
+using Always = Explained<Result, found, std::integral_constant<int, Line>>;
 
 using SomeTriangle = Triangle<MatrixView<double, Grid<Serial>>>;
 
@@ -77,9 +83,9 @@ template <class G, EigenObject Dense, class T = typename std::remove_cvref_t<Den
 Made<G, Viewable<Dense> ? in_making<T, G>() : Mistake::not_viewable, Dense&&> view(const G&, Dense&&);
 
 template <int Line = __LINE__>
-Undistributed<SomeTriangle, Line> lower(Foreign, Diagonal = {});
+Always<Mistake::not_distributed, Line, SomeTriangle> lower(Foreign, Diagonal = {});
 template <int Line = __LINE__>
-Undistributed<SomeTriangle, Line> upper(Foreign, Diagonal = {});
+Always<Mistake::not_distributed, Line, SomeTriangle> upper(Foreign, Diagonal = {});
 
 // Moving entries.
 
@@ -94,42 +100,54 @@ Misuse<Out<A>> fill(A&&, Function&&) {
   std::terminate();
 }
 
+template <int Line = __LINE__>
+Always<Mistake::no_function, Line> fill(NoTriangle, Factor);
+
 template <AnyTriangle A>
 Explained<Eigen::MatrixX<EntryOf<A>>, Mistake::no_whole, A> gather(const A&);
 
 // The routines.
 
-template <class A, class... K>
-Misuse<OutTriangle<A>> trtri(A&&, const Options& = {}, const K&...);
-template <class A, class... K>
-Misuse<OutTriangle<A>> potrf(A&&, const Options& = {}, const K&...);
-template <class A, class... K>
-Misuse<OutTriangle<A>> potri(A&&, const Options& = {}, const K&...);
+template <int Line = __LINE__, class... K>
+Always<Mistake::no_triangle, Line> trtri(NoTriangle, const Options& = {}, const K&...);
+template <AnyTriangle A, class... K>
+Misuse<OutTriangle<A>> trtri(const A&, const Options& = {}, const K&...);
 
+template <int Line = __LINE__, class... K>
+Always<Mistake::no_triangle, Line> potri(NoTriangle, const Options& = {}, const K&...);
+template <AnyTriangle A, class... K>
+Misuse<OutTriangle<A>> potri(const A&, const Options& = {}, const K&...);
+
+template <int Line = __LINE__, class... K>
+Always<Mistake::no_triangle, Line> potrf(NoTriangle, const Options& = {}, const K&...);
+template <AnyTriangle A, class... K>
+Misuse<OutTriangle<A>> potrf(const A&, const Options& = {}, const K&...);
 template <WritableMatrix View, class... K>
 Lacking<Report, View, HasSquareRoot<Actual<ValueOf<View>>>, Mistake::no_root> potrf(const Triangle<View>&,
                                                                                     const Options& = {},
                                                                                     const K&...);
 
-template <class L, class B, class... K>
+template <int Line = __LINE__, class... K>
+Always<Mistake::no_triangle, Line> potrs(NoTriangle, NoTriangle, const Options& = {}, const K&...);
+template <AnyTriangle L, class B, class... K>
 Misuse<InTriangle<L>, Out<B>> potrs(const L&, B&&, const Options& = {}, const K&...);
 
 template <class A, class L, class... K>
-Misuse<OutTriangle<A>, InTriangle<L>> hegst(A&&, const L&, const Options& = {}, const K&...);
+Misuse<OutTriangle<A>, InTriangle<L>> hegst(const A&, const L&, const Options& = {}, const K&...);
 
 template <LooksLikeMatrix A, class B, class C, class... K>
 Misuse<In<A>, In<B>, Out<C>> gemm(const A&, const B&, C&&, const Options& = {}, const K&...);
 template <class A, class B, class C, class... K>
 Misuse<In<A>, In<B>, Out<C>> gemm(Factor, const A&, const B&, Factor, C&&, const Options& = {}, const K&...);
 template <int Line = __LINE__>
-Undistributed<Report, Line> gemm(Foreign, Foreign, Foreign);
+Always<Mistake::not_distributed, Line> gemm(Foreign, Foreign, Foreign);
 template <int Line = __LINE__>
-Undistributed<Report, Line> gemm(Factor, Foreign, Foreign, Factor, Foreign);
+Always<Mistake::not_distributed, Line> gemm(Factor, Foreign, Foreign, Factor, Foreign);
 
 template <class A, class C, class... K>
-Misuse<In<A>, OutTriangle<C>> herk(Factor, const A&, Factor, C&&, const Options& = {}, const K&...);
+Misuse<In<A>, OutTriangle<C>> herk(Factor, const A&, Factor, const C&, const Options& = {}, const K&...);
 template <class A, class C, class... K>
-Misuse<In<A>, OutTriangle<C>> syrk(Factor, const A&, Factor, C&&, const Options& = {}, const K&...);
+Misuse<In<A>, OutTriangle<C>> syrk(Factor, const A&, Factor, const C&, const Options& = {}, const K&...);
 
 template <class A, class B>
 Misuse<InEither<A>, OutEither<B>> add(Factor, const A&, Factor, B&&);
@@ -138,6 +156,8 @@ Misuse<OutEither<A>> scale(Factor, A&&);
 
 // Measuring.
 
+template <int Line = __LINE__>
+Always<Mistake::not_distributed, Line, Number> norm(Foreign, Norm = {});
 template <MatrixOrTriangle A>
 Lacking<Number, A, HasMagnitude<Actual<EntryOf<A>>>, Mistake::no_magnitude> norm(const A&, Norm = {});
 template <MatrixOrTriangle A>

@@ -10,8 +10,8 @@ namespace catrsm {
 /// solves for one column, which get the options and kernels. Up to rounding it is never too small. It is 0 if
 /// A is singular or its inverse overflows, and NaN if an entry is.
 ///
-/// Collective over the grid, on all of which it is the same; elsewhere it is 0. Throws InvalidArgument or
-/// OutOfMemory on every rank.
+/// Collective over the grid, on all of which it is the same; elsewhere it is 1, which alarms nobody. Throws
+/// InvalidArgument or OutOfMemory on every rank.
 template <DistributedMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
   requires detail::HasRealMultiples<detail::ValueOf<View>>
 detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kind = Norm::one,
@@ -24,8 +24,7 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   agreement.expect_alike(kind);
   detail::check_options(agreement, options, grid.rows() * grid.cols());
   const auto entries = detail::agree_on(agreement, a);
-  if (!entries) return Real(0);
-  if (entries->empty()) return Real(1);
+  if (!entries || entries->empty()) return Real(1);
 
   const detail::QuietArithmetic quiet;
   const auto net = detail::network_for(a);

@@ -31,7 +31,17 @@ static_assert(std::copyable<MatrixView<double, World>> && std::copyable<Triangle
 int lower(const Eigen::Matrix3d& a);
 int gemm(const Eigen::Ref<const Eigen::Matrix3d>& a, const Eigen::Matrix3d& b, Eigen::Ref<Eigen::Matrix3d> c);
 int potrf(const Eigen::Matrix3d& a);
-int own_functions(Eigen::Matrix3d& a) { return lower(a) + gemm(a, a, a) + potrf(a); }
+int potrf(const MatrixView<const double, World>& a);
+template <class G>
+int potrs(const Matrix<double, G>& l, const MatrixView<double, G>& b);
+template <class G>
+int generate(const G& grid, Index rows, Index cols, std::uint64_t seed);
+int fill(const MatrixView<double, World>& a, double value);
+
+int own_functions(Eigen::Matrix3d& a, Matrix<double, World>& b) {
+  return lower(a) + gemm(a, a, a) + potrf(a) + potrf(b.view()) + potrs(b, b.view()) +
+         generate(b.grid(), 2, 2, 7) + fill(b.view(), 0);
+}
 
 /// A compiler reports on each type once, so each line has types of its own.
 template <int Line>
@@ -111,6 +121,9 @@ void sentences(Eigen::MatrixXf& eigen, const Eigen::MatrixXi& integers) {
   gather(lower(MY.a));                                      // says: copy(lower(A))
   redistribute(MY.b, MY.a);                                 // says: cannot be const
   fill(MY.a, [](Index, Index) { return 1.0; });             // says: cannot be const
+  fill(MY.b, 0.0);                                          // says: a row and a column
+  potri(eigen);                                             // says: pass lower(A)
+  norm(eigen);                                              // says: see scatter
   add(1, MY.floats, 1, MY.b);                               // says: the same scalar
   scale(2, lower(MY.a));                                    // says: cannot be const
   norm(MY.modular) + 1;                                     // says: a magnitude

@@ -111,6 +111,16 @@ TEST_SUITE("users' scalars") {
     });
   }
 
+  TEST_CASE("a norm keeps the slopes of entries that tie, and rcond takes a scalar with two constructors") {
+    on_ranks(4, [](const World& world) {
+      const auto a =
+          generate(Grid{world}, 2, 2, [](Index i, Index j) { return OrderedDual(1.0, i + j == 0 ? 1 : 0); });
+      CHECK(norm(a).value == 2);
+      CHECK(norm(a).slope == 0.5);
+      CHECK(rcond(lower(a)).value >= 0.25);
+    });
+  }
+
   TEST_CASE("long double") {
     check_scalar<long double>(Verdict::accepted,
                               [](long double a, long double b) { return std::abs(a - b) < 2e-18L; });

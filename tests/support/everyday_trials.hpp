@@ -41,10 +41,10 @@ class EverydayTrial : Trial<T, G, K> {
 
     const Norm norm_kind = dice.among({Norm::one, Norm::infinity});
     const double found = rcond(given, norm_kind, this->options, this->kernels());
-    if (grid().my_row() < 0) return;
-    const double exact = n == 0 ? 1
-                                : 1 / eigen_norm(full, norm_kind) /
-                                      eigen_norm(eigen_solve(full, Reference::Identity(n, n)), norm_kind);
+    const double exact = n == 0 || grid().my_row() < 0
+                             ? 1
+                             : 1 / eigen_norm(full, norm_kind) /
+                                   eigen_norm(eigen_solve(full, Reference::Identity(n, n)), norm_kind);
     CHECK(found >= exact * (1 - tolerance));
     CHECK(found <= 3 * exact);
   }

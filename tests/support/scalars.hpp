@@ -51,6 +51,19 @@ struct Dual {
   }
 };
 
+/// One that can hold its own norms.
+struct OrderedDual : Dual {
+  using Dual::Dual;
+  OrderedDual(Dual a) : Dual(a) {}
+  explicit OrderedDual(int whole) : Dual(whole) {}
+
+  friend bool operator<(OrderedDual a, OrderedDual b) { return a.value < b.value; }
+  friend OrderedDual abs(OrderedDual a) { return a.value < 0 ? Dual(-a.value, -a.slope) : a; }
+  friend OrderedDual sqrt(OrderedDual a) {
+    return Dual(std::sqrt(a.value), a.slope / 2 / std::sqrt(a.value));
+  }
+};
+
 /// A double on the heap, which must be serialized to travel. It has no default constructor.
 class Boxed {
  public:

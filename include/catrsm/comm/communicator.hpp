@@ -41,8 +41,9 @@ concept Communicator =
 
 /// Set this for a communicator that also has `start`. That takes the arguments of `exchange`, and returns a
 /// movable transfer at once: its `poll()` helps the messages along, and its `wait()` returns when they are
-/// done. Several may be under way, and their messages are in the order of the starts. A class that derives
-/// from such a communicator does not inherit this, so its own `exchange` is never passed by.
+/// done. It must not keep the two lists. Several may be under way, and their messages are in the order of the
+/// starts. A class that derives from such a communicator does not inherit this, so its own `exchange` is
+/// never passed by.
 ///
 /// It may also have `start_together`, which is the same but may wait for its peers to start theirs.
 template <class C>

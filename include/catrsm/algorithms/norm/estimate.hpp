@@ -17,7 +17,8 @@ Size<T> estimate_one_norm(const Net& net, const Distributed<T>& x, const Size<T>
                           const Multiply& multiply) {
   using Real = Size<T>;
   constexpr int most_columns = 4;
-  const Real size = static_cast<Real>(x.rows());
+  const auto real = [](Index whole) { return static_cast<Real>(static_cast<double>(whole)); };
+  const Real size = real(x.rows());
   const auto scalar = [](const Real& value) { return T{static_cast<Magnitude<T>>(value)}; };
   const auto each_entry = [&](const auto& visit) {
     for (Index i = 0; i < x.local.rows() && !x.local.empty(); ++i)
@@ -58,9 +59,8 @@ Size<T> estimate_one_norm(const Net& net, const Distributed<T>& x, const Size<T>
   }
 
   // A ramp of alternating signs catches the known matrices on which the climb stops short.
-  const Real on_a_ramp = norm_of_product([&](Index i) {
-    return Real(Real(i % 2 == 0 ? 1 : -1) * (Real(1) + static_cast<Real>(i) / (size - Real(1))));
-  });
+  const Real on_a_ramp = norm_of_product(
+      [&](Index i) { return Real(Real(i % 2 == 0 ? 1 : -1) * (Real(1) + real(i) / (size - Real(1)))); });
   return worse(estimate, Real(on_a_ramp / size * Real(2) / Real(3)));
 }
 

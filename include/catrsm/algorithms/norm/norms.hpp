@@ -21,10 +21,10 @@ namespace detail {
 /// A unit in which no square overflows, and none that underflows matters. Where 1 serves, it rounds least.
 template <class Real>
 Real unit_for_squares(const Real& largest) {
-  if constexpr (std::floating_point<Real>) {
-    if (largest > 0x1p-400 && largest < 0x1p400) return 1;
-  }
-  return largest;
+  const Real square = largest * largest;
+  const Real fourth_power = square * square;
+  const bool is_moderate = is_finite_size(fourth_power) && !(fourth_power == Real(0));
+  return is_moderate || largest == Real(0) || !is_finite_size(largest) ? Real(1) : largest;
 }
 
 /// The norms of `count` vectors that the group shares. `each_size(visit)` calls `visit(vector, size)` for
@@ -47,7 +47,7 @@ std::vector<Real> vector_norms(const Net& net, const Group& group, Norm kind, In
   std::vector<Real> units = std::move(largest);
   for (Real& unit : units) unit = unit_for_squares(unit);
   each_size([&](Index j, const Real& size) {
-    const Real share = size == units[j] ? Real(1) : Real(size / units[j]);  // They may be 0, or infinite.
+    const Real share = size / units[j];
     sums[j] = sums[j] + share * share;
   });
   sum_everywhere(net, group, std::span(sums));
