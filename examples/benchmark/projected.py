@@ -71,12 +71,13 @@ def against_best_grid() -> Iterator[Table]:
 
 
 def guard() -> Iterator[Table]:
-    table = Table("The guard, projected onto 64 ranks", ["problem", "verdict", "ms", "beside", "its ms", "ratio"])
+    table = Table("The guard, projected onto 64 ranks",
+                  ["problem", "verdict", "ms", "beside", "its ms", "speed-up"])
     for spoiled in (False, True):
         for problem in (Problem("trsm", 8192, 256), Problem("trtri", 4096)):
             calls = projection(64, BUILD / "examples/benchmark/guard", problem.n, problem.k, "--repeats", 9,
                                *(["--spoiled"] if spoiled else []))
             guarded, other = (figures[ETHERNET] for figures in medians(calls, [0, 1]).values())
             table.add(str(problem), "rejected" if spoiled else "accepted", guarded,
-                      "substitution" if spoiled else "no guard", other, guarded / other)
+                      "substitution" if spoiled else "no guard", other, other / guarded)
     yield table

@@ -26,12 +26,13 @@ def wall() -> Iterator[Table]:
 
 def small_calls() -> Iterator[Table]:
     sizes = [32, 64, 128, 256]
-    table = Table("catrsm's time over ScaLAPACK's", ["routine", "block", *(f"n = {n}" for n in sizes)])
+    table = Table("Speed-up of small calls, on 1 × 2 and on 2 × 1 ranks",
+                  ["routine", "block", *(f"n = {n}" for n in sizes)])
     for routine, block in product(["trsm", "trmm", "gemm", "trtri"], [32, 64]):
         cells = []
         for n in sizes:
             runs = [timed(Problem(routine, n, n), grid, block, [CATRSM, 32], 200) for grid in GRIDS]
-            cells.append(", ".join(f"{run[CATRSM]['ms'] / run[32]['ms']:.2f}" for run in runs))
+            cells.append(", ".join(f"{run[32]['ms'] / run[CATRSM]['ms']:.2f}" for run in runs))
         table.add(routine, block, *cells)
     yield table
 
@@ -55,9 +56,9 @@ def threads() -> Iterator[Table]:
     yield table
 
 
-def preloaded() -> Iterator[Table]:
-    """The Cholesky family and trsv; and ScaLAPACK's own gesv, with and without the drop-in under it."""
-    sizes = [(300, 100), (4096, 3)]
+def preloaded(*routines: str) -> Iterator[Table]:
+    """gesv is ScaLAPACK's own, with and without the drop-in under it."""
+    sizes = [(300, 300), (4096, 5)]
     table = Table("Speed-up on 1 × 2 and on 2 × 1 ranks", ["routine", *(f"n = {n}" for n, _ in sizes)])
 
     def speed_up(problem: Problem, grid: Grid, repeats: int) -> float:
@@ -68,12 +69,26 @@ def preloaded() -> Iterator[Table]:
                  for options in 5 * [(), ("-x", f"LD_PRELOAD={DROP_IN}")]]
         return median(turns[::2]) / median(turns[1::2])
 
-    for routine in ["potrf", "posv", "potri", "syrk", "sygst", "trsv", "gesv"]:
+    for routine in routines:
         cells = []
         for n, repeats in sizes:
             problem = Problem(routine, n, {"syrk": n, "posv": 64, "gesv": 64, "trsv": 1}.get(routine, 0))
             cells.append(", ".join(f"{speed_up(problem, grid, repeats):.2f}" for grid in GRIDS))
         table.add(routine, *cells)
+    yield table
+
+
+def kinds() -> Iterator[Table]:
+    def time(kind: str) -> float:
+        return min(timed(Problem("trsm", 2048, 2048, kind), grid, 64, [CATRSM], 3)[CATRSM]["ms"] for grid in GRIDS)
+
+    forms = list(product("NTC", "NU"))
+    table = Table("Time over that of the left lower solve", ["side and triangle", *map("".join, forms)])
+    for side, triangle in product("LR", "LU"):
+        before = time("LLNN")
+        times = [time(side + triangle + transpose + diagonal) for transpose, diagonal in forms]
+        usual = (before + time("LLNN")) / 2
+        table.add(side + triangle, *(each / usual for each in times))
     yield table
 
 
