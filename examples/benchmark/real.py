@@ -1,7 +1,6 @@
 """Wall time on two real ranks."""
 from collections.abc import Iterator
 from itertools import product
-from statistics import median
 
 from programs import CATRSM, DROP_IN, SCALAPACK, Grid, Problem, timed, with_lu
 from tables import Table
@@ -65,9 +64,10 @@ def preloaded(*routines: str) -> Iterator[Table]:
         if problem.routine != "gesv":
             run = timed(problem, grid, 64, [CATRSM, *SCALAPACK], repeats)
             return min(run[side]["ms"] for side in SCALAPACK) / run[CATRSM]["ms"]
+        # These are runs of their own, and a whole run may be slowed by where its cores lie.
         turns = [timed(problem, grid, 64, [32], max(1, repeats // 3), options)[32]["ms"]
-                 for options in 5 * [(), ("-x", f"LD_PRELOAD={DROP_IN}")]]
-        return median(turns[::2]) / median(turns[1::2])
+                 for options in 8 * [(), ("-x", f"LD_PRELOAD={DROP_IN}")]]
+        return min(turns[::2]) / min(turns[1::2])
 
     for routine in routines:
         cells = []

@@ -29,6 +29,18 @@ TEST_SUITE("the planner") {
     }
   }
 
+  TEST_CASE("an inversion halves only if that pays for the guard's probes too") {
+    for (const int ranks : {2, 4}) {
+      for (Index n = 128; n <= 1024; n += 64) {
+        CAPTURE(n);
+        const auto seconds = [&](const Options& options) {
+          return dry_run(Routine::trtri, n, 0, ranks, options, 64).report.plan.predicted.seconds;
+        };
+        CHECK(seconds({}) <= 1.05 * seconds({.block = n}));
+      }
+    }
+  }
+
   TEST_CASE("no plan that can be set by hand is 15% faster than its choice") {
     for (const auto [n, k, ranks, tile] : {Shape{1024, 1024, 8, 1}, {4000, 100, 6, 50}, {300, 9000, 6, 32}}) {
       const double chosen = dry_run(Routine::trsm, n, k, ranks, {}, tile).costs.seconds;

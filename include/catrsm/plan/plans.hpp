@@ -126,12 +126,18 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& prices
           const bool guarded = inverses == Inverses::guarded;
           const Amount budget = limit - held - (guarded ? piece_bytes(model, a) : 0);
           const Index base = options.inversion_block > 0 ? options.inversion_block : options.block;
-          InversionPlan plan{{}, a.rows.size(), whole_inversion_cost(model, a)};
-          // Halving leaves a rank about a third of the time, at best.
-          if (!leaves_all_open(options) || plan.cost.bytes > budget ||
-              is_worth(Search::for_inversion, model, plan.cost.seconds * 2 / 3))
-            plan = plan_inversion(model, a, budget, base, options.cube);
-          if (guarded) plan.cost = guarded_inverse_cost(model, a, plan);
+          const auto with_guard = [&](InversionPlan plan) {
+            if (guarded) plan.cost = guarded_inverse_cost(model, a, plan);
+            return plan;
+          };
+          const InversionPlan whole{{}, a.rows.size(), whole_inversion_cost(model, a)};
+          InversionPlan plan = with_guard(whole);
+          // Halving leaves a rank about a third of the time, at best. And only halving needs probes.
+          if (!leaves_all_open(options) || whole.cost.bytes > budget ||
+              is_worth(Search::for_inversion, model, whole.cost.seconds * 2 / 3)) {
+            const InversionPlan best = with_guard(plan_inversion(model, a, budget, base, options.cube));
+            if (!leaves_all_open(options) || model.prefers(best.cost, plan.cost, limit - held)) plan = best;
+          }
           plan.cost = (plan.cost + there_and_back).holding(held);
           if (plan.cost.bytes <= limit || options.algorithm != Algorithm::automatic)
             plans.fit.include(plans.recursion.emplace(plan).cost);
