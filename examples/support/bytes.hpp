@@ -20,7 +20,7 @@ inline std::optional<std::int64_t> to_bytes(std::string_view text) {
     const std::size_t place =
         std::string_view("KMG").find(static_cast<char>(std::toupper(static_cast<unsigned char>(text[0]))));
     if (text.size() > 1 || place == std::string_view::npos) return std::nullopt;
-    unit <<= 10 * (place + 1);
+    unit <<= 10 * (static_cast<int>(place) + 1);
   }
   if (count < 1 || count > std::numeric_limits<std::int64_t>::max() / unit) return std::nullopt;
   return count * unit;

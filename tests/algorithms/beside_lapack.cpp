@@ -3,6 +3,7 @@
 
 #include <catrsm/blas.hpp>
 
+// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" void dtrcon_(const char* norm, const char* half, const char* diagonal, const int* n,
                         const double* a, const int* stride, double* rcond, double* work, int* indices,
                         int* info, std::size_t, std::size_t, std::size_t);

@@ -94,7 +94,7 @@ TEST_SUITE("predictions") {
         auto x = zeros<Dry<double>>(a.grid(), a.rows(), 1, BlockCyclic{});
         Costs predicted;
         const Costs costs = world.measure([&] { predicted = trsm(lower(a), x).plan.predicted; });
-        CHECK(costs.words < 3 * 64 * tiles);
+        CHECK(costs.words < 3 * a.rows());
         CHECK(misfit(predicted.messages, costs.messages) < 1.1);
         CHECK(costs.workspace <= predicted.workspace);
       });

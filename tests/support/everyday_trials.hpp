@@ -121,10 +121,12 @@ class EverydayTrial : Trial<T, G, K> {
 
     const auto copied = copy(a);
     auto twice = zeros_like(a);
-    const auto copy_of_copy = copied;
-    add(T(2), copy_of_copy, T(1), twice);
+    auto copy_of_copy = copied;
+    add(T(1), copied, T(1), copy_of_copy);
+    add(T(1), copy_of_copy, T(1), twice);
     const Reference found = wide(gather(twice));
-    if (is_root(grid())) CHECK(close<Wide>(found, 2 * wanted, 0));
+    const Reference untouched = wide(gather(copied));
+    if (is_root(grid())) CHECK((close<Wide>(found, 2 * wanted, 0) && close<Wide>(untouched, wanted, 0)));
   }
 };
 
