@@ -75,8 +75,9 @@ def guard() -> Iterator[Table]:
                   ["problem", "verdict", "ms", "beside", "its ms", "speed-up"])
     for spoiled in (False, True):
         for problem in (Problem("trsm", 8192, 256), Problem("trtri", 4096)):
-            calls = projection(64, BUILD / "examples/benchmark/guard", problem.n, problem.k, "--repeats", 9,
-                               *(["--spoiled"] if spoiled else []))
+            # A difference of a tenth needs many repeats to show.
+            options = ["--spoiled", "--repeats", "9"] if spoiled else ["--repeats", "31"]
+            calls = projection(64, BUILD / "examples/benchmark/guard", problem.n, problem.k, *options)
             guarded, other = (figures[ETHERNET] for figures in medians(calls, [0, 1]).values())
             table.add(str(problem), "rejected" if spoiled else "accepted", guarded,
                       "substitution" if spoiled else "no guard", other, other / guarded)

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <catrsm/algorithms/guard.hpp>
-#include <catrsm/algorithms/multiply/multiply_3d.hpp>
+#include <catrsm/algorithms/multiply/pieces.hpp>
+#include <catrsm/core/quotient.hpp>
+#include <catrsm/distribution/faces.hpp>
+#include <catrsm/movement/replicate.hpp>
 
 namespace catrsm::detail {
 
@@ -74,11 +77,10 @@ Distributed<T> make_probes(const Net& net, const Probes& probes, const Distribut
 template <class T>
 using Magnitudes = Distributed<std::conditional_t<is_dry<T>, Dry<double>, double>>;
 
-/// |A|·W, for a W on A's face.
-template <class T, class Net>
-Magnitudes<T> weigh(const Net& net, const Distributed<T>& a, const Magnitudes<T>& w, const Faces& faces,
-                    const Distribution& scattered) {
-  const auto terms = Magnitudes<T>::allocate(faces.c, true);
+/// This rank's terms of |A|·W, for a W on A's face.
+template <class T>
+Magnitudes<T> weigh(const Distributed<T>& a, const Magnitudes<T>& w, const Faces& faces) {
+  auto terms = Magnitudes<T>::allocate(faces.c, true);
   meter().flops += static_cast<double>(WholePiece(a).patch().size() * Probes::count);
   if constexpr (Guardable<T>) {
     using Row = Eigen::Array<double, Probes::count, 1>;
@@ -100,9 +102,23 @@ Magnitudes<T> weigh(const Net& net, const Distributed<T>& a, const Magnitudes<T>
     });
     if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index row, Index col) { sum(row) += weight(col); });
   }
-  Magnitudes<T> sums = terms.zeros_on(scattered);
-  reduce(net, terms, sums);
-  return sums;
+  return terms;
+}
+
+/// C += α·A·V, for a V and a W on A's face. Returns |A|·W, which lies as C does.
+template <class T, class Engine>
+Magnitudes<T> multiply_and_weigh(const Engine& engine, const Faces& faces, const T& alpha,
+                                 const Distributed<T>& a, const Distributed<T>& v, const Magnitudes<T>& w,
+                                 const Distributed<T>& c) {
+  // Both wait for memory, so the second pass over A follows the first at once.
+  const Distributed<T> sums = partial_sums(c, faces.c);
+  multiply_pieces(engine.kernels, alpha, a, v, sums);
+  const Magnitudes<T> terms = weigh(a, w, faces);
+
+  Magnitudes<T> weighed = terms.zeros_on(c.distribution);
+  reduce(engine.net, sums, c);
+  reduce(engine.net, terms, weighed);
+  return weighed;
 }
 
 /// The growth of the rows that fall to this rank.
@@ -142,17 +158,17 @@ double probe_residual(const Engine& engine, const Distributed<T>& a, const Distr
 
   const Distributed<T> scattered_v = make_probes(net, probes, x, faces.b, by_rows(faces.b));
   const Distributed<T> v = replicate(net, scattered_v, faces.b);
-  const Distributed<T> xv = v.zeros_on(products);
-  const Distributed<T> residual = copy_on(net, scattered_v, products);
-  multiply_on(engine, faces, a.rows(), T(1), x, v, xv);
-  multiply_on(engine, faces, a.rows(), minus_one<T>(), a, xv, residual);
-
   const auto sizes = Magnitudes<T>::allocate(faces.b, true);
   if constexpr (Guardable<T>)
     for_each_stored(v,
                     [&](const T& entry, Index row, Index col) { sizes.local(row, col) = magnitude(entry); });
-  const auto bound =
-      weigh(net, a, replicate(net, weigh(net, x, sizes, faces, products), faces.b), faces, products);
+
+  const Distributed<T> xv = v.zeros_on(products);
+  const Distributed<T> residual = copy_on(net, scattered_v, products);
+  const Magnitudes<T> xv_sizes = multiply_and_weigh(engine, faces, T(1), x, v, sizes, xv);
+  const Distributed<T> xv_on_face = replicate(net, xv, faces.b);
+  const Magnitudes<T> bound = multiply_and_weigh(engine, faces, minus_one<T>(), a, xv_on_face,
+                                                 replicate(net, xv_sizes, faces.b), residual);
   if constexpr (Guardable<T>) return growth_of(probes, residual, bound);
   return 0;
 }
