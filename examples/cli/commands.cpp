@@ -51,6 +51,7 @@ Outcome<T> call(const Processes& processes, const Job& job, const Operands<T>& o
 template <class T>
 void conclude(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcome) {
   if (overwrites_a(job.call.operation)) keep_triangle(job.call, outcome.answer);
+  const std::optional<std::string> not_hermitian = sign_of_not_hermitian(job.call, operands.a);
   const Summary summary{.operation = job.call.operation,
                         .complex = std::same_as<T, Complex>,
                         .rows = outcome.answer.rows(),
@@ -63,6 +64,11 @@ void conclude(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcom
   std::ostream& out = job.output_file && is_standard_output(*job.output_file) ? std::cerr : std::cout;
   if (job.output_file) write_matrix_market(output_path(*job.output_file), outcome.answer);
   print(out, job.json ? as_json(summary) : as_text(summary));
+  if (not_hermitian) {
+    std::cerr << one_line(
+        driver::text("warning: ", input_name(job.a_file), " is not Hermitian: ", *not_hermitian,
+                     "; the answer is for the Hermitian matrix that its triangle stands for"));
+  }
   if (job.output_file) warn_if_misnamed(*job.output_file, "Matrix Market");
 }
 

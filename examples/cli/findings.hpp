@@ -1,10 +1,12 @@
 #pragma once
 
-// What a small residual would not show: that the wrong triangle was used, or that the answer overflowed.
+// What a small residual would not show: that the wrong triangle was used, that A is not Hermitian, or that
+// the answer overflowed.
 
 #include "call.hpp"
 
 #include <optional>
+#include <string>
 
 namespace catrsm::cli {
 
@@ -25,5 +27,10 @@ struct Findings {
 /// T is `double` or `Complex`.
 template <class T>
 Findings examine(const Call& call, const Operands<T>& operands, const Eigen::MatrixX<T>& answer);
+
+/// If the call takes a triangle of A for a Hermitian matrix, and A plainly is another, this says how that
+/// shows.
+template <class T>
+std::optional<std::string> sign_of_not_hermitian(const Call& call, const Eigen::MatrixX<T>& a);
 
 }  // namespace catrsm::cli

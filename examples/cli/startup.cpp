@@ -5,6 +5,7 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <string_view>
 
@@ -56,6 +57,9 @@ void before_libraries(int /*argc*/, char** /*argv*/, char** /*environment*/) {
 }  // namespace
 
 void finish_startup() {
+  // Standard output may be a file too. A write past `ulimit -f` then fails, and is reported like any other
+  // failure.
+  std::signal(SIGXFSZ, SIG_IGN);
 #ifdef __GLIBC__
   if (cores_are_hidden) sched_setaffinity(0, sizeof allowed_cores, &allowed_cores);
   if (mapping_limit()) mallopt(M_ARENA_MAX, 1);  // Or each thread would map 64 MiB for a heap of its own.

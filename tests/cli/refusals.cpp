@@ -71,4 +71,36 @@ TEST_CASE_FIXTURE(Folder, "a summary that cannot be printed is a failure") {
   result.check_one_line_naming("cannot print");
 }
 
+TEST_CASE_FIXTURE(Folder, "a limit on file size gets one line, and leaves no file behind") {
+  write_array("A", "1 1", "4");
+  // The line goes through a pipe, since the limit would also stop it on its way to a file.
+  const auto under_limit = [&](const std::string& arguments) {
+    return shell("{ (ulimit -f 0; exec " + program + " " + arguments +
+                 "); echo status $?; } 2>&1 | cat; ls -A")
+        .out;
+  };
+  CHECK(under_limit("factor A -o L") ==
+        "catrsm: L: cannot write: File too large\nstatus 1\nA\nstderr\nstdout\n");
+  CHECK(under_limit("factor A >summary").starts_with("catrsm: cannot print: File too large\nstatus 1\n"));
+}
+
+TEST_CASE_FIXTURE(Folder, "a matrix that is taken for Hermitian, and plainly is not, gets a warning") {
+  write_array("B", "2 1", "1 1");
+  const auto warning_for = [&](const std::string& symmetry, const std::string& entries) {
+    write_text("A", "%%MatrixMarket matrix array complex " + symmetry + "\n2 2\n" + entries + "\n");
+    const Result factored = run("factor A --upper");
+    const Result solved = run("solve A B --positive-definite");
+    CHECK((factored.status == 0 && solved.status == 0 && factored.err == solved.err));
+    CHECK(run("solve A B").err == "");
+    return solved.err;
+  };
+  CHECK(contains(warning_for("symmetric", "4 0\n1 1.5\n5 0"),
+                 "warning: A is not Hermitian: it is complex symmetric"));
+  CHECK(contains(warning_for("general", "4 0\n1 1.5\n1 1.5\n5 0"), "it is complex symmetric"));
+  CHECK(contains(warning_for("symmetric", "4 0\n1 0\n5 2"), "its diagonal is not real in row 2"));
+  CHECK(warning_for("symmetric", "4 0\n1 0\n5 0") == "");
+  CHECK(warning_for("general", "4 1e-16\n1 1.5\n0 0\n5 0") == "");
+  CHECK(warning_for("hermitian", "4 1e-16\n1 1.5\n5 0") == "");
+}
+
 }  // namespace cli_test

@@ -81,6 +81,16 @@ TEST_CASE("Matrix Market: coordinates with symmetry may lie in either triangle")
   CHECK(reads_as_complex(file("coordinate complex hermitian", "2 2 1\n1 2 2 -3\n"), hermitian));
 }
 
+TEST_CASE("Matrix Market: rounding errors are dropped from a Hermitian or skew-symmetric diagonal") {
+  // The second diagonal entry has cancelled, so its error is small only beside the rest of its column.
+  const MatrixXcd hermitian{{4, {2, -2}}, {{2, 2}, 0}};
+  CHECK(reads_as_complex(file("array complex hermitian", "2 2\n4 -3e-7\n2 2\n0 1.1e-16\n"), hermitian));
+  CHECK(reads_as_complex(file("coordinate complex hermitian", "2 2 3\n2 2 0 1.1e-16\n1 1 4 2e-16\n2 1 2 2\n"),
+                         hermitian));
+  CHECK(reads_as(file("coordinate real skew-symmetric", "2 2 2\n1 1 1e-16\n2 1 2\n"),
+                 MatrixXd{{0, -2}, {2, 0}}));
+}
+
 TEST_CASE("Matrix Market: repeated coordinates add up") {
   CHECK(
       reads_as(file("coordinate real general", "1 1 3\n1 1 1\n1 1 2\n1 1 4\n"), MatrixXd::Constant(1, 1, 7)));

@@ -136,6 +136,10 @@ TEST_CASE("Matrix Market: entries that contradict the symmetry are refused") {
         "A.mtx:3: the diagonal of a skew-symmetric matrix must be zero");
   CHECK(refusal<Complex>(file("array complex hermitian", "1 1\n1 2\n")) ==
         "A.mtx:3: the diagonal of a Hermitian matrix must be real");
+  for (const std::string imaginary : {"1e-5", "nan"}) {
+    CHECK(refusal<Complex>(file("array complex hermitian", "2 2\n1e9 0\n1 1\n1 " + imaginary + "\n")) ==
+          "A.mtx:5: the diagonal of a Hermitian matrix must be real");
+  }
 }
 
 TEST_CASE("Matrix Market: a header that claims more than memory holds is refused at once") {

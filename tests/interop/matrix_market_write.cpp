@@ -19,10 +19,11 @@ Eigen::MatrixXd small() { return Eigen::MatrixXd{{1, 0.1}, {-2.5, 1e100}}; }
 constexpr std::string_view small_text =
     "%%MatrixMarket matrix array real general\n2 2\n1\n-2.5\n0.1\n1e+100\n";
 
-/// While it lives, writing a file past 16 bytes fails as it would on a full disk.
+/// While it lives, no file may grow past 16 bytes. A write that tries fails as it would on a full disk if
+/// SIGXFSZ is ignored, and by default kills the process.
 class FullDisk {
  public:
-  FullDisk() {
+  explicit FullDisk(void (*on_signal)(int) = SIG_IGN) : handler_(std::signal(SIGXFSZ, on_signal)) {
     getrlimit(RLIMIT_FSIZE, &before_);
     const rlimit tiny{16, before_.rlim_max};
     setrlimit(RLIMIT_FSIZE, &tiny);
@@ -35,7 +36,7 @@ class FullDisk {
   }
 
  private:
-  void (*handler_)(int) = std::signal(SIGXFSZ, SIG_IGN);
+  void (*handler_)(int);
   rlimit before_{};
 };
 
@@ -121,18 +122,41 @@ TEST_CASE("Matrix Market: a write-protected file is not replaced") {
   CHECK(contents(path) == "old");
 }
 
-TEST_CASE("Matrix Market: a full disk is an error that leaves the old file and no other") {
+TEST_CASE("Matrix Market: a limit on file size is an error that leaves the old file and no other") {
   const Scratch scratch;
   const fs::path path = scratch.add("A.mtx", "old");
-  for (const int size : {2, 200}) {  // The small one fails only when it is flushed.
-    const std::string message = (FullDisk(), failure_to_write(path, Eigen::MatrixXd::Random(size, size)));
+  for (const int size : {2, 200}) {
+    const std::string message =
+        (FullDisk(SIG_DFL), failure_to_write(path, Eigen::MatrixXd::Random(size, size)));
     CHECK(message == path.string() + ": cannot write: File too large");
     CHECK(contents(path) == "old");
     CHECK(scratch.file_count() == 1);
   }
+}
+
+TEST_CASE("Matrix Market: a full disk is an error that leaves the old file and no other") {
+  const Scratch scratch;
+  const fs::path path = scratch.add("A.mtx", "old");
+  {
+    catrsm::detail::OutputFile file(path);
+    file.write(small_text);  // This is buffered, so it fails only when it is flushed.
+    CHECK((FullDisk(), failure_of([&] { file.commit(); })) ==
+          path.string() + ": cannot write: File too large");
+  }
+  CHECK(contents(path) == "old");
+  CHECK(scratch.file_count() == 1);
   std::ofstream out(path);
   const std::string message = (FullDisk(), failure_of([&] { write_matrix_market(out, small()); }));
   CHECK(message == "cannot write the matrix to the stream");
+}
+
+TEST_CASE("Matrix Market: a file that is being written has no name, so a killed process leaves none behind") {
+  const Scratch scratch;
+  const int unnamed = catrsm::detail::open_unnamed(scratch.path(), 0600);
+  const bool has_unnamed_files = unnamed >= 0 && close(unnamed) == 0;
+  catrsm::detail::OutputFile file(scratch / "A.mtx");
+  file.write(small_text);
+  CHECK(scratch.file_count() == (has_unnamed_files ? 0 : 1));
 }
 
 TEST_CASE("Matrix Market: a path that cannot be written is an error") {

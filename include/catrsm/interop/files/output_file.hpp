@@ -4,6 +4,7 @@
 #include <catrsm/interop/files/system.hpp>
 
 #include <cerrno>
+#include <cstdint>
 #include <cstdio>
 #include <filesystem>
 #include <random>
@@ -43,12 +44,14 @@ class OutputFile {
   }
 
   void write(std::string_view bytes) {
+    length_ += bytes.size();
+    if (!temporary_.empty()) require(may_grow_to(length_));
     require(std::fwrite(bytes.data(), 1, bytes.size(), file_) == bytes.size());
   }
 
   void commit() {
     require(std::fflush(file_) == 0);
-    if (!temporary_.empty()) require(reach_disk(file_));
+    if (!temporary_.empty()) require(reach_disk(file_) && give_name(file_, temporary_));
     require(std::fclose(std::exchange(file_, nullptr)) == 0);
     if (temporary_.empty()) return;
     std::error_code error;
@@ -86,6 +89,7 @@ class OutputFile {
   std::filesystem::path target_;
   std::filesystem::path temporary_;  // Empty if there is none.
   std::FILE* file_ = nullptr;
+  std::uintmax_t length_ = 0;
 };
 
 }  // namespace catrsm::detail

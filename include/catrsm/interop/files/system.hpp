@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <charconv>
+#include <cstdint>
 #include <cstdio>
 #include <filesystem>
 #include <string>
@@ -9,6 +10,7 @@
 
 #if __has_include(<unistd.h>)
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #endif
@@ -51,19 +53,55 @@ inline void copy_owner_and_permissions(const struct stat& from, int to) {
   ::fchmod(to, from.st_mode & 07777);
 }
 
-/// Creates a file to take the place of `old`, which need not exist.
+/// The path by which Linux lets an open file be given a name.
+inline std::string path_of_descriptor(int descriptor) {
+  return "/proc/self/fd/" + std::to_string(descriptor);
+}
+
+/// Opens a file that has no name yet, so that nothing is left behind if the process is killed. The result is
+/// negative unless both the system and the folder's file system can do that.
+inline int open_unnamed([[maybe_unused]] const std::filesystem::path& folder,
+                        [[maybe_unused]] mode_t permissions) {
+#ifdef O_TMPFILE
+  const int descriptor =
+      ::open(folder.empty() ? "." : folder.c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, permissions);
+  if (descriptor < 0 || ::access(path_of_descriptor(descriptor).c_str(), F_OK) == 0) return descriptor;
+  ::close(descriptor);
+#endif
+  return -1;
+}
+
+/// Creates a file to take the place of `old`, which need not exist. It may not be at `path` until
+/// `give_name`.
 inline std::FILE* create_successor(const std::filesystem::path& path, const std::filesystem::path& old) {
   struct stat before{};
   const bool replaces = ::stat(old.c_str(), &before) == 0;
   // A rename asks only the directory, and would replace a write-protected file.
   if (replaces && ::faccessat(AT_FDCWD, old.c_str(), W_OK, AT_EACCESS) != 0) return nullptr;
-  const int descriptor =
-      ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, replaces ? 0600 : 0666);
+  const mode_t permissions = replaces ? 0600 : 0666;
+  int descriptor = open_unnamed(path.parent_path(), permissions);
+  if (descriptor < 0) descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, permissions);
   if (descriptor < 0) return nullptr;
   if (replaces) copy_owner_and_permissions(before, descriptor);
   std::FILE* const file = adopt(descriptor);
   if (file == nullptr) ::unlink(path.c_str());
   return file;
+}
+
+/// Makes sure that a file from `create_successor` is at `path`.
+inline bool give_name(std::FILE* file, const std::filesystem::path& path) {
+  if (::access(path.c_str(), F_OK) == 0) return true;
+  const std::string unnamed = path_of_descriptor(::fileno(file));
+  return ::linkat(AT_FDCWD, unnamed.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+}
+
+/// Whether `ulimit -f` lets a file be so long. Writing past that limit would kill the process, by SIGXFSZ.
+inline bool may_grow_to(std::uintmax_t bytes) {
+  rlimit limit{};
+  if (::getrlimit(RLIMIT_FSIZE, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY || bytes <= limit.rlim_cur)
+    return true;
+  errno = EFBIG;
+  return false;
 }
 
 /// Some file systems report a full disk only now.
@@ -82,6 +120,10 @@ inline std::FILE* create_successor(const std::filesystem::path& path, const std:
   if (file != nullptr && !absent) std::filesystem::permissions(path, before.permissions(), absent);
   return file;
 }
+
+inline bool give_name(std::FILE*, const std::filesystem::path&) { return true; }
+
+inline bool may_grow_to(std::uintmax_t) { return true; }
 
 inline bool reach_disk(std::FILE*) { return true; }
 

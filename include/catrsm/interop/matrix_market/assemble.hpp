@@ -1,5 +1,6 @@
 #pragma once
 
+#include <catrsm/interop/matrix_market/diagonal.hpp>
 #include <catrsm/interop/matrix_market/entries.hpp>
 
 #include <Eigen/Core>
@@ -33,9 +34,11 @@ Eigen::MatrixX<T> assemble_array(const Header& header, Lines& lines) {
   const bool is_skew = header.symmetry == Symmetry::skew_symmetric;
   Entries entries(header, lines);
   Eigen::MatrixX<T> a(header.rows, header.cols);
+  DiagonalCheck<RealPart<T>> diagonal(header.symmetry);
   for (Index j = 0; entries.remaining() > 0; ++j) {
     const Index first = is_general ? 0 : j + (is_skew ? 1 : 0);
-    for (Index i = first; i < a.rows(); ++i) a(i, j) = narrow<T>(entries.next_at<RealPart<T>>(i, j));
+    for (Index i = first; i < a.rows(); ++i)
+      a(i, j) = narrow<T>(diagonal.allowed_part(entries.next_at<RealPart<T>>(i, j)));
   }
   entries.require_end();
   if (is_general) return a;
@@ -43,6 +46,7 @@ Eigen::MatrixX<T> assemble_array(const Header& header, Lines& lines) {
     for (Index i = 0; i < j; ++i) a(i, j) = mirror(a(j, i), header.symmetry);
     if (is_skew) a(j, j) = T(0);
   }
+  diagonal.require_only_rounding_errors(a, lines);
   return a;
 }
 
@@ -53,13 +57,14 @@ class EntrySum {
   EntrySum(const Header& header, const Lines& lines)
       : symmetry_(header.symmetry),
         lines_(lines),
+        diagonal_(header.symmetry),
         a_(Eigen::MatrixX<T>::Zero(header.rows, header.cols)),
         given_(static_cast<std::size_t>(a_.size())) {}
 
   void add(const Entry<RealPart<T>>& entry) {
     const Index i = entry.row;
     const Index j = entry.col;
-    const T value = narrow<T>(entry.value);
+    const T value = narrow<T>(diagonal_.allowed_part(entry));
     const T sum = given(i, j) ? a_(i, j) + value : value;  // 0 + -0 would lose the sign.
     if (!is_finite(sum) && is_finite(value) && is_finite(a_(i, j))) {
       lines_.fail_at(entry.line, "the sum at ", position(i, j), " is too large for ", type_name<RealPart<T>>);
@@ -75,7 +80,10 @@ class EntrySum {
     a_(j, i) = mirror(sum, symmetry_);
   }
 
-  Eigen::MatrixX<T> release() { return std::move(a_); }
+  Eigen::MatrixX<T> release() {
+    diagonal_.require_only_rounding_errors(a_, lines_);
+    return std::move(a_);
+  }
 
  private:
   static bool is_finite(const T& x) { return std::isfinite(std::real(x)) && std::isfinite(std::imag(x)); }
@@ -90,6 +98,7 @@ class EntrySum {
 
   Symmetry symmetry_;
   const Lines& lines_;
+  DiagonalCheck<RealPart<T>> diagonal_;
   Eigen::MatrixX<T> a_;
   std::vector<bool> given_;
 };

@@ -21,10 +21,10 @@ class Entries {
  public:
   Entries(const Header& header, Lines& lines) : header_(header), lines_(lines) {}
 
-  /// The next value of an array, which belongs at (row, col).
+  /// The next entry of an array, which belongs at (row, col).
   template <std::floating_point Real>
-  std::complex<Real> next_at(Index row, Index col) {
-    return parse_value<Real>(next_words(), row == col);
+  Entry<Real> next_at(Index row, Index col) {
+    return {row, col, parse_value<Real>(next_words()), lines_.number()};
   }
 
   /// The next entry of a coordinate file.
@@ -33,7 +33,7 @@ class Entries {
     const Words& words = next_words();
     const Index row = parse_index(words[0], "row", header_.rows);
     const Index col = parse_index(words[1], "column", header_.cols);
-    return {row, col, parse_value<Real>(words, row == col), lines_.number()};
+    return {row, col, parse_value<Real>(words), lines_.number()};
   }
 
   Index remaining() const { return header_.entries - count_; }
@@ -79,7 +79,7 @@ class Entries {
   }
 
   template <std::floating_point Real>
-  std::complex<Real> parse_value(const Words& words, bool on_diagonal) const {
+  std::complex<Real> parse_value(const Words& words) const {
     const std::size_t first = index_words();
     const Real real = value_words() > 0 ? parse_real<Real>(words[first], lines_) : 1;
     const Real imag = value_words() > 1 ? parse_real<Real>(words[first + 1], lines_) : 0;
@@ -88,12 +88,6 @@ class Entries {
     }
     if (header_.field == Field::unsigned_integer && (real < 0 || real != std::trunc(real))) {
       lines_.fail(quote(words[first]), " is not an unsigned integer, as the banner says it is");
-    }
-    if (on_diagonal && header_.symmetry == Symmetry::hermitian && imag != 0) {
-      lines_.fail("the diagonal of a Hermitian matrix must be real");
-    }
-    if (on_diagonal && header_.symmetry == Symmetry::skew_symmetric && (real != 0 || imag != 0)) {
-      lines_.fail("the diagonal of a skew-symmetric matrix must be zero");
     }
     return {real, imag};
   }
