@@ -35,12 +35,12 @@ endfunction()
 
 set(on_both_backends
   algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithms/non_finite.cpp
-  algorithms/random_problems.cpp algorithms/traps.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp comm/overlap.cpp
+  algorithms/random_problems.cpp algorithms/traps.cpp algorithms/flush_to_zero.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp comm/overlap.cpp
   kernels/local_triangle.cpp matrix/matrices.cpp movement/moves.cpp)
 
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
 add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
-add_unit(test_doubles all ${on_both_backends} algorithms/guard_hunt.cpp comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
+add_unit(test_doubles all ${on_both_backends} algorithms/guard_hunt.cpp algorithms/uneven_rounding.cpp comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
   core/list.cpp core/quotient.cpp core/sort.cpp distribution/axis.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
@@ -48,7 +48,11 @@ add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)
 add_unit(test_models builtin scalars/builtin.cpp)
 add_unit(test_models users scalars/users.cpp)
 add_unit(test_models awkward scalars/awkward.cpp)
-add_unit(test_models outside comm/outside_models.cpp comm/serial.cpp plan/paper_costs.cpp plan/planner.cpp plan/predictions.cpp)
+add_unit(test_models outside comm/outside_models.cpp comm/serial.cpp plan/paper_costs.cpp plan/planner.cpp plan/predictions.cpp
+  plan/workspace_limits.cpp)
+add_unit(test_models formats scalars/formats.cpp)
+# Intervals change the rounding mode, and the compiler must be told so.
+target_compile_options(test_models_formats PRIVATE -frounding-math)
 if(TARGET catrsm::blas)
   add_unit(test_models blas kernels/blas.cpp)
   target_link_libraries(test_models_blas PUBLIC catrsm::blas)
@@ -64,6 +68,10 @@ add_test_program(test_by_rows catrsm_test_main catrsm::catrsm)
 add_unit(test_by_rows all matrix/row_major.cpp)
 target_compile_definitions(test_by_rows_all PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
 add_test(NAME "simulated: Eigen by rows" COMMAND test_by_rows)
+
+add_test_program(test_ibm_long_double catrsm_test_main catrsm::catrsm)
+add_unit(test_ibm_long_double all core/ibm_long_double.cpp)
+add_test(NAME "IBM's long double" COMMAND test_ibm_long_double)
 
 # The planner again, with every liberty that a compiler may take with arithmetic.
 add_executable(plans_strict plan/print_plans.cpp)

@@ -28,7 +28,7 @@ def faults(root):
                 yield f"{path} includes {header}"
         # The drop-in shares the BLACS's declarations with interop/.
         text = path.read_text(encoding="utf-8")
-        for name in re.findall(r"\bdetail::(?!for_programs|[Bb]lacs|ScalapackOperand)\w+", text):
+        for name in re.findall(r"\bdetail::(?!for_programs|[Bb]lacs|ScalapackOperand|communicator_of)\w+", text):
             yield f"{path} uses {name}"
 
 

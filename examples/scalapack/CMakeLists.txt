@@ -5,8 +5,8 @@ endif()
 
 # It links neither ScaLAPACK nor a BLAS, but uses those of the program that it finds itself in.
 add_library(catrsm_scalapack SHARED
-  complex_double.cpp complex_float.cpp double.cpp float.cpp call.cpp contexts.cpp host.cpp settings.cpp)
-set_source_files_properties(call.cpp contexts.cpp host.cpp settings.cpp PROPERTIES UNITY_GROUP shared)
+  complex_double.cpp complex_float.cpp double.cpp float.cpp call.cpp connection.cpp contexts.cpp host.cpp settings.cpp)
+set_source_files_properties(call.cpp connection.cpp contexts.cpp host.cpp settings.cpp PROPERTIES UNITY_GROUP shared)
 add_library(catrsm::scalapack ALIAS catrsm_scalapack)
 target_link_libraries(catrsm_scalapack PRIVATE catrsm::mpi catrsm_settings ${CMAKE_DL_LIBS})
 target_link_options(catrsm_scalapack PRIVATE

@@ -3,8 +3,9 @@
 #include "host.hpp"
 #include "settings.hpp"
 
+#include <iterator>
+#include <list>
 #include <map>
-#include <span>
 
 namespace catrsm::drop_in {
 namespace {
@@ -24,11 +25,22 @@ class Contexts {
     return open_.try_emplace(comm, comm, place).first->second;
   }
 
+  /// Collective over these ranks of the grid, the first time.
+  const Connection& connection_for(MPI_Comm grid, const std::vector<int>& ranks) {
+    for (const Connection& known : connections_) {
+      if (known.grid() == grid && known.ranks() == ranks) return known;
+    }
+    return connections_.emplace_back(grid, ranks);
+  }
+
  private:
   static int on_free(MPI_Comm comm, int /*key*/, void* /*value*/, void* state) {
     Contexts& self = *static_cast<Contexts*>(state);
+    const bool mpi_is_ending = comm == MPI_COMM_SELF;
+    for (auto next = self.connections_.begin(); next != self.connections_.end();)
+      next = mpi_is_ending || next->grid() == comm ? self.connections_.erase(next) : std::next(next);
     self.open_.erase(comm);
-    if (comm == MPI_COMM_SELF) {
+    if (mpi_is_ending) {
       while (!self.open_.empty()) MPI_Comm_delete_attr(self.open_.begin()->first, self.key_);
       MPI_Comm_free_keyval(&self.key_);
     }
@@ -37,7 +49,18 @@ class Contexts {
 
   int key_ = MPI_KEYVAL_INVALID;
   std::map<MPI_Comm, Context> open_;
+
+  /// These are in the order in which they were made, and are freed in that order. Both steps are collective,
+  /// so that is the one order on which ranks are sure to agree: handles differ from rank to rank.
+  std::list<Connection> connections_;
 };
+
+Contexts& all_contexts() {
+  // It is never destroyed, since a program may end MPI from a destructor of its own.
+  alignas(Contexts) static std::byte room[sizeof(Contexts)];
+  static auto* const contexts = new (room) Contexts;
+  return *contexts;
+}
 
 }  // namespace
 
@@ -47,24 +70,24 @@ Context::Context(MPI_Comm comm, const detail::BlacsPlace& place)
 Grid<BlacsRanks> Context::grid_at(const detail::BlacsPlace& place, bool trusts_arguments) const {
   const RowMajor ranks{place.rows, place.cols};
   return {
-      BlacsRanks{{trusts_arguments}, &mpi_, ranks.rank(place.my_row, place.my_col), place.rows * place.cols},
+      BlacsRanks{
+          {trusts_arguments}, &connection_, ranks.rank(place.my_row, place.my_col), place.rows * place.cols},
       ranks};
 }
 
-void Context::connect() {
-  if (mpi_) return;
-  const Mpi& ranks = mpi_.emplace(comm_);
-  if (ranks.rank() == 0) shared_options_ = options_from_environment();
-  Butterfly{}.broadcast(ranks, Group(ranks), 0, std::as_writable_bytes(std::span(&shared_options_, 1)));
+void Context::connect_grid() {
+  if (!has_connected_grid())
+    connection_ = &all_contexts().connection_for(comm_, Group(grid_.communicator()).ranks());
 }
 
-Options Context::options() const { return mpi_ ? shared_options_ : options_from_environment(); }
+void Context::connect_line(const std::vector<int>& ranks) {
+  if (!has_connected_grid()) connection_ = &all_contexts().connection_for(comm_, ranks);
+}
+
+Options Context::options() const { return connection_ ? connection_->options() : options_from_environment(); }
 
 Context& context_of(int context, const detail::BlacsPlace& place) {
-  // Never destroyed, since a program may end MPI from a destructor of its own.
-  alignas(Contexts) static std::byte room[sizeof(Contexts)];
-  static auto* const contexts = new (room) Contexts;
-  return contexts->of(blacs().communicator(context), place);
+  return all_contexts().of(blacs().communicator(context), place);
 }
 
 }  // namespace catrsm::drop_in

@@ -1,37 +1,43 @@
+// What the drop-in library keeps for each BLACS context, from its first call until the grid exits.
 #pragma once
 
 #include "../support/library.hpp"
+#include "connection.hpp"
 
 #include <catrsm/interop/scalapack.hpp>
 
-#include <optional>
+#include <span>
+#include <vector>
 
 namespace catrsm::drop_in {
 
 /// The ranks of a BLACS grid. Making it sends no message, and it can send none until its context has
 /// connected.
 struct BlacsRanks : driver::MayTrust {
-  const std::optional<Mpi>* mpi;
+  const Connection* const* connection;  ///< This points to its context's present one, which may be null.
   int me;
   int count;
 
   int rank() const { return me; }
   int size() const { return count; }
 
-  const Mpi& connected() const {
-    if (!*mpi) throw CommunicationError("a call that needs no other rank has a message for one");
-    return **mpi;
+  const Connection& connected() const {
+    if (!*connection) throw CommunicationError("a call that needs no other rank has a message for one");
+    return **connection;
   }
 
   template <class T>
   auto start(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
-    return connected().start(sends, receives, purpose);
+    return connected().with_peers_renumbered(
+        sends, receives, [&](const Mpi& mpi, auto out, auto in) { return mpi.start(out, in, purpose); });
   }
 
   template <class T>
   auto start_together(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
                       Purpose purpose) const {
-    return connected().start_together(sends, receives, purpose);
+    return connected().with_peers_renumbered(sends, receives, [&](const Mpi& mpi, auto out, auto in) {
+      return mpi.start_together(out, in, purpose);
+    });
   }
 
   template <class T>
@@ -53,17 +59,21 @@ class Context {
   /// Calls on it agree on their arguments, as the library's do.
   const Grid<BlacsRanks>& agreeing_grid() const { return agreeing_grid_; }
 
-  /// Collective the first time. From then on the options are those of the grid's first rank, so that all plan
-  /// alike.
-  void connect();
+  /// Prepares for a call on the whole grid. The first time, this is collective over it.
+  void connect_grid();
+  /// Prepares for a call on one row or column, whose ranks are in increasing order. The first time, this is
+  /// collective over those, unless the whole grid has connected.
+  void connect_line(const std::vector<int>& ranks);
+
+  /// Those of the present connection, or this rank's own if there is none.
   Options options() const;
 
  private:
   Grid<BlacsRanks> grid_at(const detail::BlacsPlace& place, bool trusts_arguments) const;
+  bool has_connected_grid() const { return connection_ != nullptr && connection_->is_whole_grid(); }
 
   MPI_Comm comm_;
-  std::optional<Mpi> mpi_;
-  Options shared_options_;
+  const Connection* connection_ = nullptr;
   Grid<BlacsRanks> grid_;
   Grid<BlacsRanks> agreeing_grid_;
 };

@@ -25,7 +25,7 @@ inline void run_with_info(const Call& call, Zero zero, int* info, const std::fun
                           const std::function<Report(const Grid<BlacsRanks>&, const Options&)>& work) {
   if (is_disabled() || !call.is_on_a_grid()) return leave_it();
   Context& context = call.context();
-  context.connect();
+  context.connect_grid();
   try {
     call.run(context.options(), call.is_first_rank(), [&](const Options& options) {
       try {
@@ -44,7 +44,9 @@ inline void run_with_info(const Call& call, Zero zero, int* info, const std::fun
   }
 }
 
-/// p?trtri.
+/// p?trtri. ScaLAPACK's own keeps X·A − I small, and p?getri is accurate only because it does (Du Croz and
+/// Higham, "Stability of methods for matrix inversion", 1992). catrsm's keeps A·X − I small, so it is given
+/// the transpose.
 template <class T>
 void invert(const char* symbol, const char* uplo, const char* diag, const int* n, T* a, const int* ia,
             const int* ja, const int* desca, int* info) {
@@ -57,7 +59,7 @@ void invert(const char* symbol, const char* uplo, const char* diag, const int* n
     };
     run_with_info(call, Zero::sets_info, info, leave_it, [&](const auto& grid, const Options& options) {
       const View<T> x = view_unless_refused(call, grid, operands[0], a, desca);
-      return trtri(triangle_of(x, letters[0], letters[1]), options, HostKernels{});
+      return trtri(transpose(triangle_of(x, letters[0], letters[1])), options, HostKernels{});
     });
   });
 }

@@ -3,15 +3,32 @@
 
 #include "arguments.hpp"
 
+#include <algorithm>
+
 namespace catrsm::drop_in {
 
-/// A program may make a call that needs no other rank on just some of its ranks, so such a call does not
-/// connect.
+/// A program may make a call on just the ranks that it needs, so only those connect. One of them logs it.
 template <class T>
-void run(const Call& call, Context& context, driver::Reach reach, const View<T>& output, const auto& work) {
-  if (reach == driver::Reach::grid) context.connect();
-  const bool holds_output = output.local_rows() > 0 && output.local_cols() > 0;
-  call.run(context.options(), reach == driver::Reach::one_rank ? holds_output : call.is_first_rank(), work);
+void run(const Call& call, Context& context, const driver::Participants& needed, const View<T>& output,
+         const auto& work) {
+  const int me = context.grid().communicator().rank();
+  bool speaks = call.is_first_rank();
+  switch (needed.reach) {
+    case driver::Reach::each_alone:
+      break;
+    case driver::Reach::one_rank:
+      speaks = output.local_rows() > 0 && output.local_cols() > 0;
+      break;
+    case driver::Reach::one_line:
+      if (!std::ranges::binary_search(needed.line, me)) return;
+      context.connect_line(needed.line);
+      speaks = me == needed.line.front();
+      break;
+    case driver::Reach::grid:
+      context.connect_grid();
+      break;
+  }
+  call.run(context.options(), speaks, work);
 }
 
 enum class Action { solve, multiply };
@@ -35,7 +52,7 @@ void apply_triangle(const char* symbol, const char* side, const char* uplo, cons
     const auto op_a = with_op(
         letters[2], triangle_of(view_of(context.grid(), operands[0], a, desca), letters[1], letters[3]));
     const View<T> x = view_of(context.grid(), operands[1], b, descb);
-    run(call, context, driver::reach_of(*alpha, op_a.matrix, x), x, [&](const Options& options) {
+    run(call, context, driver::participants_in(*alpha, op_a.matrix, x), x, [&](const Options& options) {
       const HostKernels kernels;
       if constexpr (action == Action::solve) {
         return left ? trsm(*alpha, op_a, x, options, kernels) : trsm(*alpha, x, op_a, options, kernels);
@@ -67,7 +84,7 @@ void multiply(const char* symbol, const char* transa, const char* transb, const 
     const auto op_a = with_op(letters[0], view_of(context.grid(), operands[0], a, desca));
     const auto op_b = with_op(letters[1], view_of(context.grid(), operands[1], b, descb));
     const View<T> sum = view_of(context.grid(), operands[2], c, descc);
-    run(call, context, driver::reach_of(*alpha, op_a, op_b, sum), sum,
+    run(call, context, driver::participants_in(*alpha, op_a, op_b, sum), sum,
         [&](const Options& options) { return gemm(*alpha, op_a, op_b, *beta, sum, options, HostKernels{}); });
   });
 }
@@ -90,13 +107,14 @@ void update_triangle(const char* symbol, const char* uplo, const char* trans, co
     Context& context = call.context();
     const auto op_a = with_op(letters[1], view_of(context.grid(), operands[0], a, desca));
     const auto sum = triangle_of(view_of(context.grid(), operands[1], c, descc), letters[0]);
-    run(call, context, driver::reach_of(*alpha, op_a, sum.matrix), sum.matrix, [&](const Options& options) {
-      if constexpr (is_hermitian) {
-        return herk(*alpha, op_a, *beta, sum, options, HostKernels{});
-      } else {
-        return syrk(*alpha, op_a, *beta, sum, options, HostKernels{});
-      }
-    });
+    run(call, context, driver::participants_in(*alpha, op_a, sum.matrix), sum.matrix,
+        [&](const Options& options) {
+          if constexpr (is_hermitian) {
+            return herk(*alpha, op_a, *beta, sum, options, HostKernels{});
+          } else {
+            return syrk(*alpha, op_a, *beta, sum, options, HostKernels{});
+          }
+        });
   });
 }
 
@@ -118,7 +136,7 @@ void solve_vector(const char* symbol, const char* uplo, const char* trans, const
         letters[1], triangle_of(view_of(context.grid(), operands[0], a, desca), letters[0], letters[2]));
     const View<T> vector = view_of(context.grid(), operands[1], x, descx);
     const View<T> column = is_row ? transpose(vector) : vector;
-    run(call, context, driver::reach_of(T(1), op_a.matrix, column), column,
+    run(call, context, driver::participants_in(T(1), op_a.matrix, column), column,
         [&](const Options& options) { return trsm(T(1), op_a, column, options, HostKernels{}); });
   });
 }

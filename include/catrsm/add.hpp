@@ -17,10 +17,10 @@ void add_scaled(const Net& net, const T& alpha, const Distributed<T>& a, const T
                                                               : lay_out(net, needed, b.distribution);
   scale_stored(b, beta);
   if constexpr (!is_dry<T>) {
-    const bool is_one = is_just(alpha, 1);
-    for_each_stored(terms, [&](const T&, Index i, Index j) {
-      const T term = terms.local.value(i, j);
-      b.local(i, j) = b.local(i, j) + (is_one ? term : T(alpha * term));
+    with_product_by(alpha, [&](const auto& times_alpha) {
+      for_each_stored(terms, [&](const T&, Index i, Index j) {
+        b.local(i, j) = b.local(i, j) + times_alpha(terms.local.value(i, j));
+      });
     });
     if (a.shape.unit && !b.shape.unit)
       for_each_on_diagonal(b, [&](Index, Index i, Index j) { b.local(i, j) = b.local(i, j) + alpha; });

@@ -65,6 +65,17 @@ using Always = Explained<Result, found, std::integral_constant<int, Line>>;
 
 using SomeTriangle = Triangle<MatrixView<double, Grid<Serial>>>;
 
+/// MPI's handle on a communicator, which is a pointer or an integer, or Boost's class around it.
+template <class X>
+concept RawCommunicator =
+    !Communicator<X> && (std::is_pointer_v<X> || std::integral<X> || requires(const X& x) { x.barrier(); });
+
+/// The communicator that a Grid is deduced to have if it is given one of those.
+template <RawCommunicator Raw>
+struct Unwrapped : Explained<Serial, Mistake::raw_communicator, Raw> {
+  Unwrapped(const Raw& /*comm*/) {}
+};
+
 // Making matrices.
 
 template <class T, class G, class... Rest>
@@ -154,6 +165,45 @@ Misuse<InEither<A>, OutEither<B>> add(Factor, const A&, Factor, B&&);
 template <class A>
 Misuse<OutEither<A>> scale(Factor, A&&);
 
+// Kernels with no options before them.
+
+/// Takes any operand. Like `Foreign`, it loses to any function of the user's.
+struct Operand {
+  template <MatrixOrTriangle X>
+  Operand(const X& /*operand*/) {}
+};
+
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> trsm(Operand, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> trsm(Factor, Operand, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> trmm(Operand, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> trmm(Factor, Operand, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> trtri(Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> gemm(Operand, Operand, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> gemm(Factor, Operand, Operand, Factor, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> potrf(Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> potrs(Operand, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> potri(Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> hegst(Operand, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> herk(Factor, Operand, Factor, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line> syrk(Factor, Operand, Factor, Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line, Number> rcond(Operand, MisplacedKernels);
+template <int Line = __LINE__>
+Always<Mistake::no_options, Line, Number> rcond(Operand, Norm, MisplacedKernels);
+
 // Measuring.
 
 template <int Line = __LINE__>
@@ -180,5 +230,10 @@ using detail::explaining::add, detail::explaining::column_norms, detail::explain
     detail::explaining::potrf, detail::explaining::potri, detail::explaining::potrs,
     detail::explaining::rcond, detail::explaining::redistribute, detail::explaining::scale,
     detail::explaining::scatter, detail::explaining::scatter_into, detail::explaining::syrk,
-    detail::explaining::trtri, detail::explaining::upper, detail::explaining::view, detail::explaining::zeros;
-}
+    detail::explaining::trmm, detail::explaining::trsm, detail::explaining::trtri, detail::explaining::upper,
+    detail::explaining::view, detail::explaining::zeros;
+
+template <detail::explaining::RawCommunicator Raw, class... Rest>
+Grid(Raw, Rest...) -> Grid<detail::explaining::Unwrapped<Raw>>;
+
+}  // namespace catrsm

@@ -28,9 +28,14 @@ auto agree_on_norm(const char* call, const X& a, Norm kind) {
 /// every rank.
 template <detail::HasNorm X>
 detail::Magnitude<detail::EntryOf<X>> norm(const X& a, Norm kind = Norm::frobenius) {
-  using Real = detail::Magnitude<detail::EntryOf<X>>;
+  using T = detail::EntryOf<X>;
+  using Real = detail::Magnitude<T>;
   const auto entries = detail::agree_on_norm("norm", a, kind);
-  return entries ? static_cast<Real>(detail::matrix_norm(detail::network_for(a), *entries, kind)) : Real(0);
+  if (!entries) return Real(0);
+  const auto net = detail::network_for(a);
+  const auto mine = detail::matrix_norm(net, *entries, kind);
+  return static_cast<Real>(
+      detail::rounded_alike<T>(net, detail::whole_grid(entries->placement()), {mine}).front());
 }
 
 /// That norm of each column, which by default is its length. Outside the grid there are none.
@@ -43,8 +48,10 @@ Eigen::VectorX<detail::Magnitude<detail::EntryOf<X>>> column_norms(const X& a, N
   if (!entries) return norms;
   const auto net = detail::network_for(a);
   std::vector<Size> sizes(entries->cols(), Size(0));
+  const std::vector<Size> mine = detail::rounded_alike<detail::EntryOf<X>>(
+      net, detail::my_column_of(entries->placement()), detail::my_column_norms(net, *entries, kind));
   detail::collect(
-      net, detail::my_row_of(entries->placement()), detail::my_column_norms(net, *entries, kind),
+      net, detail::my_row_of(entries->placement()), mine,
       [&](Index j) { return entries->distribution.cols.owner(j); }, std::span(sizes));
   norms.resize(entries->cols());
   for (Index j = 0; j < norms.size(); ++j) norms.data()[j] = static_cast<Real>(sizes[j]);

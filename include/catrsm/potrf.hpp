@@ -34,8 +34,8 @@ struct Potrf : Routine {
 /// `potrf(upper(A))` leaves U with A = Uᴴ·U. The imaginary part of the diagonal is taken as 0.
 ///
 /// Collective over the grid. Throws InvalidArgument or OutOfMemory on every rank, with A as it was. Or it
-/// throws NotPositiveDefinite on every rank: then the rows and columns before `index()` hold their factor,
-/// and the rest of the triangle is lost.
+/// throws NotPositiveDefinite on every rank: then the leading square block of `index()` rows holds its
+/// factor, and the rest of the triangle is lost.
 template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
   requires detail::HasSquareRoot<detail::Actual<detail::ValueOf<View>>>
 Report potrf(const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {

@@ -4,11 +4,13 @@
 #include <catrsm/driver/unplanned.hpp>
 #include <catrsm/trsm.hpp>
 
+#include <cmath>
+
 namespace catrsm {
 
 /// An estimate of 1/(‖A‖·‖A⁻¹‖) in the one or the infinity norm, as LAPACK's trcon makes it: from some five
 /// solves for one column, which get the options and kernels. Up to rounding it is never too small. It is 0 if
-/// A is singular or its inverse overflows, and NaN if an entry is.
+/// A is singular, or so nearly singular that a solve overflows, and NaN if an entry is.
 ///
 /// Collective over the grid, on all of which it is the same; elsewhere it is 1, which alarms nobody. Throws
 /// InvalidArgument or OutOfMemory on every rank.
@@ -28,8 +30,18 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
 
   const detail::QuietArithmetic quiet;
   const auto net = detail::network_for(a);
-  const auto size = detail::matrix_norm(net, *entries, kind);
-  if (!detail::is_finite_size(size)) return detail::is_nan(size) ? static_cast<Real>(size) : Real(0);
+  using Size = detail::Size<T>;
+
+  // ‖A‖ = headroom·size. The headroom is 1 unless the norm overflows. Then it is a power of two of at least
+  // 2n, so that n magnitudes add up to less than the largest part of any entry.
+  Size headroom(1);
+  Size size = detail::matrix_norm(net, *entries, kind);
+  if (detail::is_nan(size)) return static_cast<Real>(size);
+  if (!detail::is_finite_size(size)) {
+    headroom = static_cast<Size>(std::ldexp(2.0, detail::ceil_log2(entries->rows())));
+    size = detail::matrix_norm(net, *entries, kind, {T{static_cast<Real>(headroom)}});
+    if (!detail::is_finite_size(size)) return Real(0);
+  }
 
   const auto column = detail::Distributed<T>::allocate(
       entries->distribution.block({0, entries->rows()}, {0, 1}), entries->local.row_major);
@@ -45,7 +57,9 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   const auto unit = detail::root_of_size(size);
   try {
     const auto inverse = detail::estimate_one_norm(net, column, unit, solve);
-    return detail::is_finite_size(inverse) ? static_cast<Real>(unit / size / inverse) : Real(0);
+    const Size mine = detail::is_finite_size(inverse) ? Size(unit / size / inverse / headroom) : Size(0);
+    return static_cast<Real>(
+        detail::rounded_alike<T>(net, detail::whole_grid(entries->placement()), {mine}).front());
   } catch (const SingularMatrix&) {
     return Real(0);
   }

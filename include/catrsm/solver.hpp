@@ -79,13 +79,15 @@ struct SolvePrepared : TriangleRoutine<T> {
 
   Report run(const auto& engine, const TrsmPlans& plans, const Options& /*options*/,
              const Operands<T, 2>& operands) const {
-    const auto& [a, b] = operands;
-    this->scale(b);
-    Judgement judgement{prepared.report.verdict, prepared.substitution ? prepared.report.growth : 0};
-    List<Range> unsolved;
-    if (prepared.substitution) prepared.substitution->solve(engine, plans.first, b);
-    if (prepared.iterative) unsolved = prepared.iterative->solve(engine, plans.first, b, judgement);
-    return solve_the_rest(engine, plans, a, b, unsolved, judgement);
+    const Distributed<T>& a = operands[0];
+    const Distributed<T>& b = operands[1];
+    return this->scale_and_solve(b, [&] {
+      Judgement judgement{prepared.report.verdict, prepared.substitution ? prepared.report.growth : 0};
+      List<Range> unsolved;
+      if (prepared.substitution) prepared.substitution->solve(engine, plans.first, b);
+      if (prepared.iterative) unsolved = prepared.iterative->solve(engine, plans.first, b, judgement);
+      return solve_the_rest(engine, plans, a, b, unsolved, judgement);
+    });
   }
 };
 
@@ -145,6 +147,10 @@ class Solver {
   explicit Solver(const A&) {
     [[maybe_unused]] const detail::Explained<Report, detail::Mistake::no_width, A> explained;
   }
+  template <detail::MatrixOrTriangle A>
+  Solver(const A&, Index, detail::MisplacedKernels) {
+    [[maybe_unused]] const detail::Explained<Report, detail::Mistake::no_options, A> explained;
+  }
   template <class B>
   detail::Misuse<detail::Out<B>, detail::In<MatrixView<T, G>>> solve(B&&) const;
   template <class B>
@@ -158,6 +164,9 @@ class Solver {
 
 template <detail::MatrixOrTriangle A>
 Solver(const A&, Index = 0, const Options& = {})
+    -> Solver<detail::EntryOf<A>, detail::GridOf<detail::WholeOf<A>>>;
+template <detail::MatrixOrTriangle A>
+Solver(const A&, Index, detail::MisplacedKernels)
     -> Solver<detail::EntryOf<A>, detail::GridOf<detail::WholeOf<A>>>;
 template <detail::MatrixOrTriangle A, Kernels<detail::EntryOf<A>> K>
 Solver(const A&, Index, const Options&, K)

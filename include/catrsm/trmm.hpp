@@ -17,7 +17,10 @@ struct Trmm : TriangleRoutine<T> {
 
   Report run(const auto& engine, const ProductPlans& plans, const Options& /*options*/,
              const Operands<T, 2>& operands) const {
-    triangular_multiply(engine, plans.product, this->alpha, operands[0], operands[1]);
+    // An α that equals 0 comes last, so that it can wipe out a NaN from A.
+    const bool scales_last = equals_zero(this->alpha);
+    triangular_multiply(engine, plans.product, scales_last ? T(1) : this->alpha, operands[0], operands[1]);
+    if (scales_last) this->scale(operands[1]);
     return {plans.product.summary()};
   }
 };

@@ -22,9 +22,9 @@ struct Trsm : TriangleRoutine<T> {
 
   Report run(const auto& engine, const TrsmPlans& plans, const Options& options,
              const Operands<T, 2>& operands) const {
-    const auto& [a, b] = operands;
-    this->scale(b);
-    return run_solve(engine, plans, options, a, b);
+    const Distributed<T>& a = operands[0];
+    const Distributed<T>& b = operands[1];
+    return this->scale_and_solve(b, [&] { return run_solve(engine, plans, options, a, b); });
   }
 };
 

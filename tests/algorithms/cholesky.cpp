@@ -1,6 +1,7 @@
 #include "../support/cholesky_trials.hpp"
 #include "../support/factors.hpp"
 #include "../support/thrown.hpp"
+#include "../support/uneven_rounding.hpp"
 
 #include <cfenv>
 #include <vector>
@@ -44,23 +45,6 @@ double factor_ratio(const Eigen::MatrixXd& a, const Eigen::MatrixXd& l) {
   const Eigen::MatrixXd lt = l.transpose();
   return ratio_of(l * lt - a, static_cast<double>(a.rows()) * one_norm(a));
 }
-
-/// Odd ranks add up their terms backwards, as another build or processor might.
-struct UnevenKernels {
-  bool backwards;
-
-  void multiply_add(double alpha, Op op_a, Block<const double> a, Op op_b, Block<const double> b,
-                    Block<double> c) const {
-    const Index depth = op_a == Op::none ? a.cols : a.rows;
-    for (Index step = 0; step < depth; ++step) {
-      const Index k = backwards ? depth - 1 - step : step;
-      for (Index j = 0; j < c.cols; ++j) {
-        for (Index i = 0; i < c.rows; ++i)
-          c(i, j) += alpha * (op_a == Op::none ? a(i, k) : a(k, i)) * (op_b == Op::none ? b(k, j) : b(j, k));
-      }
-    }
-  }
-};
 
 TEST_SUITE("the Cholesky family") {
   TEST_CASE("potrf agrees with Eigen over sizes, grids, layouts and options") {
@@ -125,7 +109,7 @@ TEST_SUITE("the Cholesky family") {
     on_ranks(4, [](const World& world) {
       const Eigen::MatrixXd a = gaussian_kernel(200, 1e-12);
       auto factor = scatter(Grid{world}, a, BlockCyclic{5});
-      potrf(lower(factor), {.block = 100}, UnevenKernels{world.rank() % 2 == 1});
+      potrf(lower(factor), {.block = 100}, UnevenKernels{world.rank()});
       const Eigen::MatrixXd l = gather(factor).triangularView<Eigen::Lower>();
       if (world.rank() == 0) CHECK(factor_ratio(a, l) <= 30);
     });

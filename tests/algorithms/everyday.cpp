@@ -45,12 +45,15 @@ TEST_SUITE("everyday work") {
     });
   }
 
-  TEST_CASE("every rank gets the same bits") {
-    on_ranks(6, [](const World& world) {
-      const auto a = scatter(Grid{world}, Dice(1).easy(41), BlockCyclic{3});
-      const std::array mine{norm(a), norm(a, Norm::one), norm(a, Norm::infinity), column_norms(a)(17),
-                            rcond(lower(a))};
-      CHECK(detail::maximum(world, Group(world), mine, "a test") == mine);
+  TEST_CASE("the rounding error of a norm does not grow with the number of entries") {
+    on_ranks(2, [](const World& world) {
+      constexpr double allowed = 20 * 0x1p-53;
+      const auto square = generate(Grid{world}, 1000, 1000, constant(0.1));
+      CHECK(std::abs(norm(square) / 100 - 1) <= allowed);
+      const auto column = generate(square.grid(), 1'000'000, 1, constant(0.1));
+      CHECK(std::abs(norm(column, Norm::one) / 100'000 - 1) <= allowed);
+      CHECK(std::abs(norm(transpose(column), Norm::infinity) / 100'000 - 1) <= allowed);
+      CHECK(std::abs(column_norms(column)(0) / 100 - 1) <= allowed);
     });
   }
 
@@ -105,6 +108,18 @@ TEST_SUITE("everyday work") {
         const auto a = generate(Grid{world}, 64, 64, [&](Index i, Index j) { return i == j ? size : -size; });
         CHECK(rcond(lower(a)) * 0x1p69 == doctest::Approx(1));
         CHECK(rcond(upper(a), Norm::infinity) * 0x1p69 == doctest::Approx(1));
+      }
+    });
+  }
+
+  TEST_CASE("rcond does not change with scale, even if the norm of the triangle overflows") {
+    on_ranks(4, [](const World& world) {
+      for (const Norm kind : {Norm::one, Norm::infinity}) {
+        const auto estimate = [&](double entry) {
+          return rcond(lower(generate(Grid{world}, 20, 20, constant(entry))), kind);
+        };
+        CHECK(estimate(0x1p1023) == doctest::Approx(estimate(1)));
+        CHECK(estimate(-0x1p1022) == doctest::Approx(estimate(1)));
       }
     });
   }

@@ -28,8 +28,12 @@ TEST_SUITE("floating-point traps") {
         for (const bool prepared : {false, true}) {
           auto x =
               generate(a.grid(), 256, 5, [](Index i, Index) { return 1 - 1000 * static_cast<double>(i); });
-          CHECK(is_quiet(
-              [&] { prepared ? Solver(lower(a), 5, options).solve(x) : trsm(lower(a), x, options); }));
+          Report report;
+          CHECK(is_quiet([&] {
+            report = prepared ? Solver(lower(a), 5, options).solve(x) : trsm(lower(a), x, options);
+          }));
+          // The inverse of the larger block overflows, so this shows that the test has reached one.
+          if (block == 256) CHECK(report.verdict == Verdict::out_of_range);
           CHECK((gather(x).array() == 1).all());
         }
       }

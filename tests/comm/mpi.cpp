@@ -103,6 +103,32 @@ TEST_SUITE("MPI") {
     check.operator()<boost::mpi::exception>(in_pieces, 1.0, 3, 2, "truncated");
   }
 
+  TEST_CASE("a move that an exception cuts short waits for no peer, and its messages still arrive whole") {
+    const Mpi world{MPI_COMM_WORLD};
+    const auto label = [](Index i, Index j) { return static_cast<double>(i + 1000 * j); };
+    const auto source = generate(Grid{world, 1, 1}, 600, 600, label);
+    auto target = zeros<double>(Grid{world, RankTable{1, 1, {1}}}, 600, 600);
+    const auto net = detail::network_of(source.grid(), 0);
+    const auto start_moving = [&] {
+      return detail::Moving<double, decltype(net)>(net, {detail::Access::entries(source.view())},
+                                                   {detail::Access::entries(target.view())});
+    };
+    // Rank 0 unwinds before rank 1 has begun, and then uses workspace that must not be that of its message.
+    if (world.rank() == 0) {
+      CHECK(throws<std::domain_error>("a kernel's", [&] {
+        const auto moving = start_moving();
+        throw std::domain_error("a kernel's");
+      }));
+      std::ranges::fill(detail::Buffer<double>(Index{600} * 600).span(), not_a_number);
+    }
+    boost::mpi::communicator().barrier();
+    if (world.rank() == 1) {
+      start_moving().finish(net);
+      CHECK(target.view().local(599, 599) == label(599, 599));
+    }
+    boost::mpi::communicator().barrier();
+  }
+
   TEST_CASE("an error of MPI's is thrown, with its cause") {
     const Mpi world{MPI_COMM_WORLD};
     double word = 0;

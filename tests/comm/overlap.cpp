@@ -33,7 +33,7 @@ void pass_three_round(const Comm& comm) {
     out[i].assign(length, 10 * comm.rank() + i);
     in[i].resize(length);
     transfers[i].emplace(comm, std::array{Send<double>{next, out[i]}},
-                         std::array{Receive<double>{last, in[i]}}, Purpose{});
+                         std::array{Receive<double>{last, in[i]}}, Purpose{}, nullptr);
   }
   Index done = 0;
   detail::Lookahead work;

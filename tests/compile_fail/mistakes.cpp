@@ -22,6 +22,11 @@ struct NoExchange {
 
 struct Nothing {};
 
+struct OwnKernels {
+  void multiply_add(float alpha, Op op_a, Block<const float> a, Op op_b, Block<const float> b,
+                    Block<float> c) const;
+};
+
 using World = Grid<Simulated>;
 
 // A view that has a name may still be made to stand for another.
@@ -37,10 +42,11 @@ int potrs(const Matrix<double, G>& l, const MatrixView<double, G>& b);
 template <class G>
 int generate(const G& grid, Index rows, Index cols, std::uint64_t seed);
 int fill(const MatrixView<double, World>& a, double value);
+int trsm(const MatrixView<const double, World>& a, const MatrixView<double, World>& b, OwnKernels kernels);
 
 int own_functions(Eigen::Matrix3d& a, Matrix<double, World>& b) {
   return lower(a) + gemm(a, a, a) + potrf(a) + potrf(b.view()) + potrs(b, b.view()) +
-         generate(b.grid(), 2, 2, 7) + fill(b.view(), 0);
+         generate(b.grid(), 2, 2, 7) + fill(b.view(), 0) + trsm(b.view(), b.view(), OwnKernels{});
 }
 
 /// A compiler reports on each type once, so each line has types of its own.
@@ -77,7 +83,7 @@ void concepts(const Simulated& world, const Matrix<double, World>& a, Matrix<dou
 #endif
 
 #ifdef SAYS
-void sentences(Eigen::MatrixXf& eigen, const Eigen::MatrixXi& integers) {
+void sentences(Eigen::MatrixXf& eigen, const Eigen::MatrixXi& integers, Nothing* open_mpi_handle, int mpich_handle) {
   trsm(lower(MY.b), MY.a);                                  // says: cannot be const
   trmm(MY.floats, upper(MY.a));                             // says: the same scalar
   trsm(2.0, MY.a, MY.b, {.block = 8});                      // says: pass lower(A) or upper(A)
@@ -129,6 +135,15 @@ void sentences(Eigen::MatrixXf& eigen, const Eigen::MatrixXi& integers) {
   norm(MY.modular) + 1;                                     // says: a magnitude
   column_norms(MY.modular, Norm::one);                      // says: a magnitude
   rcond(MY.a);                                              // says: pass lower(A)
+  trsm(lower(MY.a), MY.b, EigenKernels{});                  // says: options come before the kernels
+  trmm(2.0, MY.b, upper(MY.a), OwnKernels{});               // says: options come before the kernels
+  gemm(MY.a, MY.a, MY.b, EigenKernels{});                   // says: options come before the kernels
+  potrf(lower(MY.b), EigenKernels{});                       // says: options come before the kernels
+  herk(1, MY.a, 0, lower(MY.b), EigenKernels{});            // says: options come before the kernels
+  rcond(lower(MY.a), Norm::one, EigenKernels{}) + 1;        // says: options come before the kernels
+  const Solver eager(lower(MY.a), 4, EigenKernels{});       // says: options come before the kernels
+  const Grid by_pointer{open_mpi_handle};                   // says: Grid{Mpi{MPI_COMM_WORLD}}
+  const Grid by_integer{mpich_handle, 2, 2};                // says: Grid{Mpi{MPI_COMM_WORLD}}
   rcond(lower(MY.modular));                                 // says: a magnitude
 }
 #endif

@@ -11,7 +11,8 @@ HEADERS = ROOT / "include" / "catrsm"
 # In this order: a name belongs to the first that brings it.
 PUBLIC = ["catrsm.hpp", "mpi.hpp", "blas.hpp", "interop/machine_profile.hpp", "interop/matrix_market.hpp",
           "interop/scalapack.hpp"]
-NOT_LISTED = re.compile(r"\boperator\b|~|^(friend|static_assert|using (std|detail|Error)::)|Misuse|detail::Order")
+NOT_LISTED = re.compile(r"\boperator\b|~|^(friend|static_assert|using (std|detail|Error)::)"
+                        r"|Misuse|MisplacedKernels|detail::Order")
 GUIDE_OR_COPY = re.compile(r"\) -> |\(const \w+&( other)?\)( = default| :|$)|&&\)")
 
 

@@ -26,6 +26,15 @@ struct Threaded : BlasKernels {
 };
 
 TEST_SUITE("BLAS kernels") {
+  TEST_CASE("BlasKernels multiplies a scalar that no BLAS has") {
+    constexpr long double factor = 1 + 0x1p-30L;
+    long double sum = -1;
+    BlasKernels{}.multiply_add<long double>(1, Op::none, {&factor, 1, 1, 1}, Op::none, {&factor, 1, 1, 1},
+                                            {&sum, 1, 1, 1});
+    CHECK(sum == factor * factor - 1);
+    static_assert(Kernels<BlasKernels, long double>);
+  }
+
   TEST_CASE("a threaded BLAS is given the triangles that it is safe with, and gives the same answers") {
     using T = Threaded::T;
     constexpr Index n = 70;

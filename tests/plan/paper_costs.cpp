@@ -1,4 +1,4 @@
-// Dry runs hold the algorithms to the paper's costs, as its errata correct them.
+// Dry runs hold the algorithms to the paper's costs, with its slips corrected.
 
 #include "../support/dry_run.hpp"
 

@@ -1,9 +1,17 @@
-add_executable(test_drop_in drop_in.cpp)
+add_executable(test_drop_in callers.cpp drop_in.cpp traps.cpp)
+set_target_properties(test_drop_in PROPERTIES UNITY_BUILD ON)
 target_link_libraries(test_drop_in PRIVATE
   catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_mpi_test_main ${CMAKE_DL_LIBS})
-add_mpi_test("drop-in: conventions" 6 test_drop_in)
+add_mpi_test("drop-in: conventions" 6 test_drop_in --test-suite-exclude=traps)
 add_mpi_test("drop-in: accuracy with inverses" 4 test_drop_in -tc=accuracy*)
 set_property(TEST "drop-in: accuracy with inverses" APPEND PROPERTY ENVIRONMENT CATRSM_ALGORITHM=iterative)
+add_mpi_test("drop-in: traps" 2 test_drop_in --test-suite=traps)
+set_property(TEST "drop-in: traps" APPEND PROPERTY ENVIRONMENT CATRSM_ALGORITHM=iterative CATRSM_LOG=1)
+
+add_executable(test_finalize finalize.cpp)
+target_link_libraries(test_finalize PRIVATE catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_settings)
+set_target_properties(test_finalize PROPERTIES ENABLE_EXPORTS ON)
+add_mpi_test("drop-in: the order of freeing" 2 test_finalize)
 
 if(TARGET catrsm_compare)
   add_test(NAME "drop-in: exports and settings" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/library.sh

@@ -1,71 +1,22 @@
 // What ScaLAPACK's testers do not try. The program is linked with the drop-in library ahead of ScaLAPACK.
 
-#include "../../examples/support/blacs_array.hpp"
-#include "../../examples/support/easy_matrix.hpp"
 #include "../support/families.hpp"
 #include "../support/thrown.hpp"
+#include "blacs_grids.hpp"
 
+#include <catrsm/catrsm.hpp>
 #include <catrsm/interop/scalapack.hpp>
-#include <catrsm/matrix/eigen.hpp>
 
 #include <dlfcn.h>
 #include <doctest/doctest.h>
 
 #include <array>
-#include <cfenv>
 #include <functional>
+#include <tuple>
 #include <vector>
 
 namespace {
-using namespace catrsm::examples;
-
-constexpr int first = 1;
-constexpr double one = 1;
-
-/// Calls `test(comm, context)` on the ranks of a grid, which are listed column by column. No other calls at
-/// all.
-void on_grid(int rows, int cols, const std::vector<int>& ranks,
-             const std::function<void(MPI_Comm, int)>& test) {
-  int context = 0;
-  Cblacs_get(-1, 0, &context);
-  Cblacs_gridmap(&context, ranks.data(), rows, rows, cols);
-  const boost::mpi::communicator members = boost::mpi::communicator().split(context < 0 ? 1 : 0);
-  if (context < 0) return;
-  test(members, context);
-  Cblacs_gridexit(context);
-}
-
-struct System {
-  System(MPI_Comm comm, int context, int n, int k, int block, int zero_at = -1)
-      : a(comm, context, n, n, block,
-          [=](int i, int j) { return i == j && i == zero_at ? 0 : easy_entry(n, i, j); }),
-        b(comm, context, n, k, block, [](int i, int j) { return noise(i, j, 1); }),
-        x(b) {}
-
-  void solve(const char* options = "LLNN") {
-    const int n = x.rows();
-    const int k = x.cols();
-    pdtrsm_(options, options + 1, options + 2, options + 3, &n, &k, &one, a.data(), &first, &first,
-            a.descriptor(), x.data(), &first, &first, x.descriptor());
-  }
-
-  int invert(const char* diag, int offset = 0) {
-    const int n = a.rows() - offset;
-    const int start = offset + 1;
-    int info = 99;
-    pdtrtri_("L", diag, &n, a.data(), &start, &start, a.descriptor(), &info, 1, 1);
-    return info;
-  }
-
-  double residual(Form form = {'L'}) const {
-    const Eigen::VectorXd v = Eigen::VectorXd::LinSpaced(x.cols(), 1, 2);
-    return (a.times(x.times(v), form) - b.times(v)).norm() / b.times(v).norm();
-  }
-
-  BlacsArray a;
-  BlacsArray b;
-  BlacsArray x;
-};
+using namespace drop_in_test;
 
 /// Open MPI numbers communicators from the lowest free slot, so a leak pushes this up.
 int next_communicator_number() {
@@ -218,20 +169,46 @@ TEST_CASE("a call that needs no other rank waits for none, even as a context's f
   });
 }
 
-TEST_CASE("inverses that overflow, and are thrown away, set off no trap and leave no flag") {
-  on_grid(2, 2, {0, 1, 2, 3}, [](MPI_Comm comm, int context) {
-    constexpr int n = 1024;
-    constexpr int faults = FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO;
-    for (const int k : {1, 16, 64, 256}) {
-      BlacsArray a(comm, context, n, n, 32, [](int i, int j) { return i == j ? 1 : -1000; });
-      BlacsArray x(comm, context, n, k, 32, [](int i, int) { return 1 - 1000 * i; });
-      std::feclearexcept(FE_ALL_EXCEPT);
-      feenableexcept(faults);
-      pdtrsm_("L", "L", "N", "N", &n, &k, &one, a.data(), &first, &first, a.descriptor(), x.data(), &first,
-              &first, x.descriptor());
-      CHECK(fedisableexcept(faults) == faults);
-      CHECK(std::fetestexcept(faults) == 0);
-      CHECK((x.local().array() == 1).all());
+TEST_CASE("a call whose operands lie in one row or column of the grid waits for no other rank") {
+  constexpr int block = 200;
+  constexpr int length = 5 * block;
+  constexpr int second = block + 1;
+  constexpr double zero = 0;
+  // Row 1 and column 1 take turns. The second round finds the whole grid connected.
+  on_grid(2, 3, {0, 3, 1, 4, 2, 5}, [&](MPI_Comm comm, int context) {
+    const int me = boost::mpi::communicator().rank();
+    System system(comm, context, length, length, block);
+    BlacsArray &a = system.a, &b = system.b, &x = system.x;
+    BlacsArray c = x;
+    const auto at = [](BlacsArray& array, const int& row, const int& col) {
+      return std::tuple{array.data(), &row, &col, array.descriptor()};
+    };
+    const auto call = [](auto routine, auto... arguments) {
+      std::apply(routine, std::tuple_cat(arguments...));
+    };
+    for (int round = 0; round < 2; ++round) {
+      x = b;
+      if (me % 3 == 1) {
+        const auto options = std::tuple{"R", "U", "N", "N", &length, &block, &one};
+        call(pdtrsm_, options, at(a, second, second), at(x, first, second));
+        CHECK(!x.local().isApprox(b.local()));
+        call(pdtrmm_, options, at(a, second, second), at(x, first, second));
+        call(pdgemm_, std::tuple{"T", "N", &block, &block, &length, &one}, at(b, first, second),
+             at(b, first, second), std::tuple{&zero}, at(c, first, second));
+        const Eigen::MatrixXd product = c.local();
+        call(pdsyrk_, std::tuple{"U", "T", &block, &length, &one}, at(b, first, second), std::tuple{&zero},
+             at(c, first, second));
+        CHECK(c.local().isApprox(product, 1e-13));
+      }
+      if (me / 3 == 1) {
+        const auto options = std::tuple{"L", "L", "T", "N", &block, &length, &one};
+        call(pdtrsm_, options, at(a, second, second), at(x, second, first));
+        CHECK(!x.local().isApprox(b.local()));
+        call(pdtrmm_, options, at(a, second, second), at(x, second, first));
+      }
+      CHECK(x.local().isApprox(b.local(), 1e-13));
+      system.solve();
+      CHECK(system.residual() < 1e-14);
     }
   });
 }
@@ -282,6 +259,44 @@ TEST_CASE("the headers view an array where it lies, by either kind of descriptor
     CHECK(support::throws<catrsm::InvalidArgument>(
         "replicated", [&] { catrsm::gather(catrsm::scalapack_view(grid, a.data(), longer.data())); }));
   });
+}
+
+TEST_CASE("a view refuses a descriptor of a context whose ranks lie otherwise") {
+  int by_rows = 0;
+  int by_columns = 0;
+  int tall = 0;
+  int twin = 0;
+  for (const auto& [context, order, rows] :
+       {std::tuple{&by_rows, "R", 2}, {&by_columns, "C", 2}, {&tall, "R", 6}, {&twin, "R", 2}}) {
+    Cblacs_get(-1, 0, context);
+    Cblacs_gridinit(context, order, rows, 6 / rows);
+  }
+  BlacsArray a(MPI_COMM_WORLD, by_rows, 12, 12, 2, [](int, int) { return 1; });
+  const auto norm_on = [&](const auto& grid) {
+    return catrsm::norm(catrsm::scalapack_view(grid, a.data(), a.descriptor()));
+  };
+  for (const int other : {by_columns, tall})
+    CHECK(support::throws<catrsm::InvalidArgument>("another BLACS context",
+                                                   [&] { norm_on(catrsm::blacs_grid(other)); }));
+  CHECK(norm_on(catrsm::blacs_grid(twin)) == 12);
+  CHECK(norm_on(catrsm::Grid{catrsm::Mpi{MPI_COMM_WORLD}, 2, 3}) == 12);
+
+  const auto outliving = catrsm::blacs_grid(by_rows);
+  for (const int context : {by_rows, by_columns, tall, twin}) Cblacs_gridexit(context);
+  CHECK(norm_on(outliving) == 12);
+}
+
+TEST_CASE("views on two grids of one context may meet in a call, and the grids leak no communicator") {
+  const int before = next_communicator_number();
+  on_grid(3, 2, {0, 1, 2, 3, 4, 5}, [](MPI_Comm comm, int context) {
+    System system(comm, context, 20, 20, 3);
+    const auto view_of = [&](BlacsArray& a) {
+      return catrsm::scalapack_view(catrsm::blacs_grid(context), a.data(), a.descriptor());
+    };
+    catrsm::redistribute(view_of(system.a), view_of(system.x));
+    CHECK(system.x.local() == system.a.local());
+  });
+  CHECK(next_communicator_number() == before);
 }
 
 // Its state is released by MPI_Finalize; any harm shows in the program's exit status.

@@ -40,6 +40,41 @@ TEST_SUITE("awkward scalars") {
     });
   }
 
+  TEST_CASE("an α or β that equals 0 lets no NaN through, in a scalar with no traits") {
+    using T = Eigen::AutoDiffScalar<Eigen::VectorXd>;
+    for (const int ranks : {1, 4}) {
+      on_ranks(ranks, [](const World& world) {
+        const auto all = [&](double value) {
+          return generate(Grid{world}, 9, 9,
+                          [=](Index, Index) { return T(value, Eigen::VectorXd::Zero(1)); });
+        };
+        const auto nans = all(not_a_number);
+        const auto ones = all(1);
+        const auto leaves = [&](double before, double after,
+                                const std::function<void(MatrixView<T, Grid<World>>)>& call) {
+          auto c = all(before);
+          call(c.view());
+          const T last = diagonal(c)(8);
+          return last.value() == after && last.derivatives().isZero(0);
+        };
+        const T zero(0, Eigen::VectorXd::Zero(1));
+        CHECK(leaves(not_a_number, 0, [&](const auto& b) { trsm(zero, lower(ones), b); }));
+        CHECK(leaves(3, 0, [&](const auto& b) { trsm(zero, b, upper(nans)); }));
+        CHECK(leaves(3, 0, [&](const auto& b) { trsm(zero, lower(all(0)), b); }));
+        CHECK(leaves(3, 0, [&](const auto& b) { Solver(lower(nans), 1).solve(zero, b); }));
+        CHECK(leaves(3, 0, [&](const auto& b) { trmm(zero, lower(nans, Diagonal::unit), b); }));
+        CHECK(leaves(3, 6, [&](const auto& c) { gemm(zero, nans, ones, T(2), c); }));
+        CHECK(leaves(3, 6, [&](const auto& c) { gemm(zero, ones, all(INFINITY), T(2), c); }));
+        CHECK(leaves(not_a_number, 18, [&](const auto& c) { gemm(T(2), ones, ones, zero, c); }));
+        CHECK(leaves(3, 6, [&](const auto& c) { syrk(zero, nans, T(2), lower(c)); }));
+        CHECK(leaves(not_a_number, 18, [&](const auto& c) { syrk(T(2), ones, zero, upper(c)); }));
+        CHECK(leaves(3, 6, [&](const auto& b) { add(zero, nans, T(2), b); }));
+        CHECK(leaves(not_a_number, 2, [&](const auto& b) { add(T(2), ones, zero, b); }));
+        CHECK(leaves(not_a_number, 0, [&](const auto& a) { scale(zero, a); }));
+      });
+    }
+  }
+
   TEST_CASE("an epsilon that is too small for a double still guards") {
     using T = boost::multiprecision::number<boost::multiprecision::cpp_bin_float<400>>;
     on_ranks(4, [](const World& world) {

@@ -30,6 +30,34 @@ TEST_SUITE("built-in scalars") {
     });
   }
 
+  TEST_CASE("a real factor scales each part of a complex entry alone") {
+    using T = std::complex<double>;
+    constexpr double unbounded = std::numeric_limits<double>::infinity();
+    on_ranks(1, [](const World& world) {
+      const auto all = [&](T value) {
+        return generate(Grid{world}, 2, 2, [=](Index, Index) { return value; });
+      };
+      auto updated = all({unbounded, 1});
+      auto scaled = updated;
+      auto sum = all(0);
+      add(0.5, updated, 1, sum);
+      herk(1, all(1), 0.5, lower(updated));
+      scale(0.5, scaled);
+      for (const auto* result : {&updated, &scaled, &sum})
+        CHECK(result->view().local(1, 0) == T(unbounded, 0.5));
+    });
+  }
+
+  TEST_CASE("rcond is right for complex entries whose magnitudes overflow") {
+    using T = std::complex<double>;
+    on_ranks(2, [](const World& world) {
+      const auto estimate = [&](double part) {
+        return rcond(lower(generate(Grid{world}, 5, 5, [=](Index, Index) { return T(part, part); })));
+      };
+      CHECK(estimate(0x1.8p1023) == doctest::Approx(estimate(1.5)));
+    });
+  }
+
   TEST_CASE_TEMPLATE("the guard notices a bad block in", T, float, std::complex<float>,
                      std::complex<double>) {
     on_ranks(4, [](const World& world) {

@@ -2,9 +2,9 @@
 
 #include <catrsm/comm/butterfly.hpp>
 #include <catrsm/comm/mpi.hpp>
+#include <catrsm/comm/mpi/subgroup.hpp>
 
-#include <boost/mpi/group.hpp>
-
+#include <list>
 #include <map>
 
 namespace catrsm {
@@ -108,7 +108,19 @@ class MpiCollectives {
     Mpi parent;
     boost::mpi::communicator comm;
   };
-  using Children = std::map<std::pair<MPI_Comm, std::vector<int>>, Child>;
+
+  /// Freeing a communicator is collective, so all ranks must do it in one order. They made them in one order,
+  /// and so they free them in that. The order of a map would not do, since handles differ from rank to rank.
+  struct Children {
+    using Key = std::pair<MPI_Comm, std::vector<int>>;
+
+    ~Children() {
+      while (!oldest_first.empty()) oldest_first.pop_front();
+    }
+
+    std::list<Child> oldest_first;
+    std::map<Key, MPI_Comm> by_group;
+  };
 
   template <class T>
   static bool can_move(const Mpi& comm, Index entries) {
@@ -128,17 +140,13 @@ class MpiCollectives {
   }
 
   MPI_Comm of(const Mpi& parent, const Group& group) const {
-    Children::key_type key{parent.comm_, group.ranks()};
-    if (const auto known = children_->find(key); known != children_->end()) return known->second.comm;
-    MPI_Group chosen = MPI_GROUP_NULL;
-    detail::check_mpi("MPI_Group_incl",
-                      MPI_Group_incl(parent.comm_.group(), group.size(), group.ranks().data(), &chosen));
-    const boost::mpi::group members(chosen, true);
-    MPI_Comm made = MPI_COMM_NULL;
-    // Only the members call. The tag differs from that of the messages, which some MPIs mix up with it.
-    detail::check_mpi("MPI_Comm_create_group", MPI_Comm_create_group(parent.comm_, members, 1, &made));
-    MPI_Comm_set_errhandler(made, MPI_ERRORS_RETURN);
-    children_->emplace(std::move(key), Child{parent, {made, boost::mpi::comm_take_ownership}});
+    Children::Key key{parent.comm_, group.ranks()};
+    if (const auto known = children_->by_group.find(key); known != children_->by_group.end())
+      return known->second;
+    // The tag differs from that of the messages, which some MPIs mix up with it.
+    const boost::mpi::communicator made = detail::communicator_of(parent.comm_, group.ranks(), 1);
+    children_->oldest_first.push_back({parent, made});
+    children_->by_group.emplace(std::move(key), made);
     return made;
   }
 

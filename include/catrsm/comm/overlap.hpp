@@ -3,30 +3,55 @@
 #include <catrsm/comm/communicator.hpp>
 #include <catrsm/comm/lookahead.hpp>
 
+#include <memory>
+
 namespace catrsm::detail {
 
 /// Messages that are under way. A communicator that cannot overlap has exchanged them already.
+///
+/// An exception may unwind a rank while the backend still reads or writes their entries. So a transfer shares
+/// the ownership of that memory, and never lets go of it before the backend has.
 template <class T, class Comm>
 class Transfer {
  public:
-  /// Ranks start `together` if they are all about to finish, with work to do meanwhile.
+  /// `memory` keeps the entries alive. If it is null, they must outlive the transfer, whose destructor then
+  /// waits for the peers. Ranks start `together` if they are all about to finish, with work to do meanwhile.
   Transfer(const Comm& comm, std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
-           Purpose purpose, bool together = false)
-      : wait_(std::max(wait_for(sends), wait_for(receives))),
+           Purpose purpose, std::shared_ptr<const void> memory, bool together = false)
+      : memory_(std::move(memory)),
+        wait_(std::max(wait_for(sends), wait_for(receives))),
         started_(start(comm, sends, receives, purpose, together)) {}
+  Transfer(const Transfer&) = delete;
+  Transfer& operator=(const Transfer&) = delete;
+
+  ~Transfer() {
+    if (state_ == State::done) return;
+    try {
+      // A peer may have failed too, so it is better not to wait if the backend can take the memory over.
+      if constexpr (requires { started_.abandon(memory_); }) {
+        if (memory_) {
+          started_.abandon(memory_);
+          return;
+        }
+      }
+      if (state_ == State::under_way) started_.wait();
+    } catch (...) {  // NOLINT(bugprone-empty-catch): the exception that is unwinding this rank is the one to
+                     // report.
+    }
+  }
 
   /// Waits for them, and meanwhile does a share of that work, if any.
   void finish(Lookahead* meanwhile) {
-    try {
-      if (meanwhile) meanwhile->work_during(wait_, [this] { started_.poll(); });
-    } catch (...) {
-      started_.wait();  // Unwinding frees the buffers.
-      throw;
-    }
+    if (meanwhile) meanwhile->work_during(wait_, [this] { started_.poll(); });
+    state_ = State::awaited;
     started_.wait();
+    state_ = State::done;
   }
 
  private:
+  /// A transfer stays `awaited` if the backend's `wait` throws.
+  enum class State { under_way, awaited, done };
+
   struct Done {
     void poll() {}
     void wait() {}
@@ -51,6 +76,8 @@ class Transfer {
     return bytes;
   }
 
+  std::shared_ptr<const void> memory_;
+  State state_ = State::under_way;
   Index wait_;
   decltype(start(std::declval<const Comm&>(), {}, {}, {}, {})) started_;
 };
@@ -68,7 +95,7 @@ struct Overlapping {
 
   template <class T>
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
-    Transfer<T, Comm>(plain, sends, receives, purpose, may_have_work()).finish(meanwhile);
+    Transfer<T, Comm>(plain, sends, receives, purpose, nullptr, may_have_work()).finish(meanwhile);
   }
 };
 

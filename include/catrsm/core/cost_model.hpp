@@ -41,6 +41,7 @@ struct Estimate {
 struct CostModel {
   Amount per_message, per_word, per_flop, per_copy;
   Amount entry_bytes;
+  bool has_reproducible_sums;
   Amount spare_bytes = Amount::unlimited();  ///< as in Network
 
   template <class T>
@@ -48,8 +49,12 @@ struct CostModel {
     constexpr int without_vectors = 8;
     constexpr Index work =
         bytes_of<T> * (is_self_conjugate<Actual<T>> ? 1 : 2) * (BlasScalar<Actual<T>> ? 1 : without_vectors);
-    return {Amount::of(machine.per_message), Amount::of(machine.per_word),
-            Amount::of(machine.per_flop) * work * words_a_byte, Amount::of(machine.per_copy), bytes_of<T>};
+    return {Amount::of(machine.per_message),
+            Amount::of(machine.per_word),
+            Amount::of(machine.per_flop) * work * words_a_byte,
+            Amount::of(machine.per_copy),
+            bytes_of<T>,
+            sums_are_reproducible<T>};
   }
 
   Amount bytes(Amount count) const { return count * entry_bytes; }

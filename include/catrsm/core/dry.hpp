@@ -39,6 +39,11 @@ inline constexpr bool is_dry = !std::is_same_v<Actual<T>, std::remove_const_t<T>
 template <class T>
 inline constexpr Index bytes_of = sizeof(Actual<T>);
 
+/// Whether a + b can be made to have the same bits on every rank. IEEE 754 fixes them for float and double,
+/// given the rounding mode. But a user's scalar may round as it likes, such as at random.
+template <class T>
+inline constexpr bool sums_are_reproducible = BlasScalar<Actual<T>> || is_exact<Actual<T>>;
+
 /// `data + count`, but a dry pointer has nothing to step through.
 template <class T>
 T* advance(T* data, Index count) {

@@ -1,6 +1,8 @@
 // What norms need of a scalar.
 #pragma once
 
+#include <catrsm/core/built_in_real.hpp>
+#include <catrsm/core/comparisons.hpp>
 #include <catrsm/core/dry.hpp>
 
 namespace catrsm::detail {
@@ -8,7 +10,7 @@ namespace catrsm::detail {
 /// Its real numbers can hold a norm, to their own precision and range.
 template <class T, class Real = typename RealOf<T>::type>
 concept MeasuresItself =
-    !HasOwnMagnitude<T> && !is_exact<T> && (std::floating_point<Real> || requires(const T& a, const Real& x) {
+    !HasOwnMagnitude<T> && !is_exact<T> && (BuiltInReal<Real> || requires(const T& a, const Real& x) {
       Real(abs(a));
       Real(sqrt(x));
       static_cast<bool>(x < x);
@@ -21,14 +23,16 @@ concept HasMagnitude = MeasuresItself<T> || HasOwnMagnitude<T> || HasAbs<T>;
 template <class T>
 using Magnitude = std::conditional_t<MeasuresItself<Actual<T>>, typename RealOf<Actual<T>>::type, double>;
 
-/// The type in which one is worked out.
-template <class T>
-using Size = std::conditional_t<std::same_as<Magnitude<T>, float>, double, Magnitude<T>>;
+/// A real number of 32 bits or fewer. A sum of such may overflow, or stop growing, long before a norm does.
+template <class Real>
+concept ShortReal = sizeof(Real) <= sizeof(float) && requires(const Real& x) {
+  static_cast<double>(x);
+  static_cast<Real>(0.5);
+};
 
+/// The type in which a norm is worked out.
 template <class T>
-bool is_nan(const T& a) {
-  return !(a == a);  // NOLINT(misc-redundant-expression)
-}
+using Size = std::conditional_t<ShortReal<Magnitude<T>>, double, Magnitude<T>>;
 
 template <class Real>
 bool is_finite_size(const Real& a) {
@@ -38,13 +42,21 @@ bool is_finite_size(const Real& a) {
 /// The greater, or NaN if either is.
 template <class Real>
 Real worse(const Real& a, const Real& b) {
-  return is_nan(b) || a < b ? b : a;
+  if constexpr (Interval<Real> && requires { Real(max(a, b)); }) {
+    return max(a, b);
+  } else {
+    return is_nan(b) || certainly_less(a, b) ? b : a;
+  }
 }
 
 template <class Real>
 Real root_of_size(const Real& a) {
-  using std::sqrt;
-  return Real(sqrt(a));
+  if constexpr (BuiltInReal<Real>) {
+    return built_in_sqrt(a);
+  } else {
+    using std::sqrt;
+    return Real(sqrt(a));
+  }
 }
 
 template <HasMagnitude T>
@@ -58,8 +70,7 @@ Size<T> size_of(const T& a) {
   } else if constexpr (BlasScalar<T>) {
     return magnitude(a);
   } else {
-    using std::abs;
-    return static_cast<Size<T>>(abs(a));
+    return static_cast<Size<T>>(absolute_value(a));
   }
 }
 

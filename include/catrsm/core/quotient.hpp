@@ -1,12 +1,10 @@
 #pragma once
 
+#include <catrsm/core/built_in_real.hpp>
 #include <catrsm/core/scalar.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <complex>
-#include <concepts>
-#include <limits>
 
 namespace catrsm::detail {
 
@@ -17,24 +15,28 @@ T quotient(const T& a, const Divisor& b) {
 
 /// Smith's method, on operands brought away from the ends of the range. The compiler's own division overflows
 /// there, and under -fcx-limited-range half way there.
-template <std::floating_point Real>
+template <BuiltInReal Real>
 std::complex<Real> quotient(std::complex<Real> a, std::complex<Real> b) {
   if (b.imag() == 0) return a / b.real();
   for (const Real part : {a.real(), a.imag(), b.real(), b.imag()}) {
-    if (!std::isfinite(part)) return a / b;
+    if (!__builtin_isfinite(part)) return a / b;
   }
   const auto bring_in = [](std::complex<Real>& z) {
-    using Limits = std::numeric_limits<Real>;
-    constexpr Real epsilon = Limits::epsilon();
-    const Real size = std::max(std::abs(z.real()), std::abs(z.imag()));
+    constexpr Real epsilon = spacing_at_one<Real>;
+    constexpr Real near_overflow = two_to_the<Real>(format_of<Real>.max_exponent - 2);
+    constexpr Real near_underflow = two_to_the<Real>(format_of<Real>.min_exponent - 1) / epsilon;
+    // This brings up even the least subnormal number. Only in 16 bits must it be held back from overflow.
+    constexpr Real boost =
+        two_to_the<Real>(std::min(2 * (format_of<Real>.digits - 1), format_of<Real>.max_exponent - 4));
+    const Real size = std::max(built_in_abs(z.real()), built_in_abs(z.imag()));
     Real factor = 1;
-    if (size > Limits::max() / 4) factor = 0.25;
-    if (size < Limits::min() / epsilon) factor = 1 / (epsilon * epsilon);
+    if (size >= near_overflow) factor = static_cast<Real>(0.25);
+    if (size < near_underflow) factor = boost;
     z *= factor;
     return factor;
   };
   const Real undo = bring_in(b) / bring_in(a);
-  if (std::abs(b.imag()) > std::abs(b.real())) {
+  if (built_in_abs(b.imag()) > built_in_abs(b.real())) {
     a = {a.imag(), -a.real()};
     b = {b.imag(), -b.real()};
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <catrsm/core/built_in_real.hpp>
+
 #include <cmath>
 #include <complex>
 #include <concepts>
@@ -52,7 +54,7 @@ template <class T>
 concept HasOwnMagnitude = requires(const T& a) { ScalarTraits<T>::magnitude(a); };
 
 template <class T>
-concept HasAbs = std::floating_point<T> || requires(const T& a) { static_cast<double>(abs(a)); };
+concept HasAbs = BuiltInNumber<T> || requires(const T& a) { static_cast<double>(abs(a)); };
 
 template <class T>
 concept HasOwnEpsilon = requires { ScalarTraits<T>::epsilon; };
@@ -64,7 +66,7 @@ template <class T>
 concept HasOwnConjugate = requires(const T& a) { ScalarTraits<T>::conjugate(a); };
 
 template <class T>
-concept HasConj = !std::floating_point<T> && requires(const T& a) {
+concept HasConj = !BuiltInReal<T> && requires(const T& a) {
   { conj(a) } -> std::convertible_to<T>;
 };
 
@@ -81,6 +83,16 @@ inline constexpr bool is_exact = [] {
 template <class T>
 concept Guardable = !is_exact<T> && (HasOwnMagnitude<T> || HasAbs<T>) && (HasOwnEpsilon<T> || HasLimits<T>);
 
+template <class T>
+auto absolute_value(const T& a) {
+  if constexpr (BuiltInNumber<T>) {
+    return built_in_abs(a);
+  } else {
+    using std::abs;
+    return abs(a);
+  }
+}
+
 template <Guardable T>
 double magnitude(const T& a) {
   if constexpr (HasOwnMagnitude<T>) {
@@ -90,8 +102,18 @@ double magnitude(const T& a) {
       const double square = double{a.real()} * a.real() + double{a.imag()} * a.imag();
       if (square >= 0x1p-900 && square <= 0x1p900) return std::sqrt(square);
     }
-    using std::abs;
-    return static_cast<double>(abs(a));
+    return static_cast<double>(absolute_value(a));
+  }
+}
+
+/// The epsilon of a scalar that has std::numeric_limits, in its own real type.
+template <HasLimits T>
+auto epsilon_by_limits() {
+  using Real = typename RealOf<T>::type;
+  if constexpr (BuiltInReal<Real>) {
+    return spacing_at_one<Real>;
+  } else {
+    return Limits<T>::epsilon();
   }
 }
 
@@ -100,15 +122,20 @@ double epsilon() {
   if constexpr (HasOwnEpsilon<T>) {
     return ScalarTraits<T>::epsilon;
   } else {
-    return static_cast<double>(Limits<T>::epsilon());
+    return static_cast<double>(epsilon_by_limits<T>());
   }
 }
+
+/// A scalar whose epsilon, or whose residuals, may be too small for a double to hold.
+template <class T>
+concept HasManyDigits =
+    !HasOwnEpsilon<T> && (Limits<T>::digits10 > 30) && requires { T(Limits<T>::epsilon()); };
 
 /// A magnitude over epsilon. With hundreds of digits, a double can hold the quotient but neither of those.
 template <Guardable T>
 double in_epsilons(const T& a) {
-  if constexpr (!HasOwnEpsilon<T> && Limits<T>::digits10 > 30 && requires { T(Limits<T>::epsilon()); }) {
-    return magnitude(T(a / T(Limits<T>::epsilon())));
+  if constexpr (HasManyDigits<T>) {
+    return magnitude(T(a / T(epsilon_by_limits<T>())));
   } else {
     return magnitude(a) / epsilon<T>();
   }
@@ -124,6 +151,21 @@ double smallest() {
     least = static_cast<double>(Limits<T>::min());
   }
   return std::fmax(least, std::numeric_limits<double>::min());
+}
+
+/// The least magnitude whose rounding error is sure not to underflow. Gradual underflow would let `smallest`
+/// serve. But Intel's compilers flush subnormal numbers to zero, and a BLAS's threads may do so when the
+/// caller's does not. Then a residual under `smallest` vanishes, and that is ε times a number of
+/// `smallest`/ε.
+template <Guardable T>
+double smallest_checkable() {
+  if constexpr (HasManyDigits<T>) {
+    return std::fmax(smallest<T>(), in_epsilons(T(Limits<T>::min())));
+  } else {
+    // A type with less range than float is computed in float, where its subnormal numbers are normal ones.
+    const double flushed_below = std::fmin(smallest<T>(), std::numeric_limits<float>::min());
+    return std::fmax(smallest<T>(), flushed_below / epsilon<T>());
+  }
 }
 
 template <class T>

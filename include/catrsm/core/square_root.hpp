@@ -1,6 +1,8 @@
 // What Hermitian matrices need of a scalar.
 #pragma once
 
+#include <catrsm/core/built_in_real.hpp>
+#include <catrsm/core/comparisons.hpp>
 #include <catrsm/core/dry.hpp>
 
 #include <optional>
@@ -28,27 +30,34 @@ template <class T>
 concept HasOwnSquareRoot = requires(const T& a) { ScalarTraits<T>::square_root(a); };
 
 template <class T>
-concept HasSquareRoot = HasOwnSquareRoot<T> || std::floating_point<T> || requires(const T& a) { T(sqrt(a)); };
+concept HasSquareRoot = HasOwnSquareRoot<T> || BuiltInNumber<T> || requires(const T& a) { T(sqrt(a)); };
 
-/// The root of a pivot's real part, if that is positive. With no order to ask, the root itself must show it.
+template <HasSquareRoot T>
+T users_square_root(const T& a) {
+  if constexpr (HasOwnSquareRoot<T>) {
+    return ScalarTraits<T>::square_root(a);
+  } else {
+    return T(sqrt(a));
+  }
+}
+
+/// The root of a pivot's real part, if that is certainly positive.
 template <HasSquareRoot T>
 std::optional<T> root_of_pivot(const T& pivot) {
   const T a = real_part(pivot);
-  if constexpr (!HasOwnSquareRoot<T> && (std::floating_point<T> || BlasScalar<T>)) {
-    return std::isgreater(std::real(a), 0) ? std::optional<T>(std::sqrt(std::real(a))) : std::nullopt;
+  if constexpr (BuiltInNumber<T> && !HasOwnSquareRoot<T>) {
+    // This conversion is a no-op for a real T, and this comparison raises no flag for a NaN.
+    const auto real = std::complex<typename RealOf<T>::type>(a).real();
+    if (!__builtin_isgreater(real, decltype(real){0})) return std::nullopt;
+    return T(built_in_sqrt(real));
   } else {
     if constexpr (requires { static_cast<bool>(T(0) < a); }) {
-      if (!static_cast<bool>(T(0) < a)) return {};
+      if (!certainly_less(T(0), a)) return std::nullopt;
     }
-    const T root = [&]() -> T {
-      if constexpr (HasOwnSquareRoot<T>) {
-        return ScalarTraits<T>::square_root(a);
-      } else {
-        return T(sqrt(a));
-      }
-    }();
-    const bool is_real_number = root == detail::conjugate(root);
-    return is_real_number && !(root == T(0)) ? std::optional<T>(root) : std::nullopt;
+    // If the scalar has no order, only the root can show a bad pivot: it is then 0, NaN or not real.
+    const T root = users_square_root(a);
+    if (may_be_zero(root) || certainly_unequal(root, detail::conjugate(root))) return std::nullopt;
+    return root;
   }
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <catrsm/comm/group.hpp>
+#include <catrsm/core/sort.hpp>
 #include <catrsm/distribution/cube.hpp>
 
 #include <array>
+#include <functional>
 #include <memory>
 
 namespace catrsm::detail {
@@ -98,6 +100,12 @@ class Placement {
   std::vector<int> ranks() const {
     std::vector<int> all;
     for_each_piece([&](int row, int col, int layer) { all.push_back(rank(row, col, layer)); });
+    return all;
+  }
+
+  std::vector<int> sorted_ranks() const {
+    std::vector<int> all = ranks();
+    sort_by(all, std::identity{});
     return all;
   }
 

@@ -2,6 +2,7 @@
 
 #include <catrsm/algorithms/options.hpp>
 #include <catrsm/comm/agreement.hpp>
+#include <catrsm/core/comparisons.hpp>
 #include <catrsm/movement/distributed.hpp>
 
 // Checks that several routines have in common.
@@ -43,7 +44,7 @@ template <class T>
 void check_diagonal(Agreement& agreement, const Distributed<T>& a) {
   if (!agreement.sound() || a.shape.unit) return;
   for_each_on_diagonal(a, [&](Index i, Index row, Index col) {
-    if (a.local(row, col) == T(0)) agreement.found_zero_at(i);
+    if (may_be_zero(a.local(row, col))) agreement.found_zero_at(i);
   });
 }
 

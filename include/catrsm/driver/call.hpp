@@ -24,7 +24,9 @@ struct Routine {
 
   /// Whether α leaves it nothing but to scale its output.
   bool cancelled() const { return false; }
-  /// All that it does then, or if an operand is empty.
+  /// Whether α equals 0, so that a zero on the diagonal gives an output of 0 and no error.
+  bool ignores_singular_triangle() const { return false; }
+  /// All that it does if it is cancelled, or if an operand is empty.
   void scale(const auto& /*output*/) const {}
   /// A way to do without a plan.
   std::optional<Report> short_cut(const auto& /*kernels*/, const Options& /*options*/,
@@ -34,7 +36,7 @@ struct Routine {
 };
 
 /// The base of a communicator whose user may answer for the arguments, as the PBLAS's do. Calls then make no
-/// agreement, and one that needs no other rank waits for none.
+/// agreement, and one whose operands lie on one rank, or on one line of the grid, waits for no other rank.
 struct MayTrust {
   bool trusts_arguments;
 };
@@ -79,18 +81,23 @@ Report carry_out(const R& routine, const G& grid, const Options& options, const 
   if (reach == Reach::one_rank) {
     if (const auto report = routine.short_cut(kernels, options, operands)) return *report;
   }
-  std::vector<int> alone;
+  // Without an agreement, the ranks that hold nothing may not even have made the call. So it cannot use them.
+  std::vector<int> holders;
   if (reach == Reach::one_rank && trusts_arguments(grid.communicator())) {
     if (operands.back().local.empty()) return {};
-    alone.push_back(grid.communicator().rank());
+    holders.push_back(grid.communicator().rank());
     for (Distributed<T>& a : operands) a = own_piece(a);
+  } else if (reach == Reach::one_line && trusts_arguments(grid.communicator())) {
+    operands = narrowed_to_holders(operands).value_or(operands);
+    if (!operands.front().placement().has_me()) return {};
+    holders = operands.front().placement().sorted_ranks();
   }
   const auto plans = plan_near_or_wide(routine, options, operands);
   const auto net = network_of(grid, plans->fit.spare());
   const Engine<std::remove_const_t<decltype(net)>, Kernels> engine{
       net,
       {kernels, order_for(operands.front().shape)},
-      alone.empty() ? Access::state(grid).sorted_ranks : alone};
+      holders.empty() ? Access::state(grid).sorted_ranks : holders};
   return routine.run(engine, *plans, options, operands);
 }
 
@@ -113,7 +120,13 @@ Report call(const R& routine, const Options& options, const Kernels& kernels, co
     routine.check(agreement, operands);
     check_options(agreement, options, ranks);
     agreement.expect_alike(routine.cancelled());
-    if (!settle(agreement, output.grid, {std::array{&first.grid, &others.grid...}})) return {};
+    try {
+      if (!settle(agreement, output.grid, {std::array{&first.grid, &others.grid...}})) return {};
+    } catch (const SingularMatrix&) {
+      if (!routine.ignores_singular_triangle()) throw;
+      detail::fill(operands.back().local, T(0));
+      return {};
+    }
   }
   for (const auto* argument : arguments) {
     if (!argument->fault.empty() && (argument == &output || !routine.cancelled()))

@@ -15,10 +15,19 @@ using detail::Action, detail::BlasScalar, detail::BlasTriangle, detail::followed
     detail::multiply_add_if_narrow, detail::NoPlanFits, detail::physical_memory, detail::Reach, detail::text,
     detail::warm_up;
 
-/// Which ranks a call with this α and these views needs.
+/// Which ranks a call needs.
+struct Participants {
+  Reach reach;
+  std::vector<int> line{};  ///< If that is one line of the grid, these are its ranks in increasing order.
+};
+
+/// Those of a call with this α and these views, on a communicator that trusts its arguments.
 template <class T, class... Views>
-Reach reach_of(const T& alpha, const Views&... views) {
-  return detail::reach_of(cancels_the_call(alpha), std::array{Access::entries(views)...});
+Participants participants_in(const T& alpha, const Views&... views) {
+  const std::array operands{Access::entries(views)...};
+  const Reach reach = reach_of(cancels_the_call(alpha), operands);
+  if (reach != Reach::one_line) return {reach};
+  return {reach, narrowed_to_holders(operands).value_or(operands).front().placement().sorted_ranks()};
 }
 
 struct Ranking {

@@ -21,7 +21,9 @@ enum class Mistake {
   no_width,
   no_root,
   no_magnitude,
-  not_viewable
+  not_viewable,
+  no_options,
+  raw_communicator
 };
 
 /// What a mistaken call returns. It passes for the usual result, so that no other error follows, and `Where`
@@ -50,6 +52,11 @@ struct Explained : Result {
       "this needs a scalar with a magnitude, and rcond one that can be made from it: see ScalarTraits");
   static_assert(found != Mistake::not_viewable,
                 "an expression or a temporary cannot be viewed: give the Eigen matrix a name");
+  static_assert(found != Mistake::no_options,
+                "the options come before the kernels: write {} for the default ones");
+  static_assert(
+      found != Mistake::raw_communicator,
+      "a Grid takes one of catrsm's communicators: write Grid{Mpi{MPI_COMM_WORLD}}, from <catrsm/mpi.hpp>");
 };
 
 /// What a routine takes an argument for.
@@ -109,6 +116,13 @@ struct Foreign {
   template <LooksLikeMatrix X>
     requires(!MatrixOrTriangle<X>)
   Foreign(const X& /*matrix*/) {}
+};
+
+/// Takes kernels, where they stand in the place of the options.
+struct MisplacedKernels {
+  template <class K>
+    requires Kernels<K, double> || requires { &K::multiply_add; }
+  MisplacedKernels(const K& /*kernels*/) {}
 };
 
 }  // namespace catrsm::detail

@@ -29,19 +29,33 @@ Distributed<T> own_piece(const Distributed<T>& a) {
   return {{{Axis::whole(a.local.rows()), Axis::whole(a.local.cols())}, alone}, a.local, a.shape, a.storage};
 }
 
+/// A row and a column of the first operand's grid. Each is −1 unless it holds every entry of all the
+/// operands.
+struct HoldingLine {
+  int row;
+  int col;
+};
+
+template <class T, std::size_t Count>
+HoldingLine line_holding(const Operands<T, Count>& operands) {
+  const Distribution& first = operands.front().distribution;
+  HoldingLine line{first.rows.sole_part(), first.cols.sole_part()};
+  for (std::size_t i = 1; i < Count && (line.row >= 0 || line.col >= 0); ++i) {
+    const Distribution& other = operands[i].distribution;
+    const bool crossed = other.placement != first.placement;
+    if ((crossed ? other.cols : other.rows).sole_part() != line.row) line.row = -1;
+    if ((crossed ? other.rows : other.cols).sole_part() != line.col) line.col = -1;
+  }
+  return line;
+}
+
 /// The same entries, on the least part of the grid that has them all, unless that is the whole grid.
 template <class T, std::size_t Count>
 std::optional<Operands<T, Count>> narrowed_to_holders(const Operands<T, Count>& operands) {
   const Placement& grid = operands.front().placement();
-  int row = operands.front().distribution.rows.sole_part();
-  int col = operands.front().distribution.cols.sole_part();
-  std::array<bool, Count> crossed{};
-  for (std::size_t i = 1; i < Count; ++i) {
-    const Distribution& other = operands[i].distribution;
-    crossed[i] = other.placement != grid;
-    if ((crossed[i] ? other.cols : other.rows).sole_part() != row) row = -1;
-    if ((crossed[i] ? other.rows : other.cols).sole_part() != col) col = -1;
-  }
+  const HoldingLine line = line_holding(operands);
+  const int row = line.row;
+  const int col = line.col;
   if (row < 0 && col < 0) return std::nullopt;
 
   const Placement part({row < 0 ? grid.rows() : 1, col < 0 ? grid.cols() : 1, 1}, grid.my_rank(),
@@ -52,7 +66,7 @@ std::optional<Operands<T, Count>> narrowed_to_holders(const Operands<T, Count>& 
   Operands<T, Count> narrowed = operands;
   for (std::size_t i = 0; i < Count; ++i) {
     Distribution& where = narrowed[i].distribution;
-    where.placement = crossed[i] ? part.transposed() : part;
+    where.placement = where.placement == grid ? part : part.transposed();
     narrow(where.rows, where.placement.rows());
     narrow(where.cols, where.placement.cols());
     if (!part.has_me()) narrowed[i].local = narrowed[i].local.block({}, {});
@@ -70,13 +84,16 @@ Operand operand_beside(const Distributed<T>& a, const Distributed<T>& other) {
 enum class Reach {
   each_alone,  ///< it only scales its output
   one_rank,    ///< which holds all its operands
+  one_line,    ///< the row or the column of the grid that holds them all
   grid
 };
 
 template <class T, std::size_t Count>
 Reach reach_of(bool cancelled, const Operands<T, Count>& operands) {
   if (cancelled || std::ranges::any_of(operands, &Distributed<T>::empty)) return Reach::each_alone;
-  return are_on_one_rank(operands) ? Reach::one_rank : Reach::grid;
+  if (are_on_one_rank(operands)) return Reach::one_rank;
+  const auto [row, col] = line_holding(operands);
+  return row >= 0 || col >= 0 ? Reach::one_line : Reach::grid;
 }
 
 }  // namespace catrsm::detail

@@ -25,7 +25,19 @@ struct TriangleRoutine : Routine {
   bool from_the_right = false;  ///< before both were transposed, to bring A to the left
 
   bool cancelled() const { return cancels_the_call(alpha); }
+  bool ignores_singular_triangle() const { return equals_zero(alpha); }
   void scale(const Distributed<T>& b) const { detail::scale(b.local, alpha); }
+
+  /// B := α·A⁻¹·B, where `solve()` does B := A⁻¹·B. Scaling first keeps a small α from coming too late to
+  /// prevent an overflow. But an α that equals 0 comes last, so that it can wipe out a NaN from A.
+  template <class Solve>
+  Report scale_and_solve(const Distributed<T>& b, const Solve& solve) const {
+    const bool scales_last = equals_zero(alpha);
+    if (!scales_last) scale(b);
+    const Report report = solve();
+    if (scales_last) scale(b);
+    return report;
+  }
 
   void check(Agreement& agreement, const Operands<T, 2>& operands) const {
     const auto& [a, b] = operands;

@@ -4,8 +4,12 @@
 // ScaLAPACK's is replaced.
 
 #include <catrsm/comm/mpi.hpp>
+#include <catrsm/comm/mpi/subgroup.hpp>
 #include <catrsm/interop/scalapack/operand.hpp>
 #include <catrsm/matrix/matrix_view.hpp>
+
+#include <any>
+#include <memory>
 
 namespace catrsm {
 namespace detail {
@@ -41,6 +45,54 @@ struct Blacs {
   }
 };
 
+/// The one Mpi of a BLACS grid's communicator, so that all its Grids can meet in a call. The communicator
+/// keeps it as an attribute, which MPI deletes when the grid exits. The first call is collective.
+inline Mpi shared_mpi_of(MPI_Comm comm) {
+  static const int key = [] {
+    const auto on_free = [](MPI_Comm, int, void* kept, void*) {
+      delete static_cast<Mpi*>(kept);
+      return MPI_SUCCESS;
+    };
+    int made = MPI_KEYVAL_INVALID;
+    check_mpi("MPI_Comm_create_keyval",
+              MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, on_free, &made, nullptr));
+    return made;
+  }();
+  void* kept = nullptr;
+  int is_kept = 0;
+  check_mpi("MPI_Comm_get_attr", MPI_Comm_get_attr(comm, key, static_cast<void*>(&kept), &is_kept));
+  if (is_kept != 0) return *static_cast<const Mpi*>(kept);
+  auto made = std::make_unique<Mpi>(comm);
+  check_mpi("MPI_Comm_set_attr", MPI_Comm_set_attr(comm, key, made.get()));
+  return *made.release();
+}
+
+/// What a Grid from `blacs_grid` remembers.
+struct BlacsOrigin {
+  Blacs blacs;
+  int context;
+
+  /// Whether an array of that context lies on this rank as it would on the grid, where this rank is at
+  /// `mine`.
+  bool agrees_with(int other_context, const BlacsPlace& mine) const {
+    const BlacsPlace theirs = blacs.place(other_context);
+    const bool has_exited = other_context == context && theirs == BlacsPlace{};
+    return theirs == mine || has_exited;
+  }
+};
+
+/// Why a descriptor cannot be viewed on a grid, or null. Of a user's own Grid, no context is known to
+/// compare.
+template <class G>
+const char* fault_in_viewing(const G& grid, const ScalapackOperand& a) {
+  const BlacsPlace place{grid.rows(), grid.cols(), grid.my_row(), grid.my_col()};
+  const auto* const origin = std::any_cast<BlacsOrigin>(&Access::state(grid).origin);
+  if (a.known_type && origin && !origin->agrees_with(a.context, place))
+    return "the descriptor is of another BLACS context than the grid";
+  if (const char* fault = a.fault(place)) return fault;
+  return a.replicated() ? "a replicated array cannot be viewed" : nullptr;
+}
+
 /// The operand must be sound, and not replicated.
 template <class T, class G>
 Distributed<T> scalapack_entries(const G& grid, const ScalapackOperand& a, T* data) {
@@ -55,26 +107,26 @@ Distributed<T> scalapack_entries(const G& grid, const ScalapackOperand& a, T* da
 
 }  // namespace detail
 
-/// The grid of a BLACS context, which it may outlive. Collective over the ranks of that grid; throws
-/// InvalidArgument on any other.
+/// The grid of a BLACS context, which it may outlive. Views on any two grids of one context may meet in a
+/// call. Collective over the ranks of that grid; throws InvalidArgument on any other.
 inline Grid<Mpi> blacs_grid(int context) {
   const detail::Blacs blacs{detail::blacs_gridinfo, detail::blacs_get, detail::blacs2sys_handle};
   const detail::BlacsPlace place = blacs.place(context);
   if (place.my_row < 0) throw InvalidArgument(detail::text("this rank is not in BLACS context ", context));
-  return {Mpi{blacs.communicator(context)}, RowMajor{place.rows, place.cols}};
+  const Grid grid{detail::shared_mpi_of(blacs.communicator(context)), RowMajor{place.rows, place.cols}};
+  return detail::Access::make<Grid<Mpi>>(grid, std::any(detail::BlacsOrigin{blacs, context}));
 }
 
 /// The `m` × `n` submatrix of a ScaLAPACK array that starts at (`ia`, `ja`), counting from 1, on the grid of
 /// its context. The descriptor has 9 entries or 11. Nothing is copied, no message is sent, and a fault, such
-/// as a replicated array, is thrown by the first collective call that is given the view.
+/// as a replicated array or a descriptor of another context, is thrown by the first collective call that is
+/// given the view.
 template <class T, AnyGrid G>
   requires Scalar<std::remove_const_t<T>>
 MatrixView<T, G> scalapack_view(const G& grid, Index m, Index n, T* data, Index ia, Index ja,
                                 const int* descriptor) {
   const detail::ScalapackOperand a(m, n, ia, ja, descriptor);
-  const char* fault = a.fault({grid.rows(), grid.cols(), grid.my_row(), grid.my_col()});
-  if (!fault && a.replicated()) fault = "a replicated array cannot be viewed";
-  if (fault) return detail::faulty_view<T>(grid, fault);
+  if (const char* fault = detail::fault_in_viewing(grid, a)) return detail::faulty_view<T>(grid, fault);
   auto entries = detail::scalapack_entries(grid, a, const_cast<std::remove_const_t<T>*>(data));
   if (!data && !entries.local.empty())
     return detail::faulty_view<T>(grid, "the pointer to the entries is null");

@@ -7,18 +7,22 @@
 
 namespace catrsm {
 
-/// The gemm of whichever BLAS is linked, for float, double and their complex types.
+/// The gemm of whichever BLAS is linked for float, double and their complex types, and plain loops for the
+/// rest.
 struct BlasKernels {
   /// See Kernels.
-  template <detail::BlasScalar T>
+  template <Scalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
-    if (std::max({a.leading_dimension, b.leading_dimension, c.leading_dimension, a.cols, b.cols, c.cols}) >
-        std::numeric_limits<int>::max()) {
-      return detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
+    if constexpr (detail::BlasScalar<T>) {
+      const Index longest =
+          std::max({a.leading_dimension, b.leading_dimension, c.leading_dimension, a.cols, b.cols, c.cols});
+      if (longest <= std::numeric_limits<int>::max()) {
+        if (detail::multiply_add_if_narrow(alpha, op_a, a, op_b, b, c)) return;
+        detail::warm_up<T, gemm<T>>();
+        return gemm(alpha, op_a, a, op_b, b, c);
+      }
     }
-    if (detail::multiply_add_if_narrow(alpha, op_a, a, op_b, b, c)) return;
-    detail::warm_up<T, gemm<T>>();
-    gemm(alpha, op_a, a, op_b, b, c);
+    detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
   }
 
  private:

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <catrsm/core/dry.hpp>
-#include <catrsm/core/short_cuts.hpp>
+#include <catrsm/core/scaling.hpp>
 #include <catrsm/kernels/kernels.hpp>
 
 namespace catrsm::detail {
@@ -63,9 +63,10 @@ void fill(const Local<T>& a, const T& value) {
 /// A := α·A. As in BLAS, α = 0 overwrites, even NaN.
 template <class T>
 void scale(const Local<T>& a, const T& alpha) {
-  if (is_just(alpha, 0)) return detail::fill(a, T(0));
   if (is_just(alpha, 1)) return;
-  for_each_entry(a, [alpha](T& entry) { entry = alpha * entry; });
+  with_product_by(alpha, [&](const auto& times_alpha) {
+    for_each_entry(a, [times_alpha](T& entry) { entry = times_alpha(entry); });
+  });
 }
 
 }  // namespace catrsm::detail

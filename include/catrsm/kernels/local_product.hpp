@@ -4,6 +4,7 @@
 #include <catrsm/core/meter.hpp>
 #include <catrsm/kernels/eigen_kernels.hpp>
 #include <catrsm/kernels/local.hpp>
+#include <catrsm/kernels/trap_safety.hpp>
 
 namespace catrsm::detail {
 
@@ -18,6 +19,10 @@ struct Ordered {
 
   template <class T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
+    if constexpr (BlasScalar<T>) {
+      if (could_set_off_suspended_trap(a, b, c))
+        return multiply_add_by_loops(alpha, op_a, a, op_b, b, c, order);
+    }
     if constexpr (std::is_same_v<Kernels, EigenKernels>) {
       kernels.multiply_add(alpha, op_a, a, op_b, b, c, order);
     } else {
@@ -66,6 +71,19 @@ void call_kernel(const Kernels& kernels, const T& alpha, const Local<T>& a, cons
   }
 }
 
+/// C += α·A·B, for an α that equals 0. No kernel can do this, since each term that comes out as NaN must be
+/// 0.
+template <class T>
+void multiply_add_for_zero(const T& alpha, const Local<T>& a, const Local<T>& b, const Local<T>& c) {
+  if (is_just(alpha, 0)) return;
+  for (Index j = 0; j < c.cols(); ++j) {
+    for (Index k = 0; k < a.cols(); ++k) {
+      for (Index i = 0; i < c.rows(); ++i)
+        c(i, j) = c(i, j) + times_zero(alpha, T(a.value(i, k) * b.value(k, j)));
+    }
+  }
+}
+
 /// C += α·A·B.
 template <class T, class Kernels>
 void multiply_add([[maybe_unused]] const Kernels& kernels, [[maybe_unused]] const T& alpha, const Local<T>& a,
@@ -73,7 +91,13 @@ void multiply_add([[maybe_unused]] const Kernels& kernels, [[maybe_unused]] cons
   if (c.empty() || a.cols() == 0) return;
   meter().flops +=
       static_cast<double>(c.rows()) * static_cast<double>(c.cols()) * static_cast<double>(a.cols());
-  if constexpr (!is_dry<T>) call_kernel(kernels, alpha, a, b, c);
+  if constexpr (!is_dry<T>) {
+    // With plain equality, an α of 0 has ended the call before this.
+    if constexpr (!has_plain_equality<T>) {
+      if (equals_zero(alpha)) return multiply_add_for_zero(alpha, a, b, c);
+    }
+    call_kernel(kernels, alpha, a, b, c);
+  }
 }
 
 /// With `fill` of A's entries. A gemm copies its factors and passes over its result, which slows thin ones.

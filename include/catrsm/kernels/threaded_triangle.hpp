@@ -1,6 +1,7 @@
 // catrsm's own triangular work starts no thread. So if a BLAS has several, its own is the faster.
 #pragma once
 
+#include <catrsm/core/floating_point_environment.hpp>
 #include <catrsm/kernels/finite.hpp>
 #include <catrsm/kernels/local_product.hpp>
 #include <catrsm/kernels/small_triangle.hpp>
@@ -40,6 +41,9 @@ bool apply_with_threads([[maybe_unused]] const Kernels& ordered, [[maybe_unused]
     const Local<T> seen = b.row_major ? a.transposed() : a;
     if (std::min(b.rows(), b.cols()) < least_side || lacks_op(seen) || !ordered.kernels.has_threads())
       return false;
+    // The BLAS's threads still have the traps that are off on this one, and no one can tell if a solve will
+    // overflow.
+    if (QuietArithmetic::suspended_traps() != 0) return false;
     if (action == Action::solve ? !shape.unit && !has_safe_reciprocals(a) : !can_meet_zeros(b, T(1)))
       return false;
     const bool lower = (shape.kind == Shape::lower) != a.row_major;

@@ -2,11 +2,10 @@
 
 #include <catrsm/comm/butterfly.hpp>
 #include <catrsm/core/access.hpp>
-#include <catrsm/core/sort.hpp>
 #include <catrsm/distribution/placement.hpp>
 #include <catrsm/matrix/processor_grid.hpp>
 
-#include <functional>
+#include <any>
 
 namespace catrsm {
 namespace detail {
@@ -35,8 +34,7 @@ class Grid {
     detail::check_grid(rows, cols, comm.size());
     const detail::Placement placement({rows, cols, 1}, comm.rank(),
                                       [&](int row, int col, int) { return ranks.rank(row, col); });
-    std::vector<int> sorted = placement.ranks();
-    detail::sort_by(sorted, std::identity{});
+    std::vector<int> sorted = placement.sorted_ranks();
     if (sorted.front() < 0 || sorted.back() >= comm.size() ||
         std::ranges::adjacent_find(sorted) != sorted.end()) {
       throw InvalidArgument(detail::text("a ", rows, " x ", cols, " grid needs ", rows * cols,
@@ -44,6 +42,10 @@ class Grid {
     }
     state_ = std::make_shared<const State>(State{comm, std::move(collectives), placement, std::move(sorted)});
   }
+
+  /// The first `rows`·`cols` ranks, row by row. Throws InvalidArgument if the communicator has fewer.
+  Grid(const Comm& comm, int rows, int cols, Coll collectives = {})
+      : Grid(comm, RowMajor{rows, cols}, std::move(collectives)) {}
 
   /// The sides of the rectangle.
   int rows() const { return state_->placement.rows(); }
@@ -65,8 +67,15 @@ class Grid {
     Coll collectives;
     detail::Placement placement;
     std::vector<int> sorted_ranks;
+    std::any origin{};  ///< If the grid stands for one of another library's, this says which.
     std::shared_ptr<detail::Arena> arena = detail::Arena::shared();
   };
+
+  Grid(const Grid& model, std::any origin) {
+    State state = *model.state_;
+    state.origin = std::move(origin);
+    state_ = std::make_shared<const State>(std::move(state));
+  }
 
   static RowMajor squarest(int ranks) {
     const auto [rows, cols] = detail::squarest(ranks);
@@ -82,6 +91,8 @@ template <Communicator Comm, Collectives<Comm> Coll>
 Grid(Comm, Coll) -> Grid<Comm, Coll>;
 template <Communicator Comm, ProcessorGrid Ranks>
 Grid(Comm, Ranks) -> Grid<Comm>;
+template <Communicator Comm>
+Grid(Comm, int, int) -> Grid<Comm>;
 
 namespace detail {
 

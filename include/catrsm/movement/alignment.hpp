@@ -9,8 +9,15 @@ namespace catrsm::detail {
 /// A matrix on A's grid, or on the transpose of it, as a plan sees it.
 struct Operand : Partition {
   bool crossed = false;
+  /// Whether it stands for several panels of columns, which start on different parts or within different
+  /// blocks.
+  bool start_varies = false;
 
-  Operand corner(Index height, Index width) const { return {detail::corner(*this, height, width), crossed}; }
+  /// The leading rows and columns, as a stand-in for each panel of that width.
+  Operand corner(Index height, Index width) const {
+    const bool panels_differ = width < cols.size() && !cols.slice({width, cols.size()}).matches(cols);
+    return {detail::corner(*this, height, width), crossed, start_varies || panels_differ};
+  }
   bool is_line() const { return rows.parts() == 1 || cols.parts() == 1; }
 };
 
@@ -34,10 +41,11 @@ class Alignment {
   bool c_stays(const Operand& m) const {
     return cube_.inner == 1 && lies_as(m, faces.c) && (!m.crossed || m.is_line());
   }
-  /// Whether a matrix lies as the shares of C's face do, when those are cut by columns.
+  /// Whether a matrix lies as the shares of C's face do, when those are cut by columns. The first share
+  /// is always on the same rank, so only some of the panels of a matrix whose `start_varies` do.
   bool c_in_shares(const Operand& m) const {
-    return c_stays(m) ||
-           (a_stays() && !m.crossed && own_columns_ && m.matches(faces.c.split_by_cols(cube_.inner)));
+    return c_stays(m) || (a_stays() && !m.crossed && !m.start_varies && own_columns_ &&
+                          m.matches(faces.c.split_by_cols(cube_.inner)));
   }
   /// Whether each rank's piece of a matrix is part of its piece of C's face, however the columns are dealt.
   bool is_within_c(const Operand& m) const { return a_stays() && !m.crossed && m.rows.matches(faces.c.rows); }

@@ -9,6 +9,7 @@
 
 // The one data mover: every transpose, scatter and change of grid in the paper is a call of `move`.
 
+#include <memory>
 #include <optional>
 
 namespace catrsm::detail {
@@ -46,7 +47,7 @@ class Moving {
       : combine_(combine), moves_(sort_out(sources, targets)) {
     if (moves_.empty()) return;
     for (const auto& item : outgoing_.items())
-      pack(ends_[item.move].from, item.patch, slice(out_.span(), item.extent).data());
+      pack(ends_[item.move].from, item.patch, slice(buffers_->out.span(), item.extent).data());
     start(net);
     for (const auto& item : outgoing_.kept())
       copy_patch(ends_[item.move].from, item.patch, ends_[item.move].to, combine);
@@ -58,14 +59,14 @@ class Moving {
       const Pattern pattern(moves_, net.comm.size());
       const Traffic traffic = pattern.traffic(*group_, route_);
       if constexpr (Net::has_butterfly) {
-        all_to_all_by_relay<T>(net.comm, *group_, out_.span(), in_.span(), traffic);
+        all_to_all_by_relay<T>(net.comm, *group_, buffers_->out.span(), buffers_->in.span(), traffic);
       } else {
-        net.collectives.all_to_all(net.comm.plain, *group_, std::span<const T>(out_.span()), in_.span(),
-                                   traffic);
+        net.collectives.all_to_all(net.comm.plain, *group_, std::span<const T>(buffers_->out.span()),
+                                   buffers_->in.span(), traffic);
       }
     }
     for (const auto& item : incoming_.items())
-      unpack<T>(slice(in_.span(), item.extent).data(), ends_[item.move].from.row_major, item.patch,
+      unpack<T>(slice(buffers_->in.span(), item.extent).data(), ends_[item.move].from.row_major, item.patch,
                 ends_[item.move].to, combine_);
   }
 
@@ -73,6 +74,12 @@ class Moving {
   struct Ends {
     Local<T> from;
     Local<T> to;
+  };
+
+  struct Buffers {
+    Buffers(Index sent, Index received) : out(sent), in(received) {}
+    Buffer<T> out;
+    Buffer<T> in;
   };
 
   /// Makes the moves that stay within ranks, and returns the others.
@@ -110,11 +117,12 @@ class Moving {
     List<Receive<T>> receives;
     for (const auto& message :
          outgoing_.messages(pattern.fan(), all_to_all, net.comm.rank(), net.comm.size()))
-      sends.push_back({message.peer, slice(out_.span(), message.extent)});
+      sends.push_back({message.peer, slice(buffers_->out.span(), message.extent)});
     for (const auto& message :
          incoming_.messages(pattern.fan(), all_to_all, net.comm.rank(), net.comm.size()))
-      receives.push_back({message.peer, slice(in_.span(), message.extent)});
-    transfer_.emplace(net.comm.plain, sends, receives, Purpose{"redistribute"}, net.comm.may_have_work());
+      receives.push_back({message.peer, slice(buffers_->in.span(), message.extent)});
+    transfer_.emplace(net.comm.plain, sends, receives, Purpose{"redistribute"}, buffers_,
+                      net.comm.may_have_work());
   }
 
   Combine combine_;
@@ -122,8 +130,8 @@ class Moving {
   List<Move> moves_;
   PackingList outgoing_{moves_, PackingList::outgoing};
   PackingList incoming_{moves_, PackingList::incoming};
-  Buffer<T> out_{outgoing_.size()};
-  Buffer<T> in_{incoming_.size()};
+  std::shared_ptr<const Buffers> buffers_ =
+      std::make_shared<const Buffers>(outgoing_.size(), incoming_.size());
   std::optional<Transfer<T, typename Net::Plain>> transfer_;
   std::optional<Group> group_;
   Route route_ = Route::direct;

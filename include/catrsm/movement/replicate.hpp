@@ -158,7 +158,7 @@ Distributed<T> allreduce(const Net& net, const Distributed<T>& sums, const Distr
   if (all.local.empty()) return all;
   copy_in_common(target, all, Combine::add);
   const Group holders = all.placement().holders();
-  if (Net::has_butterfly && is_power_of_two(holders.size())) {
+  if (Net::has_butterfly && sums_are_reproducible<T> && is_power_of_two(holders.size())) {
     allreduce_by_doubling(net.comm, holders, holders.size(), all.local.span());
   } else {
     const Pieces pieces = Pieces::even(std::ssize(all.local.span()), holders.size());

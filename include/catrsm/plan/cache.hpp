@@ -17,7 +17,8 @@ auto cached(Hash key, const CostModel& model, Amount limit, Make make) {
   static std::array<std::int64_t, most> keys;
   static std::array<std::shared_ptr<const Plans>, most> known;
   static std::size_t made = 0;
-  key.add(model.per_message, model.per_word, model.per_flop, model.per_copy, model.entry_bytes, limit);
+  key.add(model.per_message, model.per_word, model.per_flop, model.per_copy, model.entry_bytes,
+          model.has_reproducible_sums, limit);
   const std::scoped_lock lock(mutex);
   for (std::size_t age = 1; age <= std::min(made, most); ++age) {
     if (keys[(made - age) % most] == key.value()) return known[(made - age) % most];

@@ -23,7 +23,7 @@ inline ColumnsPlan plan_columns(const CostModel& model, const Partition& a, Amou
       const Amount left = budget - off_diagonal_bytes(model, a, plan.width);
       plan.product =
           plan_product(model, {corner(a, plan.width, plan.width).transposed(), across, across, true}, left);
-      plan.solve = plan_fallback(model, {a, {panel}}, left);
+      plan.solve = plan_fallback(model, {a, Operand{a}.corner(size, plan.width)}, left);
     }
     plan.cost = substitution_inverse_cost(model, a, plan);
     if (plan.width <= 1 || plan.cost.bytes <= budget) return plan;

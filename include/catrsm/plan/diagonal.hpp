@@ -43,10 +43,9 @@ inline DiagonalPlan plan_diagonal(const CostModel& model, const SolveProblem& pr
   // Or each rank gets all of its layer's block, once for both the guard and the inversion.
   const BlocksOnLayers on_rows(model, problem.a, block, LayerShape::row);
   if (guarded) {
-    offer({on_rows,
-           ResidualCosts(model, on_rows, 1),
-           {{}, block, invert_own_columns_cost(model, on_rows.dealt)}},
-          budget / 2);
+    offer(
+        {on_rows, ResidualCosts(model, on_rows, 1), {{}, block, invert_from_copy_cost(model, on_rows.dealt)}},
+        budget / 2);
   } else {
     offer({on_rows, {}, {{}, block, whole_inversion_cost(model, on_rows.dealt)}}, budget / 2);
   }

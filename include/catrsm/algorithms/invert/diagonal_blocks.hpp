@@ -19,7 +19,7 @@ template <class T, class Engine>
 void invert_on_layer(const Engine& engine, const InversionPlan& plan, const Distributed<T>& block,
                      const Distributed<T>& copy) {
   if (plan.levels.empty() && !block.is_on_one_rank() && copy.lies_on(everywhere(block.distribution)))
-    return invert_own_columns(engine.kernels, copy, block);
+    return invert_from_copy(engine, copy, block);
   recursive_inverse<T>(engine, plan.levels, block);
 }
 

@@ -2,7 +2,7 @@
 
 #include <catrsm/algorithms/invert/probes.hpp>
 #include <catrsm/algorithms/invert/recursive.hpp>
-#include <catrsm/core/quiet.hpp>
+#include <catrsm/core/floating_point_environment.hpp>
 
 namespace catrsm::detail {
 

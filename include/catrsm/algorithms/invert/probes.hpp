@@ -127,6 +127,8 @@ double growth_of(const Probes& probes, const Distributed<T>& residual, const Mag
   const auto size = static_cast<double>(probes.size);
   // In epsilons. A sum hides its worst term, so this is far less than the 2n that an entry may have.
   const double allowed = std::clamp(size / 12, 4.0, 4 * std::sqrt(size));
+  // Under this bound, underflow could hide a residual that is too large.
+  const double least_bound = size * smallest_checkable<T>();
   double growth = 0;
   for (Index row = 0; row < residual.local.rows(); ++row) {
     const Index depth = probes.depth(residual.distribution.rows.global(residual.placement().my_row(), row));
@@ -134,6 +136,7 @@ double growth_of(const Probes& probes, const Distributed<T>& residual, const Mag
       if (depth >= probes.reach(probe)) continue;
       const double ratio = in_epsilons(residual.local(row, probe)) / bound.local(row, probe);
       if (!(ratio < infinity && bound.local(row, probe) < infinity)) return infinity;
+      if (bound.local(row, probe) < least_bound) return infinity;
       // The plain probe depends on the scaling, so it counts only if it proves that an entry is over its
       // bound.
       if (probe != Probes::plain) growth = std::max(growth, most_growth * ratio / allowed);
@@ -178,7 +181,8 @@ inline Estimate probe_cost(const CostModel& model, const Partition& a) {
   const Amount face = Amount(std::max(a.rows.most(), a.cols.most())) * Probes::count;
   const Amount stored = triangle_fill(a) * entries(a);
   const int passes = (rows > 1 ? 4 : 0) + (cols > 1 ? 4 : 0);
-  constexpr Amount most_faces = 12;
+  // At its peak, `probe_residual` holds 8 arrays of that size, `multiply_and_weigh` 3, and `reduce` 3 more.
+  constexpr Amount most_faces = 8 + 3 + 3;
   return (model.send(5 * ceil_log2(rows) + 4 * ceil_log2(cols) + 3, passes * face) +
           model.arithmetic(4 * stored * Probes::count) + model.copy(6 * stored + 12 * CostModel::bookkeeping))
       .holding(most_faces * face * std::max<Amount>(model.entry_bytes, word_bytes));

@@ -33,7 +33,7 @@ void recursive_inverse(const Engine& engine, std::span<const InversionLevel> lev
   if (!a.placement().has_me() || a.empty()) return;
   if (a.is_on_one_rank()) return invert_locally(engine.kernels, a.local, a.shape);
   if (levels.empty())  // lines 2 and 3
-    return invert_own_columns(engine.kernels, replicate(engine.net, a, everywhere(a.distribution)), a);
+    return invert_from_copy(engine, replicate(engine.net, a, everywhere(a.distribution)), a);
 
   const InversionLevel& level = levels.front();
   const auto [first, second] = halves(a.shape, a.rows(), ceil_div(a.rows(), 2));
@@ -58,7 +58,7 @@ void recursive_inverse(const Engine& engine, std::span<const InversionLevel> lev
 inline Estimate whole_inversion_cost(const CostModel& model, const Partition& a) {
   const Amount size = a.rows.size();
   if (a.sides().ranks() == 1) return invert_locally_cost(model, size);
-  return everywhere_cost(model, a) + invert_own_columns_cost(model, a).holding(model.bytes(size * size));
+  return everywhere_cost(model, a) + invert_from_copy_cost(model, a).holding(model.bytes(size * size));
 }
 
 /// Lines 7 to 14, where inverting each of the halves costs `below`, and Y takes `y_bytes`.

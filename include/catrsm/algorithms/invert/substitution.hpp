@@ -2,8 +2,9 @@
 // part, so an infinity or NaN reaches only the entries that depend on it.
 #pragma once
 
+#include <catrsm/algorithms/invert/own_columns.hpp>
 #include <catrsm/algorithms/solve/substitution.hpp>
-#include <catrsm/core/quiet.hpp>
+#include <catrsm/core/floating_point_environment.hpp>
 
 namespace catrsm::detail {
 
@@ -92,7 +93,8 @@ void substitution_inverse(const Engine& engine, const ColumnsPlan& plan, const D
   if (small && !a.is_on_one_rank()) {
     const Distributed<T> whole = replicate(engine.net, a, everywhere(a.distribution));
     substitution_inverse(engine, plan, whole.layer(whole.placement().my_layer()));
-    return copy_in_common(whole, a);
+    return compute_by_whole_columns(engine.net, a,
+                                    [&](const Distributed<T>& columns) { copy_in_common(whole, columns); });
   }
   if (small && invert_if_finite(engine, a)) return;
 
@@ -108,8 +110,10 @@ void substitution_inverse(const Engine& engine, const ColumnsPlan& plan, const D
 /// For a block of no more than the plan's `base` rows.
 inline Estimate small_inverse_cost(const CostModel& model, const Partition& a) {
   const Amount size = a.rows.size();
-  return invert_locally_cost(model, size).holding(size > 1 ? model.bytes(size * size) : 0) +
-         everywhere_cost(model, a);
+  const Amount whole_bytes = model.bytes(size * size);
+  const Estimate inverting = invert_locally_cost(model, size).holding(size > 1 ? whole_bytes : 0);
+  if (a.sides().ranks() == 1) return inverting;
+  return everywhere_cost(model, a) + (inverting + by_whole_columns_cost(model, a, {})).holding(whole_bytes);
 }
 
 /// What `solve_off_diagonal` holds.

@@ -33,7 +33,7 @@ Size<T> estimate_one_norm(const Net& net, const Distributed<T>& x, const Size<T>
   const auto place_of = [&](const Real& wanted, Index known) {
     Index first = x.rows();
     each_entry([&](Index i, const T& entry) {
-      if (size_of(entry) == wanted) first = std::min(first, i == known ? -1 : i);
+      if (!certainly_less(size_of(entry), wanted)) first = std::min(first, i == known ? -1 : i);
     });
     first = -maximum(net.comm, whole_grid(x.placement()), std::array{-first}, "an estimate")[0];
     return first < 0 ? known : first;
@@ -46,7 +46,7 @@ Size<T> estimate_one_norm(const Net& net, const Distributed<T>& x, const Size<T>
   Index column = -1;
   for (int tried = 0; tried < most_columns && is_finite_size(estimate); ++tried) {
     each_entry([&](Index, T& entry) {
-      entry = scalar(unit) * (entry == T(0) ? T(1) : quotient(entry, scalar(size_of(entry))));
+      entry = scalar(unit) * (may_be_zero(entry) ? T(1) : quotient(entry, scalar(size_of(entry))));
     });
     multiply(true);
     const Real steepest = matrix_norm(net, x, Norm::largest);
@@ -54,7 +54,7 @@ Size<T> estimate_one_norm(const Net& net, const Distributed<T>& x, const Size<T>
     const Index last = std::exchange(column, place_of(steepest, column));
     if (column == last) break;
     const Real found = norm_of_product([&](Index i) { return Real(i == column ? 1 : 0); });
-    if (found < estimate || found == estimate) break;
+    if (!is_nan(found) && !certainly_less(estimate, found)) break;
     estimate = found;
   }
 

@@ -2,9 +2,15 @@
 #pragma once
 
 #include <catrsm/comm/consensus.hpp>
-#include <catrsm/core/quiet.hpp>
+#include <catrsm/core/comparisons.hpp>
+#include <catrsm/core/floating_point_environment.hpp>
+#include <catrsm/core/magnitude.hpp>
+#include <catrsm/core/pairwise_sum.hpp>
 #include <catrsm/movement/collect.hpp>
 #include <catrsm/movement/distributed.hpp>
+
+#include <optional>
+#include <vector>
 
 namespace catrsm {
 
@@ -18,13 +24,39 @@ enum class Norm {
 
 namespace detail {
 
-/// A unit in which no square overflows, and none that underflows matters. Where 1 serves, it rounds least.
+/// The power of `base` that comes nearest to x from the side of 1. The base is 2, 4, 16, 256 and so on if x ≥
+/// 1, and the reciprocal of one of those if x < 1. Squaring the base finds the exponent a bit at a time.
+template <class Real>
+Real power_short_of(const Real& x, const Real& base) {
+  const bool upwards = certainly_less(Real(1), base);
+  const auto reaches_base = [&](const Real& y) {
+    return upwards ? certainly_less(base, y) : certainly_less(y, base);
+  };
+  if (!reaches_base(x)) return Real(1);
+  const Real coarse = reaches_base(Real(x / base)) ? power_short_of(x, Real(base * base)) : Real(1);
+  return reaches_base(Real(x / coarse)) ? Real(coarse * base) : coarse;
+}
+
+/// A unit in which no square overflows, and none that underflows matters: a power of two within a factor of 2
+/// of the largest magnitude. Nothing here rounds, so all ranks find the same unit, however they round.
 template <class Real>
 Real unit_for_squares(const Real& largest) {
-  const Real square = largest * largest;
-  const Real fourth_power = square * square;
-  const bool is_moderate = is_finite_size(fourth_power) && !(fourth_power == Real(0));
-  return is_moderate || largest == Real(0) || !is_finite_size(largest) ? Real(1) : largest;
+  if (may_be_zero(largest) || !is_finite_size(largest)) return Real(1);
+  const Real two = Real(1) + Real(1);
+  return power_short_of(largest, certainly_less(largest, Real(1)) ? Real(Real(1) / two) : two);
+}
+
+/// For each of `count` vectors, the sum of `term(vector, size)` over all its entries on all the members.
+template <class Real, class Net, class EachSize, class Term>
+std::vector<Real> sum_over_entries(const Net& net, const Group& group, Index count, const EachSize& each_size,
+                                   const Term& term) {
+  std::vector<PairwiseSum<Real>> mine(count);
+  each_size([&](Index j, const Real& size) { mine[j].add(term(j, size)); });
+  std::vector<Real> sums;
+  sums.reserve(count);
+  for (const PairwiseSum<Real>& sum : mine) sums.push_back(sum.total());
+  sum_everywhere(net, group, std::span(sums));
+  return sums;
 }
 
 /// The norms of `count` vectors that the group shares. `each_size(visit)` calls `visit(vector, size)` for
@@ -33,57 +65,72 @@ template <class Real, class Net, class EachSize>
 std::vector<Real> vector_norms(const Net& net, const Group& group, Norm kind, Index count,
                                const EachSize& each_size) {
   const QuietArithmetic quiet;
-  std::vector<Real> sums(count, Real(0));
-  if (kind == Norm::one) {
-    each_size([&](Index j, const Real& size) { sums[j] = sums[j] + size; });
-    sum_everywhere(net, group, std::span(sums));
-    return sums;
-  }
-  std::vector<Real> largest = sums;
+  if (kind == Norm::one)
+    return sum_over_entries<Real>(net, group, count, each_size, [](Index, const Real& size) { return size; });
+  std::vector<Real> largest(count, Real(0));
   each_size([&](Index j, const Real& size) { largest[j] = worse(largest[j], size); });
   largest = maximum(net.comm, group, std::move(largest), "a norm");
   if (kind != Norm::frobenius) return largest;
 
   std::vector<Real> units = std::move(largest);
   for (Real& unit : units) unit = unit_for_squares(unit);
-  each_size([&](Index j, const Real& size) {
-    const Real share = size / units[j];
-    sums[j] = sums[j] + share * share;
-  });
-  sum_everywhere(net, group, std::span(sums));
+  std::vector<Real> sums =
+      sum_over_entries<Real>(net, group, count, each_size, [&](Index j, const Real& size) {
+        const Real share = size / units[j];
+        return Real(share * share);
+      });
   for (Index j = 0; j < count; ++j) sums[j] = units[j] * root_of_size(sums[j]);
   return sums;
 }
 
+/// The magnitude of an entry, divided by a power of two that keeps a sum of such in range.
+template <class T>
+struct ScaledSize {
+  std::optional<T> divisor{};
+
+  Size<T> operator()(const T& entry) const { return divisor ? size_of(T(entry / *divisor)) : size_of(entry); }
+};
+
 /// Calls `visit(local_col, size)` for this rank's entries, with those of a unit diagonal.
 template <class T, class Visit>
-void for_each_size([[maybe_unused]] const Distributed<T>& a, [[maybe_unused]] const Visit& visit) {
+void for_each_size([[maybe_unused]] const Distributed<T>& a, [[maybe_unused]] const ScaledSize<T>& measure,
+                   [[maybe_unused]] const Visit& visit) {
   if constexpr (!is_dry<T>) {
-    for_each_stored(a, [&](const T& entry, Index, Index j) { visit(j, size_of(entry)); });
-    if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index, Index j) { visit(j, Size<T>(1)); });
+    for_each_stored(a, [&](const T& entry, Index, Index j) { visit(j, measure(entry)); });
+    if (a.shape.unit) for_each_on_diagonal(a, [&](Index, Index, Index j) { visit(j, measure(T(1))); });
   }
 }
 
-/// Of the columns of which this rank holds a part.
+/// The norms of the columns of which this rank holds a part.
 template <class T, class Net>
-std::vector<Size<T>> my_column_norms(const Net& net, const Distributed<T>& a, Norm kind) {
+std::vector<Size<T>> my_column_norms(const Net& net, const Distributed<T>& a, Norm kind,
+                                     const ScaledSize<T>& measure = {}) {
   return vector_norms<Size<T>>(net, my_column_of(a.placement()), kind, a.distribution.local_cols(),
-                               [&](const auto& visit) { for_each_size(a, visit); });
+                               [&](const auto& visit) { for_each_size(a, measure, visit); });
 }
 
+/// All ranks get the same bits, except that each takes the square root of a Frobenius norm for itself.
 template <class T, class Net>
-Size<T> matrix_norm(const Net& net, const Distributed<T>& a, Norm kind) {
+Size<T> matrix_norm(const Net& net, const Distributed<T>& a, Norm kind, const ScaledSize<T>& measure = {}) {
   using Real = Size<T>;
-  if (kind == Norm::infinity) return matrix_norm(net, a.transposed(), Norm::one);
+  if (kind == Norm::infinity) return matrix_norm(net, a.transposed(), Norm::one, measure);
   if (kind == Norm::one) {
     Real largest(0);
-    for (const Real& sum : my_column_norms(net, a, kind)) largest = worse(largest, sum);
+    for (const Real& sum : my_column_norms(net, a, kind, measure)) largest = worse(largest, sum);
     return maximum(net.comm, my_row_of(a.placement()), std::array{largest}, "a norm").front();
   }
   const auto as_one_vector = [&](const auto& visit) {
-    for_each_size(a, [&](Index, const Real& size) { visit(0, size); });
+    for_each_size(a, measure, [&](Index, const Real& size) { visit(0, size); });
   };
   return vector_norms<Real>(net, whole_grid(a.placement()), kind, 1, as_one_vector).front();
+}
+
+/// Rounds results that every member has worked out to the type that the user gets. Users branch on a norm, so
+/// members that have rounded differently must still return the same bits: all take the greatest.
+template <class T, class Net>
+std::vector<Size<T>> rounded_alike(const Net& net, const Group& group, std::vector<Size<T>> results) {
+  for (Size<T>& result : results) result = static_cast<Size<T>>(static_cast<Magnitude<T>>(result));
+  return maximum(net.comm, group, std::move(results), "the rounding of a norm");
 }
 
 }  // namespace detail

@@ -81,7 +81,7 @@ class BlockRows {
       least_of_x.include(x(j, 0), sizes[j]);
     }
     if (!(x_norm < infinity)) return {infinity};
-    const double safe = order_ * smallest<T>();  // A bound of this size covers what underflow can lose.
+    const double safe = order_ * smallest_checkable<T>();  // ε times this covers all that underflow can lose.
 
     // The promise is 2n epsilons of |D|·|x|, and rounding can hide n/2 of those, and a few more.
     const double allowed = std::max(order_, 1.4 * order_ - 4);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <catrsm/algorithms/solve/sweep.hpp>
-#include <catrsm/core/quiet.hpp>
+#include <catrsm/core/floating_point_environment.hpp>
 
 // The paper's It-Inv-TRSM: a sweep that multiplies by the inverses of the diagonal blocks.
 

@@ -59,10 +59,11 @@ class TileProducts {
   Range fresh_;  ///< known, and not yet subtracted
 };
 
-/// `sums` are this rank's terms of the right-hand sides, with each row's together. Those of the grid's column
-/// `home` become the answer.
+/// `shared_sums` has this rank's terms of the right-hand sides, with each row's together. Those of the grid's
+/// column `home` become the answer.
 template <class T, class Engine>
-void sweep_tiles(const Engine& engine, const Distributed<T>& a, const Local<T>& sums, int home) {
+void sweep_tiles(const Engine& engine, const Distributed<T>& a, const Distributed<T>& shared_sums, int home) {
+  const Local<T>& sums = shared_sums.local;
   const Axis& rows = a.distribution.rows;
   const Axis& cols = a.distribution.cols;
   const Placement& grid = a.placement();
@@ -118,7 +119,7 @@ void sweep_tiles(const Engine& engine, const Distributed<T>& a, const Local<T>& 
     }
     if (!sends.empty()) {
       finish_sending();
-      sending.emplace(comm, sends, std::span<const Receive<T>>{}, why);
+      sending.emplace(comm, sends, std::span<const Receive<T>>{}, why, shared_sums.storage);
     }
 
     if (my_next <= tile) my_next = std::ranges::find_if(tile + 1, tiles.end(), is_in_my_row);
@@ -149,7 +150,7 @@ void solve_tile_by_tile(const Engine& engine, const Distributed<T>& a, const Dis
   const auto sums = Distributed<T>::allocate(face, b.cols() > 1);
   detail::fill(sums.local, T(0));
   stays ? copy_in_common(b, sums) : detail::move(engine.net, b, sums.layer(home));
-  sweep_tiles(engine, a, sums.local, home);
+  sweep_tiles(engine, a, sums, home);
   stays ? copy_in_common(sums, b) : detail::move(engine.net, sums.layer(home), b);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <catrsm/comm/butterfly/doubling.hpp>
+#include <catrsm/core/floating_point_environment.hpp>
 
 namespace catrsm::detail {
 
@@ -12,7 +13,8 @@ inline bool is_worth_halving(int members, Amount bytes) {
 }
 
 /// Among the `members` of the group that are nearest to this one, a power of two. Partners sum a half each
-/// while the array is long, and then both sum all that is left.
+/// while the array is long, and then both sum all that is left. They must get the same bits, so this is only
+/// for scalars whose `sums_are_reproducible`.
 template <class T, class Comm>
 void allreduce_by_doubling(const Comm& comm, const Group& group, int members, std::span<T> data) {
   if (members == 1) return;
@@ -27,6 +29,7 @@ void allreduce_by_doubling(const Comm& comm, const Group& group, int members, st
   {
     const Buffer<T> terms(std::ssize(mine));
     send_receive<T>(comm, {peer, theirs}, {peer, terms.span()}, why);
+    const StandardRounding rounding;
     add_into(terms.span(), mine);
   }
   allreduce_by_doubling(comm, group, members / 2, mine);
@@ -37,7 +40,7 @@ void allreduce_by_doubling(const Comm& comm, const Group& group, int members, st
 inline Estimate allreduce_cost(const CostModel& model, int members, Amount total) {
   const auto adding = [&](Amount count) { return Estimate{0, 0, count, model.copy(2 * count).seconds}; };
   if (members == 1) return {};
-  if (!is_power_of_two(members))
+  if (!is_power_of_two(members) || !model.has_reproducible_sums)
     return 2 * allgather_cost(model, members, total, total / members) + adding(total - total / members);
   const bool halves = is_worth_halving(members, model.bytes(total));
   const Amount mine = halves ? total / 2 : total;

@@ -7,6 +7,8 @@
 #include <boost/mpi/packed_oarchive.hpp>
 
 #include <array>
+#include <memory>
+#include <vector>
 
 namespace catrsm::detail {
 
@@ -19,37 +21,42 @@ class SerializedTransfer {
                      std::span<const Receive<T>> receives)
       : comm_(comm),
         receives_(receives.begin(), receives.end()),
-        out_(sends.size()),
-        in_(receives.size()),
-        archives_(comm, piece_bytes) {
+        archives_(std::make_shared<Archives>(
+            Archives{std::vector<Archive>(sends.size()), std::vector<Archive>(receives.size())})),
+        transfer_(comm, piece_bytes) {
+    auto& [out, in] = *archives_;
     MpiTransfer lengths(comm, piece_bytes);
-    for (std::size_t i = 0; i < in_.size(); ++i)
-      lengths.receive(receives[i].from, std::as_writable_bytes(std::span(in_[i].entries_and_bytes)));
-    for (std::size_t i = 0; i < out_.size(); ++i) {
-      boost::mpi::packed_oarchive archive(comm, out_[i].bytes);
+    for (std::size_t i = 0; i < in.size(); ++i)
+      lengths.receive(receives[i].from, std::as_writable_bytes(std::span(in[i].entries_and_bytes)));
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      boost::mpi::packed_oarchive archive(comm, out[i].bytes);
       for (const T& entry : sends[i].data) archive << entry;
-      out_[i].entries_and_bytes = {sends[i].data.size(), out_[i].bytes.size()};
-      lengths.send(sends[i].to, std::as_bytes(std::span(out_[i].entries_and_bytes)));
+      out[i].entries_and_bytes = {sends[i].data.size(), out[i].bytes.size()};
+      lengths.send(sends[i].to, std::as_bytes(std::span(out[i].entries_and_bytes)));
     }
     lengths.wait();
-    for (std::size_t i = 0; i < in_.size(); ++i) {
-      in_[i].bytes.resize(in_[i].entries_and_bytes[1]);
-      archives_.receive(receives[i].from, std::as_writable_bytes(std::span(in_[i].bytes)));
+    for (std::size_t i = 0; i < in.size(); ++i) {
+      in[i].bytes.resize(in[i].entries_and_bytes[1]);
+      transfer_.receive(receives[i].from, std::as_writable_bytes(std::span(in[i].bytes)));
     }
-    for (std::size_t i = 0; i < out_.size(); ++i)
-      archives_.send(sends[i].to, std::as_bytes(std::span(out_[i].bytes)));
+    for (std::size_t i = 0; i < out.size(); ++i)
+      transfer_.send(sends[i].to, std::as_bytes(std::span(out[i].bytes)));
   }
 
-  void poll() { archives_.poll(); }
+  void poll() { transfer_.poll(); }
+
+  /// MPI has only the archives, so the memory of the entries may go.
+  void abandon(const std::shared_ptr<const void>& /*memory*/) { transfer_.abandon(archives_); }
 
   void wait() {
-    archives_.wait();
-    for (std::size_t i = 0; i < in_.size(); ++i) {
+    transfer_.wait();
+    std::vector<Archive>& in = archives_->in;
+    for (std::size_t i = 0; i < in.size(); ++i) {
       const auto& [from, data] = receives_[i];
-      if (const std::size_t came = in_[i].entries_and_bytes[0]; came != data.size())
+      if (const std::size_t came = in[i].entries_and_bytes[0]; came != data.size())
         throw CommunicationError(
             text("mismatch: ", came, " entries came when receiving ", data.size(), " from rank ", from));
-      boost::mpi::packed_iarchive archive(comm_, in_[i].bytes);
+      boost::mpi::packed_iarchive archive(comm_, in[i].bytes);
       for (T& entry : data) archive >> entry;
     }
   }
@@ -60,11 +67,15 @@ class SerializedTransfer {
     boost::mpi::packed_oarchive::buffer_type bytes;
   };
 
+  struct Archives {
+    std::vector<Archive> out;
+    std::vector<Archive> in;
+  };
+
   MPI_Comm comm_;
   std::vector<Receive<T>> receives_;
-  std::vector<Archive> out_;
-  std::vector<Archive> in_;
-  MpiTransfer archives_;
+  std::shared_ptr<Archives> archives_;
+  MpiTransfer transfer_;
 };
 
 }  // namespace catrsm::detail

@@ -5,7 +5,11 @@
 #include <mpi.h>
 #include <boost/mpi/exception.hpp>
 
+#include <algorithm>
+#include <memory>
+#include <mutex>
 #include <span>
+#include <vector>
 
 namespace catrsm::detail {
 
@@ -22,18 +26,42 @@ inline void check_mpi(const char* routine, int code) {
   if (code != MPI_SUCCESS) throw MpiError(routine, code, "");
 }
 
+inline void keep_for_ever(std::shared_ptr<const void> memory) {
+  static std::mutex mutex;
+  static auto* const kept = new std::vector<std::shared_ptr<const void>>;
+  const std::scoped_lock lock(mutex);
+  kept->push_back(std::move(memory));
+}
+
 /// Messages of bytes that are under way together.
 class MpiTransfer {
  public:
   MpiTransfer(MPI_Comm comm, int piece_bytes) : comm_(comm), piece_bytes_(piece_bytes) {}
   MpiTransfer(MpiTransfer&&) noexcept = default;
 
-  /// After an error, nothing more may land in memory that is about to be freed.
+  /// The memory of the messages may be freed next, so MPI must be done with it. MPI cannot take a send back,
+  /// so the sends are waited for. The receives stay posted until then, since a peer may be waiting here for
+  /// its own sends.
   ~MpiTransfer() {
     for (std::size_t i = 0; i < requests_.size(); ++i) {
-      if (requests_[i] == MPI_REQUEST_NULL) continue;
-      if (pieces_[i].incoming) MPI_Cancel(&requests_[i]);
-      pieces_[i].incoming ? MPI_Wait(&requests_[i], MPI_STATUS_IGNORE) : MPI_Request_free(&requests_[i]);
+      if (requests_[i] != MPI_REQUEST_NULL && !pieces_[i].incoming)
+        MPI_Wait(&requests_[i], MPI_STATUS_IGNORE);
+    }
+    for (MPI_Request& receive : requests_) {
+      if (receive == MPI_REQUEST_NULL) continue;
+      MPI_Cancel(&receive);
+      MPI_Wait(&receive, MPI_STATUS_IGNORE);
+    }
+  }
+
+  /// Leaves the messages to finish by themselves, if their peers ever come. Nothing tells us when MPI is then
+  /// done with their memory, so `memory`, which owns it, is kept until the process ends.
+  void abandon(std::shared_ptr<const void> memory) {
+    poll();
+    if (std::ranges::count(requests_, MPI_REQUEST_NULL) == std::ssize(requests_)) return;
+    keep_for_ever(std::move(memory));
+    for (MPI_Request& request : requests_) {
+      if (request != MPI_REQUEST_NULL) MPI_Request_free(&request);
     }
   }
 

@@ -41,6 +41,9 @@ class SimulatedTransfer {
 
   void poll() {}
 
+  /// The switchboard touches no entry once the messages are withdrawn, so their memory may go.
+  void abandon(const std::shared_ptr<const void>& /*memory*/) { exchange_.reset(); }
+
   void wait() {
     self_.switchboard->wait(self_.rank, *exchange_);
     Clock& in = self_.in_port = later(started_, self_.in_port);

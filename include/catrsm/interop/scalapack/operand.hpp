@@ -10,6 +10,8 @@ struct BlacsPlace {
   int cols = -1;
   int my_row = -1;
   int my_col = -1;
+
+  bool operator==(const BlacsPlace&) const = default;
 };
 
 /// A submatrix of a ScaLAPACK array, as a PBLAS call names it.
