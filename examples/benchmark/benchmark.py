@@ -28,9 +28,10 @@ SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "guard": projected.guard,
     "planner": simulated.planner,
     "regimes": simulated.regimes,
-    "errata": simulated.expected_costs,
+    "solvers": simulated.both_solvers,
     "trade": simulated.trade,
 }
+OTHER_NAMES = {"errata": "solvers"}  # Scripts that were written for release 1.1 use these.
 
 
 def main() -> None:
@@ -39,7 +40,9 @@ def main() -> None:
                         help=f"all, or any of: {', '.join(SECTIONS)} (default: the first three)")
     parser.add_argument("--plots", type=Path, default=BUILD / "plots", metavar="FOLDER")
     arguments = parser.parse_args()
-    sections = list(SECTIONS) if arguments.sections == ["all"] else arguments.sections
+    sections = [OTHER_NAMES.get(name, name) for name in arguments.sections]
+    if sections == ["all"]:
+        sections = list(SECTIONS)
     for unknown in set(sections) - SECTIONS.keys():
         parser.error(f"there is no section called {unknown}")
     for section in sections:

@@ -88,38 +88,16 @@ def regimes() -> Iterator[Table]:
     yield growth
 
 
-def cube_options(ranks: int) -> list[list[str]]:
-    """Options for the planner's own shortlist, and for each cube whose layers are square or nearly so."""
-    faces = [(2**(power // 2), 2**((power + 1) // 2)) for power in range(ranks.bit_length())]
-    return [[], *(["--cube", f"{rows}x{inner}x{ranks // rows // inner}"] for rows, inner in faces)]
-
-
-def expected_costs() -> Iterator[Table]:
-    """The expected S, and W in thousands, are from a model of the paper's algorithms that counts messages."""
-    table = Table("Simulated S / thousands of W, beside a model of the paper's algorithms",
-                  ["n", "k", "p", "solver", "model", "catrsm", "plan", "worse ratio"])
-    for n, k, ranks, *expected in [
-            (4096, 4096, 64, 51, 5770, 81, 4991), (4096, 4096, 256, 211, 2493, 95, 1742),
-            (4096, 4096, 4096, 261, 842, 115, 312), (16384, 1024, 1024, 1387, 4383, 301, 1812),
-            (65536, 64, 1024, 6645, 9617, 1310, 1250), (32768, 32768, 4096, 2533, 28723, 287, 17395),
-            (256, 65536, 64, 12, 819, 20, 821)]:
-        check = math.log2(ranks)  # The model has no check of arguments.
-        for solver, messages, thousands in zip(SOLVERS, expected[::2], expected[1::2]):
-            def excess(costs: Any) -> float:
-                return float(max((costs["S"] - check) / messages, costs["W"] / 1e3 / thousands))
-
-            problem = [*sized(n, k, ranks), *PAPER]
-            plans = [(network, plan)
-                     for network, cube in product((4**power for power in range(3, 10)), cube_options(ranks))
-                     for plan in on_network(network, "plan", *problem, "--algorithm", solver, *cube,
-                                            "--top", 30)["plans"]]
-            # Of those that look near enough, the one with the fewest messages.
-            network, plan = min(plans, key=lambda found: (max(1.1, excess(found[1]["predicted"])),
-                                                          found[1]["predicted"]["S"]))
-            costs = on_network(network, "bench", "--dry", *problem, *as_options(plan))["simulated"]
-            table.add(n, k, ranks, solver, f"{messages} / {thousands}",
-                      f"{costs['S'] - check:.0f} / {costs['W'] / 1e3:.0f}",
-                      "{}, n₀ = {}".format(*as_options(plan)[3::2]), excess(costs))
+def both_solvers() -> Iterator[Table]:
+    table = Table("Both solvers, each as the planner tunes it for a network on which a message costs 4000 words",
+                  ["n", "k", "p", "recursive: S", "W, thousands", "iterative: S", "W, thousands",
+                   "speed-up from inverting"])
+    for n, k, ranks in [(4096, 4096, 64), (4096, 4096, 256), (4096, 4096, 4096), (16384, 1024, 1024),
+                        (65536, 64, 1024), (32768, 32768, 4096), (256, 65536, 64)]:
+        recursive, iterative = (on_network(4000, "bench", "--dry", *sized(n, k, ranks), *PAPER, "--algorithm",
+                                           solver)["simulated"] for solver in SOLVERS)
+        table.add(n, k, ranks, int(recursive["S"]), recursive["W"] / 1e3, int(iterative["S"]), iterative["W"] / 1e3,
+                  recursive["seconds"] / iterative["seconds"])
     yield table
 
 
