@@ -20,7 +20,8 @@ endfunction()
 function(add_test_program target main)
   add_library(${target}_needs INTERFACE)
   target_link_libraries(${target}_needs INTERFACE doctest::doctest catrsm_settings ${ARGN})
-  target_compile_definitions(${target}_needs INTERFACE DOCTEST_CONFIG_SUPER_FAST_ASSERTS _GLIBCXX_ASSERTIONS)
+  target_compile_definitions(${target}_needs INTERFACE DOCTEST_CONFIG_SUPER_FAST_ASSERTS _GLIBCXX_ASSERTIONS
+    CATRSM_CHECK_PRECONDITIONS)
   add_executable(${target} $<TARGET_OBJECTS:${main}>)
   target_link_libraries(${target} PRIVATE ${target}_needs)
 endfunction()
@@ -101,7 +102,7 @@ endif()
 
 find_package(Python3 QUIET COMPONENTS Interpreter)
 if(Python3_FOUND)
-  add_test(NAME rooms COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/rooms.py)
+  add_test(NAME "headers keep to their layers" COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/layers.py)
   add_test(NAME "the reference is in step" COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/reference.py)
 endif()
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <catrsm/catrsm.hpp>
-#include <catrsm/driver/for_programs.hpp>
+#include <catrsm/detail/driver/for_programs.hpp>
 
 namespace catrsm {
 namespace driver = detail::for_programs;

@@ -1,20 +1,36 @@
 #pragma once
 
-#include <catrsm/driver/unplanned.hpp>
-#include <catrsm/movement/triangles.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/dry.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/triangle.hpp>
+
+#include <array>
 
 namespace catrsm {
 namespace detail {
 
 /// B := α·A + β·B, on the entries that B stores. If both are triangles, they are of one kind.
-template <class T, class Net>
-void add_scaled(const Net& net, const T& alpha, const Distributed<T>& a, const T& beta,
+template <class T, class Context>
+void add_scaled(const Context& context, const T& alpha, const Distributed<T>& a, const T& beta,
                 const Distributed<T>& b) {
   if (cancels_the_call(alpha)) return scale_stored(b, beta);
   const Distributed<T> needed =
-      a.shaped({a.shape.kind == Shape::full ? b.shape.kind : a.shape.kind, a.shape.unit || b.shape.unit});
-  const Distributed<T> terms = share_memory(a.local, b.local) ? copy_on(net, needed, b.distribution)
-                                                              : lay_out(net, needed, b.distribution);
+      a.with_structure({a.structure.kind == Structure::full ? b.structure.kind : a.structure.kind,
+                        a.structure.unit || b.structure.unit});
+  const Distributed<T> terms = share_memory(a.local, b.local)
+                                   ? copy_on(context, needed, b.distribution)
+                                   : redistributed(context, needed, b.distribution);
   scale_stored(b, beta);
   if constexpr (!is_dry<T>) {
     with_product_by(alpha, [&](const auto& times_alpha) {
@@ -22,7 +38,7 @@ void add_scaled(const Net& net, const T& alpha, const Distributed<T>& a, const T
         b.local(i, j) = b.local(i, j) + times_alpha(terms.local.value(i, j));
       });
     });
-    if (a.shape.unit && !b.shape.unit)
+    if (a.structure.unit && !b.structure.unit)
       for_each_on_diagonal(b, [&](Index, Index i, Index j) { b.local(i, j) = b.local(i, j) + alpha; });
   }
 }
@@ -37,11 +53,11 @@ void add_scaled(const Net& net, const T& alpha, const Distributed<T>& a, const T
 template <detail::MatrixOrTriangle A, detail::WritableMatrixOrTriangle B>
   requires MatrixLike<detail::WholeOf<const A>, detail::WholeOf<B>>
 void add(const detail::EntryOf<B>& alpha, const A& a, const detail::EntryOf<B>& beta, B&& b) {
-  using detail::Shape;
+  using detail::Structure;
   const auto whole_a = detail::whole_of(a);
   const auto whole_b = detail::whole_of(b);
-  const detail::Argument from("A", whole_a, detail::shape_of(a));
-  const detail::Argument to("B", whole_b, detail::shape_of(b));
+  const detail::Argument from("A", whole_a, detail::structure_of(a));
+  const detail::Argument to("B", whole_b, detail::structure_of(b));
   detail::Agreement agreement("add");
   detail::check_operand(agreement, to);
   detail::check_operand(agreement, from);
@@ -50,12 +66,13 @@ void add(const detail::EntryOf<B>& alpha, const A& a, const detail::EntryOf<B>& 
   agreement.require(whole_a.rows() == whole_b.rows() && whole_a.cols() == whole_b.cols(), "A is ",
                     whole_a.rows(), " x ", whole_a.cols(), ", but B is ", whole_b.rows(), " x ",
                     whole_b.cols());
-  agreement.require(from.shape.kind == Shape::full || from.shape.transposed().kind != to.shape.kind,
-                    "one of A and B is a lower triangle, and the other an upper one");
+  agreement.require(
+      from.structure.kind == Structure::full || from.structure.transposed().kind != to.structure.kind,
+      "one of A and B is a lower triangle, and the other an upper one");
   agreement.expect_alike(detail::cancels_the_call(alpha));
   if (detail::settle(agreement, to.grid, {std::array{&from.grid}})) {
-    detail::add_scaled(detail::network_for(b), alpha, from.entries.shaped(from.shape), beta,
-                       to.entries.shaped(to.shape));
+    detail::add_scaled(detail::context_for(b), alpha, from.entries.with_structure(from.structure), beta,
+                       to.entries.with_structure(to.structure));
   }
 }
 

@@ -2,5 +2,5 @@
 
 // The BLAS kernels. Link catrsm::blas.
 
-#include <catrsm/catrsm.hpp>
-#include <catrsm/kernels/blas_kernels.hpp>
+#include <catrsm/blas_kernels.hpp>  // IWYU pragma: export
+#include <catrsm/catrsm.hpp>        // IWYU pragma: export

@@ -2,26 +2,46 @@
 
 // The library, on Eigen and threads alone. <catrsm/mpi.hpp> adds real ranks, and <catrsm/blas.hpp> BLAS.
 
-#include <catrsm/add.hpp>
-#include <catrsm/comm/butterfly.hpp>
-#include <catrsm/comm/serial.hpp>
-#include <catrsm/comm/simulate.hpp>
-#include <catrsm/copy.hpp>
-#include <catrsm/core/dry.hpp>
-#include <catrsm/diagonal.hpp>
-#include <catrsm/gemm.hpp>
-#include <catrsm/hegst.hpp>
-#include <catrsm/herk.hpp>
-#include <catrsm/matrix/eigen.hpp>
-#include <catrsm/matrix/matrix.hpp>
-#include <catrsm/matrix/redistribute.hpp>
-#include <catrsm/mistakes.hpp>
-#include <catrsm/norm.hpp>
-#include <catrsm/potrf.hpp>
-#include <catrsm/potri.hpp>
-#include <catrsm/potrs.hpp>
-#include <catrsm/rcond.hpp>
-#include <catrsm/solver.hpp>
-#include <catrsm/trmm.hpp>
-#include <catrsm/trsm.hpp>
-#include <catrsm/trtri.hpp>
+#include <catrsm/add.hpp>             // IWYU pragma: export
+#include <catrsm/butterfly.hpp>       // IWYU pragma: export
+#include <catrsm/collectives.hpp>     // IWYU pragma: export
+#include <catrsm/communicator.hpp>    // IWYU pragma: export
+#include <catrsm/copy.hpp>            // IWYU pragma: export
+#include <catrsm/cube.hpp>            // IWYU pragma: export
+#include <catrsm/diagonal.hpp>        // IWYU pragma: export
+#include <catrsm/dry.hpp>             // IWYU pragma: export
+#include <catrsm/eigen.hpp>           // IWYU pragma: export
+#include <catrsm/eigen_kernels.hpp>   // IWYU pragma: export
+#include <catrsm/error.hpp>           // IWYU pragma: export
+#include <catrsm/gemm.hpp>            // IWYU pragma: export
+#include <catrsm/grid.hpp>            // IWYU pragma: export
+#include <catrsm/group.hpp>           // IWYU pragma: export
+#include <catrsm/hegst.hpp>           // IWYU pragma: export
+#include <catrsm/herk.hpp>            // IWYU pragma: export
+#include <catrsm/index.hpp>           // IWYU pragma: export
+#include <catrsm/kernels.hpp>         // IWYU pragma: export
+#include <catrsm/layouts.hpp>         // IWYU pragma: export
+#include <catrsm/machine.hpp>         // IWYU pragma: export
+#include <catrsm/matrix.hpp>          // IWYU pragma: export
+#include <catrsm/matrix_view.hpp>     // IWYU pragma: export
+#include <catrsm/mistakes.hpp>        // IWYU pragma: export
+#include <catrsm/norm.hpp>            // IWYU pragma: export
+#include <catrsm/norm_kind.hpp>       // IWYU pragma: export
+#include <catrsm/options.hpp>         // IWYU pragma: export
+#include <catrsm/potrf.hpp>           // IWYU pragma: export
+#include <catrsm/potri.hpp>           // IWYU pragma: export
+#include <catrsm/potrs.hpp>           // IWYU pragma: export
+#include <catrsm/processor_grid.hpp>  // IWYU pragma: export
+#include <catrsm/rcond.hpp>           // IWYU pragma: export
+#include <catrsm/redistribute.hpp>    // IWYU pragma: export
+#include <catrsm/report.hpp>          // IWYU pragma: export
+#include <catrsm/scalar.hpp>          // IWYU pragma: export
+#include <catrsm/serial.hpp>          // IWYU pragma: export
+#include <catrsm/simulate.hpp>        // IWYU pragma: export
+#include <catrsm/simulated.hpp>       // IWYU pragma: export
+#include <catrsm/solver.hpp>          // IWYU pragma: export
+#include <catrsm/triangle.hpp>        // IWYU pragma: export
+#include <catrsm/trmm.hpp>            // IWYU pragma: export
+#include <catrsm/trsm.hpp>            // IWYU pragma: export
+#include <catrsm/trtri.hpp>           // IWYU pragma: export
+#include <catrsm/verdict.hpp>         // IWYU pragma: export

@@ -1,7 +1,15 @@
 #pragma once
 
-#include <catrsm/driver/unplanned.hpp>
-#include <catrsm/matrix/matrix.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/matrix.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/triangle.hpp>
 
 namespace catrsm {
 namespace detail {
@@ -12,11 +20,11 @@ using MatrixFor = Matrix<EntryOf<X>, GridOf<WholeOf<X>>>;
 template <class X>
 MatrixFor<X> zeros_like(const char* call, const X& a) {
   const auto whole = whole_of(a);
-  const Argument model("A", whole, shape_of(a));
+  const Argument model("A", whole, structure_of(a));
   Agreement agreement(call);
   check_operand(agreement, model);
   return Access::make<MatrixFor<X>>(agreed_zeros<EntryOf<X>>(agreement, whole.grid(), whole.rows(),
-                                                             whole.cols(), model.entries.local.row_major,
+                                                             whole.cols(), model.entries.local.order(),
                                                              [&] { return model.entries.distribution; }));
 }
 
@@ -33,10 +41,10 @@ detail::MatrixFor<X> zeros_like(const X& a) {
 template <detail::MatrixOrTriangle X>
 detail::MatrixFor<X> copy(const X& a) {
   auto matrix = detail::zeros_like("copy", a);
-  const auto from = detail::Access::entries(detail::whole_of(a)).shaped(detail::shape_of(a));
+  const auto from = detail::Access::entries(detail::whole_of(a)).with_structure(detail::structure_of(a));
   const auto to = detail::Access::entries(matrix.view());
-  detail::copy_in_common(from, to);
-  if (from.shape.unit)
+  detail::copy_local_overlap(from, to);
+  if (from.structure.unit)
     detail::for_each_on_diagonal(to,
                                  [&](Index, Index i, Index j) { to.local(i, j) = detail::EntryOf<X>(1); });
   return matrix;

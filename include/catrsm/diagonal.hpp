@@ -1,9 +1,21 @@
 #pragma once
 
-#include <catrsm/driver/unplanned.hpp>
-#include <catrsm/movement/collect.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/movement/collect.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/processor_grid.hpp>
+#include <catrsm/triangle.hpp>
 
 #include <Eigen/Core>
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <span>
+#include <vector>
 
 namespace catrsm {
 
@@ -22,13 +34,13 @@ Eigen::VectorX<detail::EntryOf<X>> diagonal(const X& a) {
 
   std::vector<T> mine;
   detail::for_each_on_diagonal(*entries, [&](Index, Index row, Index col) {
-    mine.push_back(entries->shape.unit ? T(1) : entries->local.value(row, col));
+    mine.push_back(entries->structure.unit ? T(1) : entries->local.value(row, col));
   });
   const detail::Distribution& where = entries->distribution;
-  const ColumnMajor members{where.placement.rows(), where.placement.cols()};
+  const ColumnMajor members{where.rank_map.rows(), where.rank_map.cols()};
   all.resize(std::min(entries->rows(), entries->cols()));
   detail::collect(
-      detail::network_for(a), detail::whole_grid(where.placement), mine,
+      detail::context_for(a), detail::whole_grid(where.rank_map), mine,
       [&](Index i) { return members.rank(where.rows.owner(i), where.cols.owner(i)); },
       std::span(all.data(), static_cast<std::size_t>(all.size())));
   return all;

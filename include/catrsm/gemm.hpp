@@ -1,7 +1,27 @@
 #pragma once
 
-#include <catrsm/driver/call.hpp>
-#include <catrsm/driver/parts.hpp>
+#include <catrsm/add.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/driver/call.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/parts.hpp>
+#include <catrsm/detail/local/local_context.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/local_product.hpp>
+#include <catrsm/detail/local/plain_loops.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/costs/local_costs.hpp>
+#include <catrsm/detail/planning/product_plans.hpp>
+#include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/product_plan.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
 
 #include <optional>
 
@@ -14,7 +34,7 @@ struct Gemm : Routine {
   const T& alpha;
   const T* beta;  ///< null if C is overwritten, whatever the scalar
 
-  bool cancelled() const { return cancels_the_call(alpha); }
+  bool alpha_is_zero() const { return cancels_the_call(alpha); }
   void scale(const Distributed<T>& c) const {
     beta ? detail::scale(c.local, *beta) : detail::fill(c.local, T(0));
   }
@@ -27,13 +47,14 @@ struct Gemm : Routine {
   }
 
   /// Looking up a plan would take as long as a small product does.
-  std::optional<Report> short_cut(const auto& kernels, const Options& options,
+  template <class Kernels>
+  std::optional<Report> short_cut(const Kernels& kernels, const Options& options,
                                   const Operands<T, 3>& operands) const {
     const auto& [a, b, c] = operands;
     const Estimate cost = multiply_add_cost(CostModel::of<T>(options.machine), c.rows(), a.cols(), c.cols());
     if (options.cube || options.block != 0 || !is_too_short_to_share(cost.seconds, options)) return {};
     scale(c);
-    multiply_add(kernels, alpha, a.local, b.local, c.local);
+    multiply_add(LocalContext<Kernels>{kernels, Order::forwards}, alpha, a.local, b.local, c.local);
     return Report{ProductPlan{{}, a.cols(), c.cols(), cost}.summary()};
   }
 
@@ -42,11 +63,11 @@ struct Gemm : Routine {
     return plans_for_product(model, {a.distribution, operand_beside(a, b), operand_beside(a, c)}, options);
   }
 
-  Report run(const auto& engine, const ProductPlans& plans, const Options& /*options*/,
+  Report run(const auto& context, const ProductPlans& plans, const Options& /*options*/,
              const Operands<T, 3>& operands) const {
     const auto& [a, b, c] = operands;
     scale(c);
-    return run_product(engine, plans, alpha, a, b, c);
+    return run_product(context, plans, alpha, a, b, c);
   }
 
   Report operator()(const auto& a, const auto& b, auto& c, const Options& options,

@@ -1,8 +1,28 @@
 #pragma once
 
-#include <catrsm/driver/call.hpp>
-#include <catrsm/driver/parts.hpp>
-#include <catrsm/matrix/triangle.hpp>
+#include <catrsm/add.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/driver/call.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/parts.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/costs/product_costs.hpp>
+#include <catrsm/detail/planning/product_plans.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/kernels.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
+#include <catrsm/scalar.hpp>
+#include <catrsm/triangle.hpp>
 
 namespace catrsm {
 namespace detail {
@@ -14,7 +34,7 @@ struct RankUpdate : Routine {
   const T& alpha;
   const T& beta;
 
-  bool cancelled() const { return cancels_the_call(alpha); }
+  bool alpha_is_zero() const { return cancels_the_call(alpha); }
 
   void scale(const Distributed<T>& c) const {
     if (is_hermitian && !is_just(beta, 1)) make_diagonal_real(c);
@@ -32,7 +52,7 @@ struct RankUpdate : Routine {
   static Operands<T, 3> product_of(const Operands<T, 2>& operands) {
     const auto& [a, c] = operands;
     const Distributed<T> b = is_hermitian ? a.adjoint() : a.transposed();
-    if (a.placement() == c.placement()) return {a, b, c};
+    if (a.rank_map() == c.rank_map()) return {a, b, c};
     return {b.transposed(), a.transposed(), c.transposed()};
   }
 
@@ -46,18 +66,18 @@ struct RankUpdate : Routine {
     return plans_for_product(model, problem, options);
   }
 
-  Report run(const auto& engine, const ProductPlans& plans, const Options& /*options*/,
+  Report run(const auto& context, const ProductPlans& plans, const Options& /*options*/,
              const Operands<T, 2>& operands) const {
     const auto [a, b, c] = product_of(operands);
     scale(c);
-    const Report report = run_product<Into::triangle>(engine, plans, alpha, a, b, c);
+    const Report report = run_product<Into::triangle>(context, plans, alpha, a, b, c);
     if (is_hermitian) make_diagonal_real(c);
     return report;
   }
 
   Report operator()(const auto& a, const auto& c, const Options& options, const auto& kernels) const {
     return call(*this, options, kernels, Argument("A", a.view()),
-                Argument("C", c.matrix.view(), shape_of(c)));
+                Argument("C", c.matrix.view(), structure_of(c)));
   }
 };
 

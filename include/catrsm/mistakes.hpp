@@ -1,10 +1,32 @@
 // Overloads that only explain a mistake, by their return types. None is viable for a call that is sound.
 #pragma once
 
-#include <catrsm/algorithms/norm/estimate.hpp>
-#include <catrsm/comm/serial.hpp>
-#include <catrsm/driver/mistakes.hpp>
-#include <catrsm/matrix/eigen.hpp>
+#include <catrsm/communicator.hpp>
+#include <catrsm/detail/algorithms/norm_estimate.hpp>
+#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/square_root.hpp>
+#include <catrsm/detail/driver/mistakes.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/dry.hpp>
+#include <catrsm/eigen.hpp>
+#include <catrsm/grid.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/matrix.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/norm.hpp>
+#include <catrsm/norm_kind.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/redistribute.hpp>
+#include <catrsm/report.hpp>
+#include <catrsm/scalar.hpp>
+#include <catrsm/serial.hpp>
+#include <catrsm/triangle.hpp>
+
+#include <Eigen/Core>
+
+#include <concepts>
+#include <type_traits>
+#include <utility>
 
 namespace catrsm::detail::explaining {
 

@@ -2,6 +2,6 @@
 
 // The MPI backend. Link catrsm::mpi.
 
-#include <catrsm/catrsm.hpp>
-#include <catrsm/comm/mpi.hpp>
-#include <catrsm/comm/mpi_collectives.hpp>
+#include <catrsm/catrsm.hpp>            // IWYU pragma: export
+#include <catrsm/mpi_collectives.hpp>   // IWYU pragma: export
+#include <catrsm/mpi_communicator.hpp>  // IWYU pragma: export

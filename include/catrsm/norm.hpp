@@ -1,9 +1,19 @@
 #pragma once
 
-#include <catrsm/algorithms/norm/norms.hpp>
-#include <catrsm/driver/unplanned.hpp>
+#include <catrsm/detail/algorithms/norms.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/movement/collect.hpp>
+#include <catrsm/dry.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/norm_kind.hpp>
+#include <catrsm/triangle.hpp>
 
 #include <Eigen/Core>
+
+#include <span>
+#include <vector>
 
 namespace catrsm {
 namespace detail {
@@ -32,10 +42,10 @@ detail::Magnitude<detail::EntryOf<X>> norm(const X& a, Norm kind = Norm::frobeni
   using Real = detail::Magnitude<T>;
   const auto entries = detail::agree_on_norm("norm", a, kind);
   if (!entries) return Real(0);
-  const auto net = detail::network_for(a);
-  const auto mine = detail::matrix_norm(net, *entries, kind);
+  const auto context = detail::context_for(a);
+  const auto mine = detail::matrix_norm(context, *entries, kind);
   return static_cast<Real>(
-      detail::rounded_alike<T>(net, detail::whole_grid(entries->placement()), {mine}).front());
+      detail::rounded_alike<T>(context, detail::whole_grid(entries->rank_map()), {mine}).front());
 }
 
 /// That norm of each column, which by default is its length. Outside the grid there are none.
@@ -46,12 +56,12 @@ Eigen::VectorX<detail::Magnitude<detail::EntryOf<X>>> column_norms(const X& a, N
   Eigen::VectorX<Real> norms;
   const auto entries = detail::agree_on_norm("column_norms", a, kind);
   if (!entries) return norms;
-  const auto net = detail::network_for(a);
+  const auto context = detail::context_for(a);
   std::vector<Size> sizes(entries->cols(), Size(0));
   const std::vector<Size> mine = detail::rounded_alike<detail::EntryOf<X>>(
-      net, detail::my_column_of(entries->placement()), detail::my_column_norms(net, *entries, kind));
+      context, detail::my_column_of(entries->rank_map()), detail::my_column_norms(context, *entries, kind));
   detail::collect(
-      net, detail::my_row_of(entries->placement()), mine,
+      context, detail::my_row_of(entries->rank_map()), mine,
       [&](Index j) { return entries->distribution.cols.owner(j); }, std::span(sizes));
   norms.resize(entries->cols());
   for (Index j = 0; j < norms.size(); ++j) norms.data()[j] = static_cast<Real>(sizes[j]);

@@ -1,8 +1,26 @@
 #pragma once
 
-#include <catrsm/driver/call.hpp>
-#include <catrsm/matrix/triangle.hpp>
-#include <catrsm/plan/panels.hpp>
+#include <catrsm/detail/algorithms/cholesky.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/square_root.hpp>
+#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/driver/call.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/panel_search.hpp>
+#include <catrsm/dry.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/error.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/kernels.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
+#include <catrsm/triangle.hpp>
 
 namespace catrsm {
 namespace detail {
@@ -19,10 +37,10 @@ struct Potrf : Routine {
     return plans_for_panels(model, PanelAlgorithm::cholesky, as_lower(operands[0]).distribution, options);
   }
 
-  Report run(const auto& engine, const PanelPlans& plans, const Options& /*options*/,
+  Report run(const auto& context, const PanelPlans& plans, const Options& /*options*/,
              const Operands<T, 1>& operands) const {
     const Distributed<T> a = as_lower(operands[0]);
-    const Index sound = cholesky(engine, plans.plan, a);
+    const Index sound = cholesky(context, plans.plan, a);
     if (sound < a.rows()) throw NotPositiveDefinite(sound);
     return {plans.summary(a.rows())};
   }
@@ -40,7 +58,7 @@ template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
   requires detail::HasSquareRoot<detail::Actual<detail::ValueOf<View>>>
 Report potrf(const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Potrf<detail::ValueOf<View>>{}, options, kernels,
-                      detail::Argument("A", a.matrix.view(), detail::shape_of(a)));
+                      detail::Argument("A", a.matrix.view(), detail::structure_of(a)));
 }
 
 }  // namespace catrsm

@@ -1,8 +1,23 @@
 #pragma once
 
-#include <catrsm/driver/call.hpp>
-#include <catrsm/driver/parts.hpp>
-#include <catrsm/matrix/triangle.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/driver/call.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/parts.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/trsm_plans.hpp>
+#include <catrsm/detail/planning/workspace_limit.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/kernels.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
+#include <catrsm/triangle.hpp>
 
 namespace catrsm {
 namespace detail {
@@ -28,11 +43,11 @@ struct Potrs : Routine {
     return in_two_parts(solve_with(l), solve_with(l.adjoint()));
   }
 
-  Report run(const auto& engine, const auto& plans, const Options& options,
+  Report run(const auto& context, const auto& plans, const Options& options,
              const Operands<T, 2>& operands) const {
     const Distributed<T> l = lower_factor(operands[0]);
-    const Report forwards = run_solve(engine, *plans.first, options, l, operands[1]);
-    return followed_by(forwards, run_solve(engine, *plans.second, options, l.adjoint(), operands[1]));
+    const Report forwards = run_solve(context, *plans.first, options, l, operands[1]);
+    return followed_by(forwards, run_solve(context, *plans.second, options, l.adjoint(), operands[1]));
   }
 };
 
@@ -46,7 +61,7 @@ template <DistributedMatrix View, WritableMatrix B, Kernels<detail::ValueOf<B>> 
   requires MatrixLike<View, B>
 Report potrs(const Triangle<View>& l, B&& b, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Potrs<detail::ValueOf<B>>{}, options, kernels,
-                      detail::Argument("L", l.matrix.view(), detail::shape_of(l)),
+                      detail::Argument("L", l.matrix.view(), detail::structure_of(l)),
                       detail::Argument("B", b.view()));
 }
 

@@ -1,7 +1,26 @@
 #pragma once
 
-#include <catrsm/algorithms/norm/estimate.hpp>
-#include <catrsm/driver/unplanned.hpp>
+#include <catrsm/detail/algorithms/norm_estimate.hpp>
+#include <catrsm/detail/algorithms/norms.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/comparisons.hpp>
+#include <catrsm/detail/core/floating_point_environment.hpp>
+#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/movement/collect.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/error.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/kernels.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/norm_kind.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/triangle.hpp>
 #include <catrsm/trsm.hpp>
 
 #include <cmath>
@@ -29,22 +48,22 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   if (!entries || entries->empty()) return Real(1);
 
   const detail::QuietArithmetic quiet;
-  const auto net = detail::network_for(a);
+  const auto context = detail::context_for(a);
   using Size = detail::Size<T>;
 
   // ‖A‖ = headroom·size. The headroom is 1 unless the norm overflows. Then it is a power of two of at least
   // 2n, so that n magnitudes add up to less than the largest part of any entry.
   Size headroom(1);
-  Size size = detail::matrix_norm(net, *entries, kind);
+  Size size = detail::matrix_norm(context, *entries, kind);
   if (detail::is_nan(size)) return static_cast<Real>(size);
   if (!detail::is_finite_size(size)) {
     headroom = static_cast<Size>(std::ldexp(2.0, detail::ceil_log2(entries->rows())));
-    size = detail::matrix_norm(net, *entries, kind, {T{static_cast<Real>(headroom)}});
+    size = detail::matrix_norm(context, *entries, kind, {T{static_cast<Real>(headroom)}});
     if (!detail::is_finite_size(size)) return Real(0);
   }
 
   const auto column = detail::Distributed<T>::allocate(
-      entries->distribution.block({0, entries->rows()}, {0, 1}), entries->local.row_major);
+      entries->distribution.block({0, entries->rows()}, {0, 1}), entries->local.order());
   const auto x = detail::Access::make<MatrixView<T, detail::GridOf<View>>>(grid, column, "");
   const auto solve = [&](bool by_adjoint) {
     if (by_adjoint == (kind == Norm::one)) {
@@ -56,10 +75,10 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   // With right-hand sides of this size, both the answers and their products with A stay in range.
   const auto unit = detail::root_of_size(size);
   try {
-    const auto inverse = detail::estimate_one_norm(net, column, unit, solve);
+    const auto inverse = detail::estimate_one_norm(context, column, unit, solve);
     const Size mine = detail::is_finite_size(inverse) ? Size(unit / size / inverse / headroom) : Size(0);
     return static_cast<Real>(
-        detail::rounded_alike<T>(net, detail::whole_grid(entries->placement()), {mine}).front());
+        detail::rounded_alike<T>(context, detail::whole_grid(entries->rank_map()), {mine}).front());
   } catch (const SingularMatrix&) {
     return Real(0);
   }

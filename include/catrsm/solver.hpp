@@ -1,9 +1,45 @@
 #pragma once
 
-#include <catrsm/driver/guard.hpp>
-#include <catrsm/driver/triangle_and_b.hpp>
+#include <catrsm/detail/accuracy/check_result.hpp>
+#include <catrsm/detail/accuracy/guarded_solve.hpp>
+#include <catrsm/detail/algorithms/iterative_trsm.hpp>
+#include <catrsm/detail/algorithms/substitution_trsm.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/driver/call.hpp>
+#include <catrsm/detail/driver/mistakes.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/triangle_and_b.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/planning/costs/alignment.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/costs/piece_sizes.hpp>
+#include <catrsm/detail/planning/trsm_plans.hpp>
+#include <catrsm/detail/planning/workspace_limit.hpp>
+#include <catrsm/detail/plans/solve_plan.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/grid.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/kernels.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
+#include <catrsm/scalar.hpp>
+#include <catrsm/triangle.hpp>
 
+#include <algorithm>
+#include <memory>
 #include <optional>
+#include <utility>
 
 namespace catrsm {
 namespace detail {
@@ -19,7 +55,7 @@ struct Prepared {
   std::optional<IterativeTrsm<T>> iterative{};
   std::optional<SubstitutionTrsm<T>> substitution{};
 
-  Argument<T, G> argument() const { return {"A", a.matrix, shape_of(a)}; }
+  Argument<T, G> argument() const { return {"A", a.matrix, structure_of(a)}; }
 };
 
 template <class T, class G>
@@ -38,23 +74,24 @@ struct Prepare : Routine {
 
   auto plan(const CostModel& model, const Options& options, const Operands<T, 1>& operands) const {
     const Partition& a = operands[0].distribution;
-    const Operand expected{{a.rows, Axis(std::max<Index>(width, 1), a.cols.parts(), a.cols.block())}};
+    const Operand expected{
+        {a.rows, IndexDistribution(std::max<Index>(width, 1), a.cols.parts(), a.cols.block())}};
     return plans_for_trsm(model, {a, expected, inverses_for<T>(options), true}, options);
   }
 
-  Report run(const auto& engine, const TrsmPlans& plans, const Options& options,
+  Report run(const auto& context, const TrsmPlans& plans, const Options& options,
              const Operands<T, 1>& operands) const {
-    const Distributed<T> a = copy_on(engine.net, operands[0], operands[0].distribution);
+    const Distributed<T> a = copy_on(context, operands[0], operands[0].distribution);
     made.a.matrix = Access::make<MatrixView<const T, G>>(made.a.matrix.grid(), a, "");
     made.limit = plans.fit.limit;
     const bool inverts = plans.first.algorithm == Algorithm::iterative;
-    Judgement judgement{verdict_unseen<T>(options, inverts)};
-    if (inverts) made.iterative.emplace(engine, plans.first, a);
-    if (made.iterative && plans.fallback) judgement = made.iterative->try_out(engine, plans.first);
-    if (is_refusal(judgement.verdict)) made.iterative.reset();
+    CheckResult check{verdict_unseen<T>(options, inverts)};
+    if (inverts) made.iterative.emplace(context, plans.first, a);
+    if (made.iterative && plans.fallback) check = made.iterative->try_out(context, plans.first);
+    if (is_refusal(check.verdict)) made.iterative.reset();
     made.plan = made.iterative ? plans.first : plans.fallback.value_or(plans.first);
-    if (!made.iterative) made.substitution.emplace(engine.net, made.plan, a);
-    return made.report = {made.plan.summary(), judgement.verdict, judgement.growth};
+    if (!made.iterative) made.substitution.emplace(context, made.plan, a);
+    return made.report = {made.plan.summary(), check.verdict, check.residual_ratio};
   }
 };
 
@@ -71,22 +108,22 @@ struct SolvePrepared : TriangleRoutine<T> {
 
   auto plan(const CostModel& model, const Options& options, const Operands<T, 2>& operands) const {
     const auto& [a, b] = operands;
-    const Amount limit =
-        workspace_limit(options, model.bytes(entries(a.distribution) + entries(b.distribution)));
+    const Amount limit = workspace_limit(
+        options, model.bytes(max_local_entries(a.distribution) + max_local_entries(b.distribution)));
     return plans_for_prepared(model, {a.distribution, operand_beside(a, b), inverses_for<T>(options), true},
                               prepared.plan, std::max(prepared.limit, limit));
   }
 
-  Report run(const auto& engine, const TrsmPlans& plans, const Options& /*options*/,
+  Report run(const auto& context, const TrsmPlans& plans, const Options& /*options*/,
              const Operands<T, 2>& operands) const {
     const Distributed<T>& a = operands[0];
     const Distributed<T>& b = operands[1];
     return this->scale_and_solve(b, [&] {
-      Judgement judgement{prepared.report.verdict, prepared.substitution ? prepared.report.growth : 0};
+      CheckResult check{prepared.report.verdict, prepared.substitution ? prepared.report.growth : 0};
       List<Range> unsolved;
-      if (prepared.substitution) prepared.substitution->solve(engine, plans.first, b);
-      if (prepared.iterative) unsolved = prepared.iterative->solve(engine, plans.first, b, judgement);
-      return solve_the_rest(engine, plans, a, b, unsolved, judgement);
+      if (prepared.substitution) prepared.substitution->solve(context, plans.first, b);
+      if (prepared.iterative) unsolved = prepared.iterative->solve(context, plans.first, b, check);
+      return solve_the_rest(context, plans, a, b, unsolved, check);
     });
   }
 };

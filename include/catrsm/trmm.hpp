@@ -1,7 +1,18 @@
 #pragma once
 
-#include <catrsm/driver/triangle_and_b.hpp>
-#include <catrsm/plan/plans.hpp>
+#include <catrsm/detail/algorithms/multiply_3d.hpp>
+#include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/driver/mistakes.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/triangle_and_b.hpp>
+#include <catrsm/detail/planning/costs/alignment.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/product_plans.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/kernels.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
 
 namespace catrsm {
 namespace detail {
@@ -15,11 +26,11 @@ struct Trmm : TriangleRoutine<T> {
     return plans_for_product(model, {operands[0].distribution, b, b, true, true}, options);
   }
 
-  Report run(const auto& engine, const ProductPlans& plans, const Options& /*options*/,
+  Report run(const auto& context, const ProductPlans& plans, const Options& /*options*/,
              const Operands<T, 2>& operands) const {
     // An α that equals 0 comes last, so that it can wipe out a NaN from A.
     const bool scales_last = equals_zero(this->alpha);
-    triangular_multiply(engine, plans.product, scales_last ? T(1) : this->alpha, operands[0], operands[1]);
+    triangular_multiply(context, plans.product, scales_last ? T(1) : this->alpha, operands[0], operands[1]);
     if (scales_last) this->scale(operands[1]);
     return {plans.product.summary()};
   }

@@ -1,7 +1,19 @@
 #pragma once
 
-#include <catrsm/driver/parts.hpp>
-#include <catrsm/driver/triangle_and_b.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/driver/mistakes.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/parts.hpp>
+#include <catrsm/detail/driver/triangle_and_b.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/trsm_plans.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/kernels.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
 
 namespace catrsm {
 namespace detail {
@@ -12,7 +24,7 @@ struct Trsm : TriangleRoutine<T> {
 
   void check(Agreement& agreement, const Operands<T, 2>& operands) const {
     TriangleRoutine<T>::check(agreement, operands);
-    if (!this->cancelled()) check_diagonal(agreement, operands[0]);
+    if (!this->alpha_is_zero()) check_diagonal(agreement, operands[0]);
   }
 
   auto plan(const CostModel& model, const Options& options, const Operands<T, 2>& operands) const {
@@ -20,11 +32,11 @@ struct Trsm : TriangleRoutine<T> {
     return plans_for_trsm(model, {a.distribution, operand_beside(a, b), inverses_for<T>(options)}, options);
   }
 
-  Report run(const auto& engine, const TrsmPlans& plans, const Options& options,
+  Report run(const auto& context, const TrsmPlans& plans, const Options& options,
              const Operands<T, 2>& operands) const {
     const Distributed<T>& a = operands[0];
     const Distributed<T>& b = operands[1];
-    return this->scale_and_solve(b, [&] { return run_solve(engine, plans, options, a, b); });
+    return this->scale_and_solve(b, [&] { return run_solve(context, plans, options, a, b); });
   }
 };
 

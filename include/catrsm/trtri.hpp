@@ -1,8 +1,20 @@
 #pragma once
 
-#include <catrsm/driver/call.hpp>
-#include <catrsm/driver/parts.hpp>
-#include <catrsm/matrix/triangle.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/driver/call.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/parts.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/trtri_plans.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/kernels.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mistakes.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
+#include <catrsm/triangle.hpp>
 
 namespace catrsm {
 namespace detail {
@@ -20,9 +32,9 @@ struct Trtri : Routine {
     return plans_for_trtri(model, operands[0].distribution, inverses_for<T>(options), options);
   }
 
-  Report run(const auto& engine, const TrtriPlans& plans, const Options& options,
+  Report run(const auto& context, const TrtriPlans& plans, const Options& options,
              const Operands<T, 1>& operands) const {
-    return run_inversion(engine, plans, options, operands[0]);
+    return run_inversion(context, plans, options, operands[0]);
   }
 };
 
@@ -36,7 +48,7 @@ struct Trtri : Routine {
 template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
 Report trtri(const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Trtri<detail::ValueOf<View>>{}, options, kernels,
-                      detail::Argument("A", a.matrix.view(), detail::shape_of(a)));
+                      detail::Argument("A", a.matrix.view(), detail::structure_of(a)));
 }
 
 }  // namespace catrsm

@@ -11,11 +11,7 @@ void check_plan(const detail::SolvePlan& plan) {
   constexpr Index k = 150;
   on_ranks(6, [&](const World& world) {
     const Grid grid{world, RowMajor{3, 2}};
-    const EigenKernels kernels;
-    const detail::Engine<detail::Network<World, Butterfly>, EigenKernels> engine{
-        detail::network_of(grid, 0),
-        {kernels, detail::Order::forwards},
-        detail::Access::state(grid).sorted_ranks};
+    const auto context = detail::context_of(grid, 0);
     Dice dice(1);
     const Eigen::MatrixXd a = dice.easy(n + 1);
     const Eigen::MatrixXd b = dice.matrix(n + 1, k);
@@ -24,9 +20,9 @@ void check_plan(const detail::SolvePlan& plan) {
       for (const Index offset : {0, 1}) {
         auto whole_b = scatter(grid, b, BlockCyclic{4});
         const auto x = whole_b.block(offset, 0, n, k);
-        detail::solve_without_inverses(engine, plan,
+        detail::solve_without_inverses(context, plan,
                                        detail::Access::entries(whole_a.block(offset, offset, n, n))
-                                           .shaped(detail::shape_of(triangle(whole_a, half))),
+                                           .with_structure(detail::structure_of(triangle(whole_a, half))),
                                        detail::Access::entries(x));
         const Eigen::MatrixXd found = gather(x);
         if (!is_root(grid)) continue;

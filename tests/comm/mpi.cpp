@@ -108,10 +108,10 @@ TEST_SUITE("MPI") {
     const auto label = [](Index i, Index j) { return static_cast<double>(i + 1000 * j); };
     const auto source = generate(Grid{world, 1, 1}, 600, 600, label);
     auto target = zeros<double>(Grid{world, RankTable{1, 1, {1}}}, 600, 600);
-    const auto net = detail::network_of(source.grid(), 0);
+    const auto net = detail::context_of(source.grid(), 0);
     const auto start_moving = [&] {
-      return detail::Moving<double, decltype(net)>(net, {detail::Access::entries(source.view())},
-                                                   {detail::Access::entries(target.view())});
+      return detail::PendingRedistribution<double, decltype(net)>(
+          net, {detail::Access::entries(source.view())}, {detail::Access::entries(target.view())});
     };
     // Rank 0 unwinds before rank 1 has begun, and then uses workspace that must not be that of its message.
     if (world.rank() == 0) {

@@ -64,8 +64,9 @@ TEST_SUITE("overlap") {
       work.finish();
       Index done = 0;
       if (world.rank() != 1) work.defer(1000, 0, [&](detail::Range slice) { done += slice.size(); });
-      const detail::Overlapping<World> overlapping{world, &work};
-      REQUIRE(overlapping.may_have_work());
+      const Grid grid{world};
+      const auto overlapping = detail::context_of(grid, 0).during(work);
+      REQUIRE(overlapping.how_to_start() == detail::Start::together);
       for (int round = 0; round < 2; ++round) {
         std::vector<double> in(from(last).size(), -1);
         send_receive<double>(overlapping, {next, from(world.rank())}, {last, in});
@@ -82,7 +83,8 @@ TEST_SUITE("overlap") {
       const int other = 1 - world.rank();
       detail::Lookahead work;
       work.defer(1, 0, [](detail::Range) { throw std::domain_error("a kernel's"); });
-      const detail::Overlapping<World> overlapping{world, &work};
+      const Grid grid{world};
+      const auto overlapping = detail::context_of(grid, 0).during(work);
       CHECK_THROWS_AS(send_receive<double>(overlapping, {other, out}, {other, in}), std::domain_error);
       CHECK(in.back() == other);
     });

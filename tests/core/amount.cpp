@@ -1,6 +1,6 @@
 #include "../support/numbers.hpp"
 
-#include <catrsm/core/amount.hpp>
+#include <catrsm/detail/core/amount.hpp>
 
 #include <doctest/doctest.h>
 

@@ -1,4 +1,4 @@
-#include <catrsm/core/arena.hpp>
+#include <catrsm/detail/core/arena.hpp>
 
 #include <doctest/doctest.h>
 

@@ -5,8 +5,8 @@
 #define __LDBL_EPSILON__ __LDBL_DENORM_MIN__
 // NOLINTEND(bugprone-reserved-identifier, clang-diagnostic-builtin-macro-redefined)
 
-#include <catrsm/core/quotient.hpp>
-#include <catrsm/core/scalar.hpp>
+#include <catrsm/detail/core/quotient.hpp>
+#include <catrsm/scalar.hpp>
 
 #include <doctest/doctest.h>
 

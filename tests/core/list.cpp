@@ -1,4 +1,4 @@
-#include <catrsm/core/list.hpp>
+#include <catrsm/detail/core/list.hpp>
 
 #include <doctest/doctest.h>
 

@@ -1,6 +1,6 @@
 #include "../support/numbers.hpp"
 
-#include <catrsm/core/quotient.hpp>
+#include <catrsm/detail/core/quotient.hpp>
 
 #include <doctest/doctest.h>
 

@@ -1,4 +1,4 @@
-#include <catrsm/core/sort.hpp>
+#include <catrsm/detail/core/sort.hpp>
 
 #include <doctest/doctest.h>
 

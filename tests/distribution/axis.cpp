@@ -5,9 +5,9 @@
 
 namespace {
 using namespace support;
-using detail::Axis;
+using detail::IndexDistribution;
 
-void check_axis(const Axis& axis, const std::vector<int>& owners) {
+void check_axis(const IndexDistribution& axis, const std::vector<int>& owners) {
   std::vector<Index> seen(axis.parts());
   bool right = axis.size() == std::ssize(owners);
   for (Index i = 0; right && i < axis.size(); ++i) {
@@ -34,19 +34,20 @@ TEST_SUITE("axis") {
       owners.resize(size);
       const int begin = dice.between(0, size);
       const int end = dice.between(begin, size);
-      for (const Axis& axis : {Axis(size, parts, block, first, source), Axis(owners, parts)}) {
+      for (const IndexDistribution& axis :
+           {IndexDistribution(size, parts, block, first, source), IndexDistribution(owners, parts)}) {
         check_axis(axis, owners);
-        const Axis part = axis.slice({begin, end});
+        const IndexDistribution part = axis.slice({begin, end});
         check_axis(part, {owners.begin() + begin, owners.begin() + end});
         for (int holder = 0; holder < parts; ++holder)
-          CHECK(part.count(holder) <= axis.slice({0, end - begin}).most());
+          CHECK(part.count(holder) <= axis.slice({0, end - begin}).max_local_size());
       }
     }
   }
 
   TEST_CASE("indices are 64-bit") {
     constexpr Index huge = Index{1} << 40U;
-    const Axis axis(huge, 4, 64);
+    const IndexDistribution axis(huge, 4, 64);
     CHECK(axis.count(3) == huge / 4);
     CHECK(axis.owner(huge - 1) == 3);
     CHECK(axis.global(3, huge / 4 - 1) == huge - 1);

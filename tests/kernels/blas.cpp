@@ -43,13 +43,15 @@ TEST_SUITE("BLAS kernels") {
       const auto is_set = [&](int bit) { return (form >> bit & 1) == 1; };
       const auto answer = [&]<class K>(const K& kernels) {
         Eigen::MatrixX<T> x = b;
-        const detail::Ordered<K> ordered{kernels, detail::Order::forwards};
-        const detail::Local<T> triangle{{a.data(), n, n, n}, is_set(0), is_set(1)};
-        const detail::Shape shape{is_set(2) ? detail::Shape::upper : detail::Shape::lower, is_set(3)};
-        const auto local = detail::Local<T>::dense(x.data(), n, n, is_set(4));
-        (is_set(5) ? detail::apply_triangle<detail::Action::multiply, T, detail::Ordered<K>>
-                   : detail::apply_triangle<detail::Action::solve, T, detail::Ordered<K>>)(ordered, triangle,
-                                                                                           shape, local);
+        const detail::LocalContext<K> ordered{kernels, detail::Order::forwards};
+        const detail::LocalMatrix<T> triangle{{a.data(), n, n, n}, is_set(0), is_set(1)};
+        const detail::Structure structure{is_set(2) ? detail::Structure::upper : detail::Structure::lower,
+                                          is_set(3)};
+        const auto local = detail::LocalMatrix<T>::dense(
+            x.data(), n, n, is_set(4) ? detail::MemoryOrder::by_rows : detail::MemoryOrder::by_columns);
+        (is_set(5)
+             ? detail::apply_triangle<detail::Action::multiply, T, K>
+             : detail::apply_triangle<detail::Action::solve, T, K>)(ordered, triangle, structure, local);
         return x;
       };
       CHECK(close(answer(Threaded{{}, &calls}), answer(BlasKernels{}), 1e-14));

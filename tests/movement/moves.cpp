@@ -12,14 +12,15 @@ double address(Index i, Index j) { return static_cast<double>(1 + i + 1000 * j);
 void for_each_held(const Entries& a, const std::function<void(double&, Index, Index)>& visit) {
   for (Index j = 0; j < a.local.cols(); ++j) {
     for (Index i = 0; i < a.local.rows(); ++i)
-      visit(a.local(i, j), a.distribution.rows.global(a.placement().my_row(), i),
-            a.distribution.cols.global(a.placement().my_col(), j));
+      visit(a.local(i, j), a.distribution.rows.global(a.rank_map().my_row(), i),
+            a.distribution.cols.global(a.rank_map().my_col(), j));
   }
 }
 
 Entries filled(const detail::Distribution& where, bool row_major,
                const std::function<double(Index, Index)>& value) {
-  Entries a = Entries::allocate(where, row_major);
+  Entries a =
+      Entries::allocate(where, row_major ? detail::MemoryOrder::by_rows : detail::MemoryOrder::by_columns);
   for_each_held(a, [&](double& entry, Index i, Index j) { entry = value(i, j); });
   return a;
 }
@@ -37,7 +38,8 @@ struct Yard {
   Index rows = random_size(dice);
   Index cols = random_size(dice);
   Grid<World> all{world};
-  detail::Network<World, Butterfly> net = detail::network_of(all, dice.one_in(2) ? 0 : Index{1} << 30U);
+  detail::CallContext<World, Butterfly, EigenKernels> net =
+      detail::context_of(all, dice.one_in(2) ? 0 : Index{1} << 30U);
 
   detail::Distribution anywhere() {
     const Grid<World> grid = random_grid(dice, world);
@@ -53,12 +55,15 @@ struct Yard {
     const detail::CubeLayout layout{{down, across, world.size() / down / across}, dice.between(1, 6)};
     return layout.face_of(detail::distribution_of(all, rows, cols, Blocked{}));
   }
-  detail::Shape shape() {
-    return {dice.among({detail::Shape::full, detail::Shape::lower, detail::Shape::upper}), dice.one_in(2)};
+  detail::Structure structure() {
+    return {dice.among({detail::Structure::full, detail::Structure::lower, detail::Structure::upper}),
+            dice.one_in(2)};
   }
 };
 
-bool stores(detail::Shape shape, Index i, Index j) { return !shape.stored(j, {i, i + 1}).empty(); }
+bool stores(detail::Structure structure, Index i, Index j) {
+  return !structure.stored(j, {i, i + 1}).empty();
+}
 
 void for_each_yard(const std::function<void(Yard&)>& visit) {
   for (int seed = 0; seed < 100; ++seed) {
@@ -73,27 +78,27 @@ void for_each_yard(const std::function<void(Yard&)>& visit) {
 TEST_SUITE("the mover") {
   TEST_CASE("a move replaces or adds just the entries of its shape, between any two distributions") {
     for_each_yard([](Yard& yard) {
-      const detail::Shape shape = yard.shape();
+      const detail::Structure structure = yard.structure();
       const bool adds = yard.dice.one_in(2);
       const detail::Distribution here = yard.anywhere();
       const detail::Distribution there = yard.anywhere();
-      const Entries from = filled(here, yard.dice.one_in(2), address).shaped(shape);
+      const Entries from = filled(here, yard.dice.one_in(2), address).with_structure(structure);
       const Entries to = filled(there, yard.dice.one_in(2), [](Index, Index) { return 0.5; });
       detail::move(yard.net, from, to, adds ? detail::Combine::add : detail::Combine::replace);
       CHECK(count_wrong(to, [&](Index i, Index j) {
-              return stores(shape, i, j) ? address(i, j) + (adds ? 0.5 : 0) : 0.5;
+              return stores(structure, i, j) ? address(i, j) + (adds ? 0.5 : 0) : 0.5;
             }) == 0);
     });
   }
 
   TEST_CASE("batches may be under way together, and their sources may change meanwhile") {
     for_each_yard([](Yard& yard) {
-      using Moving = detail::Moving<double, decltype(yard.net)>;
+      using PendingRedistribution = detail::PendingRedistribution<double, decltype(yard.net)>;
       const Entries from = filled(yard.anywhere(), false, address);
       detail::Batch<double> to;
       for (int i = 0; i < 3; ++i) to.push_back(from.zeros_on(yard.anywhere()));
-      Moving first(yard.net, {from, from}, {to[0], to[1]});
-      Moving second(yard.net, {from}, {to[2]});
+      PendingRedistribution first(yard.net, {from, from}, {to[0], to[1]});
+      PendingRedistribution second(yard.net, {from}, {to[2]});
       detail::fill(from.local, 0.0);
       second.finish(yard.net);
       first.finish(yard.net);
@@ -103,12 +108,12 @@ TEST_SUITE("the mover") {
 
   TEST_CASE("replicate gives every layer its piece") {
     for_each_yard([](Yard& yard) {
-      const detail::Shape shape = yard.shape();
+      const detail::Structure structure = yard.structure();
       const detail::Distribution here = yard.anywhere();
-      const Entries from = filled(here, yard.dice.one_in(2), address).shaped(shape);
+      const Entries from = filled(here, yard.dice.one_in(2), address).with_structure(structure);
       const Entries copy = detail::replicate(yard.net, from, yard.face());
       for_each_held(copy, [&](double& entry, Index i, Index j) {
-        if (!stores(shape, i, j)) entry = address(i, j);
+        if (!stores(structure, i, j)) entry = address(i, j);
       });
       CHECK(count_wrong(copy, address) == 0);
     });
@@ -117,9 +122,9 @@ TEST_SUITE("the mover") {
   TEST_CASE("reduce adds the terms of every layer once") {
     for_each_yard([](Yard& yard) {
       const detail::Distribution face = yard.face();
-      const int layers = face.placement.layers();
+      const int layers = face.rank_map.layers();
       const Entries sums = filled(face, yard.dice.one_in(2), [&](Index i, Index j) {
-        return address(i, j) * (1 + face.placement.my_layer());
+        return address(i, j) * (1 + face.rank_map.my_layer());
       });
       const Entries target = filled(yard.anywhere(), false, address);
       detail::reduce(yard.net, sums, target);
@@ -138,14 +143,14 @@ TEST_SUITE("the mover") {
           const detail::Distribution face = detail::CubeLayout{{1, 1, count}, 3}.face_of(
               detail::distribution_of(grid, rows + 1, 37, Blocked{}));
           const Entries sums = filled(face, false, [&](Index i, Index j) {
-                                 return address(i, j) * (1 + face.placement.my_layer());
+                                 return address(i, j) * (1 + face.rank_map.my_layer());
                                }).block_of_rows({0, rows});
           const Entries target = filled(face.scattered_by_cols(), false, address).block_of_rows({0, rows});
-          const Entries all = detail::allreduce(detail::network_of(grid, 0), sums, target);
+          const Entries all = detail::allreduce(detail::context_of(grid, 0), sums, target);
           const auto total = [&](Index i, Index j) {
             return address(i, j) * (1 + count * (count + 1) / 2.0);
           };
-          CHECK(all.lies_on(sums.distribution));
+          CHECK(all.has_distribution(sums.distribution));
           CHECK(count_wrong(all, total) + count_wrong(target, total) == 0);
         });
       }

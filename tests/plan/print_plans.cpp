@@ -1,5 +1,6 @@
 // print_plans nearest|upward|downward: the plans of many calls, and their costs to the last bit.
-#include <catrsm/plan/plans.hpp>
+#include <catrsm/detail/planning/product_plans.hpp>
+#include <catrsm/detail/planning/trsm_plans.hpp>
 
 #include <cfenv>
 #include <cstdio>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <catrsm/core/index.hpp>
+#include <catrsm/index.hpp>
 
 #include <Eigen/Core>
 

@@ -2,7 +2,7 @@
 
 // A layout and a processor grid that the library knows nothing of.
 
-#include <catrsm/core/index.hpp>
+#include <catrsm/index.hpp>
 
 namespace support {
 

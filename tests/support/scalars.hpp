@@ -2,7 +2,7 @@
 
 // Scalars as users might bring them.
 
-#include <catrsm/core/scalar.hpp>
+#include <catrsm/scalar.hpp>
 
 #include <cstdint>
 #include <memory>

@@ -2,15 +2,19 @@
 
 // A Machine as a small text file: see docs/performance.md.
 
-#include <catrsm/core/machine.hpp>
-#include <catrsm/interop/files/input_file.hpp>
-#include <catrsm/interop/files/output_file.hpp>
+#include <catrsm/detail/interop/files/input_file.hpp>
+#include <catrsm/detail/interop/files/output_file.hpp>
+#include <catrsm/error.hpp>    // IWYU pragma: export
+#include <catrsm/machine.hpp>  // IWYU pragma: export
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <filesystem>
 #include <sstream>
+#include <string>
 #include <string_view>
+#include <utility>
 
 namespace catrsm {
 namespace detail {

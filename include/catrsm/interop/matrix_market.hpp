@@ -1,15 +1,25 @@
 #pragma once
 
-#include <catrsm/interop/files/input_file.hpp>
-#include <catrsm/interop/files/output_file.hpp>
-#include <catrsm/interop/matrix_market/assemble.hpp>
-#include <catrsm/interop/matrix_market/print.hpp>
+#include <catrsm/detail/interop/files/input_file.hpp>
+#include <catrsm/detail/interop/files/output_file.hpp>
+#include <catrsm/detail/interop/matrix_market/assemble.hpp>
+#include <catrsm/detail/interop/matrix_market/header.hpp>
+#include <catrsm/detail/interop/matrix_market/lines.hpp>
+#include <catrsm/detail/interop/matrix_market/print.hpp>
+#include <catrsm/error.hpp>   // IWYU pragma: export
+#include <catrsm/index.hpp>   // IWYU pragma: export
+#include <catrsm/scalar.hpp>  // IWYU pragma: export
 
 #include <Eigen/Core>
 
+#include <complex>
+#include <concepts>
 #include <filesystem>
 #include <fstream>
+#include <memory>
+#include <string>
 #include <string_view>
+#include <utility>
 
 namespace catrsm {
 

@@ -3,13 +3,24 @@
 // ScaLAPACK's grids and arrays as catrsm's. Link catrsm::mpi, and ScaLAPACK for `blacs_grid`. No symbol of
 // ScaLAPACK's is replaced.
 
-#include <catrsm/comm/mpi.hpp>
-#include <catrsm/comm/mpi/subgroup.hpp>
-#include <catrsm/interop/scalapack/operand.hpp>
-#include <catrsm/matrix/matrix_view.hpp>
+#include <catrsm/detail/comm/mpi/transfer.hpp>
+#include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/interop/scalapack/operand.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/error.hpp>
+#include <catrsm/grid.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/mpi.hpp>  // IWYU pragma: export
+#include <catrsm/mpi_communicator.hpp>
+#include <catrsm/processor_grid.hpp>
+#include <catrsm/scalar.hpp>
 
+#include <algorithm>
 #include <any>
 #include <memory>
+#include <type_traits>
+#include <utility>
 
 namespace catrsm {
 namespace detail {

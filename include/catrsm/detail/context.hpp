@@ -1,0 +1,72 @@
+#pragma once
+
+// The context of a call: all that an algorithm is given besides its plan and its matrices.
+
+#include <catrsm/butterfly.hpp>
+#include <catrsm/communicator.hpp>
+#include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/comm/transfer.hpp>
+#include <catrsm/detail/local/local_context.hpp>
+#include <catrsm/detail/local/structure.hpp>
+#include <catrsm/group.hpp>
+#include <catrsm/index.hpp>
+
+#include <span>
+#include <type_traits>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// The models that a call runs on, and the local work that may fill its waits.
+///
+/// A context is a Communicator itself. Its messages go through the user's `comm`, and while they are under
+/// way it does some of the work that was put off `meanwhile`. It refers to its parts, so copies are cheap.
+template <class Comm, class Coll, class Kernels>
+struct CallContext {
+  using Backend = Comm;
+  static constexpr bool has_butterfly = std::is_same_v<Coll, Butterfly>;
+
+  const Comm& comm;
+  const Coll& collectives;
+  const std::vector<int>& ranks;  ///< These ranks take part in the call. They are in increasing order.
+  Index spare_bytes;            ///< The plan leaves this much workspace free, in which a move may be relayed.
+  LocalContext<Kernels> local;  ///< Functions that never communicate are given only this.
+  Lookahead* meanwhile = nullptr;
+
+  /// Returns the same context, but one that does this work while it waits for messages.
+  CallContext during(Lookahead& work) const { return {comm, collectives, ranks, spare_bytes, local, &work}; }
+
+  /// Returns the context for a part of the call that has a plan of its own, and works with such a matrix.
+  CallContext for_part(Index spare_bytes_of_part, Structure structure) const {
+    return {comm, collectives, ranks, spare_bytes_of_part, {local.kernels, order_for(structure)}};
+  }
+
+  /// Returns the group of all the ranks that take part in the call.
+  Group everyone() const { return {ranks, comm.rank()}; }
+
+  int rank() const { return comm.rank(); }
+  int size() const { return comm.size(); }
+
+  /// Sends and receives as any Communicator does, and works on `meanwhile` while it waits.
+  template <class T>
+  void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
+    Transfer<T, Comm>(comm, sends, receives, purpose, nullptr, how_to_start()).finish(meanwhile);
+  }
+
+  /// Ranks start their messages together if they may have work to do meanwhile. All ranks decide alike.
+  Start how_to_start() const {
+    return meanwhile != nullptr && meanwhile->is_past_first_step() ? Start::together : Start::at_once;
+  }
+
+  /// Returns the communicator to give to `collectives`. A user's own collectives may count on getting the
+  /// user's own communicator, so only ours can do work while they wait.
+  const auto& comm_for_collectives() const {
+    if constexpr (has_butterfly) {
+      return *this;
+    } else {
+      return comm;
+    }
+  }
+};
+
+}  // namespace catrsm::detail

@@ -1,0 +1,54 @@
+#pragma once
+
+// Checks that several routines have in common.
+
+#include <catrsm/cube.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/comparisons.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/machine.hpp>
+#include <catrsm/options.hpp>
+
+namespace catrsm::detail {
+
+inline void check_options(Agreement& agreement, const Options& options, int ranks) {
+  agreement.expect_alike(fingerprint(options));
+  agreement.require(options.algorithm >= Algorithm::automatic && options.algorithm <= Algorithm::substitution,
+                    "there is no such algorithm");
+  agreement.require(options.block >= 0, "the block is ", options.block, ", but cannot be negative");
+  agreement.require(options.inversion_block >= 0, "the inversion block is ", options.inversion_block,
+                    ", but cannot be negative");
+  agreement.require(options.workspace_limit >= 0, "the workspace limit is ", options.workspace_limit,
+                    ", but cannot be negative");
+  const auto [rows, inner, layers] = options.cube.value_or(Cube{});
+  agreement.require(rows > 0 && inner > 0 && layers > 0 && rows <= ranks / inner / layers, "a ", rows, " x ",
+                    inner, " x ", layers, " cube cannot be made of ", ranks, " ranks");
+  const auto& [per_message, per_word, per_flop, per_copy] = options.machine;
+  for (const double cost : {per_message, per_word, per_flop, per_copy}) {
+    agreement.require(is_cost(cost), "the machine's costs must be from 0 to 1e100");
+  }
+}
+
+template <class T>
+void check_square(Agreement& agreement, const Distributed<T>& a, const char* name = "A") {
+  agreement.require(a.rows() == a.cols(), name, " is ", a.rows(), " x ", a.cols(),
+                    ", but a triangle must be square");
+}
+
+/// For a triangle that stands for a symmetric or Hermitian matrix.
+template <class T>
+void check_symmetric(Agreement& agreement, const Distributed<T>& a, const char* name = "A") {
+  check_square(agreement, a, name);
+  agreement.require(!a.structure.unit, "the diagonal of ", name, " is overwritten, so it cannot be unit");
+}
+
+template <class T>
+void check_diagonal(Agreement& agreement, const Distributed<T>& a) {
+  if (!agreement.sound() || a.structure.unit) return;
+  for_each_on_diagonal(a, [&](Index i, Index row, Index col) {
+    if (may_be_zero(a.local(row, col))) agreement.found_zero_at(i);
+  });
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,40 @@
+// The way into a call that needs no plan.
+#pragma once
+
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/meter.hpp>
+#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/grid_context.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/triangle.hpp>
+
+#include <optional>
+
+namespace catrsm::detail {
+
+template <class T, class G>
+void check_operand(Agreement& agreement, const Argument<T, G>& a) {
+  a.check(agreement);
+  if (a.structure.kind != Structure::full) check_square(agreement, a.entries, a.name);
+}
+
+/// Settles the agreement, with a call's one operand in it. Returns its entries, unless this rank is outside
+/// the grid.
+template <class X>
+std::optional<Distributed<EntryOf<X>>> agree_on(Agreement& agreement, const X& a) {
+  const auto whole = whole_of(a);
+  const Argument argument("A", whole, structure_of(a));
+  check_operand(agreement, argument);
+  if (!settle(agreement, whole.grid())) return {};
+  return argument.entries.with_structure(argument.structure);
+}
+
+/// It refers to the grid's own state, which the operand keeps alive.
+template <class X>
+auto context_for(const X& a) {
+  return context_of(whole_of(a).grid(), least_default_workspace);
+}
+
+}  // namespace catrsm::detail

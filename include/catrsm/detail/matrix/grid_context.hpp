@@ -1,0 +1,29 @@
+#pragma once
+
+// The context of a call on a Grid.
+
+#include <catrsm/detail/context.hpp>
+#include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/local/plain_loops.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/index.hpp>
+
+namespace catrsm::detail {
+
+/// Returns the context of a call on all the ranks of a grid. The grid and the kernels must outlive it.
+template <class G, class Kernels>
+auto context_of(const G& grid, Index spare_bytes, const Kernels& kernels) {
+  const auto& state = Access::state(grid);
+  return CallContext<decltype(state.comm), decltype(state.collectives), Kernels>{
+      state.comm, state.collectives, state.sorted_ranks, spare_bytes, {kernels, Order::forwards}};
+}
+
+/// Returns the context of a call that takes no kernels. It has the default ones all the same, so that a
+/// program compiles the movement of data only once.
+template <class G>
+auto context_of(const G& grid, Index spare_bytes) {
+  static constexpr EigenKernels default_kernels;
+  return context_of(grid, spare_bytes, default_kernels);
+}
+
+}  // namespace catrsm::detail
