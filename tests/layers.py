@@ -24,9 +24,9 @@ LAYERS = {
     "compiled": "catrsm mpi blas",
     "interop": "interop",
 }
-FOR_PROGRAMS = "detail/driver/for_programs.hpp"
+FOR_PROGRAMS = "detail/driver/internals_for_examples.hpp"
 # The drop-in also shares the declarations of the BLACS with interop/.
-NAMES_FOR_PROGRAMS = re.compile(r"for_programs|[Bb]lacs|ScalapackOperand|communicator_of")
+NAMES_FOR_PROGRAMS = re.compile(r"for_examples|[Bb]lacs|ScalapackOperand|communicator_of")
 
 
 def layer_of(header):

@@ -90,6 +90,11 @@ void add_solver_options(CLI::App& command, Options& options) {
   add_positive<Index>(command,
                       {"--inversion-block", "N", "The rows at which inverting a block stops halving"},
                       options.inversion_block);
+  add_switch<std::optional<bool>>(command, "--pipelined", "Substitute in a pipeline, with none of L moved",
+                                  options.pipelined, true);
+  add_switch<std::optional<bool>>(command, "--no-pipelined", "Never choose the pipeline", options.pipelined,
+                                  false)
+      ->excludes("--pipelined");
   add_guard_option(command, options);
 }
 

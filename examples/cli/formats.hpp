@@ -41,6 +41,7 @@ inline Json json_of(const Plan& plan, RowMajor grid) {
           {"cube", {plan.cube.rows, plan.cube.inner, plan.cube.layers}},
           {"block", plan.block},
           {"panel", plan.panel},
+          {"pipelined", plan.pipelined},
           {"predicted", json_of(plan.predicted)}};
 }
 

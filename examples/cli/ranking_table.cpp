@@ -30,7 +30,8 @@ std::string as_text(const Planning& planning, const Ranking& ranking) {
   row("", "algorithm", "cube", "block", "panel", "S", "W", "F", "seconds", "MiB");
   for (const Plan& plan : ranking.plans) {
     const Costs& costs = plan.predicted;
-    row(&plan == &ranking.plans.front() ? "choice" : "runner-up", name(plan.algorithm),
+    row(&plan == &ranking.plans.front() ? "choice" : "runner-up",
+        plan.pipelined ? "pipelined" : name(plan.algorithm),
         driver::text(plan.cube.rows, 'x', plan.cube.inner, 'x', plan.cube.layers), plan.block, plan.panel,
         std::llround(costs.messages), rounded(costs.words), rounded(costs.flops), rounded(costs.seconds),
         mebibytes(costs.workspace));

@@ -56,7 +56,8 @@ std::string as_text(const Summary& summary) {
   if (summary.findings && summary.findings->triangle)
     line("triangle", described_triangle(*summary.findings->triangle));
   line("plan", algorithm_name(plan), ", grid ", grid.rows, 'x', grid.cols, ", cube ", plan.cube.rows, 'x',
-       plan.cube.inner, 'x', plan.cube.layers, ", block ", plan.block, ", panel ", plan.panel);
+       plan.cube.inner, 'x', plan.cube.layers, ", block ", plan.block, ", panel ", plan.panel,
+       plan.pipelined ? ", pipelined" : "");
   line("guard", name(report.verdict), ": ", reason(report.verdict));
   if (summary.ratio) line("residual", "ratio ", rounded(*summary.ratio), " (LAPACK's tests pass up to 30)");
   if (summary.error) line("error", rounded(*summary.error), ", on a random vector");

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <catrsm/catrsm.hpp>
-#include <catrsm/detail/driver/for_programs.hpp>
+#include <catrsm/detail/driver/internals_for_examples.hpp>
 
 namespace catrsm {
-namespace driver = detail::for_programs;
+namespace driver = detail::for_examples;
 }

@@ -1,8 +1,10 @@
 #pragma once
 
+// New matrices that lie as a given one does.
+
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
-#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/matrix/checks.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
@@ -14,9 +16,11 @@
 namespace catrsm {
 namespace detail {
 
+/// The Matrix type with the scalar and the grid of a matrix, view or triangle.
 template <class X>
 using MatrixFor = Matrix<EntryOf<X>, GridOf<WholeOf<X>>>;
 
+/// `call` is the name that errors begin with.
 template <class X>
 MatrixFor<X> zeros_like(const char* call, const X& a) {
   const auto whole = whole_of(a);
@@ -30,14 +34,19 @@ MatrixFor<X> zeros_like(const char* call, const X& a) {
 
 }  // namespace detail
 
-/// A Matrix of zeros with the size of a matrix, view or triangle, and with each entry on the same rank.
-/// Collective over the grid; throws InvalidArgument or OutOfMemory on every rank.
+/// Returns a Matrix of zeros with the size of a matrix, view or triangle, and with each entry on the same
+/// rank.
+///
+/// All the ranks of the grid must make the call. Throws InvalidArgument or OutOfMemory on every rank.
 template <detail::MatrixOrTriangle X>
 detail::MatrixFor<X> zeros_like(const X& a) {
   return detail::zeros_like("zeros_like", a);
 }
 
-/// The same, with its entries. A triangle is written out: with zeros around it, and ones on a unit diagonal.
+/// Returns a Matrix with the entries of a matrix, view or triangle, each on the same rank. A triangle is
+/// written out in full: with zeros around it, and with ones on a unit diagonal.
+///
+/// All the ranks of the grid must make the call. Throws InvalidArgument or OutOfMemory on every rank.
 template <detail::MatrixOrTriangle X>
 detail::MatrixFor<X> copy(const X& a) {
   auto matrix = detail::zeros_like("copy", a);

@@ -1,8 +1,10 @@
 #pragma once
 
+// The diagonal of a distributed matrix, as a vector on every rank.
+
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/movement/collect.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/index.hpp>
@@ -19,10 +21,10 @@
 
 namespace catrsm {
 
-/// The entries (i, i) of a matrix or a triangle.
+/// Returns the entries (i, i) of a matrix or a triangle. A unit diagonal gives ones.
 ///
-/// Collective over the grid, all of which gets them; elsewhere there are none. Throws InvalidArgument on
-/// every rank.
+/// All the ranks of the grid must make the call, and all get the whole vector. A rank outside the grid gets
+/// an empty one. Throws InvalidArgument on every rank.
 template <detail::MatrixOrTriangle X>
   requires std::default_initializable<detail::EntryOf<X>>
 Eigen::VectorX<detail::EntryOf<X>> diagonal(const X& a) {
@@ -37,6 +39,7 @@ Eigen::VectorX<detail::EntryOf<X>> diagonal(const X& a) {
     mine.push_back(entries->structure.unit ? T(1) : entries->local.value(row, col));
   });
   const detail::Distribution& where = entries->distribution;
+  // The group of the whole grid numbers its members column by column.
   const ColumnMajor members{where.rank_map.rows(), where.rank_map.cols()};
   all.resize(std::min(entries->rows(), entries->cols()));
   detail::collect(

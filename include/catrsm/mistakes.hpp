@@ -1,6 +1,7 @@
 // Overloads that only explain a mistake, by their return types. None is viable for a call that is sound.
 #pragma once
 
+#include <catrsm/add.hpp>
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/algorithms/norm_estimate.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
@@ -9,18 +10,28 @@
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/eigen.hpp>
+#include <catrsm/gemm.hpp>
 #include <catrsm/grid.hpp>
+#include <catrsm/hegst.hpp>
+#include <catrsm/herk.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/norm.hpp>
 #include <catrsm/norm_kind.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/potrf.hpp>
+#include <catrsm/potri.hpp>
+#include <catrsm/potrs.hpp>
+#include <catrsm/rcond.hpp>
 #include <catrsm/redistribute.hpp>
 #include <catrsm/report.hpp>
 #include <catrsm/scalar.hpp>
 #include <catrsm/serial.hpp>
 #include <catrsm/triangle.hpp>
+#include <catrsm/trmm.hpp>
+#include <catrsm/trsm.hpp>
+#include <catrsm/trtri.hpp>
 
 #include <Eigen/Core>
 

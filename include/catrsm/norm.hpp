@@ -1,9 +1,11 @@
 #pragma once
 
+// Norms of a distributed matrix, and of its columns.
+
 #include <catrsm/detail/algorithms/norms.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
-#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/movement/collect.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
@@ -21,6 +23,7 @@ namespace detail {
 template <class X>
 concept HasNorm = MatrixOrTriangle<X> && HasMagnitude<Actual<EntryOf<X>>>;
 
+/// Checks the arguments of a norm, and returns what `agree_on` does.
 template <class X>
 auto agree_on_norm(const char* call, const X& a, Norm kind) {
   Agreement agreement(call);
@@ -31,11 +34,11 @@ auto agree_on_norm(const char* call, const X& a, Norm kind) {
 
 }  // namespace detail
 
-/// A norm of a matrix, or of a triangle with zeros around it. It overflows only if the answer does, and is
-/// NaN if an entry is. Its type is the scalar's real one, or else double.
+/// Returns the norm `kind` of a matrix, or of a triangle with zeros around it. It overflows only if the true
+/// norm does, and is NaN if an entry is. Its type is the scalar's real type if there is one, or else double.
 ///
-/// Collective over the grid, on all of which it is the same; elsewhere it is 0. Throws InvalidArgument on
-/// every rank.
+/// All the ranks of the grid must make the call, and all get the same bits. A rank outside the grid gets 0.
+/// Throws InvalidArgument on every rank.
 template <detail::HasNorm X>
 detail::Magnitude<detail::EntryOf<X>> norm(const X& a, Norm kind = Norm::frobenius) {
   using T = detail::EntryOf<X>;
@@ -48,23 +51,27 @@ detail::Magnitude<detail::EntryOf<X>> norm(const X& a, Norm kind = Norm::frobeni
       detail::rounded_alike<T>(context, detail::whole_grid(entries->rank_map()), {mine}).front());
 }
 
-/// That norm of each column, which by default is its length. Outside the grid there are none.
+/// Returns the norm `kind` of each column of a matrix or a triangle. By default that is its Euclidean length.
+///
+/// All the ranks of the grid must make the call, and all get the same vector. A rank outside the grid gets an
+/// empty one. Throws InvalidArgument on every rank.
 template <detail::HasNorm X>
 Eigen::VectorX<detail::Magnitude<detail::EntryOf<X>>> column_norms(const X& a, Norm kind = Norm::frobenius) {
   using Real = detail::Magnitude<detail::EntryOf<X>>;
-  using Size = detail::Size<detail::EntryOf<X>>;
+  using Wide = detail::Size<detail::EntryOf<X>>;
   Eigen::VectorX<Real> norms;
   const auto entries = detail::agree_on_norm("column_norms", a, kind);
   if (!entries) return norms;
   const auto context = detail::context_for(a);
-  std::vector<Size> sizes(entries->cols(), Size(0));
-  const std::vector<Size> mine = detail::rounded_alike<detail::EntryOf<X>>(
+  // Each column of the grid finds the norms of its own columns. Then each row of the grid collects them all.
+  std::vector<Wide> all(entries->cols(), Wide(0));
+  const std::vector<Wide> mine = detail::rounded_alike<detail::EntryOf<X>>(
       context, detail::my_column_of(entries->rank_map()), detail::my_column_norms(context, *entries, kind));
   detail::collect(
       context, detail::my_row_of(entries->rank_map()), mine,
-      [&](Index j) { return entries->distribution.cols.owner(j); }, std::span(sizes));
+      [&](Index j) { return entries->distribution.cols.owner(j); }, std::span(all));
   norms.resize(entries->cols());
-  for (Index j = 0; j < norms.size(); ++j) norms.data()[j] = static_cast<Real>(sizes[j]);
+  for (Index j = 0; j < norms.size(); ++j) norms.data()[j] = static_cast<Real>(all[j]);
   return norms;
 }
 

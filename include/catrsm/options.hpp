@@ -1,83 +1,70 @@
 #pragma once
 
+// What a call can be told, and the plan that it reports.
+
 #include <catrsm/cube.hpp>
-#include <catrsm/detail/core/hash.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
-#include <catrsm/scalar.hpp>
+#include <catrsm/verdict.hpp>
 
 #include <array>
 #include <cstddef>
-#include <cstdint>
 #include <optional>
 
 namespace catrsm {
 
 /// How to solve, or to invert.
 enum class Algorithm {
-  automatic,    ///< whichever the cost model prefers
-  iterative,    ///< invert the diagonal blocks, then sweep down them with products alone
-  recursive,    ///< halve the triangle, with a 3D product between the halves
-  substitution  ///< sweep as `iterative` does, but substitute with copies of each diagonal block
+  automatic,    ///< Take whichever the cost model prefers.
+  iterative,    ///< Invert the diagonal blocks, and then sweep down them with products alone.
+  recursive,    ///< Halve the triangle, with a 3D product between the halves.
+  substitution  ///< Sweep as `iterative` does, but substitute with copies of each diagonal block.
 };
 
-/// What a call may be told; every rank gives the same. Whatever is left at its default is planned.
+/// The options of a call. Every rank must give the same. The planner chooses whatever is left at its default.
 struct Options {
-  /// For trsm, Solver and trtri. Products have one algorithm.
+  /// The algorithm of a solve or an inversion. Products have only one, and ignore this.
   Algorithm algorithm = Algorithm::automatic;
-  /// The paper's n₀: the rows of a diagonal block, or the most at which recursion stops. For a product,
-  /// the columns of A that move at a time.
+  /// The paper's n₀. For a sweep, it is the rows of a diagonal block. A recursion stops at this many rows or
+  /// fewer. For a product, it is the columns of A that move at a time.
   Index block = 0;
-  /// The paper's p₁ × p₁ × p₂. It may have fewer ranks than the grid.
+  /// The paper's p₁ × p₁ × p₂ grid. It may have fewer ranks than the matrices' grid.
   std::optional<Cube> cube{};
-  /// The most rows at which an inversion stops halving across ranks. In trtri, it overrides `block`.
+  /// An inversion stops halving across ranks at this many rows or fewer. In trtri, this overrides `block`.
   Index inversion_block = 0;
-  /// Whether to keep inverses from costing accuracy. Without it, the paper's algorithms run as published.
+  /// Whether to check what inverses give, and to substitute instead if that is inaccurate. Without the guard,
+  /// the paper's algorithms run as published.
   bool guard = true;
-  /// Bytes of workspace on any one rank. 0 is the more of 256 MiB and three times its share of the operands.
+  /// The most bytes of workspace that any one rank may take. The default, 0, stands for 256 MiB or three
+  /// times the rank's piece of the operands, whichever is more.
   Index workspace_limit = 0;
   /// The machine to plan for.
   Machine machine{};
+  /// Whether a solve runs as a pipeline over the tiles of the triangle's own layout, with none of the
+  /// triangle moved. That is a form of substitution, and suits a few right-hand sides. With `true`,
+  /// `algorithm` must be automatic or substitution, and the solve ignores `block` and `cube`. With `false`,
+  /// the planner never chooses it.
+  std::optional<bool> pipelined{};
 };
 
 /// A way to carry out a call.
 struct Plan {
-  /// For a product, which has one algorithm, `automatic`.
+  /// The algorithm. It is `automatic` for a product, which has only one.
   Algorithm algorithm = Algorithm::automatic;
-  Cube cube{};        ///< as in Options
-  Index block = 0;    ///< as in Options, or 0 if there was nothing to compute
-  Index panel = 0;    ///< the right-hand sides that are taken at a time
-  Costs predicted{};  ///< by the cost model, on the machine in Options
+  Cube cube{};        ///< The 3D grid, as in Options.
+  Index block = 0;    ///< The block, as in Options. It is 0 if there was nothing to compute.
+  Index panel = 0;    ///< The number of right-hand sides that are taken at a time.
+  Costs predicted{};  ///< What the cost model predicts, on the machine in Options.
+  bool pipelined =
+      false;  ///< Whether the solve is the pipelined one. Its `algorithm` is then `substitution`.
 
   bool operator==(const Plan&) const = default;
 };
 
-/// The enumerator's own name.
+/// Returns the enumerator's own name, such as "iterative".
 inline const char* name(Algorithm algorithm) {
   constexpr std::array names{"automatic", "iterative", "recursive", "substitution"};
   return static_cast<std::size_t>(algorithm) < names.size() ? names[static_cast<int>(algorithm)] : names[0];
 }
 
-namespace detail {
-
-inline std::int64_t fingerprint(const Options& options) {
-  const Cube cube = options.cube.value_or(Cube{0, 0, 0});
-  const auto& [per_message, per_word, per_flop, per_copy] = options.machine;
-  return Hash{}
-      .add(options.algorithm, options.block, cube.rows, cube.inner, cube.layers, options.inversion_block,
-           options.guard, options.workspace_limit, per_message, per_word, per_flop, per_copy)
-      .value();
-}
-
-/// What the scalar and the options allow to be done with inverses.
-enum class Inverses { forbidden, guarded, trusted };
-
-template <class T>
-Inverses inverses_for(const Options& options) {
-  if (!options.guard || is_exact<Actual<T>>) return Inverses::trusted;
-  return Guardable<Actual<T>> ? Inverses::guarded : Inverses::forbidden;
-}
-
-}  // namespace detail
 }  // namespace catrsm

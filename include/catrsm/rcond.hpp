@@ -1,5 +1,7 @@
 #pragma once
 
+// The condition estimate of a triangle.
+
 #include <catrsm/detail/algorithms/norm_estimate.hpp>
 #include <catrsm/detail/algorithms/norms.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
@@ -8,8 +10,8 @@
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
 #include <catrsm/detail/core/memory.hpp>
-#include <catrsm/detail/driver/arguments.hpp>
-#include <catrsm/detail/driver/unplanned.hpp>
+#include <catrsm/detail/driver/argument_checks.hpp>
+#include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/movement/collect.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/eigen_kernels.hpp>
@@ -17,7 +19,6 @@
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
-#include <catrsm/mistakes.hpp>
 #include <catrsm/norm_kind.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/triangle.hpp>
@@ -27,18 +28,21 @@
 
 namespace catrsm {
 
-/// An estimate of 1/(‖A‖·‖A⁻¹‖) in the one or the infinity norm, as LAPACK's trcon makes it: from some five
-/// solves for one column, which get the options and kernels. Up to rounding it is never too small. It is 0 if
-/// A is singular, or so nearly singular that a solve overflows, and NaN if an entry is.
+/// Returns an estimate of 1/(‖A‖·‖A⁻¹‖), in the norm `kind`, which must be Norm::one or Norm::infinity.
 ///
-/// Collective over the grid, on all of which it is the same; elsewhere it is 1, which alarms nobody. Throws
-/// InvalidArgument or OutOfMemory on every rank.
+/// As in LAPACK's trcon, it takes about five solves for one column, which get the `options` and `kernels`. Up
+/// to rounding, the estimate is never too small. It is 0 if A is singular, or so nearly singular that a solve
+/// overflows. It is NaN if an entry is.
+///
+/// All the ranks of the grid must make the call, and all get the same bits. A rank outside the grid gets 1.
+/// Throws InvalidArgument or OutOfMemory on every rank.
 template <DistributedMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
   requires detail::HasRealMultiples<detail::ValueOf<View>>
 detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kind = Norm::one,
                                                const Options& options = {}, const K& kernels = {}) {
   using T = detail::ValueOf<View>;
   using Real = detail::Magnitude<T>;
+  using Wide = detail::Size<T>;
   const auto& grid = a.matrix.grid();
   detail::Agreement agreement("rcond");
   agreement.require(kind == Norm::one || kind == Norm::infinity, "the norm must be one or infinity");
@@ -47,24 +51,25 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   const auto entries = detail::agree_on(agreement, a);
   if (!entries || entries->empty()) return Real(1);
 
+  // An overflow here only means that the answer is 0, so it must not trap.
   const detail::QuietArithmetic quiet;
   const auto context = detail::context_for(a);
-  using Size = detail::Size<T>;
 
-  // ‖A‖ = headroom·size. The headroom is 1 unless the norm overflows. Then it is a power of two of at least
-  // 2n, so that n magnitudes add up to less than the largest part of any entry.
-  Size headroom(1);
-  Size size = detail::matrix_norm(context, *entries, kind);
-  if (detail::is_nan(size)) return static_cast<Real>(size);
-  if (!detail::is_finite_size(size)) {
-    headroom = static_cast<Size>(std::ldexp(2.0, detail::ceil_log2(entries->rows())));
-    size = detail::matrix_norm(context, *entries, kind, {T{static_cast<Real>(headroom)}});
-    if (!detail::is_finite_size(size)) return Real(0);
+  // ‖A‖ = headroom·scaled_norm. The headroom is 1 unless the norm overflows. Then it is a power of two of at
+  // least 2n, which is enough for any sum of n magnitudes.
+  Wide headroom(1);
+  Wide scaled_norm = detail::matrix_norm(context, *entries, kind);
+  if (detail::is_nan(scaled_norm)) return static_cast<Real>(scaled_norm);
+  if (!detail::is_finite_size(scaled_norm)) {
+    headroom = static_cast<Wide>(std::ldexp(2.0, detail::ceil_log2(entries->rows())));
+    scaled_norm = detail::matrix_norm(context, *entries, kind, {T{static_cast<Real>(headroom)}});
+    if (!detail::is_finite_size(scaled_norm)) return Real(0);
   }
 
   const auto column = detail::Distributed<T>::allocate(
       entries->distribution.block({0, entries->rows()}, {0, 1}), entries->local.order());
   const auto x = detail::Access::make<MatrixView<T, detail::GridOf<View>>>(grid, column, "");
+  // The estimator finds a one-norm, and ‖A⁻¹‖∞ = ‖A⁻ᴴ‖₁.
   const auto solve = [&](bool by_adjoint) {
     if (by_adjoint == (kind == Norm::one)) {
       catrsm::trsm(catrsm::adjoint(a), x, options, kernels);
@@ -72,11 +77,14 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
       catrsm::trsm(a, x, options, kernels);
     }
   };
-  // With right-hand sides of this size, both the answers and their products with A stay in range.
-  const auto unit = detail::root_of_size(size);
+  // With right-hand sides of about √‖A‖, both the answers and their products with A stay in range. The unit
+  // is a power of two, so that scaling A by one changes no rounding, and so no turn that the estimator takes.
+  const Wide unit = detail::unit_for_squares(detail::root_of_size(scaled_norm));
   try {
-    const auto inverse = detail::estimate_one_norm(context, column, unit, solve);
-    const Size mine = detail::is_finite_size(inverse) ? Size(unit / size / inverse / headroom) : Size(0);
+    const Wide unit_times_inverse_norm = detail::estimate_one_norm(context, column, unit, solve);
+    const Wide mine = detail::is_finite_size(unit_times_inverse_norm)
+                          ? Wide(unit / scaled_norm / unit_times_inverse_norm / headroom)
+                          : Wide(0);
     return static_cast<Real>(
         detail::rounded_alike<T>(context, detail::whole_grid(entries->rank_map()), {mine}).front());
   } catch (const SingularMatrix&) {

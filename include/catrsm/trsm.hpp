@@ -1,52 +1,28 @@
 #pragma once
 
-#include <catrsm/detail/comm/agreement.hpp>
-#include <catrsm/detail/driver/arguments.hpp>
+// The triangular solve with many right-hand sides.
+
+#include <catrsm/detail/driver/either_side.hpp>
 #include <catrsm/detail/driver/mistakes.hpp>
-#include <catrsm/detail/driver/operands.hpp>
-#include <catrsm/detail/driver/parts.hpp>
-#include <catrsm/detail/driver/triangle_and_b.hpp>
-#include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/planning/costs/cost_model.hpp>
-#include <catrsm/detail/planning/trsm_plans.hpp>
+#include <catrsm/detail/driver/routines/trsm_routine.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/mistakes.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 
 namespace catrsm {
-namespace detail {
 
-template <class T>
-struct Trsm : TriangleRoutine<T> {
-  static constexpr const char* name = "trsm";
-
-  void check(Agreement& agreement, const Operands<T, 2>& operands) const {
-    TriangleRoutine<T>::check(agreement, operands);
-    if (!this->alpha_is_zero()) check_diagonal(agreement, operands[0]);
-  }
-
-  auto plan(const CostModel& model, const Options& options, const Operands<T, 2>& operands) const {
-    const auto& [a, b] = operands;
-    return plans_for_trsm(model, {a.distribution, operand_beside(a, b), inverses_for<T>(options)}, options);
-  }
-
-  Report run(const auto& context, const TrsmPlans& plans, const Options& options,
-             const Operands<T, 2>& operands) const {
-    const Distributed<T>& a = operands[0];
-    const Distributed<T>& b = operands[1];
-    return this->scale_and_solve(b, [&] { return run_solve(context, plans, options, a, b); });
-  }
-};
-
-}  // namespace detail
-
-/// `trsm(α, lower(A), B)` is B := α·A⁻¹·B, and `trsm(α, B, lower(A))` is B := α·B·A⁻¹. If α is 0, A is not
-/// read.
+/// Solves a triangular system in place. The order of the two matrices says on which side the triangle stands:
 ///
-/// Collective over the grid, which A and B share. Throws InvalidArgument, SingularMatrix or OutOfMemory on
-/// every rank, and then leaves B as it was.
+///     trsm(α, lower(A), B)     B := α·A⁻¹·B
+///     trsm(α, B, lower(A))     B := α·B·A⁻¹
+///
+/// The triangle may be any made by `lower`, `upper` or `triangle`, or its `transpose` or `adjoint`. If α is
+/// 0, A is not read. A and B must be on the same grid, in any layouts, and all its ranks must make the call.
+/// The planner chooses whatever `options` leaves open, and `kernels` does each rank's own arithmetic.
+///
+/// Returns the plan that ran and the guard's verdict. Throws InvalidArgument, SingularMatrix or OutOfMemory
+/// on every rank, and then leaves B as it was.
 template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
           Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
 Report trsm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Options& options = {},
@@ -54,7 +30,7 @@ Report trsm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Opti
   return detail::call_on_either_side<detail::Trsm>(alpha, left, right, options, kernels);
 }
 
-/// The same, with α = 1.
+/// Computes B := A⁻¹·B or B := B·A⁻¹. It is the call above with α = 1, and throws what that does.
 template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
           Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
 Report trsm(X&& left, Y&& right, const Options& options = {}, const K& kernels = {}) {

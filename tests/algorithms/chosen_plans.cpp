@@ -1,4 +1,4 @@
-// Plans that small random problems seldom get.
+// Runs the plans that the planner seldom chooses for small random problems.
 
 #include "../support/trials.hpp"
 
@@ -38,8 +38,8 @@ void check_plan(const detail::SolvePlan& plan) {
 TEST_SUITE("chosen plans") {
   TEST_CASE("a sweep in place is right, even for blocks that straddle two rows of ranks") {
     for (const Cube cube : {Cube{3, 1, 2}, {3, 2, 1}, {1, 2, 3}, {2, 1, 1}}) {
-      for (const bool replicates_first : {false, true})
-        check_plan({Algorithm::substitution, {cube}, 4, 100, replicates_first, true});
+      for (const auto replication : {detail::Replication::in_each_step, detail::Replication::at_the_start})
+        check_plan(detail::SubstitutionPlan{{{cube}, 4, 100, replication}, detail::SolvedBy::owning_row});
     }
   }
 
@@ -62,18 +62,9 @@ TEST_SUITE("chosen plans") {
     });
   }
 
-  TEST_CASE("a solve tile by tile is right, however the triangle is stored and dealt") {
-    for_each_trial<double>(60, [](auto& trial) {
-      trial.k = trial.dice.between(1, 4);
-      trial.options = {.machine = {.per_message = 0}};
-      trial.solve();
-    });
-    check_plan({.algorithm = Algorithm::substitution, .tile_by_tile = true});
-  }
-
   TEST_CASE("panels that are solved while others move are right") {
     for (const Cube cube : {Cube{1, 1, 6}, {1, 1, 1}}) {
-      for (const Index width : {1, 70, 149}) check_plan({Algorithm::recursive, {cube}, 23, width});
+      for (const Index width : {1, 70, 149}) check_plan(detail::RecursivePlan{{cube}, 23, width});
     }
   }
 }

@@ -84,6 +84,8 @@ TEST_CASE_FIXTURE(Folder, "the summary shows the plan that was asked for") {
   }
   CHECK(run("invert A --json --ranks 4 --block 20").json().at("plan").at("block") == 20);
   CHECK(run("multiply A B --json").json().at("plan").at("algorithm") == "product");
+  CHECK(run("solve A B --json --ranks 4 --pipelined").json().at("plan").at("pipelined") == true);
+  CHECK(run("solve A B --json --ranks 4 --no-pipelined").json().at("plan").at("pipelined") == false);
   const std::string iterative = "solve A B --json --algorithm iterative";
   CHECK(run(iterative).json().at("guard").at("verdict") == "accepted");
   CHECK(run(iterative + " --no-guard").json().at("guard").at("verdict") == "turned_off");

@@ -1,4 +1,5 @@
-// print_plans nearest|upward|downward: the plans of many calls, and their costs to the last bit.
+// Prints the plans of many calls, with their costs to the last bit. Its argument is the rounding mode:
+// nearest, upward or downward.
 #include <catrsm/detail/planning/product_plans.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>
 

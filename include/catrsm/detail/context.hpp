@@ -41,6 +41,11 @@ struct CallContext {
     return {comm, collectives, ranks, spare_bytes_of_part, {local.kernels, order_for(structure)}};
   }
 
+  /// Returns the same context, for a call in which only these ranks take part.
+  CallContext on_ranks(const std::vector<int>& some) const {
+    return {comm, collectives, some, spare_bytes, local};
+  }
+
   /// Returns the group of all the ranks that take part in the call.
   Group everyone() const { return {ranks, comm.rank()}; }
 

@@ -1,14 +1,27 @@
-// The guard's test of a solve. Only the products with inverses can do worse than substitution, so it checks
-// each block's equation Dᵢ·Xᵢ = Rᵢ: all at once, after the sweep, on the layers that inverted them.
 #pragma once
+
+// The guard's test of an iterative solve.
+//
+// All the products of It-Inv-TRSM are substitution's own, in another order, except those with the inverses of
+// the diagonal blocks. Only these can lose accuracy. So the guard checks each block's own equation Dᵢ·Xᵢ =
+// Bᵢ, where Dᵢ is the diagonal block, and Bᵢ is what the solve multiplied by its inverse. With R = B − D·X
+// over all the blocks, each column must pass two tests:
+//
+//   - in every entry, |r| ≤ τ·ε·|D|·|x|, with the tolerance τ of block_rows.hpp;
+//   - in the norm, LAPACK's ratio ‖r‖₁ / (‖L‖₁·‖x‖₁·ε) ≤ `passing_ratio`.
+//
+// All the blocks are checked at once, after the sweep, on the layers that inverted them. So the test adds two
+// moves and one vote to a solve, however many steps that has.
 
 #include <catrsm/butterfly.hpp>
 #include <catrsm/detail/accuracy/block_rows.hpp>
 #include <catrsm/detail/accuracy/check_result.hpp>
+#include <catrsm/detail/algorithms/iterative_trsm.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
 #include <catrsm/detail/core/infinity.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
@@ -24,165 +37,217 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <iterator>
 #include <span>
-#include <utility>
 #include <vector>
 
 namespace catrsm::detail {
 
-/// What the guard found in a panel.
-struct Finding {
-  double growth = 0;
-  Range failed{};  ///< from the first column that failed to the last
+/// What the guard found in a panel of columns.
+struct PanelCheck {
+  double residual_ratio = 0;  ///< This is that of the worst column.
+  Range failed{};             ///< This runs from the first column that failed to the last, or is empty.
 
-  void include(Index column, double its_growth) {
-    growth = std::max(growth, its_growth);
-    if (its_growth > passing_ratio)
-      failed = {failed.empty() ? column : std::min(failed.begin, column), std::max(failed.end, column + 1)};
+  void include(Index column, double its_ratio) {
+    residual_ratio = std::max(residual_ratio, its_ratio);
+    if (!(its_ratio > passing_ratio)) return;
+    const Index first = failed.empty() ? column : std::min(failed.begin, column);
+    failed = {first, std::max(failed.end, column + 1)};
   }
 };
 
-enum class Tests { norms, norms_and_entries };
+/// Which of the two tests an answer must pass. One that is out of range fails either way.
+enum class ResidualTests { norms, norms_and_entries };
 
-/// LAPACK's, in which ε is half of epsilon.
-inline double lapack_ratio(double residual_norm, double x_norm, double a_norm) {
+/// Returns LAPACK's ratio ‖r‖₁ / (‖L‖₁·‖x‖₁·ε), or infinity if that cannot be told. The residual's norm is
+/// given in units of the machine epsilon, which is 2·ε.
+inline double lapack_ratio(double residual_norm, double x_norm, double L_norm) {
   if (residual_norm == 0) return 0;
-  const double ratio = 2 * (residual_norm / x_norm) / a_norm;
+  const double ratio = 2 * (residual_norm / x_norm) / L_norm;
   return ratio < infinity && x_norm < infinity ? ratio : infinity;
 }
 
 template <class T>
 class BlockResiduals {
  public:
-  /// Keeps copies of A's diagonal blocks, which are on their layers. `layout` gives each rank whole rows of
-  /// one.
+  /// Copies the diagonal `blocks` of L, which are on their layers and are about to be inverted in place.
+  /// `layout` gives each rank of a layer whole rows of its block.
   template <class Context>
-  BlockResiduals(const Context& context, const CubeLayout& layout, const Distributed<T>& a,
+  BlockResiduals(const Context& context, const CubeLayout& layout, const Distributed<T>& L,
                  const Batch<T>& blocks)
-      : a_(a) {
+      : L_(L) {
     for (const Distributed<T>& block : blocks) {
       const Distribution face = layout.face_of(block.distribution);
-      const bool travels = block.rank_map().has_me() && !block.has_distribution(face);
-      const Distributed<T> rows = travels ? replicate(context, block, face) : block.uninitialized_on(face);
-      if (!travels) copy_local_overlap(block, rows);
-      blocks_.push_back({rows, a.rows()});
-      include_in_norm(rows);
+      const bool must_move = block.rank_map().has_me() && !block.has_distribution(face);
+      const Distributed<T> copy = must_move ? replicate(context, block, face) : block.uninitialized_on(face);
+      if (!must_move) copy_local_overlap(block, copy);
+      blocks_.push_back({copy, L.rows()});
+      raise_norm_bound(copy);
     }
-    if (a.local.empty()) return;
-    const Index longest = a.distribution.cols.global(
-        a.rank_map().my_col(), a.structure.kind == Structure::lower ? 0 : a.local.cols() - 1);
-    include_in_norm(a.block_of_cols({longest, longest + 1}));
+    if (L.local.empty()) return;
+    // The longest of this rank's columns costs little to read, and often has nearly the greatest sum.
+    const Index local_col = L.structure.kind == Structure::lower ? 0 : L.local.cols() - 1;
+    const Index longest = L.distribution.cols.global(L.rank_map().my_col(), local_col);
+    raise_norm_bound(L.block_of_cols({longest, longest + 1}));
   }
 
-  const Distributed<T>& block(std::size_t index) const { return blocks_[index].block(); }
+  /// Returns the copies of the diagonal blocks.
+  Batch<T> copies() const {
+    Batch<T> all;
+    for (const BlockRows<T>& rows : blocks_) all.push_back(rows.block());
+    return all;
+  }
 
-  /// `rhs` is what the sweep multiplied by the inverses, to get `x`.
+  /// Tests a panel. All the ranks of the call take part, and all get the same result. Each layer distributes
+  /// the columns in blocks of `column_block`.
   template <class Context>
-  Finding judge(const Context& context, Index column_block, const Distributed<T>& rhs,
-                const Distributed<T>& x, Tests tests) const {
-    Batch<T> rhs_rows;
-    Batch<T> x_rows;
-    Batch<T> residuals;
-    Batch<T> answers;
-    for (Index top = 0; const BlockRows<T>& rows : blocks_) {
-      const Distribution& d = rows.block().distribution;
-      const Faces faces =
-          Faces::around(d, rhs.distribution.cols.distributed_over(d.rank_map.layers(), column_block));
-      rhs_rows.push_back(rhs.block_of_rows({top, top + d.rows.size()}));
-      x_rows.push_back(x.block_of_rows({top, top + d.rows.size()}));
-      detail::fill(residuals.push_back(Distributed<T>::allocate(faces.c, MemoryOrder::by_columns)).local,
-                   T(0));
-      answers.push_back(Distributed<T>::allocate(faces.c, MemoryOrder::by_columns));
-      top += d.rows.size();
-    }
-    detail::move(context, x_rows, answers);
-    Lookahead products;
-    for (std::size_t i = 0; i < blocks_.size(); ++i) {
-      const Distribution& where = residuals[i].distribution;
-      if (!where.rank_map.has_me()) continue;
-      answers[i] =
-          replicate(context, answers[i],
-                    {{where.rows.distributed_over(1), where.cols}, where.rank_map.permuted(2, 1, 0)});
-      defer_product(products, context.local, minus_one<T>(), block(i), answers[i], residuals[i]);
-    }
-    detail::move(context.during(products), rhs_rows, residuals, Combine::add);
-    products.finish();
+  PanelCheck check(const Context& context, Index column_block, const SolvedPanel<T>& solved,
+                   ResidualTests tests) const {
+    const Index columns = solved.X.cols();
+    const Residuals found = compute_residuals(context, column_block, solved);
+    LocalResults mine = test_my_rows(found);
+    if (tests == ResidualTests::norms && mine.of_entries.residual_ratio < infinity) mine.of_entries = {};
 
-    Notes mine;
-    for (std::size_t i = 0; i < blocks_.size(); ++i) judge_block(blocks_[i], residuals[i], answers[i], mine);
-    if (tests == Tests::norms && mine.entries.growth < infinity) mine.entries = {};
-    auto [finding, ratio] = agree(context, mine.entries, mine.ratio, x.cols());
+    const Vote all = vote(context, mine.of_entries, mine.bound_on_lapack_ratio, columns);
     if constexpr (Guardable<T>) {
-      if (ratio > passing_ratio && finding.failed.size() < x.cols())
-        return agree(context, with_true_ratios(context, mine.norms, x.cols(), finding), 0, x.cols()).first;
+      // If the bound is too large, only the true ratios can tell which of the other columns pass.
+      if (all.bound_on_lapack_ratio > passing_ratio && all.check.failed.size() < columns)
+        return vote(context, with_true_ratios(context, mine.norms, columns, all.check), 0, columns).check;
     }
-    return {std::max(finding.growth, ratio), finding.failed};
+    return {std::max(all.check.residual_ratio, all.bound_on_lapack_ratio), all.check.failed};
   }
 
  private:
-  /// One rank's terms of a column's norms.
-  struct Norms {
+  /// For each block, the residual in this rank's rows, and all the rows of the answer, for its own columns.
+  struct Residuals {
+    Batch<T> R;
+    Batch<T> X;
+  };
+
+  /// One rank's terms of ‖r‖₁ and ‖x‖₁, for one column in one block.
+  struct NormTerms {
     Index column;
     double of_residual;
     double of_x;
   };
 
-  struct Notes {
-    Finding entries;
-    List<Norms> norms;
-    double ratio = 0;  ///< The greatest of any rank's is a bound on LAPACK's ratio, for every column.
+  struct LocalResults {
+    PanelCheck of_entries;
+    List<NormTerms> norms;
+    /// A quotient of two sums is at most the greatest quotient of their terms. So the greatest of this on any
+    /// rank bounds LAPACK's ratio of every column, with no sum over the ranks.
+    double bound_on_lapack_ratio = 0;
   };
 
+  /// What all the ranks have found.
+  struct Vote {
+    PanelCheck check;
+    double bound_on_lapack_ratio;
+  };
+
+  /// Computes Rᵢ = Bᵢ − Dᵢ·Xᵢ for each block, on its layer.
   template <class Context>
-  static std::pair<Finding, double> agree(const Context& context, const Finding& mine, double my_ratio,
-                                          Index columns) {
-    const Range failed = mine.failed.empty() ? Range{columns, 0} : mine.failed;
-    const auto [growth, ratio, minus_begin, end] =
-        worst_of_all(context, mine.growth, my_ratio, -failed.begin, failed.end);
-    return {{growth, {static_cast<Index>(-minus_begin), static_cast<Index>(end)}}, ratio};
+  Residuals compute_residuals(const Context& context, Index column_block,
+                              const SolvedPanel<T>& solved) const {
+    CATRSM_EXPECTS(solved.X.rows() == L_.rows() && solved.B.rows() == L_.rows());
+    Batch<T> B_on_cube;
+    Batch<T> X_on_cube;
+    Residuals found;
+    Range S;
+    for (const BlockRows<T>& rows : blocks_) {
+      const Distribution& D = rows.block().distribution;
+      S = {S.end, S.end + D.rows.size()};
+      B_on_cube.push_back(solved.B.block_of_rows(S));
+      X_on_cube.push_back(solved.X.block_of_rows(S));
+      const Distribution on_layer =
+          Faces::around(D, solved.B.distribution.cols.distributed_over(D.rank_map.layers(), column_block)).c;
+      found.R.push_back(Distributed<T>::allocate(on_layer, MemoryOrder::by_columns));
+      detail::fill(found.R.back().local, T(0));
+      found.X.push_back(Distributed<T>::allocate(on_layer, MemoryOrder::by_columns));
+    }
+
+    detail::move(context, X_on_cube, found.X);
+    Lookahead products;
+    for (std::size_t i = 0; i < blocks_.size(); ++i) {
+      const Distribution& where = found.R[i].distribution;
+      if (!where.rank_map.has_me()) continue;
+      const Distribution all_rows{{where.rows.distributed_over(1), where.cols},
+                                  where.rank_map.permuted(2, 1, 0)};
+      found.X[i] = replicate(context, found.X[i], all_rows);
+      defer_product(products, context.local, minus_one<T>(), blocks_[i].block(), found.X[i], found.R[i]);
+    }
+    detail::move(context.during(products), B_on_cube, found.R, Combine::add);
+    products.finish();
+    return found;
   }
 
-  void include_in_norm([[maybe_unused]] const Distributed<T>& part) {
-    if constexpr (Guardable<T>) least_norm_ = std::max(least_norm_, heaviest(column_sums(part)));
-  }
-
-  void judge_block([[maybe_unused]] const BlockRows<T>& rows, [[maybe_unused]] const Distributed<T>& residual,
-                   [[maybe_unused]] const Distributed<T>& x, [[maybe_unused]] Notes& notes) const {
+  /// Tests this rank's rows of every block. A dry run has no entries, and finds nothing.
+  LocalResults test_my_rows([[maybe_unused]] const Residuals& found) const {
+    LocalResults results;
     if constexpr (Guardable<T>) {
-      const Distribution& where = residual.distribution;
-      typename BlockRows<T>::Scratch scratch;
-      for (Index col = 0; col < residual.local.cols(); ++col) {
-        const Index j = where.cols.global(where.rank_map.my_col(), col);
-        const auto [growth, residual_norm, x_norm] = rows.judge(
-            residual.local.block_of_cols({col, col + 1}), x.local.block_of_cols({col, col + 1}), scratch);
-        notes.entries.include(j, growth);
-        const Norms& share = notes.norms.push_back({j, residual_norm, x_norm / where.rows.parts()});
-        notes.ratio = std::max(notes.ratio, lapack_ratio(share.of_residual, share.of_x, least_norm_));
+      for (std::size_t i = 0; i < blocks_.size(); ++i) {
+        const Distribution& where = found.R[i].distribution;
+        typename BlockRows<T>::Scratch scratch;
+        for (Index col = 0; col < found.R[i].local.cols(); ++col) {
+          const Index j = where.cols.global(where.rank_map.my_col(), col);
+          const auto [entry_ratio, residual_norm, x_norm] =
+              blocks_[i].judge(found.R[i].local.block_of_cols({col, col + 1}),
+                               found.X[i].local.block_of_cols({col, col + 1}), scratch);
+          results.of_entries.include(j, entry_ratio);
+          // Each of the ranks that share the block's rows has all of x, and counts an equal part of its norm.
+          const NormTerms terms{j, residual_norm, x_norm / where.rows.parts()};
+          results.norms.push_back(terms);
+          results.bound_on_lapack_ratio = std::max(results.bound_on_lapack_ratio,
+                                                   lapack_ratio(terms.of_residual, terms.of_x, norm_bound_));
+        }
       }
     }
+    return results;
   }
 
-  /// For when the bound does not do. It takes a pass over A, and a sum over all the ranks.
+  /// Combines what the ranks have found in a panel of so many columns, by one maximum over all of them.
   template <class Context>
-  Finding with_true_ratios(const Context& context, const List<Norms>& mine, Index columns,
-                           Finding finding) const {
-    std::vector<double> sums(2 * columns + a_.cols());
-    for (const auto& [column, of_residual, of_x] : mine) {
-      sums[2 * column] += of_residual;
-      sums[2 * column + 1] += of_x;
-    }
-    const std::span<double> of_a = std::span(sums).subspan(2 * columns);
-    for (Index col = 0; const double sum : column_sums(a_))
-      of_a[a_.distribution.cols.global(a_.rank_map().my_col(), col++)] = sum;
-    Butterfly{}.allreduce(context, context.everyone(), std::span(sums));
-    const double norm = heaviest(of_a);
-    for (Index j = 0; j < columns; ++j) finding.include(j, lapack_ratio(sums[2 * j], sums[2 * j + 1], norm));
-    return finding;
+  static Vote vote(const Context& context, const PanelCheck& mine, double my_bound, Index columns) {
+    // The rank with the earliest failure has the most columns from its first failure on.
+    const Index columns_from_first_failure = mine.failed.empty() ? 0 : columns - mine.failed.begin;
+    const Index end_of_failures = mine.failed.empty() ? 0 : mine.failed.end;
+    const auto [ratio, bound, most_from_first_failure, last_end] =
+        worst_of_all(context, mine.residual_ratio, my_bound, columns_from_first_failure, end_of_failures);
+    const Range failed{columns - static_cast<Index>(most_from_first_failure), static_cast<Index>(last_end)};
+    return {{ratio, failed}, bound};
   }
 
-  Distributed<T> a_;
+  /// Adds LAPACK's true ratio of every column to a result. That takes a pass over L, and a sum over all the
+  /// ranks.
+  template <class Context>
+  PanelCheck with_true_ratios(const Context& context, const List<NormTerms>& my_terms, Index columns,
+                              PanelCheck result) const {
+    // One array has ‖r‖₁ and ‖x‖₁ of each column of the panel, and then the sum of each column of |L|.
+    std::vector<double> sums(2 * columns + L_.cols());
+    const auto residual_norm = [&](Index j) -> double& { return sums[2 * j]; };
+    const auto x_norm = [&](Index j) -> double& { return sums[2 * j + 1]; };
+    const std::span<double> sums_of_L = std::span(sums).subspan(2 * columns);
+    for (const NormTerms& terms : my_terms) {
+      residual_norm(terms.column) += terms.of_residual;
+      x_norm(terms.column) += terms.of_x;
+    }
+    const std::vector<double> my_sums = column_sums(L_);
+    for (Index col = 0; col < std::ssize(my_sums); ++col)
+      sums_of_L[L_.distribution.cols.global(L_.rank_map().my_col(), col)] = my_sums[col];
+
+    Butterfly{}.allreduce(context, context.everyone(), std::span(sums));
+    const double L_norm = heaviest(sums_of_L);
+    for (Index j = 0; j < columns; ++j) result.include(j, lapack_ratio(residual_norm(j), x_norm(j), L_norm));
+    return result;
+  }
+
+  void raise_norm_bound([[maybe_unused]] const Distributed<T>& part_of_L) {
+    if constexpr (Guardable<T>) norm_bound_ = std::max(norm_bound_, heaviest(column_sums(part_of_L)));
+  }
+
+  Distributed<T> L_;
   List<BlockRows<T>> blocks_;
-  double least_norm_ = 0;  ///< that A can have, by what this rank holds
+  double norm_bound_ = 0;  ///< This is a lower bound on ‖L‖₁, from entries that this rank holds.
 };
 
 }  // namespace catrsm::detail

@@ -1,6 +1,10 @@
 #pragma once
 
 // What the accuracy guard makes of the residuals that it measures.
+//
+// Each test of the guard yields a residual ratio: the size of a residual over the size that is allowed, times
+// `passing_ratio`. It is infinite if the test cannot be trusted, because of overflow, underflow or NaN.
+// docs/accuracy.md states the tests. Users see the ratio as Report::growth.
 
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/hash.hpp>
@@ -11,17 +15,22 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 
 namespace catrsm::detail {
 
-/// Residuals are measured on a scale on which this is the most that passes.
+/// The largest residual ratio that passes. LAPACK's tests pass a solve up to a ratio of 30. The guard
+/// measures that same ratio in the diagonal blocks alone, and leaves about half of the 30 for the other
+/// products.
 inline constexpr double passing_ratio = 16;
 
-inline Verdict verdict_on(double growth, bool refined = false) {
-  if (growth <= passing_ratio) return refined ? Verdict::refined : Verdict::accepted;
-  return growth < infinity ? Verdict::rejected : Verdict::out_of_range;
+/// Returns the verdict on an answer that was not refined.
+inline Verdict verdict_on(double residual_ratio) {
+  if (residual_ratio <= passing_ratio) return Verdict::accepted;
+  return residual_ratio < infinity ? Verdict::rejected : Verdict::out_of_range;
 }
 
+/// Returns whether the guard threw the answer away, so that substitution must give another.
 inline bool is_refusal(Verdict verdict) {
   return verdict == Verdict::rejected || verdict == Verdict::out_of_range;
 }
@@ -30,20 +39,22 @@ struct CheckResult {
   Verdict verdict = Verdict::not_needed;
   double residual_ratio = 0;
 
-  /// That of a call is the worst of its parts'.
+  /// Takes in the result for another part of the same call. Verdicts are ordered from the best to the worst.
   void include(const CheckResult& part) {
     verdict = std::max(verdict, part.verdict);
     residual_ratio = std::max(residual_ratio, part.residual_ratio);
   }
 };
 
-/// ±1, as if at random.
+/// Returns +1 or −1, as if at random, but the same on every rank and in every run.
 template <class T>
 T sign_at(Index i, Index j) {
-  return Hash{}.add(i, j, i).value() / 1024 % 2 == 0 ? T(1) : minus_one<T>();
+  // The lowest bits of a hash depend too simply on its input, so a higher one decides.
+  constexpr std::int64_t deciding_bit = 1024;
+  return Hash{}.add(i, j, i).value() / deciding_bit % 2 == 0 ? T(1) : minus_one<T>();
 }
 
-/// Returns the greatest of each value on any rank of the call.
+/// Returns the greatest of each value on any rank of the call, as an array of doubles.
 template <class Context, class... Values>
 auto worst_of_all(const Context& context, Values... mine) {
   return maximum(context, context.everyone(), std::array{static_cast<double>(mine)...},

@@ -1,13 +1,38 @@
 #pragma once
 
-// The paper's Rec-TRSM.
+// The paper's Rec-TRSM, which solves L·X = B by halving L. It inverts nothing.
+//
+// L and B start on the caller's 2D grid, and X overwrites B there. In between, the ranks form a cube. Each
+// layer z has a copy of L, of which rank (x, y, z) holds L[x, y], and has its own columns of B.
+//
+// These are the steps, with the paper's line numbers:
+//
+//     1–3     give each layer a copy of L, and its own columns of B           allgather along z, and a move
+//     4       on all the layers at once, solve(L, B)
+//
+//     solve(L, B):
+//     5       if L has at most n₀ rows, or the layer has one rank:
+//     6           give every rank all of L                                    allgather
+//     7           give each rank whole columns of B                           move
+//     8           X := L⁻¹·B, by substitution                                 local
+//     9           move X back to where B was                                  move
+//     10      else:
+//     11–12       L = [L₁₁ 0; L₂₁ L₂₂] and B = [B₁; B₂]
+//     13          solve(L₁₁, B₁), which leaves X₁ in B₁
+//     14          B₂ −= L₂₁·X₁                                                MM
+//     15          solve(L₂₂, B₂)
+//
+// The paper splits into layers only if the grid is not square. Here the planner chooses the cube, for any
+// grid.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/algorithms/multiply_3d.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local/small_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>
@@ -26,80 +51,99 @@
 
 namespace catrsm::detail {
 
-/// Lines 6 to 9: each rank gets a copy of A, and substitutes for its own columns of B, `width` of them at a
-/// time. It solves one panel while the last goes back and the next comes.
+/// Lines 6 to 9, for a `layout` whose layers have one rank each. B is taken in panels of `width` columns.
+/// While the ranks solve for one panel, the one before it goes back and the one after it arrives.
 template <class T, class Context>
-void solve_by_columns(const Context& context, const CubeLayout& layout, Index width, const Distributed<T>& a,
-                      const Distributed<T>& b) {
-  const Distributed<T> whole = replicate(context, a, layout.face_of(a.distribution));
+void solve_on_own_columns(const Context& context, const CubeLayout& layout, Index width,
+                          const Distributed<T>& L, const Distributed<T>& B) {
+  CATRSM_EXPECTS(has_one_rank_per_layer(layout.cube) && width > 0 && L.cols() == B.rows());
+  const Distributed<T> whole_L = replicate(context, L, layout.face_of(L.distribution));  // line 6
+
   std::optional<PendingRedistribution<T, Context>> arriving;
   std::optional<PendingRedistribution<T, Context>> leaving;
-  const auto send_for = [&](Range columns) {
-    const Distributed<T> panel = b.block_of_cols(columns);
-    const Distribution mine = Faces::around(whole.distribution, layout.of_columns(panel.distribution.cols)).c;
-    Distributed<T> x = panel.has_distribution(mine) ? panel : panel.uninitialized_on(mine);
-    arriving.emplace(context, Batch<T>{panel}, Batch<T>{x});
-    return x;
+  Lookahead substitution;
+  // This starts line 7 for the panel that begins at a column, and returns the room that the panel will arrive
+  // in.
+  const auto start_fetching = [&](Index first_column) {
+    const Distributed<T> panel = B.block_of_cols({first_column, std::min(first_column + width, B.cols())});
+    const Distribution own_columns =
+        Faces::around(whole_L.distribution, layout.of_columns(panel.distribution.cols)).c;
+    Distributed<T> room = panel.has_distribution(own_columns) ? panel : panel.uninitialized_on(own_columns);
+    arriving.emplace(context, Batch<T>{panel}, Batch<T>{room});
+    return room;
   };
-  Lookahead solve;
   const auto finish_moves = [&] {
-    for (auto* moving : {&leaving, &arriving}) {
-      if (*moving) (*moving)->finish(context.during(solve));
-      moving->reset();
+    for (auto* under_way : {&leaving, &arriving}) {
+      if (*under_way) (*under_way)->finish(context.during(substitution));
+      under_way->reset();
     }
   };
 
-  Distributed<T> next = send_for({0, std::min(width, b.cols())});
+  Distributed<T> next_panel = start_fetching(0);  // line 7
   finish_moves();
-  for (const Range columns : blocks_of(b.cols(), width)) {
-    const Distributed<T> x = std::exchange(next, {});
-    if (columns.end < b.cols()) next = send_for({columns.end, std::min(columns.end + width, b.cols())});
-    solve.defer(x.local.cols(), a.rows() * a.rows() * bytes_of<T> / 2, [&](Range some) {
-      apply_triangle<Action::solve>(context.local, whole.local, whole.structure, x.local.block_of_cols(some));
+  // Each slice of a substitution passes over the whole triangle again.
+  const Index triangle_bytes = L.rows() * L.rows() * bytes_of<T> / 2;
+  for (const Range columns : blocks_of(B.cols(), width)) {
+    const Distributed<T> X = std::exchange(next_panel, {});
+    if (columns.end < B.cols()) next_panel = start_fetching(columns.end);  // line 7, for the next panel
+    substitution.defer(X.local.cols(), triangle_bytes, [&](Range slice) {  // line 8
+      apply_triangle<Action::solve>(context.local, whole_L.local, whole_L.structure,
+                                    X.local.block_of_cols(slice));
     });
     finish_moves();
-    solve.finish();
-    leaving.emplace(context, Batch<T>{x}, Batch<T>{b.block_of_cols(columns)});
+    substitution.finish();
+    leaving.emplace(context, Batch<T>{X}, Batch<T>{B.block_of_cols(columns)});  // line 9
   }
   finish_moves();
 }
 
+/// Lines 5 to 15, on the 2D grid of one layer. `level` counts the halvings so far.
 template <class T, class Context>
-void solve_by_halves(const Context& context, const SolvePlan& plan, std::size_t level,
-                     const Distributed<T>& a, const Distributed<T>& b) {
-  if (b.empty()) return;
-  if (level == plan.updates.size()) return solve_by_columns(context, plan.base, b.cols(), a, b);
+void solve_by_halves(const Context& context, const RecursivePlan& plan, std::size_t level,
+                     const Distributed<T>& L, const Distributed<T>& B) {
+  CATRSM_EXPECTS(level <= plan.updates.size() && L.cols() == B.rows());
+  if (B.empty()) return;
+  if (level == plan.updates.size())                                   // line 5
+    return solve_on_own_columns(context, plan.base, B.cols(), L, B);  // lines 6 to 9
 
-  // Lines 11 to 15.
-  const auto [first, second] = halves(a.structure, a.rows(), ceil_div(a.rows(), 2));
-  solve_by_halves(context, plan, level + 1, a.diagonal_block(first), b.block_of_rows(first));
-  multiply_3d(context, plan.updates[level], minus_one<T>(), a.block(second, first), b.block_of_rows(first),
-              b.block_of_rows(second));
-  solve_by_halves(context, plan, level + 1, a.diagonal_block(second), b.block_of_rows(second));
+  const auto [first, second] = halves(L.structure, L.rows(), ceil_div(L.rows(), 2));  // lines 11 and 12
+  const Distributed<T> B1 = B.block_of_rows(first);
+  const Distributed<T> B2 = B.block_of_rows(second);
+  solve_by_halves(context, plan, level + 1, L.diagonal_block(first), B1);                     // line 13
+  multiply_3d(context, plan.updates[level], minus_one<T>(), L.block(second, first), B1, B2);  // line 14
+  solve_by_halves(context, plan, level + 1, L.diagonal_block(second), B2);                    // line 15
 }
 
-/// B := A⁻¹·B, for a B that is not empty.
-template <class T, class Context>
-void recursive_trsm(const Context& context, const SolvePlan& plan, const Distributed<T>& a,
-                    const Distributed<T>& b) {
-  const CubeLayout& layout = plan.layout;
-  if (has_one_rank_per_layer(layout.cube)) return solve_by_columns(context, layout, plan.width, a, b);
+/// Returns this rank's layer's columns of B, as a matrix of their own on that layer's 2D grid. `shares` is
+/// the face of B, with each piece shared out along y. Nothing is copied.
+template <class T>
+Distributed<T> columns_of_my_layer(const Distributed<T>& shares, const Faces& faces) {
+  const RankMap& cube = faces.a.rank_map;
+  CATRSM_EXPECTS(cube.has_me());
+  const IndexDistribution all_columns = faces.c.split_by_cols(cube.cols()).cols;
+  const Partition mine{faces.c.rows, all_columns.within(cube.my_layer(), cube.layers())};
+  return {{mine, cube.layer(cube.my_layer())}, shares.local, {}, shares.storage};
+}
 
-  // Lines 1 to 4: each layer gets a copy of A and its own columns of B, and recurses on its 2D grid.
-  const Distributed<T> a_xy = replicate(context, a, layout.face_of(a.distribution));
-  const int layer = a_xy.rank_map().my_layer();
-  for (const Range columns : blocks_of(b.cols(), plan.width)) {
-    const Distributed<T> panel = b.block_of_cols(columns);
-    const Faces faces = Faces::around(a_xy.distribution, layout.of_columns(panel.distribution.cols));
-    const Distributed<T> x = redistributed(context, panel, faces.c.scattered_by_cols());
-    if (a_xy.rank_map().has_me()) {
-      const Distributed<T> my_a = a_xy.layer(layer);
-      const IndexDistribution all_columns = faces.c.split_by_cols(layout.cube.inner).cols;
-      const Partition mine{faces.c.rows, all_columns.within(layer, layout.cube.layers)};
-      solve_by_halves(context, plan, 0, my_a,
-                      Distributed<T>{{mine, my_a.rank_map()}, x.local, {}, x.storage});
-    }
-    detail::move(context, x, panel);
+/// Computes B := L⁻¹·B, for a B that is not empty.
+template <class T, class Context>
+void recursive_trsm(const Context& context, const RecursivePlan& plan, const Distributed<T>& L,
+                    const Distributed<T>& B) {
+  CATRSM_EXPECTS(!B.empty() && L.cols() == B.rows());
+  const CubeLayout& layout = plan.layout;
+  // If each layer is one rank, then lines 1 to 4 are lines 6 to 9.
+  if (has_one_rank_per_layer(layout.cube)) return solve_on_own_columns(context, layout, plan.width, L, B);
+
+  const Distributed<T> L_xy = replicate(context, L, layout.face_of(L.distribution));  // line 3
+  const RankMap& cube = L_xy.rank_map();
+  for (const Range columns : blocks_of(B.cols(), plan.width)) {
+    const Distributed<T> panel = B.block_of_cols(columns);
+    const Faces faces = Faces::around(L_xy.distribution, layout.of_columns(panel.distribution.cols));
+    const Distributed<T> X = redistributed(context, panel, faces.c.scattered_by_cols());  // line 2
+    if (cube.has_me())
+      solve_by_halves(context, plan, 0, L_xy.layer(cube.my_layer()),
+                      columns_of_my_layer(X, faces));  // line 4
+    detail::move(context, X, panel);
   }
 }
 

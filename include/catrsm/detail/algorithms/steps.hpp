@@ -1,8 +1,20 @@
 #pragma once
 
 // The order in which a blocked algorithm visits the diagonal blocks of a triangle.
+//
+// For a lower triangle, step i works on the rows and columns S, and then updates the rows T below them:
+//
+//       ┌───┐
+//       │   └───┐
+//     S │   │Lᵢᵢ└───┐
+//       │   ├───┤   └───┐
+//     T │   │Lᴛᵢ│       │
+//       └───┴───┴───────┘
+//
+// An upper triangle is the mirror image: the steps go upwards, and T is above S.
 
 #include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/index.hpp>
 
@@ -12,25 +24,33 @@
 namespace catrsm::detail {
 
 struct Step {
-  std::size_t index;       ///< of the diagonal block, from the top
-  Range now;               ///< its rows: the paper's Sᵢ
-  Range later;             ///< the rows that depend on them: Tᵢ₊₁
-  Halves later_in_halves;  ///< counting from its start: those of the next step, and the rest
+  std::size_t index;  ///< The diagonal block has this number, counting from the top in either triangle.
+  Range S;            ///< These are the rows of the diagonal block: the paper's Sᵢ.
+  Range T;            ///< These are the rows that depend on them: the paper's Tᵢ₊₁. The last step has none.
+  Halves
+      halves_of_T;  ///< The next step's rows are `first`, and the others `second`. Both count from T.begin.
   bool is_first;
+
+  bool is_last() const { return T.empty(); }
 };
 
-/// Downwards for a lower triangle, and upwards for an upper one.
+/// Returns the steps through a triangle of `size` rows, in diagonal blocks of `block` rows, in the order in
+/// which substitution takes them.
 inline List<Step> steps_through(Structure structure, Index size, Index block) {
+  CATRSM_EXPECTS(structure.kind != Structure::full && block > 0);
+  const bool is_lower = structure.kind == Structure::lower;
   List<Step> steps;
-  for (const Range now : blocks_of(size, block)) {
-    const bool lower = structure.kind == Structure::lower;
-    const Range later = lower ? Range{now.end, size} : Range{0, now.begin};
-    const Index next = std::min(block, later.size());
-    steps.push_back({steps.size(), now, later,
-                     halves(structure, later.size(), lower ? next : later.size() - next),
-                     now.size() + later.size() == size});
+  for (const Range S : blocks_of(size, block)) {
+    const Range T = is_lower ? Range{S.end, size} : Range{0, S.begin};
+    const Index next_rows = std::min(block, T.size());
+    const Index middle = is_lower ? next_rows : T.size() - next_rows;
+    steps.push_back({.index = steps.size(),
+                     .S = S,
+                     .T = T,
+                     .halves_of_T = halves(structure, T.size(), middle),
+                     .is_first = S.size() + T.size() == size});
   }
-  if (structure.kind == Structure::upper) std::ranges::reverse(steps);
+  if (!is_lower) std::ranges::reverse(steps);
   return steps;
 }
 

@@ -39,7 +39,7 @@ void solve_off_diagonal(const Context& context, const SubstitutionInversePlan& p
     detail::fill(x21.local, T(0));
     multiply_3d(context, plan.product, minus_one<T>(), multiple_of_x11.transposed(), a21.transposed(),
                 x21.transposed());
-    solve_without_inverses(context, plan.solve, a22, x21);
+    solve_without_inverses(context, plan.solve.plan, a22, x21);
   };
   bool solved = false;
   if constexpr (Guardable<Actual<T>>) {
@@ -103,10 +103,10 @@ void substitution_inverse(const Context& context, const SubstitutionInversePlan&
 
   for (const Step& step :
        steps_through(a.structure, a.rows(), small ? ceil_div(a.rows(), 2) : plan.width_for(a.rows()))) {
-    substitution_inverse(context, plan, a.diagonal_block(step.now));
-    if (!step.later.empty())
-      solve_off_diagonal(context, plan, a.diagonal_block(step.now), a.block(step.later, step.now),
-                         a.diagonal_block(step.later));
+    substitution_inverse(context, plan, a.diagonal_block(step.S));
+    if (!step.T.empty())
+      solve_off_diagonal(context, plan, a.diagonal_block(step.S), a.block(step.T, step.S),
+                         a.diagonal_block(step.T));
   }
 }
 

@@ -1,9 +1,24 @@
 #pragma once
 
-// A sweep that inverts nothing: ranks get each diagonal block whole, and substitute for their own columns.
+// A solve of L·X = B that takes the same steps as It-Inv-TRSM, but inverts nothing. Ranks get a copy of each
+// whole diagonal block, and substitute with it for their own columns. It is the guard's usual fallback, and
+// with small blocks on one layer it is much like ScaLAPACK's solve.
+//
+// The data lies as in iterative_trsm.hpp: rank (x, y, z) of a cube works with L[x, y], X[y, z] and its terms
+// B̄ of B[x, z]. S is the rows of diagonal block i, and T those below it.
+//
+//     for each diagonal block i:
+//     1       get all of Lᵢᵢ                                      allgather
+//     2       B(S) += the sum over y of B̄(S)                      reduce-scatter along y
+//     3       give each rank whole columns of B(S)                move, unless it has them already
+//     4       X(S) := Lᵢᵢ⁻¹·B(S), by substitution                 local
+//     5       give rank (x, y, z) X[y, z](S)                      move, and an allgather along x
+//     6       get L[x, y](T, S)                                   allgather along z
+//     7       B̄[x, z](T) −= L[x, y](T, S)·X[y, z](S)              local, during the next step's messages
 
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/algorithms/sweep.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
@@ -21,99 +36,124 @@
 
 namespace catrsm::detail {
 
+/// Returns the distribution that puts all of a block on each of the ranks (row, ∘, ∘) of a cube.
+inline Distribution replicated_along_row(const RankMap& cube, int row, const Distribution& block) {
+  CATRSM_EXPECTS(row >= 0 && row < cube.rows());
+  const int count = cube.cols() * cube.layers();
+  if (count == 1 && block.sole_holder() == cube.rank(row, 0)) return block;
+  // The rank that holds the block comes first, so that the allgather starts from it, with no move before.
+  std::vector<int> ranks = cube.permuted(1, 2, 0).layer(row).ranks();
+  std::rotate(ranks.begin(), std::ranges::find(ranks, block.sole_holder()), ranks.end());
+  // The block size must differ from the source's. Otherwise `split_like` would reuse the source's offset, and
+  // the data would not start on layer 0.
+  const IndexDistribution whole(block.rows.size(), 1, block.rows.block() + block.rows.size());
+  const RankMap copies({1, 1, count}, cube.my_rank(), [&](int, int, int layer) { return ranks[layer]; });
+  return {{whole, whole}, copies};
+}
+
+/// Returns the distribution that puts each column of B whole on one rank. The columns of the ranks (∘, y, z)
+/// are shared out among those same ranks, so the move to it stays along x.
+inline Distribution each_column_on_one_rank(const Faces& faces) {
+  const RankMap& cube = faces.a.rank_map;
+  const int ranks = cube.rows() * cube.cols() * cube.layers();
+  const auto holder = [&](int, int part, int) {
+    const int z = part % cube.layers();
+    const int y = part / cube.layers() % cube.cols();
+    const int x = part / cube.layers() / cube.cols();
+    return cube.rank(x, y, z);
+  };
+  return {{faces.c.rows.distributed_over(1), faces.c.cols.distributed_over(ranks)},
+          {{1, ranks, 1}, cube.my_rank(), holder}};
+}
+
+/// All that the loop needs of L. One of these serves any number of solves.
 template <class T>
-class SubstitutionTrsm {
- public:
+struct SubstitutionTriangle {
+  /// Communicates only if the plan replicates L at the start.
   template <class Context>
-  SubstitutionTrsm(const Context& context, const SolvePlan& plan, const Distributed<T>& a)
-      : sweep_(context, plan, a), blocks_(whole_blocks(context, plan, a)) {}
-
-  /// B := A⁻¹·B, a panel at a time.
-  template <class Context>
-  void solve(const Context& context, const SolvePlan& plan, const Distributed<T>& b) const {
-    for (const Range columns : blocks_of(b.cols(), plan.width)) {
-      const Distributed<T> panel = b.block_of_cols(columns);
-      const Faces faces = Faces::around(sweep_.face(), plan.layout.of_columns(panel.distribution.cols));
-      const Distributed<T> rhs = redistributed(context, panel, faces.c.scattered_by_cols());
-      const Distributed<T> x =
-          plan.overwrites_rhs() ? rhs : rhs.uninitialized_on(faces.b.scattered_by_cols());
-      const Distribution by_columns = whole_columns(faces);
-      Distributed<T> block;
-      const auto solve_block = [&](const Context& updating, const Step& step, const Distributed<T>& sums) {
-        const Range all{0, panel.cols()};
-        const Distributed<T> rhs_rows = rhs.block_of_rows(step.now);
-        if (!step.is_first) reduce(updating, sums, rhs_rows);
-        const Distributed<T> solved =
-            plan.in_place && rhs_rows.distribution.rows.is_in_one_part()
-                ? rhs_rows
-                : redistributed(updating, rhs_rows, by_columns.block(step.now, all));
-        apply_triangle<Action::solve>(context.local, block.local, block.structure, solved.local);
-        block = {};
-        return hand_out(updating, solved, x.block_of_rows(step.now), faces.b.block(step.now, all),
-                        step.later.empty());
-      };
-      sweep_.run(context, partial_sums(rhs, faces.c), solve_block,
-                 [&](const Context& updating, const Step& step) { block = blocks_.get(updating, step); });
-      detail::move(context, x, panel);
+  SubstitutionTriangle(const Context& context, const SubstitutionPlan& plan, const Distributed<T>& L)
+      : sweep(context, plan, L) {
+    const bool at_the_start = plan.replication == Replication::at_the_start;
+    // Blocks that are sent in one batch must all go to the same ranks.
+    const bool may_stay_in_row = plan.solved_by == SolvedBy::owning_row && !at_the_start;
+    const Distribution everywhere = replicated_everywhere(L.distribution);
+    for (const Range S : blocks_of(L.rows(), plan.block)) {
+      const Distributed<T> block = L.diagonal_block(S);
+      const int row = may_stay_in_row ? sweep.face.rows.slice(S).sole_part() : -1;
+      diagonal_blocks.add(block, row < 0
+                                     ? everywhere.block(S, S)
+                                     : replicated_along_row(sweep.face.rank_map, row, block.distribution));
     }
+    if (at_the_start) diagonal_blocks.replicate_all(context);
   }
 
- private:
-  /// Puts a block's answer in `x` and, unless it is the last, returns it on B's face.
-  template <class Context>
-  static Distributed<T> hand_out(const Context& context, const Distributed<T>& solved,
-                                 const Distributed<T>& x, const Distribution& face, bool is_last) {
-    // A face with all of the block's rows brings each rank its part of x too.
-    if (is_last || face.rows.parts() > 1 || solved.has_distribution(x.distribution)) {
-      detail::move(context, solved, x);
-      return is_last ? x : replicate(context, x, face);
-    }
-    Distributed<T> copies = replicate(context, solved, face);
-    copy_local_overlap(copies, x);
-    return copies;
-  }
-
-  template <class Context>
-  Blocks<T> whole_blocks(const Context& context, const SolvePlan& plan, const Distributed<T>& a) const {
-    const Distribution& face = sweep_.face();
-    const Distribution all = replicated_everywhere(a.distribution);
-    Blocks<T> blocks;
-    for (const Range range : blocks_of(a.rows(), plan.block)) {
-      const Distributed<T> block = a.diagonal_block(range);
-      const int row = plan.in_place && !plan.replicates_first ? face.rows.slice(range).sole_part() : -1;
-      blocks.add(block,
-                 row < 0 ? all.block(range, range) : along_row(face.rank_map, row, block.distribution));
-    }
-    if (plan.replicates_first) blocks.send_all(context);
-    return blocks;
-  }
-
-  /// The whole of a block on the ranks (row, ∘, ∘). Its holder comes first, so that it starts the allgather.
-  static Distribution along_row(const RankMap& cube, int row, const Distribution& block) {
-    const int count = cube.cols() * cube.layers();
-    if (count == 1 && block.sole_holder() == cube.rank(row, 0)) return block;
-    std::vector<int> ranks = cube.permuted(1, 2, 0).layer(row).ranks();
-    std::rotate(ranks.begin(), std::ranges::find(ranks, block.sole_holder()), ranks.end());
-    // Were its one block that of the layout, the layout would say which layer starts.
-    const IndexDistribution whole(block.rows.size(), 1, block.rows.block() + block.rows.size());
-    return {{whole, whole},
-            {{1, 1, count}, cube.my_rank(), [&](int, int, int layer) { return ranks[layer]; }}};
-  }
-
-  /// Each column on one rank: the right-hand sides of rank (∘, y, z), shared out along x.
-  static Distribution whole_columns(const Faces& faces) {
-    const RankMap& cube = faces.a.rank_map;
-    const int ranks = cube.rows() * cube.cols() * cube.layers();
-    const auto holder = [&](int, int part, int) {
-      return cube.rank(part / cube.layers() / cube.cols(), part / cube.layers() % cube.cols(),
-                       part % cube.layers());
-    };
-    return {{faces.c.rows.distributed_over(1), faces.c.cols.distributed_over(ranks)},
-            {{1, ranks, 1}, cube.my_rank(), holder}};
-  }
-
-  Sweep<T> sweep_;
-  Blocks<T> blocks_;
+  Sweep<T> sweep;
+  StepBlocks<T> diagonal_blocks;  ///< Each goes whole to the ranks that will substitute with it.
 };
+
+/// Line 5. Stores the block's answer in the shares `X_S`, and returns it replicated on `face`.
+template <class T, class Context>
+Distributed<T> replicate_answer(const Context& context, const Distributed<T>& answer,
+                                const Distributed<T>& X_S, const Distribution& face) {
+  if (face.rows.parts() > 1 || answer.has_distribution(X_S.distribution)) {
+    detail::move(context, answer, X_S);
+    return replicate(context, X_S, face);
+  }
+  // The face has all of the block's rows, so it brings each rank its share of X too.
+  Distributed<T> X_yz = replicate(context, answer, face);
+  copy_local_overlap(X_yz, X_S);
+  return X_yz;
+}
+
+/// Computes panel := L⁻¹·panel.
+template <class T, class Context>
+void substitute_panel(const Context& context, const SubstitutionPlan& plan, const SubstitutionTriangle<T>& L,
+                      const Distributed<T>& panel) {
+  CATRSM_EXPECTS(panel.rows() == L.sweep.face.rows.size());
+  const Range all_columns{0, panel.cols()};
+  const Faces faces = L.sweep.faces_for(plan, panel);
+  const Distribution whole_columns = each_column_on_one_rank(faces);
+  const Distributed<T> B = redistributed(context, panel, faces.c.scattered_by_cols());
+  const Distributed<T> X = plan.overwrites_rhs() ? B : B.uninitialized_on(faces.b.scattered_by_cols());
+  {
+    // A buffer is freed as soon as its line is done, since the plan's workspace counts on that.
+    const Distributed<T> B_bar = partial_sums(B, faces.c);
+    PendingUpdate update;
+    const Context overlapping = context.during(update.of_other_rows);
+    for (const Step& step : L.sweep.steps) {
+      Distributed<T> L_SS = L.diagonal_blocks.fetch(context.during(update.of_next_rows), step);  // line 1
+      update.of_next_rows.finish();
+
+      Distributed<T> answer = B.block_of_rows(step.S);
+      if (!step.is_first) reduce(overlapping, B_bar.block_of_rows(step.S), answer);  // line 2
+      const bool stays = plan.solved_by == SolvedBy::owning_row && answer.distribution.rows.is_in_one_part();
+      if (!stays)
+        answer = redistributed(overlapping, answer, whole_columns.block(step.S, all_columns));  // line 3
+      apply_triangle<Action::solve>(context.local, L_SS.local, L_SS.structure, answer.local);   // line 4
+      L_SS = {};
+
+      const Distributed<T> X_S = X.block_of_rows(step.S);
+      if (step.is_last()) {
+        detail::move(overlapping, answer, X_S);  // line 5, of which no rank needs more than its share
+        break;
+      }
+      const Distribution face_of_X = faces.b.block(step.S, all_columns);
+      const Distributed<T> X_yz = replicate_answer(overlapping, answer, X_S, face_of_X);  // line 5
+      answer = {};
+
+      const Distributed<T> L_xy = L.sweep.panels.fetch(overlapping, step);  // line 6
+      update.subtract_product(context.local, step, L_xy, X_yz, B_bar);      // line 7
+    }
+  }
+  detail::move(context, X, panel);
+}
+
+/// Computes B := L⁻¹·B, a panel at a time.
+template <class T, class Context>
+void substitution_trsm(const Context& context, const SubstitutionPlan& plan, const SubstitutionTriangle<T>& L,
+                       const Distributed<T>& B) {
+  for (const Range columns : blocks_of(B.cols(), plan.width))
+    substitute_panel(context, plan, L, B.block_of_cols(columns));
+}
 
 }  // namespace catrsm::detail

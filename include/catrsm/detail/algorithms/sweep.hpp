@@ -1,11 +1,16 @@
 #pragma once
 
-// The loop of the paper's It-Inv-TRSM, for any way of solving with a diagonal block.
+// What the two solves share that sweep down the diagonal blocks of L: It-Inv-TRSM and the sweep by
+// substitution. They differ in how they solve with a diagonal block. Both then fetch the panel of L below it,
+// and subtract the panel's product with the block's answer from the later rows of B.
 
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
 #include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
@@ -16,28 +21,30 @@
 #include <catrsm/scalar.hpp>
 
 #include <cstddef>
-#include <functional>
-#include <type_traits>
 #include <utility>
 
 namespace catrsm::detail {
 
-/// One block of A for each step, wanted on a face. All are sent at the start, or each in its step.
+/// One block of L for each step, with the face on which the step needs it.
 template <class T>
-class Blocks {
+class StepBlocks {
  public:
+  /// Adds the block of the next diagonal position, counting from the top.
   void add(Distributed<T> block, Distribution face) {
     blocks_.push_back(std::move(block));
     faces_.push_back(std::move(face));
   }
 
+  /// Replicates all the blocks now, in one batch. After that, `fetch` sends nothing.
   template <class Context>
-  void send_all(const Context& context) {
+  void replicate_all(const Context& context) {
     blocks_ = replicate(context, blocks_, faces_);
   }
 
+  /// Returns a step's block on its face. This communicates, unless the block is there already.
   template <class Context>
-  Distributed<T> get(const Context& context, const Step& step) const {
+  Distributed<T> fetch(const Context& context, const Step& step) const {
+    CATRSM_EXPECTS(step.index < blocks_.size());
     return replicate(context, blocks_[step.index], faces_[step.index]);
   }
 
@@ -46,57 +53,51 @@ class Blocks {
   List<Distribution> faces_;
 };
 
-/// A triangle on a cube, ready to be swept.
+/// A triangle that has been cut into the steps of a sweep.
 template <class T>
-class Sweep {
- public:
+struct Sweep {
+  /// Communicates only if the plan replicates L at the start.
   template <class Context>
-  Sweep(const Context& context, const SolvePlan& plan, const Distributed<T>& a)
-      : face_(plan.layout.face_of(a.distribution)), steps_(steps_through(a.structure, a.rows(), plan.block)) {
-    for (std::size_t index = 0; index < steps_.size(); ++index) {
-      const Step& step = steps_[a.structure.kind == Structure::lower ? index : steps_.size() - 1 - index];
-      panels_.add(a.block(step.later, step.now), face_.block(step.later, step.now));
+  Sweep(const Context& context, const SweepPlan& plan, const Distributed<T>& L)
+      : face(plan.layout.face_of(L.distribution)), steps(steps_through(L.structure, L.rows(), plan.block)) {
+    const bool goes_down = L.structure.kind == Structure::lower;
+    for (std::size_t index = 0; index < steps.size(); ++index) {
+      const Step& step = steps[goes_down ? index : steps.size() - 1 - index];
+      panels.add(L.block(step.T, step.S), face.block(step.T, step.S));
     }
-    if (plan.replicates_first) panels_.send_all(context);
+    if (plan.replication == Replication::at_the_start) panels.replicate_all(context);
   }
 
-  const Distribution& face() const { return face_; }
-  const List<Step>& steps() const { return steps_; }
-
-  /// Takes each block's products from the later rows of `sums`, which lie on C's face. `solve_block(engine,
-  /// step, sums)` is given a step's rows of them, and returns their answer on B's face, unless they are the
-  /// last. Before that, `get_ready(engine, step)` may communicate while those rows are being made.
-  template <class Context>
-  void run(
-      const Context& context, const Distributed<T>& sums,
-      const std::function<Distributed<T>(const std::type_identity_t<Context>&, const Step&,
-                                         const Distributed<T>&)>& solve_block,
-      const std::function<void(const std::type_identity_t<Context>&, const Step&)>& get_ready = {}) const {
-    Lookahead next_rows;
-    Lookahead other_rows;
-    const Context updating = context.during(other_rows);
-    for (const Step& step : steps_) {
-      if (get_ready) get_ready(context.during(next_rows), step);
-      next_rows.finish();
-      const auto x_yz = solve_block(updating, step, sums.block_of_rows(step.now));  // lines 4, 5, 8 and 9
-      if (step.later.empty()) return;
-      const auto panel_xy = panels_.get(updating, step);  // line 6
-      other_rows.finish();
-      // Line 7. The next step needs only its own rows, so the others can wait for its messages.
-      const auto update = [&](Lookahead& work, Range rows) {
-        if (rows.empty()) return;
-        defer_product(work, context.local, minus_one<T>(), panel_xy.block_of_rows(rows), x_yz,
-                      sums.block_of_rows(step.later).block_of_rows(rows));
-      };
-      update(next_rows, step.later_in_halves.first);
-      update(other_rows, step.later_in_halves.second);
-    }
+  /// Returns the faces of the cube on which L meets this panel of B.
+  Faces faces_for(const SweepPlan& plan, const Distributed<T>& B) const {
+    return Faces::around(face, plan.layout.of_columns(B.distribution.cols));
   }
 
- private:
-  Distribution face_;
-  List<Step> steps_;
-  Blocks<T> panels_;
+  Distribution face;  ///< On this face, rank (x, y, z) holds L[x, y].
+  List<Step> steps;
+  StepBlocks<T> panels;  ///< These are the blocks L(T, S) beside the diagonal.
+};
+
+/// The update B(T) −= L(T, S)·X(S) that ends a step. It is put off, to fill the waits of the next step.
+struct PendingUpdate {
+  Lookahead of_next_rows;   ///< The next step must finish this part before it reads its right-hand sides.
+  Lookahead of_other_rows;  ///< This part can run during any of the next step's messages.
+
+  /// Finishes the last step's update, and puts off this one's. `B_sums` has all the rows of B. The factors
+  /// must be on their faces, so that the product is local.
+  template <class T, class Kernels>
+  void subtract_product(const LocalContext<Kernels>& context, const Step& step, const Distributed<T>& L_TS,
+                        const Distributed<T>& X_S, const Distributed<T>& B_sums) {
+    CATRSM_EXPECTS(L_TS.rows() == step.T.size() && L_TS.cols() == X_S.rows() && X_S.cols() == B_sums.cols());
+    of_other_rows.finish();
+    const Distributed<T> B_T = B_sums.block_of_rows(step.T);
+    const auto put_off = [&](Lookahead& work, Range rows) {
+      if (rows.empty()) return;
+      defer_product(work, context, minus_one<T>(), L_TS.block_of_rows(rows), X_S, B_T.block_of_rows(rows));
+    };
+    put_off(of_next_rows, step.halves_of_T.first);
+    put_off(of_other_rows, step.halves_of_T.second);
+  }
 };
 
 }  // namespace catrsm::detail

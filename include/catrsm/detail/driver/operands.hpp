@@ -1,13 +1,15 @@
 #pragma once
 
-// Small matrices, and the panels of a factorization, lie on one line of their grid or on one rank.
+// The matrices of a call, and the ranks that hold them.
+//
+// A small matrix often lies on one rank of its grid, and the panel of a factorization on one row or one
+// column. A call on such operands is usually quickest on those ranks alone.
 
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/planning/costs/alignment.hpp>
-#include <catrsm/mistakes.hpp>
 
 #include <algorithm>
 #include <array>
@@ -16,11 +18,18 @@
 
 namespace catrsm::detail {
 
-/// A call's matrices, with its output last. They are on one grid, or on its transpose.
+/// A call's matrices, with its output last. Each is on the grid of the first, or on the transpose of that
+/// grid.
 template <class T, std::size_t Count>
 using Operands = std::array<Distributed<T>, Count>;
 
-/// Whether one rank holds every entry of them all. None is empty, here or below.
+/// Returns an operand as the planner sees it, in a call whose first operand is A.
+template <class T>
+Operand operand_beside(const Distributed<T>& a, const Distributed<T>& other) {
+  return {other.distribution, other.rank_map() != a.rank_map()};
+}
+
+/// Returns whether one rank holds every entry of all the operands, none of which may be empty.
 template <class T, std::size_t Count>
 bool are_on_one_rank(const Operands<T, Count>& operands) {
   const int holder = operands.front().distribution.sole_holder();
@@ -29,82 +38,77 @@ bool are_on_one_rank(const Operands<T, Count>& operands) {
          });
 }
 
-/// This rank's piece, as a whole matrix on a grid of this rank alone.
+/// Returns this rank's piece of a matrix, as a whole matrix on a grid of this rank alone.
 template <class T>
 Distributed<T> own_piece(const Distributed<T>& a) {
   const int me = a.rank_map().my_rank();
-  const RankMap alone({1, 1, 1}, me, [me](int, int, int) { return me; });
-  return {{{IndexDistribution::whole(a.local.rows()), IndexDistribution::whole(a.local.cols())}, alone},
-          a.local,
-          a.structure,
-          a.storage};
+  const RankMap only_me({1, 1, 1}, me, [me](int, int, int) { return me; });
+  const Partition whole{IndexDistribution::whole(a.local.rows()), IndexDistribution::whole(a.local.cols())};
+  return {{whole, only_me}, a.local, a.structure, a.storage};
 }
 
-/// A row and a column of the first operand's grid. Each is −1 unless it holds every entry of all the
-/// operands.
+/// The row and the column of the first operand's grid that hold every entry of all the operands.
 struct HoldingLine {
-  int row;
-  int col;
+  static constexpr int none = -1;  ///< There is no such line, or it is the grid's only one.
+
+  int row = none;
+  int col = none;
+
+  bool exists() const { return row != none || col != none; }
 };
 
+/// Finds that row and that column. None of the operands may be empty.
 template <class T, std::size_t Count>
 HoldingLine line_holding(const Operands<T, Count>& operands) {
   const Distribution& first = operands.front().distribution;
   HoldingLine line{first.rows.sole_part(), first.cols.sole_part()};
-  for (std::size_t i = 1; i < Count && (line.row >= 0 || line.col >= 0); ++i) {
+  for (std::size_t i = 1; i < Count && line.exists(); ++i) {
     const Distribution& other = operands[i].distribution;
     const bool on_transposed_grid = other.rank_map != first.rank_map;
-    if ((on_transposed_grid ? other.cols : other.rows).sole_part() != line.row) line.row = -1;
-    if ((on_transposed_grid ? other.rows : other.cols).sole_part() != line.col) line.col = -1;
+    if ((on_transposed_grid ? other.cols : other.rows).sole_part() != line.row) line.row = HoldingLine::none;
+    if ((on_transposed_grid ? other.rows : other.cols).sole_part() != line.col) line.col = HoldingLine::none;
   }
   return line;
 }
 
-/// The same entries, on the least part of the grid that has them all, unless that is the whole grid.
+/// Returns the same entries, on the smallest part of the grid that holds them all. Returns nothing if that is
+/// the whole grid. No entry moves.
 template <class T, std::size_t Count>
 std::optional<Operands<T, Count>> narrowed_to_holders(const Operands<T, Count>& operands) {
-  const RankMap& grid = operands.front().rank_map();
   const HoldingLine line = line_holding(operands);
-  const int row = line.row;
-  const int col = line.col;
-  if (row < 0 && col < 0) return std::nullopt;
+  if (!line.exists()) return std::nullopt;
+  const RankMap& grid = operands.front().rank_map();
+  const bool on_one_row = line.row != HoldingLine::none;
+  const bool on_one_col = line.col != HoldingLine::none;
+  const RankMap holders(
+      {on_one_row ? 1 : grid.rows(), on_one_col ? 1 : grid.cols(), 1}, grid.my_rank(),
+      [&](int i, int j, int) { return grid.rank(on_one_row ? line.row : i, on_one_col ? line.col : j); });
 
-  const RankMap part({row < 0 ? grid.rows() : 1, col < 0 ? grid.cols() : 1, 1}, grid.my_rank(),
-                     [&](int i, int j, int) { return grid.rank(row < 0 ? i : row, col < 0 ? j : col); });
-  const auto narrow = [](IndexDistribution& axis, int parts) {
-    if (parts < axis.parts()) axis = IndexDistribution::whole(axis.size());
-  };
   Operands<T, Count> narrowed = operands;
-  for (std::size_t i = 0; i < Count; ++i) {
-    Distribution& where = narrowed[i].distribution;
-    where.rank_map = where.rank_map == grid ? part : part.transposed();
-    narrow(where.rows, where.rank_map.rows());
-    narrow(where.cols, where.rank_map.cols());
-    if (!part.has_me()) narrowed[i].local = narrowed[i].local.block({}, {});
+  for (Distributed<T>& a : narrowed) {
+    Distribution& where = a.distribution;
+    where.rank_map = where.rank_map == grid ? holders : holders.transposed();
+    if (where.rank_map.rows() < where.rows.parts()) where.rows = IndexDistribution::whole(where.rows.size());
+    if (where.rank_map.cols() < where.cols.parts()) where.cols = IndexDistribution::whole(where.cols.size());
+    if (!holders.has_me()) a.local = a.local.block({}, {});
   }
   return narrowed;
 }
 
-/// A matrix as the planner sees it, next to A.
-template <class T>
-Operand operand_beside(const Distributed<T>& a, const Distributed<T>& other) {
-  return {other.distribution, other.rank_map() != a.rank_map()};
-}
-
 /// Which ranks a call needs.
 enum class Reach {
-  each_alone,  ///< it only scales its output
-  one_rank,    ///< which holds all its operands
-  one_line,    ///< the row or the column of the grid that holds them all
-  grid
+  each_alone,  ///< The call only scales its output, which takes no message.
+  one_rank,    ///< One rank holds all the operands.
+  one_line,    ///< One row or one column of the grid holds them all.
+  grid         ///< They are spread further.
 };
 
+/// Returns the reach of a call that has more to do than to scale its output, unless an operand is empty.
 template <class T, std::size_t Count>
-Reach reach_of(bool alpha_is_zero, const Operands<T, Count>& operands) {
-  if (alpha_is_zero || std::ranges::any_of(operands, &Distributed<T>::empty)) return Reach::each_alone;
+Reach reach_of(const Operands<T, Count>& operands) {
+  if (std::ranges::any_of(operands, &Distributed<T>::empty)) return Reach::each_alone;
   if (are_on_one_rank(operands)) return Reach::one_rank;
-  const auto [row, col] = line_holding(operands);
-  return row >= 0 || col >= 0 ? Reach::one_line : Reach::grid;
+  return line_holding(operands).exists() ? Reach::one_line : Reach::grid;
 }
 
 }  // namespace catrsm::detail

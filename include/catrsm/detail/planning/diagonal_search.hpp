@@ -1,68 +1,86 @@
-// The search for how to invert and to guard the diagonal blocks of an iterative solve.
 #pragma once
 
+// The search for how an iterative solve inverts its diagonal blocks, and how its guard lays out their copies.
+// The answer is the same for every cube of the sweep, so it is found once for each size of block.
+
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/inversion_costs.hpp>
+#include <catrsm/detail/planning/costs/iterative_trsm_costs.hpp>
 #include <catrsm/detail/planning/costs/layer_costs.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/planning/costs/residual_costs.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
 #include <catrsm/detail/planning/inversion_search.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
-#include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/options.hpp>
 
 #include <algorithm>
 
 namespace catrsm::detail {
 
-/// For one solve. The moves to and from the sweep are left out, since they are much the same for every plan.
-inline Estimate rough_cost(const CostModel& model, const SolveProblem& problem, const DiagonalPlan& plan) {
-  const auto& [deal, guard, inversion] = plan;
-  const Estimate inverting = (deal.blocks_a_layer * inversion.cost).plus_workspace(guard ? guard->bytes : 0);
-  Estimate cost = problem.setups() *
-                  (deal.cost + ((guard ? guard->setup : Estimate{}) + inverting).plus_workspace(deal.bytes));
-  if (!guard) return cost;
-  const Index k = std::max<Index>(1, problem.b.cols.size());
-  cost.seconds += guard
-                      ->judge_blocks(model, guard->piece(IndexDistribution::whole(k),
-                                                         ceil_div(k, guard->layout.cube.layers)))
-                      .seconds;
+/// Returns what a way to handle the diagonal blocks adds to one solve. The moves to and from the sweep's cube
+/// are left out, since they are much the same for every way.
+inline Estimate diagonal_cost(const CostModel& model, const SolveProblem& problem, Index block,
+                              const PricedDiagonal& diagonal) {
+  const BlocksOnLayers& on_layers = diagonal.on_layers;
+  Estimate on_each_layer = on_layers.blocks_a_layer * diagonal.plan.inversion.cost;
+  Amount seconds_of_check = 0;
+  if (diagonal.plan.guard_layout) {
+    const GuardCopies copies(problem.a, block, diagonal.plan);
+    on_each_layer = copies.setup_cost(model) + on_each_layer.plus_workspace(copies.bytes(model));
+    const Index k = std::max<Index>(1, problem.b.cols.size());
+    const Partition residuals =
+        copies.residuals(IndexDistribution::whole(k), ceil_div(k, copies.layout.cube.layers));
+    seconds_of_check = copies.test_cost(model, residuals).seconds;
+  }
+  Estimate cost = problem.share_of_setup() * (on_layers.cost + on_each_layer.plus_workspace(on_layers.bytes));
+  cost.seconds += seconds_of_check;
   return cost;
 }
 
-inline DiagonalPlan plan_diagonal(const CostModel& model, const SolveProblem& problem, Index block,
-                                  Amount budget, Index inversion_block) {
-  if (problem.prepared) budget -= piece_bytes(model, problem.a);
+/// Returns the best way to handle diagonal blocks of `block` rows, within `budget` bytes if there is one.
+/// `inversion_block` is the user's, or 0.
+inline PricedDiagonal plan_diagonal(const CostModel& model, const SolveProblem& problem, Index block,
+                                    Amount budget, Index inversion_block) {
+  if (problem.is_prepared()) budget -= piece_bytes(model, problem.a);  // A Solver keeps its own copy of A.
   const bool guarded = problem.inverses == Inverses::guarded;
-  DiagonalPlan best{{model, problem.a, block}, {}, {}};
-  const auto offer = [&](const DiagonalPlan& other, Amount room) {
-    if (model.prefers(rough_cost(model, problem, other), rough_cost(model, problem, best), room))
+  const auto candidate = [&](const BlocksOnLayers& on_layers, int guard_row_parts) {
+    PricedDiagonal made{on_layers, {.layers = on_layers.layers}};
+    if (guarded) made.plan.guard_layout = guard_layout_for(on_layers.dealt, guard_row_parts);
+    return made;
+  };
+  const BlocksOnLayers on_squares(model, problem.a, block, LayerShape::square);
+  PricedDiagonal best = candidate(on_squares, 1);
+  const auto offer = [&](const PricedDiagonal& other) {
+    // The other half of the budget is left for the sweep.
+    if (model.prefers(diagonal_cost(model, problem, block, other), diagonal_cost(model, problem, block, best),
+                      budget / 2))
       best = other;
   };
 
-  // The more ranks share a block's rows, the less of it each needs, and the more of the answer.
-  const int ranks = best.deal.dealt.grid_shape().ranks();
-  if (guarded) best.guard.emplace(model, best.deal, 1);
-  for (const int parts : {best.deal.dealt.rows.parts(), ranks}) {
-    if (guarded && parts > 1) offer({best.deal, ResidualCosts(model, best.deal, parts), {}}, budget / 2);
+  // The more ranks share the rows of the guard's copy, the less each needs of the block, and the more of X.
+  const int ranks_per_layer = on_squares.dealt.grid_shape().ranks();
+  for (const int row_parts : {on_squares.dealt.rows.parts(), ranks_per_layer}) {
+    if (guarded && row_parts > 1) offer(candidate(on_squares, row_parts));
   }
-  const Amount held = best.deal.bytes + (best.guard ? best.guard->bytes : 0);
-  best.inversion = plan_inversion(model, best.deal.dealt, budget - held, inversion_block);
-  if (ranks == 1 || (inversion_block > 0 && inversion_block < block)) return best;
+  const Amount guard_bytes = guarded ? GuardCopies(problem.a, block, best.plan).bytes(model) : 0;
+  best.plan.inversion =
+      plan_inversion(model, on_squares.dealt, budget - (on_squares.bytes + guard_bytes), inversion_block);
+  const bool must_halve = inversion_block > 0 && inversion_block < block;
+  if (ranks_per_layer == 1 || must_halve) return best;
 
-  // Or each rank gets all of its layer's block, once for both the guard and the inversion.
+  // The alternative gives each rank all of its layer's block. One copy then serves the guard and the
+  // inversion.
   const BlocksOnLayers on_rows(model, problem.a, block, LayerShape::row);
-  if (guarded) {
-    offer(
-        {on_rows, ResidualCosts(model, on_rows, 1), {{}, block, invert_from_copy_cost(model, on_rows.dealt)}},
-        budget / 2);
-  } else {
-    offer({on_rows, {}, {{}, block, whole_inversion_cost(model, on_rows.dealt)}}, budget / 2);
-  }
+  PricedDiagonal unhalved = candidate(on_rows, 1);
+  const Estimate inverting =
+      guarded ? invert_from_copy_cost(model, on_rows.dealt) : whole_inversion_cost(model, on_rows.dealt);
+  unhalved.plan.inversion = {.levels = {}, .base = block, .cost = inverting};
+  offer(unhalved);
   return best;
 }
 

@@ -1,6 +1,7 @@
 // The search for hegst: how many steps to take, and the plans of each one's solves and products.
 #pragma once
 
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/list.hpp>
@@ -17,6 +18,7 @@
 #include <catrsm/detail/planning/trsm_plans.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/fingerprint.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/options.hpp>
 

@@ -15,6 +15,7 @@
 #include <catrsm/detail/planning/search_effort.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/fingerprint.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/options.hpp>
 

@@ -1,11 +1,19 @@
 #pragma once
 
-// The search over algorithms, cubes and block sizes. The paper's closed forms are points in this space.
+// The search for the plan of a triangular solve, over algorithms, cubes and sizes of block. The paper's
+// closed forms for p₁, p₂ and n₀ are points in this space.
+//
+//  1. If the user has left everything open, price a few default plans. Stop there if no search could save
+//  more time
+//     than it takes.
+//  2. Shortlist the cubes by the paper's formula for a product.
+//  3. On each, price every sweep and the best recursion. Skip whatever a lower bound shows to be too slow.
 
 #include <catrsm/cube.hpp>
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>
@@ -16,216 +24,241 @@
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/planning/costs/pipelined_trsm_costs.hpp>
 #include <catrsm/detail/planning/costs/recursive_trsm_costs.hpp>
-#include <catrsm/detail/planning/costs/residual_costs.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
 #include <catrsm/detail/planning/costs/substitution_trsm_costs.hpp>
-#include <catrsm/detail/planning/costs/sweep_costs.hpp>
 #include <catrsm/detail/planning/diagonal_search.hpp>
+#include <catrsm/detail/planning/panel_width_search.hpp>
 #include <catrsm/detail/planning/product_search.hpp>
 #include <catrsm/detail/planning/recursive_trsm_search.hpp>
 #include <catrsm/detail/planning/search_effort.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/priced_solve.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/options.hpp>
 
 #include <algorithm>
 #include <cstddef>
-#include <memory>
-#include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
 namespace catrsm::detail {
 
-/// Completes a sweep with the widest panels of B that fit in `budget` bytes.
-inline SolvePlan with_panels(const CostModel& model, const SolveProblem& problem, SolvePlan plan,
-                             Amount budget) {
-  const Cube& cube = plan.layout.cube;
-  const bool inverts = plan.algorithm == Algorithm::iterative;
-  const int column_parts = inverts ? cube.layers * std::lcm(cube.rows, cube.inner) : ranks_of(cube);
-  for (plan.width = std::max<Index>(1, problem.b.cols.size());;
-       plan.width = halved(plan.width, problem.b.cols.period())) {
-    plan.layout.column_block = column_block_for(problem.b.leading_block(0, plan.width).cols, column_parts);
-    if (const ResidualCosts* guard = plan.guard()) {
-      const IndexDistribution columns = plan.layout.of_columns(problem.b.leading_block(0, plan.width).cols);
-      plan.guard_column_block = column_block_for(columns, guard->layout.cube.layers);
-    }
-    const SweepCosts sweep(model, problem, plan);
-    // It costs the first step a reduction, and spares moving B, which pays if a step's sums are less than B's
-    // piece.
-    plan.b_starts_sums = inverts && sweep.steps > cube.inner && sweep.alignment.is_within_c(sweep.b) &&
-                         !sweep.alignment.c_in_shares(sweep.b);
-    plan.solve = (inverts ? iterative_cost : substitution_cost)(sweep);
-    if (plan.width == 1 || plan.setup.held + plan.solve.bytes <= budget) return plan;
-  }
-}
-
 class SolveSearch {
  public:
-  /// Keeps the best `count` plans.
+  /// Searches, and keeps the best `count` plans. A plan fits if its workspace is at most `budget` bytes.
   SolveSearch(const CostModel& model, const SolveProblem& problem, const Options& options, Amount budget,
               std::size_t count)
       : model_(model), problem_(problem), options_(options), budget_(budget), count_(count) {
-    if (count == 1 && leaves_all_open(options) && !problem.prepared && is_settled_by_the_obvious()) return;
+    CATRSM_EXPECTS(count > 0);
+    if (options.pipelined == true) {
+      offer(with_widest_panels(model, problem, pipeline_for(problem.a, 1), setup_of_own_copy(), budget));
+      return;
+    }
+    if (count == 1 && leaves_all_open(options) && !problem.is_prepared() && is_settled_by_default_plans())
+      return;
+
     layouts_ = layouts_for(problem.a, cubes());
-    Algorithm wanted = options.algorithm;
-    // A recursion moves A in every solve.
-    if (wanted == Algorithm::recursive && problem.prepared) wanted = Algorithm::substitution;
-    if (wanted == Algorithm::iterative && problem.inverses == Inverses::forbidden)
-      wanted = Algorithm::substitution;
+    const Algorithm wanted = algorithm_wanted();
     const auto allows = [&](Algorithm algorithm) {
       return wanted == algorithm || wanted == Algorithm::automatic;
     };
-
-    // Recursions take the longest to cost, so they come when there is a time to beat.
     if (allows(Algorithm::iterative) && problem.inverses != Inverses::forbidden)
-      try_sweeps(Algorithm::iterative);
-    if (allows(Algorithm::substitution)) try_sweeps(Algorithm::substitution);
-    if (allows(Algorithm::recursive) && !problem.prepared) try_recursions();
+      try_sweeps(&SolveSearch::try_iterative);
+    if (allows(Algorithm::substitution)) try_sweeps(&SolveSearch::try_substitution);
+    // Recursions take the longest to price, so they come last, when there is a time to beat.
+    if (allows(Algorithm::recursive) && !problem.is_prepared()) try_recursions();
   }
 
-  /// The fastest within the budget first, and then the leanest of those over it.
-  List<SolvePlan> ranking() && { return std::move(ranking_); }
+  /// Returns the plans that fit, the fastest first, and then those that do not, the leanest first.
+  List<PricedSolve> ranking() && { return std::move(ranking_); }
 
  private:
-  static constexpr std::size_t cubes_to_cost = 8;
+  /// This many cubes are shortlisted. It trades the time of the search against the quality of its plans.
+  static constexpr std::size_t cubes_to_price = 8;
+  static constexpr Amount unlimited = Amount::unlimited();
+
+  // ---- What is searched
+
+  Algorithm algorithm_wanted() const {
+    const Algorithm asked = options_.algorithm;
+    // A recursion moves A in every solve, which a Solver promises not to do.
+    if (asked == Algorithm::recursive && problem_.is_prepared()) return Algorithm::substitution;
+    if (asked == Algorithm::iterative && problem_.inverses == Inverses::forbidden)
+      return Algorithm::substitution;
+    return asked;
+  }
 
   List<Cube> cubes() const {
     if (options_.cube) return {*options_.cube};
-    const Amount fill = 0.5 * problem_.setups();
-    return shortlist(model_, problem_.a, fill, problem_.b.cols.size(), cubes_to_cost);
+    const Amount share_of_a_moved = 0.5 * problem_.share_of_setup();  // A triangle is half of its square.
+    return shortlist(model_, problem_.a, share_of_a_moved, problem_.b.cols.size(), cubes_to_price);
   }
 
-  Estimate score(const SolvePlan& plan) const {
-    return problem_.prepared
-               ? problem_.setups() * plan.setup.cost + plan.solve.plus_workspace(plan.setup.held)
-               : plan.cost();
+  /// Returns the cost of the copy of A that a Solver keeps. A single solve makes none.
+  SetupCost setup_of_own_copy() const {
+    SetupCost setup;
+    const Amount bytes = piece_bytes(model_, problem_.a);
+    if (problem_.is_prepared())
+      setup.add(model_.copy(max_local_entries(problem_.a)).plus_workspace(bytes), bytes);
+    return setup;
   }
 
-  bool has_enough() const { return ranking_.size() == count_ && ranking_.back().cost().bytes <= budget_; }
+  // ---- The ranking
 
-  Amount time_to_beat() const { return has_enough() ? model_.time(score(ranking_.back())) : unlimited; }
+  /// Returns the cost by which plans are compared.
+  Estimate score(const PricedSolve& plan) const {
+    if (!problem_.is_prepared()) return plan.cost();
+    return problem_.share_of_setup() * plan.setup.cost + plan.solve.plus_workspace(plan.setup.held);
+  }
 
-  /// Whether a plan that takes at least this long could still be among the best.
-  bool may_place(Amount seconds) const { return seconds < time_to_beat(); }
+  bool has_enough_that_fit() const {
+    return ranking_.size() == count_ && ranking_.back().cost().bytes <= budget_;
+  }
 
-  void offer(const SolvePlan& plan) {
+  Amount time_to_beat() const {
+    return has_enough_that_fit() ? model_.time(score(ranking_.back())) : unlimited;
+  }
+
+  /// Returns whether a plan that takes at least so long could still be among the best.
+  bool could_be_ranked(Amount seconds) const { return seconds < time_to_beat(); }
+
+  void offer(const PricedSolve& plan) {
     const Estimate cost = score(plan);
-    const auto place = std::ranges::find_if(
-        ranking_, [&](const SolvePlan& other) { return model_.prefers(cost, score(other), budget_); });
-    if (place == ranking_.end() && ranking_.size() == count_) return;
-    ranking_.insert(place - ranking_.begin(), plan);
+    const auto first_worse = std::ranges::find_if(
+        ranking_, [&](const PricedSolve& other) { return model_.prefers(cost, score(other), budget_); });
+    if (first_worse == ranking_.end() && ranking_.size() == count_) return;
+    ranking_.insert(first_worse - ranking_.begin(), plan);
     ranking_.truncate(count_);
   }
 
-  /// The time of the arithmetic alone.
-  Amount at_least(const Cube& cube) const {
-    const Amount size = Amount(problem_.size());
-    return model_.arithmetic(size * size / 2 * Amount(problem_.b.cols.size()) / ranks_of(cube)).seconds;
+  /// Returns the time of the n²·k/2 multiply-adds alone, shared evenly among the ranks of a cube.
+  Amount arithmetic_seconds(const Cube& cube) const {
+    const Amount n = problem_.size();
+    return model_.arithmetic(n * n / 2 * Amount(problem_.b.cols.size()) / ranks_of(cube)).seconds;
   }
 
-  /// Tries a copy of A for every rank; a sweep in A's own blocks, with B where it is; and one with A where it
-  /// is.
-  bool is_settled_by_the_obvious() {
-    const Partition& a = problem_.a;
-    const GridShape grid = a.grid_shape();
-    const Amount at_least =
+  // ---- The default plans
+
+  /// Offers the default plans, and returns whether the best of them is good enough.
+  bool is_settled_by_default_plans() {
+    if (problem_.size() == 0 || block_for_cube(problem_.a) != 0) return false;
+    const GridShape grid = problem_.a.grid_shape();
+    offer_copy_of_a_for_every_rank();
+    if (grid.rows > 1) offer_sweep_with_b_in_place();
+    if (grid.ranks() > 1 && options_.pipelined != false) offer_pipeline_if_b_is_thin();
+    const Amount least_seconds =
         apply_triangle_cost(model_, problem_.size(), problem_.b.cols.size()).seconds / grid.ranks();
-    if (problem_.size() == 0 || block_for_cube(a) != 0) return false;
-    const LayerSplit copies(model_, a, problem_.b, {{1, 1, grid.ranks()}});
-    SolvePlan plan{Algorithm::recursive, copies.layout, problem_.size(),
-                   std::max<Index>(1, problem_.b.cols.size())};
-    plan.setup = copies.get_a;
-    plan.solve = copies.all_panels(model_, 1,
-                                   apply_triangle_cost(model_, problem_.size(), copies.layer_b.cols.size()));
-    offer(plan);
-    if (grid.rows > 1) {
-      const SolvePlan sweep{Algorithm::substitution,
-                            {stationary_cube(grid)},
-                            std::min(a.rows.block(), problem_.size()),
-                            1,
-                            false,
-                            a.rows.first() == a.rows.block() || a.rows.is_in_one_part()};
-      offer(with_panels(model_, problem_, sweep, unlimited));
-    }
-    const bool is_thin = problem_.b.cols.size() > 0 && problem_.b.cols.size() <= a.cols.block();
-    if (is_thin && grid.ranks() > 1) {
-      // Its products are too small for gemm to be fast, so with more columns it is for calls that mostly
-      // wait.
-      const SolvePlan tiles = tile_by_tile_plan(model_, problem_);
-      if (problem_.b.cols.size() <= widest_unpacked || tiles.solve.seconds <= 3 * model_.waiting(tiles.solve))
-        offer(tiles);
-    }
-    return has_enough() && !is_worth(Search::for_solve, model_, time_to_beat() - at_least);
+    return has_enough_that_fit() && !is_worth(Search::for_solve, model_, time_to_beat() - least_seconds);
   }
 
-  void try_recursions() {
-    for (const CubeLayout& layout : layouts_) {
-      const LayerSplit top(model_, problem_.a, problem_.b, layout);
-      const Amount work = at_least(layout.cube);
-      const Amount moves = top.move_b.seconds;
-      if (!may_place(top.get_a.cost.seconds +
-                     (has_one_rank_per_layer(layout.cube) ? std::max(work, moves) : work + moves)))
-        continue;
-      if (const auto plan =
-              plan_recursion(model_, problem_, layout, {budget_, time_to_beat()}, options_.block))
-        offer(*plan);
-    }
+  void offer_copy_of_a_for_every_rank() {
+    const LayerSplit copies(model_, problem_.a, problem_.b, {{1, 1, problem_.a.grid_shape().ranks()}});
+    const RecursivePlan plan{copies.layout, problem_.size(), std::max<Index>(1, problem_.b.cols.size())};
+    const Estimate solve = apply_triangle_cost(model_, problem_.size(), copies.layer_b.cols.size());
+    offer({plan, copies.replicate_a, copies.all_panels(model_, 1, solve)});
   }
 
-  void try_sweeps(Algorithm algorithm) {
+  /// This is ScaLAPACK's way: the steps are the blocks of A's layout, and B stays where it is.
+  void offer_sweep_with_b_in_place() {
+    const IndexDistribution& rows = problem_.a.rows;
+    const bool each_step_is_on_one_row = rows.first() == rows.block() || rows.is_in_one_part();
+    const SweepPlan sweep{{stationary_cube(problem_.a.grid_shape())},
+                          std::min(rows.block(), problem_.size())};
+    const SubstitutionPlan plan{sweep, each_step_is_on_one_row ? SolvedBy::owning_row : SolvedBy::all_ranks};
+    offer(with_widest_panels(model_, problem_, plan, {}, unlimited));
+  }
+
+  void offer_pipeline_if_b_is_thin() {
+    const Index columns = problem_.b.cols.size();
+    if (columns == 0 || columns > problem_.a.cols.block()) return;
+    const PipelinedPlan plan = pipeline_for(problem_.a, columns);
+    const Estimate cost = pipelined_cost(model_, problem_, plan);
+    // The pipeline's products are too small for gemm to be fast, which the model does not know. So beyond a
+    // few columns, it is only for calls that spend a third of their time waiting. The third is a rule of
+    // thumb.
+    const bool mostly_waits = cost.seconds <= 3 * model_.waiting(cost);
+    if (columns <= widest_unpacked || mostly_waits) offer({plan, {}, cost});
+  }
+
+  // ---- The sweeps
+
+  /// Calls `try_variants` for each shortlisted cube, with ever smaller blocks.
+  void try_sweeps(void (SolveSearch::*try_variants)(const SweepPlan&)) {
     const Index size = std::max<Index>(1, problem_.size());
-    const int messages_a_step = problem_.a.grid_shape().ranks() > 1 && !problem_.prepared ? 1 : 0;
-    const Estimate a_step = model_.send(messages_a_step, 0) + model_.copy(CostModel::bookkeeping);
+    const int least_messages = problem_.a.grid_shape().ranks() > 1 && !problem_.is_prepared() ? 1 : 0;
+    const Estimate least_per_step = model_.send(least_messages, 0) + model_.copy(CostModel::bookkeeping);
     for (const CubeLayout& layout : layouts_) {
       const std::vector<Index> blocks = options_.block > 0 ? std::vector{std::min(options_.block, size)}
                                                            : blocks_for(layout.of_a(problem_.a));
       for (const Index block : blocks) {
-        if (!may_place(at_least(layout.cube) + Amount(size / block) * a_step.seconds)) break;
-        try_block(algorithm, layout, block);
+        if (!could_be_ranked(arithmetic_seconds(layout.cube) + Amount(size / block) * least_per_step.seconds))
+          break;
+        if (!problem_.is_prepared()) (this->*try_variants)({layout, block, 1, Replication::in_each_step});
+        (this->*try_variants)({layout, block, 1, Replication::at_the_start});
       }
     }
   }
 
-  /// The ways to sweep with these blocks on this cube.
-  List<SolvePlan> sketches(Algorithm algorithm, const CubeLayout& layout, Index block) const {
-    const Cube& cube = layout.cube;
+  /// Returns whether a sweep could be among the best if its setup were free, and its workspace unlimited.
+  template <class Plan>
+  bool is_worth_a_setup(const Plan& plan) const {
+    return could_be_ranked(with_widest_panels(model_, problem_, plan, {}, unlimited).solve.seconds);
+  }
+
+  template <class Plan>
+  void offer_with_setup(const Plan& plan, const SetupCost& setup) {
+    // If the setup alone is over the budget, thinner panels cannot help.
+    offer(
+        with_widest_panels(model_, problem_, plan, setup, setup.cost.bytes > budget_ ? unlimited : budget_));
+  }
+
+  void try_iterative(const SweepPlan& sweep) {
+    IterativePlan plan{sweep};
+    if (!is_worth_a_setup(plan)) return;
+    const PricedDiagonal& diagonal = diagonal_for(sweep.block);
+    plan.diagonal = diagonal.plan;
+    offer_with_setup(
+        plan, with_iterative_setup(setup_of_own_copy(), {model_, problem_, plan}, plan, diagonal.on_layers));
+  }
+
+  void try_substitution(const SweepPlan& sweep) {
+    const Cube& cube = sweep.layout.cube;
     const IndexDistribution& rows = problem_.a.rows;
-    const bool substitutes = algorithm == Algorithm::substitution;
-    const bool on_one_row = cube.rows == 1 || (layout.block == 0 && coarsens(cube, problem_.a.grid_shape()) &&
-                                               rows.block() % block == 0 && rows.first() % block == 0);
-    List<SolvePlan> all;
-    for (const bool replicates_first : {false, true}) {
-      if (problem_.prepared && !replicates_first) continue;
-      if (!substitutes || cube.rows > 1)
-        all.push_back({algorithm, layout, block, 1, replicates_first, false});
-      if (substitutes && on_one_row) all.push_back({algorithm, layout, block, 1, replicates_first, true});
-    }
-    return all;
+    const bool keeps_layout_of_a = sweep.layout.block == 0 && coarsens(cube, problem_.a.grid_shape());
+    const bool steps_divide_layout_blocks =
+        rows.block() % sweep.block == 0 && rows.first() % sweep.block == 0;
+    const auto try_with = [&](SolvedBy solved_by) {
+      const SubstitutionPlan plan{sweep, solved_by};
+      if (is_worth_a_setup(plan))
+        offer_with_setup(plan, with_substitution_setup(setup_of_own_copy(), {model_, problem_, plan}));
+    };
+    if (cube.rows > 1) try_with(SolvedBy::all_ranks);
+    if (cube.rows == 1 || (keeps_layout_of_a && steps_divide_layout_blocks)) try_with(SolvedBy::owning_row);
   }
 
-  void try_block(Algorithm algorithm, const CubeLayout& layout, Index block) {
-    for (SolvePlan& plan : sketches(algorithm, layout, block)) {
-      if (!may_place(with_panels(model_, problem_, plan, unlimited).solve.seconds)) continue;
-      if (algorithm == Algorithm::iterative) plan.diagonal = diagonal_for(block);
-      if (const Amount own = piece_bytes(model_, problem_.a); problem_.prepared)
-        plan.setup.add(model_.copy(max_local_entries(problem_.a)).plus_workspace(own), own);
-      (plan.diagonal ? add_iterative_setup : add_substitution_setup)({model_, problem_, plan}, plan.setup);
-      offer(with_panels(model_, problem_, plan, plan.setup.cost.bytes > budget_ ? unlimited : budget_));
+  /// The reference lasts until the next call.
+  const PricedDiagonal& diagonal_for(Index block) {
+    for (const PricedDiagonal& known : diagonals_) {
+      if (known.on_layers.dealt.rows.size() == block) return known;
     }
+    return diagonals_.push_back(plan_diagonal(model_, problem_, block, budget_, options_.inversion_block));
   }
 
-  /// The inversion of the diagonal blocks is the same for every cube, so it is planned once.
-  std::shared_ptr<const DiagonalPlan> diagonal_for(Index block) {
-    for (const auto& known : diagonals_) {
-      if (known->deal.dealt.rows.size() == block) return known;
-    }
-    return diagonals_.push_back(std::make_shared<const DiagonalPlan>(
-        plan_diagonal(model_, problem_, block, budget_, options_.inversion_block)));
-  }
+  // ---- The recursions
 
-  static constexpr Amount unlimited = Amount::unlimited();
+  void try_recursions() {
+    for (const CubeLayout& layout : layouts_) {
+      const LayerSplit top(model_, problem_.a, problem_.b, layout);
+      const Amount work = arithmetic_seconds(layout.cube);
+      const Amount moves = top.move_b.seconds;
+      const Amount at_least = has_one_rank_per_layer(layout.cube) ? std::max(work, moves) : work + moves;
+      if (!could_be_ranked(top.replicate_a.cost.seconds + at_least)) continue;
+      const auto plan = plan_recursion(model_, problem_, layout, {budget_, time_to_beat()}, options_.block);
+      if (plan) offer(*plan);
+    }
+  }
 
   const CostModel& model_;
   const SolveProblem& problem_;
@@ -233,20 +266,22 @@ class SolveSearch {
   Amount budget_;
   std::size_t count_;
   List<CubeLayout> layouts_;
-  List<std::shared_ptr<const DiagonalPlan>> diagonals_;
-  List<SolvePlan> ranking_;
+  List<PricedDiagonal> diagonals_;
+  List<PricedSolve> ranking_;
 };
 
-/// The fastest plan within `budget` bytes, or else the leanest.
-inline SolvePlan plan_solve(const CostModel& model, const SolveProblem& problem, const Options& options,
-                            Amount budget) {
+/// Returns the fastest plan within `budget` bytes, or else the leanest.
+inline PricedSolve plan_solve(const CostModel& model, const SolveProblem& problem, const Options& options,
+                              Amount budget) {
   return SolveSearch(model, problem, options, budget, 1).ranking().front();
 }
 
-/// What to do if the guard rejects the inverses: the best plan that inverts nothing.
-inline SolvePlan plan_fallback(const CostModel& model, SolveProblem problem, Amount budget) {
+/// Returns the best plan that inverts nothing, which runs if the guard rejects the inverses. Of the user's
+/// options it heeds only `pipelined`, since the others were meant for the first plan.
+inline PricedSolve plan_fallback(const CostModel& model, SolveProblem problem, Amount budget,
+                                 std::optional<bool> pipelined = {}) {
   problem.inverses = Inverses::forbidden;
-  return plan_solve(model, problem, {}, budget);
+  return plan_solve(model, problem, {.pipelined = pipelined}, budget);
 }
 
 }  // namespace catrsm::detail

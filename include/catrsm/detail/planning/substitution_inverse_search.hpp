@@ -11,6 +11,7 @@
 #include <catrsm/detail/planning/product_search.hpp>
 #include <catrsm/detail/planning/solve_search.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/detail/plans/substitution_inverse_plan.hpp>
 #include <catrsm/index.hpp>
 
@@ -26,7 +27,7 @@ inline SubstitutionInversePlan plan_substitution_inverse(const CostModel& model,
     const Estimate small = small_inverse_cost(model, leading_block(a, plan.base, plan.base));
     if (small.bytes <= budget && (ranks == 1 || small.seconds <= a_panel_at_least)) break;
   }
-  plan.solve.block = size;
+  plan.solve.plan = RecursivePlan{.block = size};
   for (plan.width = plan.width_for(size);; plan.width = halved(plan.width, a.cols.period())) {
     if (plan.base < size) {
       const Partition panel = leading_block(a, size, plan.width);

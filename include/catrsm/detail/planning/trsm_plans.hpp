@@ -1,27 +1,33 @@
 #pragma once
 
-// The complete plan of each kind of call, with its fallback, checked against the workspace limit.
+// The complete plans of a solve: the first choice, and its fallback if the guard may reject it. Both are
+// checked against the workspace limit before the call touches anything, and both are cached.
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
+#include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/planning/cache.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
+#include <catrsm/detail/planning/panel_width_search.hpp>
 #include <catrsm/detail/planning/solve_search.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/fingerprint.hpp>
+#include <catrsm/detail/plans/priced_solve.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/options.hpp>
 
 #include <memory>
 #include <optional>
+#include <variant>
 
 namespace catrsm::detail {
 
 struct TrsmPlans {
-  SolvePlan first;
-  std::optional<SolvePlan> fallback;  ///< if the guard may reject the first
+  PricedSolve first;
+  std::optional<PricedSolve> fallback;  ///< There is one just if the first plan is a guarded iterative solve.
   WorkspaceFit fit{};
 
   Amount seconds() const { return first.cost().seconds; }
@@ -29,47 +35,77 @@ struct TrsmPlans {
 
 inline Hash key_of(const SolveProblem& problem) {
   return Hash{}.add(problem.a.hash(), problem.b.hash(), problem.b.on_transposed_grid, problem.inverses,
-                    problem.prepared);
+                    problem.setup_serves);
 }
 
-/// The first plan, and the fallback if it needs one, which runs while `held` bytes are.
-inline TrsmPlans with_fallback(const CostModel& model, const SolveProblem& problem, const SolvePlan& first,
-                               Amount limit, Amount held = 0) {
+/// Returns a plan with its fallback, if it needs one. While the fallback runs, `held` bytes stay in use.
+inline TrsmPlans with_fallback(const CostModel& model, const SolveProblem& problem, const Options& options,
+                               const PricedSolve& first, Amount limit, Amount held) {
   TrsmPlans plans{first, {}};
   plans.fit.include(first.cost());
-  if (first.algorithm != Algorithm::iterative || problem.inverses != Inverses::guarded) return plans;
-  const Estimate fallback = plans.fallback.emplace(plan_fallback(model, problem, limit - held)).cost();
+  auto* const iterative = std::get_if<IterativePlan>(&plans.first.plan);
+  if (iterative == nullptr || !iterative->is_guarded()) return plans;
+
+  const Estimate fallback =
+      plans.fallback.emplace(plan_fallback(model, problem, limit - held, options.pipelined)).cost();
   plans.fit.include(fallback, held);
-  // A refined sweep takes half as long again. If it fails too, the call should take at most twice the
-  // fallback.
-  if (first.cost().seconds + 1.5 * first.solve.seconds <= fallback.seconds) plans.first.may_refine = true;
+  // A refined sweep takes about 1.5 times as long as a plain one. It is worth trying if the call then takes
+  // at most twice the fallback's time even when it fails too, or if the user has asked for this algorithm.
+  constexpr Amount refined_over_plain = 1.5;
+  const bool is_quick = first.cost().seconds + refined_over_plain * first.solve.seconds <= fallback.seconds;
+  if (is_quick || options.algorithm == Algorithm::iterative) iterative->may_refine = true;
   return plans;
 }
 
+/// Returns the plans of a call of trsm, or of the setup of a Solver.
 inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& prices, const SolveProblem& problem,
                                                        const Options& options) {
-  const Amount share = prices.bytes(max_local_entries(problem.a) + max_local_entries(problem.b));
-  return cached(key_of(problem).add(fingerprint(options)), prices, workspace_limit(options, share),
-                [&](const CostModel& model, Amount limit) {
-                  SolvePlan first = plan_solve(model, problem, options, limit);
-                  first.may_refine = options.algorithm == Algorithm::iterative;
-                  return with_fallback(model, problem, first, limit);
-                });
+  const Amount operand_bytes = prices.bytes(max_local_entries(problem.a) + max_local_entries(problem.b));
+  const auto make = [&](const CostModel& model, Amount limit) {
+    return with_fallback(model, problem, options, plan_solve(model, problem, options, limit), limit, 0);
+  };
+  return cached(key_of(problem).add(fingerprint(options)), prices, workspace_limit(options, operand_bytes),
+                make);
 }
 
-/// A prepared sweep, fitted to the B of one solve. Its fallback is a solve of its own.
+/// Returns a hash of all in a Solver's plan that bears on its later solves.
+inline Hash key_of(const PricedSolve& prepared) {
+  Hash key = Hash{}.add(prepared.setup.held, prepared.plan.index());
+  const auto add_layout = [&](const CubeLayout& layout) {
+    key.add(layout.cube.rows, layout.cube.inner, layout.cube.layers, layout.block);
+  };
+  if (const IterativePlan* plan = prepared.iterative()) {
+    add_layout(plan->layout);
+    add_layout(plan->diagonal.layers);
+    add_layout(plan->diagonal.guard_layout.value_or(CubeLayout{}));
+    key.add(plan->block, plan->may_refine);
+  } else if (const auto* sweep = std::get_if<SubstitutionPlan>(&prepared.plan)) {
+    add_layout(sweep->layout);
+    key.add(sweep->block, sweep->solved_by);
+  }
+  return key;
+}
+
+/// Returns the plans of one solve by a Solver: its `prepared` plan, with panels that suit this B, and with
+/// the setup already paid. The fallback is a whole solve of its own.
 inline std::shared_ptr<const TrsmPlans> plans_for_prepared(const CostModel& prices,
                                                            const SolveProblem& problem,
-                                                           const SolvePlan& prepared, Amount most_bytes) {
-  const auto& [cube, block, column_block] = prepared.layout;
-  const Hash key = key_of(problem).add(prepared.setup.held, prepared.algorithm, prepared.in_place, cube.rows,
-                                       cube.inner, cube.layers, block, prepared.block, prepared.may_refine,
-                                       prepared.guard() ? prepared.guard()->layout.cube.rows : 0);
-  return cached(key, prices, most_bytes, [&](const CostModel& model, Amount limit) {
-    SolvePlan first = with_panels(model, problem, prepared, limit);
-    first.setup.cost = {};
-    return with_fallback(model, {problem.a, problem.b, problem.inverses}, first, limit, prepared.setup.held);
-  });
+                                                           const Options& options,
+                                                           const PricedSolve& prepared, Amount most_bytes) {
+  const auto make = [&](const CostModel& model, Amount limit) {
+    const SetupCost paid{.cost = {}, .held = prepared.setup.held};
+    PricedSolve first;
+    if (const IterativePlan* iterative = prepared.iterative()) {
+      first = with_widest_panels(model, problem, *iterative, paid, limit);
+    } else if (const auto* sweep = std::get_if<SubstitutionPlan>(&prepared.plan)) {
+      first = with_widest_panels(model, problem, *sweep, paid, limit);
+    } else {
+      first = with_widest_panels(model, problem, std::get<PipelinedPlan>(prepared.plan), paid, limit);
+    }
+    return with_fallback(model, {problem.a, problem.b, problem.inverses}, options, first, limit, paid.held);
+  };
+  return cached(key_of(problem).add(key_of(prepared).value(), fingerprint(options)), prices, most_bytes,
+                make);
 }
 
 }  // namespace catrsm::detail

@@ -2,6 +2,7 @@
 
 // The complete plans of an inversion.
 
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
@@ -17,6 +18,7 @@
 #include <catrsm/detail/planning/substitution_inverse_search.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/fingerprint.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
 #include <catrsm/detail/plans/substitution_inverse_plan.hpp>
 #include <catrsm/index.hpp>

@@ -1,74 +1,91 @@
 #pragma once
 
-#include <catrsm/detail/core/amount.hpp>
+// The plans of a triangular solve, B := L⁻¹·B. Each algorithm has a struct of its own, with just the
+// parameters that it reads.
+
+#include <catrsm/cube.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
-#include <catrsm/detail/planning/costs/layer_costs.hpp>     // IWYU pragma: keep
-#include <catrsm/detail/planning/costs/residual_costs.hpp>  // IWYU pragma: keep
-#include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/options.hpp>
 
-#include <memory>
 #include <optional>
+#include <variant>
 
 namespace catrsm::detail {
 
-/// What the setup of a solver costs, and the bytes that it leaves behind.
-struct SetupCost {
-  Estimate cost{};
-  Amount held = 0;
-
-  void add(const Estimate& step, Amount kept) {
-    cost += step.plus_workspace(held);
-    held += kept;
-  }
+/// The parameters of the paper's Rec-TRSM: see algorithms/recursive_trsm.hpp.
+struct RecursivePlan {
+  CubeLayout layout{};          ///< Each layer of this cube solves for its own columns of B.
+  Index block = 1;              ///< The recursion stops at this many rows: the paper's n₀.
+  Index width = 1;              ///< B is solved for in panels of this many columns.
+  List<ProductPlan> updates{};  ///< Each level of the recursion, from the top, has the plan of its product.
+  CubeLayout base{};            ///< In the base case, this layout gives each rank its own columns.
 };
 
-/// What is done with the diagonal blocks of an iterative solve.
-struct DiagonalPlan {
-  BlocksOnLayers deal;
-  std::optional<ResidualCosts> guard;
-  InversionPlan inversion;
+/// When the ranks of a cube get their copies of L.
+enum class Replication {
+  in_each_step,  ///< Each step fetches the block column that it needs, which takes the least workspace.
+  at_the_start   ///< All of L is sent before the first step, which takes the fewest messages.
 };
 
-struct SolvePlan {
-  Algorithm algorithm = Algorithm::recursive;
+/// The parameters of any algorithm that sweeps down the diagonal blocks of L: see algorithms/sweep.hpp.
+struct SweepPlan {
   CubeLayout layout{};
-  Index block = 1;
-  Index width = 1;  ///< the columns of B that are taken at a time
-
-  // Of a sweep:
-  bool replicates_first = false;  ///< all of A at the start, and not a step's worth at a time
-  bool in_place = false;  ///< a block's right-hand sides are solved where they lie, on one row of the cube
-  std::shared_ptr<const DiagonalPlan> diagonal{};
-  Index guard_column_block = 0;  ///< in which the guard deals a panel's columns
-  bool may_refine = false;
-  bool b_starts_sums = false;  ///< B lies within C's face, so it joins the partial sums without a move
-  bool tile_by_tile = false;   ///< in place of a sweep
-
-  // Of a recursion:
-  List<ProductPlan> updates{};  ///< one for each level, from the top
-  CubeLayout base{};
-
-  SetupCost setup{};  ///< before B is touched
-  Estimate solve{};   ///< after that, and on top of what the setup holds
-
-  /// Whether a sweep leaves each block's answer where its right-hand sides were.
-  bool overwrites_rhs() const {
-    return in_place || (algorithm == Algorithm::substitution && layout.cube.inner == 1);
-  }
-  /// Null unless it has inverses, and they are guarded.
-  const ResidualCosts* guard() const {
-    if (!diagonal) return nullptr;
-    const std::optional<ResidualCosts>& costs = diagonal->guard;
-    return costs ? &*costs : nullptr;
-  }
-
-  Estimate cost() const { return setup.cost + solve.plus_workspace(setup.held); }
-  Plan summary() const { return {algorithm, layout.cube, block, width, cost().costs()}; }
+  Index block = 1;  ///< A diagonal block has this many rows: the paper's n₀.
+  Index width = 1;  ///< B is solved for in panels of this many columns.
+  Replication replication = Replication::in_each_step;
 };
+
+/// The parameters of the paper's Diagonal-Inverter: see algorithms/diagonal_inverter.hpp.
+struct DiagonalPlan {
+  CubeLayout layers{};        ///< Each layer of this cube inverts its own diagonal blocks.
+  InversionPlan inversion{};  ///< This is the plan of one block's inversion, on its layer.
+  /// If the solve is guarded, this layout of a layer's ranks gives each of them whole rows of a block to
+  /// check.
+  std::optional<CubeLayout> guard_layout{};
+};
+
+/// How B enters an iterative solve.
+enum class RhsStart {
+  moved_to_shares,  ///< B is moved, so that each rank has a share of the rows that it will need.
+  as_partial_sums   ///< Each rank's piece of B is in the rows that it sums anyway, so it becomes its first
+                    ///< term.
+};
+
+/// The parameters of the paper's It-Inv-TRSM: see algorithms/iterative_trsm.hpp.
+struct IterativePlan : SweepPlan {
+  DiagonalPlan diagonal{};
+  RhsStart rhs_start = RhsStart::moved_to_shares;
+  Index guard_column_block = 0;  ///< The guard distributes a panel's columns in blocks of this size.
+  bool may_refine = false;       ///< The guard may try refinement before it falls back on substitution.
+
+  bool is_guarded() const { return diagonal.guard_layout.has_value(); }
+};
+
+/// Which ranks substitute with a diagonal block.
+enum class SolvedBy {
+  all_ranks,  ///< The block's right-hand sides are shared out among all the ranks of the cube.
+  owning_row  ///< They stay on the one row of the cube that holds them.
+};
+
+/// The parameters of a sweep that inverts nothing: see algorithms/substitution_trsm.hpp.
+struct SubstitutionPlan : SweepPlan {
+  SolvedBy solved_by = SolvedBy::all_ranks;
+
+  /// Returns whether the sweep leaves each block's answer where its right-hand sides were.
+  bool overwrites_rhs() const { return solved_by == SolvedBy::owning_row || layout.cube.inner == 1; }
+};
+
+/// The parameters of the pipelined solve: see algorithms/pipelined_trsm.hpp. It follows L's own layout, so
+/// the grid and the tile are only for the Report.
+struct PipelinedPlan {
+  GridShape grid{};
+  Index tile = 1;   ///< No tile on the diagonal has more rows than this.
+  Index width = 1;  ///< B is solved for in panels of this many columns.
+};
+
+using SolvePlan = std::variant<RecursivePlan, IterativePlan, SubstitutionPlan, PipelinedPlan>;
 
 }  // namespace catrsm::detail

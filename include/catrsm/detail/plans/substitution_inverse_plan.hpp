@@ -3,8 +3,8 @@
 // The parameters of an inversion by substitution.
 
 #include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/priced_solve.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
-#include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/options.hpp>
 
@@ -20,11 +20,11 @@ struct SubstitutionInversePlan {
   Index base = 1;  ///< the most rows that every rank inverts for itself
   Index width = 1;
   ProductPlan product{};
-  SolvePlan solve{};
+  PricedSolve solve{};
   Estimate cost{};
 
   Plan summary() const {
-    return {Algorithm::substitution, solve.layout.cube, solve.block, width, cost.costs()};
+    return {Algorithm::substitution, solve.summary().cube, solve.summary().block, width, cost.costs()};
   }
   Index width_for(Index size) const { return std::min(width, std::max(base, ceil_div(size, fewest_panels))); }
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <catrsm/add.hpp>
+#include <catrsm/detail/driver/routines/rank_update_routine.hpp>
 #include <catrsm/detail/interop/matrix_market/diagonal.hpp>
 #include <catrsm/detail/interop/matrix_market/entries.hpp>
 #include <catrsm/detail/interop/matrix_market/header.hpp>
@@ -10,7 +11,6 @@
 #include <catrsm/diagonal.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/mistakes.hpp>
 
 #include <Eigen/Core>
 

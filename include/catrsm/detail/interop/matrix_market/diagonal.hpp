@@ -2,6 +2,7 @@
 // matrix, such as B·D·Bᴴ, has rounding errors there, and writers such as SciPy's keep them.
 #pragma once
 
+#include <catrsm/detail/driver/routines/rank_update_routine.hpp>
 #include <catrsm/detail/interop/matrix_market/entries.hpp>
 #include <catrsm/detail/interop/matrix_market/header.hpp>
 #include <catrsm/detail/interop/matrix_market/lines.hpp>

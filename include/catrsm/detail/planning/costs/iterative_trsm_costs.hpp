@@ -1,12 +1,13 @@
 #pragma once
 
-// The costs of the iterative solve.
+// The costs of It-Inv-TRSM and of its guard. The line numbers are those of algorithms/iterative_trsm.hpp.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/planning/costs/collective_costs.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/costs/layer_costs.hpp>
 #include <catrsm/detail/planning/costs/local_costs.hpp>
 #include <catrsm/detail/planning/costs/movement_costs.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
@@ -14,99 +15,117 @@
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
 #include <catrsm/detail/planning/costs/sweep_costs.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/priced_solve.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/index.hpp>
 
 #include <algorithm>
 
 namespace catrsm::detail {
 
-/// `BlockResiduals::judge`.
-inline Estimate judge_cost(const SweepCosts& sweep, const ResidualCosts& guard) {
-  const CostModel& model = sweep.model;
-  const Partition piece = guard.piece(sweep.rhs.cols, sweep.plan.guard_column_block);
-  const Amount layers = sweep.plan.diagonal->deal.layers.cube.layers;
-  const Amount received = guard.blocks_a_layer * max_local_entries(piece);
-  Estimate cost = guard.judge_blocks(model, piece) + model.send(ceil_log2(sweep.alignment.anywhere.ranks), 0);
-  const Amount x_bytes = guard.layout.cube.rows > 1 ? guard.layout.cube.rows * model.bytes(received) : 0;
-  for (const Partition* whole : {&sweep.x, &sweep.rhs}) {
-    const Partition rows = sweep.rows_of(*whole);
-    const Amount blocks_held = ceil_div(whole->rows.max_local_size(), rows.rows.max_local_size());
-    const Amount partners =
-        std::max(std::min(blocks_held, layers) * partner_count(rows, piece), partner_count(piece, rows));
-    cost += move_cost(model, partners, max_local_entries(*whole), received, 1, sweep.alignment.anywhere)
-                .plus_workspace(x_bytes);
-  }
-  return cost.plus_workspace(2 * model.bytes(received));
-}
+/// A plan of the Diagonal-Inverter, with the cost of moving the blocks to its layers.
+struct PricedDiagonal {
+  BlocksOnLayers on_layers;
+  DiagonalPlan plan;
+};
 
-inline Estimate iterative_cost(const SweepCosts& sweep) {
+/// Returns the cost of lines 2 to 9 for all the panels of B, with the guard's checks.
+inline Estimate iterative_cost(const SweepCosts& sweep, const IterativePlan& plan) {
   const CostModel& model = sweep.model;
   const Cube& cube = sweep.cube;
-  const Partition b_face = sweep.rows_of(sweep.faces.b);
-  const Partition c_face = sweep.rows_of(sweep.faces.c);
+  const Partition x_face = sweep.rows_of(sweep.faces.b);
+  const Partition rhs_face = sweep.rows_of(sweep.faces.c);
+  const Partition x_shares = sweep.rows_of(sweep.x);
+  const Partition rhs_shares = sweep.rows_of(sweep.rhs);
+
+  // The inverse lies transposed, so its local rows are the block's local columns.
   const Amount rows = sweep.block.cols.max_local_size();
-  const Amount inner = sweep.block.rows.max_local_size();
-  Estimate block =
-      multiply_add_cost(model, rows, inner, c_face.cols.max_local_size(), stored_fraction(sweep.block)) +
-      small_triangles_cost(model, std::min(rows, inner), c_face.cols.max_local_size()) +
-      model.copy(max_local_entries(b_face));
-  block.bytes = has_one_rank_per_layer(cube)
-                    ? 0
-                    : 4 * model.bytes(std::max(max_local_entries(b_face), max_local_entries(c_face)));
-  const Estimate sums = allreduce_cost(model, c_face, cube.inner, sweep.rows_of(sweep.rhs)) +
-                        allreduce_cost(model, b_face, cube.rows, sweep.rows_of(sweep.x));
-  Estimate ends;  // The first step has nothing to sum, and the last nothing to spread.
-  if (cube.inner > 1) {
-    ends += sweep.plan.b_starts_sums
-                ? allreduce_cost(model, c_face, cube.inner, sweep.rows_of(sweep.rhs))
-                : replicate_cost(model, sweep.rows_of(sweep.rhs), c_face, cube.inner, {});
-  }
-  if (cube.rows > 1) ends += reduce_cost(model, b_face, cube.rows, sweep.rows_of(sweep.x), {});
-  ends.bytes = 0;
+  const Amount depth = sweep.block.rows.max_local_size();
+  const Amount width = rhs_face.cols.max_local_size();
+  Estimate line_4 = multiply_add_cost(model, rows, depth, width, stored_fraction(sweep.block)) +
+                    small_triangles_cost(model, std::min(rows, depth), width) +
+                    model.copy(max_local_entries(x_face));
+  // While it sums, a step holds B(S), X̄, and the collective's buffers for each.
+  constexpr int faces_held = 4;
+  const Amount larger_face = std::max(max_local_entries(x_face), max_local_entries(rhs_face));
+  line_4.bytes = has_one_rank_per_layer(cube) ? 0 : faces_held * model.bytes(larger_face);
+
+  const Estimate line_8 = allreduce_cost(model, rhs_face, cube.inner, rhs_shares);
+  const Estimate line_5 = allreduce_cost(model, x_face, cube.rows, x_shares);
+
+  // The first step has line 2 in the place of line 8, and the last step has only half of line 5.
+  const bool starts_as_sums = plan.rhs_start == RhsStart::as_partial_sums;
+  Estimate first_and_last;
+  if (cube.inner > 1)
+    first_and_last += starts_as_sums ? line_8 : replicate_cost(model, rhs_shares, rhs_face, cube.inner, {});
+  if (cube.rows > 1) first_and_last += reduce_cost(model, x_face, cube.rows, x_shares, {});
+  first_and_last.bytes = 0;
 
   Estimate guard;
-  if (const ResidualCosts* residuals = sweep.plan.guard()) {
-    // A refinement is not foreseen, but there is room for it.
-    block = block.plus_workspace(sweep.get_a(sweep.plan.block).bytes +
-                                 piece_bytes(model, sweep.rows_of(sweep.rhs)));
-    guard = judge_cost(sweep, *residuals);
+  if (plan.is_guarded()) {
+    // The time of a refinement is not counted, but there must be room for its block and its residual.
+    line_4 = line_4.plus_workspace(sweep.fetch_panel(plan.block).bytes + piece_bytes(model, rhs_shares));
+    guard = residual_check_cost(sweep, plan);
   }
-  const Amount x_bytes = cube.rows == 1 ? 0 : piece_bytes(model, b_face);
-  return sweep.all_panels(sweep.run(block, sums, x_bytes) + ends + guard, false);
+  const Estimate loop = sweep.all_steps({.fetch_block = {},
+                                         .solve_block = line_4,
+                                         .sum_and_spread = line_8 + line_5,
+                                         .answer_bytes = cube.rows == 1 ? 0 : piece_bytes(model, x_face)});
+  const bool stays_on_rank = starts_as_sums || sweep.alignment.c_in_shares(sweep.b);
+  return sweep.all_panels(loop + first_and_last + guard,
+                          stays_on_rank ? RhsArrival::local_copy : RhsArrival::move);
 }
 
-/// The constructor, and `try_out` if the solver is prepared.
-inline void add_iterative_setup(const SweepCosts& sweep, SetupCost& setup) {
+/// Returns the entries that the inverses take on a rank of the cube.
+inline Amount entries_of_inverses(const SweepCosts& sweep) {
+  return sweep.steps * max_local_entries(sweep.block.transposed());
+}
+
+/// Returns the cost of `replicate_inverses`.
+inline Estimate replicate_inverses_cost(const SweepCosts& sweep, const BlocksOnLayers& on_layers) {
   const CostModel& model = sweep.model;
-  const auto& [deal, guard, inversion] = *sweep.plan.diagonal;
-  setup.add(deal.cost.plus_workspace(deal.bytes), 0);
-  if (guard) setup.add(guard->setup.plus_workspace(deal.bytes), guard->bytes);
-  setup.add((deal.blocks_a_layer * inversion.cost).plus_workspace(deal.bytes), 0);
-
   const Partition face = sweep.block.transposed();
-  const Partition shares = face.split_like(deal.dealt, sweep.cube.layers);
-  const Amount fill = stored_fraction(face);
-  const Amount all = sweep.steps * max_local_entries(face);
-  const Amount layers = std::min<Amount>(sweep.steps, deal.layers.cube.layers);
+  const Partition shares = face.split_like(on_layers.dealt, sweep.cube.layers);
+  const Amount stored = stored_fraction(face);
+  const Amount all = entries_of_inverses(sweep);
+  const Amount layers = std::min<Amount>(sweep.steps, on_layers.layers.cube.layers);
   const Amount partners =
-      std::max(partner_count(deal.dealt, shares), layers * partner_count(shares, deal.dealt));
-  Estimate place =
-      move_cost(model, partners, deal.blocks_a_layer * max_local_entries(deal.dealt),
-                sweep.steps * max_local_entries(shares), fill, sweep.alignment.anywhere) +
-      allgather_cost(model, sweep.cube.layers, fill * all, sweep.steps * fill * max_local_entries(shares)) +
-      model.copy(fill * all);
-  place.bytes = 2 * (model.bytes(all) + deal.bytes);
-  setup.add(place, model.bytes(all));
-  sweep.add_setup(setup);
-  if (!guard || !sweep.problem.prepared) return;
+      std::max(partner_count(on_layers.dealt, shares), layers * partner_count(shares, on_layers.dealt));
+  Estimate cost = move_cost(model, partners, on_layers.blocks_a_layer * max_local_entries(on_layers.dealt),
+                            sweep.steps * max_local_entries(shares), stored, sweep.alignment.anywhere) +
+                  allgather_cost(model, sweep.cube.layers, stored * all,
+                                 sweep.steps * stored * max_local_entries(shares)) +
+                  model.copy(stored * all);
+  cost.bytes = 2 * (model.bytes(all) + on_layers.bytes);
+  return cost;
+}
 
+/// Returns the setup with GuardedIterativeTrsm::try_out appended. That costs about as much as a solve for one
+/// column, and must have room to replicate the diagonal blocks.
+inline SetupCost with_trial_solve(SetupCost setup, const SweepCosts& sweep, IterativePlan plan) {
+  const CostModel& model = sweep.model;
+  const Estimate fetch_block = sweep.fetch_panel(plan.block);
   if (!sweep.alignment.a_stays())
-    setup.add(Estimate{}.plus_workspace(sweep.steps * sweep.get_a(sweep.plan.block).bytes), model.bytes(all));
+    setup.add(Estimate{}.plus_workspace(sweep.steps * fetch_block.bytes),
+              model.bytes(entries_of_inverses(sweep)));
   const SolveProblem one_column{sweep.problem.a, sweep.problem.b.leading_block(sweep.problem.size(), 1)};
-  SolvePlan narrow = sweep.plan;
-  narrow.width = 1;
-  setup.add(iterative_cost({model, one_column, narrow}) + sweep.steps * sweep.get_a(sweep.plan.block), 0);
+  plan.width = 1;
+  setup.add(iterative_cost({model, one_column, plan}, plan) + sweep.steps * fetch_block, 0);
+  return setup;
+}
+
+/// Returns the setup with line 1 appended, and all else that comes before the first panel of B.
+inline SetupCost with_iterative_setup(SetupCost setup, const SweepCosts& sweep, const IterativePlan& plan,
+                                      const BlocksOnLayers& on_layers) {
+  const CostModel& model = sweep.model;
+  setup.add(on_layers.cost.plus_workspace(on_layers.bytes), 0);
+  if (plan.is_guarded()) {
+    const GuardCopies copies(sweep.problem.a, plan.block, plan.diagonal);
+    setup.add(copies.setup_cost(model).plus_workspace(on_layers.bytes), copies.bytes(model));
+  }
+  setup.add((on_layers.blocks_a_layer * plan.diagonal.inversion.cost).plus_workspace(on_layers.bytes), 0);
+  setup.add(replicate_inverses_cost(sweep, on_layers), model.bytes(entries_of_inverses(sweep)));
+  setup = sweep.with_panels_replicated(setup);
+  return plan.is_guarded() && sweep.problem.is_prepared() ? with_trial_solve(setup, sweep, plan) : setup;
 }
 
 }  // namespace catrsm::detail

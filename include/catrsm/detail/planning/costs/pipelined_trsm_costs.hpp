@@ -1,6 +1,6 @@
 #pragma once
 
-// The cost of the pipelined solve.
+// The cost of the pipelined solve, which is in algorithms/pipelined_trsm.hpp.
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
@@ -14,49 +14,63 @@
 #include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/options.hpp>
 
 #include <algorithm>
 
 namespace catrsm::detail {
 
-/// For an A whose axes are both regular, on several ranks.
-inline SolvePlan tile_by_tile_plan(const CostModel& model, const SolveProblem& problem) {
+/// Returns the most consecutive indices that one part holds.
+inline Index longest_run(const IndexDistribution& indices) {
+  if (indices.parts() == 1) return indices.size();
+  if (indices.is_block_cyclic()) return std::min(indices.size(), std::max(indices.block(), indices.first()));
+  Index longest = 0;
+  for (Index i = 0; i < indices.size(); i = indices.run_end(i))
+    longest = std::max(longest, indices.run_end(i) - i);
+  return longest;
+}
+
+/// Returns the pipeline's plan for a triangle, with panels of `width` columns.
+inline PipelinedPlan pipeline_for(const Partition& a, Index width) {
+  return {a.grid_shape(), std::max<Index>(1, std::min(longest_run(a.rows), longest_run(a.cols))), width};
+}
+
+/// Returns the cost of all the panels of B.
+inline Estimate pipelined_cost(const CostModel& model, const SolveProblem& problem,
+                               const PipelinedPlan& plan) {
   const Partition& a = problem.a;
-  const auto [rows, cols] = a.grid_shape();
+  const auto [rows, cols] = plan.grid;
   const Index size = problem.size();
-  const Index width = problem.b.cols.size();
-  const auto longest_run = [&](const IndexDistribution& axis) {
-    return axis.parts() == 1 ? size : std::min(size, std::max(axis.block(), axis.first()));
-  };
-  const Index tile = std::min(longest_run(a.rows), longest_run(a.cols));
+  const Index width = plan.width;
+  // If the rows and the columns change owners at different places, each of those places ends a tile.
   const bool has_ragged_tiles =
       rows > 1 && cols > 1 && (a.rows.block() != a.cols.block() || a.rows.first() != a.cols.first());
-  const Amount tiles = (has_ragged_tiles ? ceil_div(size, a.rows.block()) + ceil_div(size, a.cols.block())
-                                         : ceil_div(size, tile));
-  // Steps run as a pipeline. About half of a row's terms are early, and an answer goes to the next row first,
-  // so only the last tile's way down its column counts in full.
-  const Amount along = Amount(cols - 1) * (Amount(rows + 1) / (2 * rows) + Amount(1) / cols);
-  const Amount down = rows > 1 ? Amount(std::min(rows, 4)) / 2 : 0;
-  const Amount messages = tiles * std::max(along, down) + std::max(0, rows - 2);
-  const Amount each = Amount(size) / tiles;
-  // No more than two columns of the grid work at once, and all wait for the next tile's own product.
-  const Amount columns_each = Amount(size) / std::min(cols, 2);
-  const Amount waited_for = tiles * (rows * cols - 2) / (rows * cols);
-  Estimate cost = model.send(messages, messages * each * width) +
-                  tiles * apply_triangle_cost(model, each, width) +
-                  waited_for * multiply_add_cost(model, each, each, width) +
-                  multiply_add_cost(model, a.rows.max_local_size(), columns_each, width, 0.5);
+  const Amount tiles = has_ragged_tiles ? ceil_div(size, a.rows.block()) + ceil_div(size, a.cols.block())
+                                        : ceil_div(size, plan.tile);
+  const Amount mean_tile = Amount(size) / std::max<Amount>(tiles, 1);
+
+  // These are the messages that a tile adds to the critical path, as fitted to the simulator. About half of a
+  // row's terms come early. An answer goes to the next row first, so only the last one's way down counts in
+  // full.
+  constexpr int most_rows_that_delay = 4;
+  const Amount along_row = Amount(cols - 1) * (Amount(rows + 1) / (2 * rows) + Amount(1) / cols);
+  const Amount down_column = rows > 1 ? Amount(std::min(rows, most_rows_that_delay)) / 2 : 0;
+  const Amount messages = tiles * std::max(along_row, down_column) + std::max(0, rows - 2);
+
+  // No more than two columns of the grid work at once, and all wait for the product that the next tile needs.
+  const Amount columns_in_sequence = Amount(size) / std::min(cols, 2);
+  const Amount products_waited_for = tiles * std::max(0, rows * cols - 2) / (rows * cols);
+  Estimate panel = model.send(messages, messages * mean_tile * width) +
+                   tiles * apply_triangle_cost(model, mean_tile, width) +
+                   products_waited_for * multiply_add_cost(model, mean_tile, mean_tile, width) +
+                   multiply_add_cost(model, a.rows.max_local_size(), columns_in_sequence, width, 0.5);
+
   const Partition sums{a.rows, IndexDistribution::whole(width)};
   const Operand& b = problem.b;
   if (b.on_transposed_grid || !b.cols.is_in_one_part() || !b.rows.matches(a.rows))
-    cost += 2 * move_cost(model, b, sums, {rows * cols});
-
-  SolvePlan plan{Algorithm::substitution, {{rows, cols, 1}}, tile, width};
-  plan.tile_by_tile = true;
-  plan.solve = cost.plus_workspace(piece_bytes(model, sums) +
-                                   model.bytes((Amount(tile) * cols + a.cols.max_local_size()) * width));
-  return plan;
+    panel += 2 * move_cost(model, b.leading_block(size, width), sums, {rows * cols});
+  const Amount inbox_and_answer = (Amount(plan.tile) * cols + a.cols.max_local_size()) * width;
+  return ceil_div(b.cols.size(), width) *
+         panel.plus_workspace(piece_bytes(model, sums) + model.bytes(inbox_and_answer));
 }
 
 }  // namespace catrsm::detail

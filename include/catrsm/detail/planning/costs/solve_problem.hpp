@@ -1,25 +1,37 @@
 #pragma once
 
-// A solve, as the planner sees it.
+// A triangular solve, as the planner sees it: sizes and layouts, but no entries and no ranks.
 
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/planning/costs/alignment.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/options.hpp>
 
 namespace catrsm::detail {
 
-/// B := A⁻¹·B.
+/// How many solves one setup of the triangle serves.
+enum class SetupServes {
+  one_solve,   ///< This is a call of trsm.
+  many_solves  ///< This is a Solver.
+};
+
+/// The problem B := A⁻¹·B.
 struct SolveProblem {
   Partition a;
   Operand b;
   Inverses inverses = Inverses::forbidden;
-  bool prepared = false;  ///< A is set up once, for many solves
+  SetupServes setup_serves = SetupServes::one_solve;
 
   Index size() const { return a.rows.size(); }
-  /// The share of the setup that one solve is charged with.
-  Amount setups() const { return prepared ? Amount(0.0625) : 1; }
+  bool is_prepared() const { return setup_serves == SetupServes::many_solves; }
+
+  /// Returns the share of the setup that one solve is charged with, when plans are compared.
+  Amount share_of_setup() const {
+    // A Solver is not told how many solves will come, so this is a guess.
+    constexpr int solves_per_solver = 16;
+    return is_prepared() ? Amount(1) / solves_per_solver : 1;
+  }
 };
 
 }  // namespace catrsm::detail

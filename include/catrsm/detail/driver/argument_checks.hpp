@@ -1,26 +1,36 @@
 #pragma once
 
-// Checks that several routines have in common.
+// The checks of arguments that several routines have in common. Each records what this rank finds in an
+// Agreement, which later makes all the ranks throw the same error.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/plans/fingerprint.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/verdict.hpp>
 
 namespace catrsm::detail {
 
+/// Checks the options of a call on a grid of so many ranks.
 inline void check_options(Agreement& agreement, const Options& options, int ranks) {
   agreement.expect_alike(fingerprint(options));
   agreement.require(options.algorithm >= Algorithm::automatic && options.algorithm <= Algorithm::substitution,
                     "there is no such algorithm");
+  const bool may_substitute =
+      options.algorithm == Algorithm::automatic || options.algorithm == Algorithm::substitution;
+  agreement.require(options.pipelined != true || may_substitute,
+                    "the pipelined solve is a form of substitution, so it cannot be ",
+                    name(options.algorithm));
   agreement.require(options.block >= 0, "the block is ", options.block, ", but cannot be negative");
   agreement.require(options.inversion_block >= 0, "the inversion block is ", options.inversion_block,
                     ", but cannot be negative");
   agreement.require(options.workspace_limit >= 0, "the workspace limit is ", options.workspace_limit,
                     ", but cannot be negative");
+  // Dividing cannot overflow, as the product of the sides could.
   const auto [rows, inner, layers] = options.cube.value_or(Cube{});
   agreement.require(rows > 0 && inner > 0 && layers > 0 && rows <= ranks / inner / layers, "a ", rows, " x ",
                     inner, " x ", layers, " cube cannot be made of ", ranks, " ranks");
@@ -36,13 +46,15 @@ void check_square(Agreement& agreement, const Distributed<T>& a, const char* nam
                     ", but a triangle must be square");
 }
 
-/// For a triangle that stands for a symmetric or Hermitian matrix.
+/// Checks a triangle that stands for a symmetric or Hermitian matrix, and that the call overwrites.
 template <class T>
 void check_symmetric(Agreement& agreement, const Distributed<T>& a, const char* name = "A") {
   check_square(agreement, a, name);
   agreement.require(!a.structure.unit, "the diagonal of ", name, " is overwritten, so it cannot be unit");
 }
 
+/// Looks for zeros in this rank's part of the diagonal. It reads nothing if an earlier check has failed,
+/// since the view may then be a faulty one.
 template <class T>
 void check_diagonal(Agreement& agreement, const Distributed<T>& a) {
   if (!agreement.sound() || a.structure.unit) return;

@@ -1,9 +1,11 @@
-// The way into a call that needs no plan.
 #pragma once
+
+// The way into a call that needs no plan, such as `norm`, `scale` or `diagonal`. Such a call agrees on its
+// arguments as any other does, and then runs its few steps itself.
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/meter.hpp>
-#include <catrsm/detail/driver/arguments.hpp>
+#include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/matrix/checks.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
@@ -14,14 +16,15 @@
 
 namespace catrsm::detail {
 
+/// Checks an operand that may be a matrix or a triangle.
 template <class T, class G>
 void check_operand(Agreement& agreement, const Argument<T, G>& a) {
   a.check(agreement);
   if (a.structure.kind != Structure::full) check_square(agreement, a.entries, a.name);
 }
 
-/// Settles the agreement, with a call's one operand in it. Returns its entries, unless this rank is outside
-/// the grid.
+/// Adds the checks of a call's one operand to the agreement, and settles it. Returns the operand's entries,
+/// or nothing if this rank is outside its grid.
 template <class X>
 std::optional<Distributed<EntryOf<X>>> agree_on(Agreement& agreement, const X& a) {
   const auto whole = whole_of(a);
@@ -31,7 +34,8 @@ std::optional<Distributed<EntryOf<X>>> agree_on(Agreement& agreement, const X& a
   return argument.entries.with_structure(argument.structure);
 }
 
-/// It refers to the grid's own state, which the operand keeps alive.
+/// Returns the context of such a call. It refers to the state of the operand's grid, which the operand keeps
+/// alive.
 template <class X>
 auto context_for(const X& a) {
   return context_of(whole_of(a).grid(), least_default_workspace);

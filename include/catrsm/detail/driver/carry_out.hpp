@@ -1,0 +1,82 @@
+#pragma once
+
+// The second half of every planned call: once its arguments are known to be sound, choose the ranks, plan and
+// run.
+//
+// Nothing here depends on the types of the user's matrices or grid, so catrsm::compiled can hold all of it.
+
+#include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/trust.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/search_effort.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/options.hpp>
+
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Returns whether work is over before it could be shared, which takes a message there and one back.
+inline bool is_too_short_to_share(Amount seconds, const Options& options) {
+  return seconds <= 2 * Amount::of(options.machine.per_message);
+}
+
+/// Plans a call, and runs it on the whole grid or on the part that holds its operands, whichever is faster.
+template <class R, class Context, class T, std::size_t Count>
+typename R::Result plan_and_run(const R& routine, const Context& context, const Options& options,
+                                const Operands<T, Count>& operands) {
+  const CostModel model = CostModel::of<T>(options.machine);
+  auto narrowed = R::may_narrow && !options.cube ? narrowed_to_holders(operands) : std::nullopt;
+  auto plans = routine.plan(model, options, narrowed ? *narrowed : operands);
+  if (narrowed) {
+    const bool may_gain = !is_too_short_to_share(plans->seconds(), options) &&
+                          is_worth(Search::for_wider_grid, model, plans->seconds());
+    if (!plans->fit.holds() || may_gain) {
+      auto on_whole_grid = routine.plan(model, options, operands);
+      if (on_whole_grid->fit.holds() &&
+          (!plans->fit.holds() || on_whole_grid->seconds() < plans->seconds())) {
+        plans = std::move(on_whole_grid);
+        narrowed.reset();
+      }
+    }
+  }
+  // If no plan fits the workspace limit, every rank throws here, before anything has been touched.
+  const Index spare_bytes = plans->fit.spare();
+  return routine.run(context.for_part(spare_bytes, operands.front().structure), *plans, options,
+                     narrowed ? *narrowed : operands);
+}
+
+/// Carries out a call whose arguments are sound. The context is that of the whole grid.
+template <class R, class Context, class T, std::size_t Count>
+typename R::Result carry_out(const R& routine, const Context& context, Arguments arguments,
+                             const Options& options, const Operands<T, Count>& operands) {
+  const Reach reach = routine.alpha_is_zero() ? Reach::each_alone : reach_of(operands);
+  if (reach == Reach::each_alone) {
+    routine.scale(operands.back());
+    return {};
+  }
+  if (reach == Reach::one_rank) {
+    if (const auto report = routine.run_without_plan(context.local, options, operands)) return {*report};
+  }
+  if (arguments == Arguments::agreed_on || reach == Reach::grid)
+    return plan_and_run(routine, context, options, operands);
+
+  // Only the ranks that hold the operands are sure to have made this call, so it must use no others.
+  Operands<T, Count> held = operands;
+  if (reach == Reach::one_rank) {
+    if (operands.back().local.empty()) return {};
+    for (Distributed<T>& a : held) a = own_piece(a);
+  } else {
+    held = narrowed_to_holders(operands).value_or(operands);
+    if (!held.front().rank_map().has_me()) return {};
+  }
+  const std::vector<int> holders = held.front().rank_map().sorted_ranks();
+  return plan_and_run(routine, context.on_ranks(holders), options, held);
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+// All that the programs under examples/ may use beyond the public interface. tests/layers.py holds them to
+// it.
+
+#include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/plan_ranking.hpp>
+#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/driver/trust.hpp>
+#include <catrsm/detail/local/narrow_product.hpp>
+#include <catrsm/detail/local/small_triangle.hpp>
+#include <catrsm/detail/local/threaded_triangle.hpp>
+#include <catrsm/detail/local/warm_up.hpp>
+#include <catrsm/detail/planning/workspace_limit.hpp>
+#include <catrsm/error.hpp>
+#include <catrsm/scalar.hpp>
+
+#include <array>
+#include <vector>
+
+namespace catrsm::detail::for_examples {
+
+using detail::Action;
+using detail::BlasScalar;
+using detail::BlasTriangle;
+using detail::followed_by;
+using detail::ImaginedSolve;
+using detail::MayTrust;
+using detail::multiply_add_if_narrow;
+using detail::NoPlanFits;
+using detail::physical_memory;
+using detail::rank_plans;
+using detail::Ranking;
+using detail::Reach;
+using detail::text;
+using detail::warm_up;
+
+/// Which ranks a call needs.
+struct Participants {
+  Reach reach;
+  std::vector<int> line{};  ///< If that is one line of the grid, these are its ranks in increasing order.
+};
+
+/// Returns the ranks that a call with this α and these views needs, on a communicator that trusts its
+/// arguments.
+template <class T, class... Views>
+Participants participants_in(const T& alpha, const Views&... views) {
+  if (cancels_the_call(alpha)) return {Reach::each_alone};
+  const std::array operands{Access::entries(views)...};
+  const Reach reach = reach_of(operands);
+  if (reach != Reach::one_line) return {reach};
+  return {reach, narrowed_to_holders(operands).value_or(operands).front().rank_map().sorted_ranks()};
+}
+
+}  // namespace catrsm::detail::for_examples

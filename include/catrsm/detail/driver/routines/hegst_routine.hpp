@@ -1,0 +1,97 @@
+#pragma once
+
+// What the driver needs to know of hegst. Its steps are in algorithms/hegst.hpp.
+
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
+#include <catrsm/detail/algorithms/hegst.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/driver/argument_checks.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/routine.hpp>
+#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/hegst_search.hpp>
+#include <catrsm/detail/planning/product_plans.hpp>
+#include <catrsm/detail/planning/trsm_plans.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
+
+#include <memory>
+#include <optional>
+
+namespace catrsm::detail {
+
+/// Runs the solves and products of a larger algorithm by their plans, and gathers the solves' verdicts.
+template <class T, class Context>
+class PlannedParts {
+ public:
+  PlannedParts(const Context& context, const Options& options) : context_(context), options_(options) {}
+
+  void solve(const TrsmPlans& plans, const Distributed<T>& a, const Distributed<T>& b) {
+    const Report next = run_solve(context_, plans, options_, a, b);
+    report_ = report_ ? followed_by(*report_, next) : next;
+  }
+
+  void multiply(const ProductPlans& plans, const T& alpha, const Distributed<T>& a, const Distributed<T>& b,
+                const Distributed<T>& c) const {
+    run_product(context_, plans, alpha, a, b, c);
+  }
+
+  void multiply_into_triangle(const ProductPlans& plans, const T& alpha, const Distributed<T>& a,
+                              const Distributed<T>& b, const Distributed<T>& c) const {
+    run_product<Into::triangle>(context_, plans, alpha, a, b, c);
+  }
+
+  /// Returns the plan of the first solve, with the worst verdict of them all.
+  Report report() const { return report_.value_or(Report{}); }
+
+ private:
+  const Context& context_;
+  const Options& options_;
+  std::optional<Report> report_;
+};
+
+/// The operands are the factor and the triangle A.
+template <class T>
+struct Hegst : Routine {
+  static constexpr const char* name = "hegst";
+
+  void check(Agreement& agreement, const Operands<T, 2>& operands) const {
+    const auto& [l, a] = operands;
+    check_symmetric(agreement, a);
+    agreement.require(l.rows() == a.rows() && l.cols() == a.cols(), "A is ", a.rows(), " x ", a.cols(),
+                      ", but L is ", l.rows(), " x ", l.cols());
+    check_diagonal(agreement, l);
+  }
+
+  /// Returns the same problem with two lower triangles. The transpose of A's upper triangle is the lower one
+  /// of the conjugate of A, so then L must be conjugated too.
+  static Operands<T, 2> as_lower_triangles(const Operands<T, 2>& operands) {
+    const auto& [factor, a] = operands;
+    const Distributed<T> l = lower_factor(factor);
+    return {a.structure.kind == Structure::upper ? l.conjugated() : l, as_lower(a)};
+  }
+
+  std::shared_ptr<const HegstPlans> plan(const CostModel& model, const Options& options,
+                                         const Operands<T, 2>& operands) const {
+    const auto [l, a] = as_lower_triangles(operands);
+    return plans_for_hegst(model, {l.distribution, operand_beside(l, a), inverses_for<T>(options)}, options);
+  }
+
+  template <class Context>
+  Report run(const Context& context, const HegstPlans& plans, const Options& options,
+             const Operands<T, 2>& operands) const {
+    const auto [l, a] = as_lower_triangles(operands);
+    PlannedParts<T, Context> parts(context, options);
+    blocked_hegst(context, parts, plans.steps, l, a);
+    Report report = parts.report();
+    report.plan.predicted = plans.cost.costs();
+    return report;
+  }
+};
+
+}  // namespace catrsm::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+// What the driver needs to know of potri, which computes (L·Lᴴ)⁻¹ = Xᴴ·X, where X = L⁻¹.
+//
+// The result has a small residual only if X·L − I is small, but trtri keeps L·X − I small. So it is Lᵀ that
+// is inverted, since Lᵀ·Xᵀ − I is the transpose of X·L − I.
+
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
+#include <catrsm/detail/algorithms/lauum.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/driver/argument_checks.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/routine.hpp>
+#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/panel_search.hpp>
+#include <catrsm/detail/planning/trtri_plans.hpp>
+#include <catrsm/detail/planning/workspace_limit.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
+
+#include <memory>
+
+namespace catrsm::detail {
+
+/// The one operand is the factor.
+template <class T>
+struct Potri : Routine {
+  static constexpr const char* name = "potri";
+  using Plans = InTwoParts<TrtriPlans, PanelPlans>;
+
+  void check(Agreement& agreement, const Operands<T, 1>& operands) const {
+    check_symmetric(agreement, operands[0], "L");
+    check_diagonal(agreement, operands[0]);
+  }
+
+  std::shared_ptr<const Plans> plan(const CostModel& model, const Options& options,
+                                    const Operands<T, 1>& operands) const {
+    const Partition l = as_lower(operands[0]).distribution;
+    return in_two_parts(plans_for_trtri(model, l.transposed(), inverses_for<T>(options), options),
+                        plans_for_panels(model, PanelAlgorithm::lauum, l, options));
+  }
+
+  Report run(const auto& context, const Plans& plans, const Options& options,
+             const Operands<T, 1>& operands) const {
+    const Distributed<T> l = as_lower(operands[0]);
+    const Report inversion = run_inversion(context, *plans.first, options, l.transposed());
+    const PanelPlans& product = *plans.second;
+    lauum(context.for_part(product.fit.spare(), l.structure), product.plan, l);
+    return followed_by(inversion, {product.summary(l.rows())});
+  }
+};
+
+}  // namespace catrsm::detail

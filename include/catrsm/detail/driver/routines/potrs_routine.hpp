@@ -1,0 +1,56 @@
+#pragma once
+
+// What the driver needs to know of potrs, which is two solves: B := L⁻¹·B, and then B := L⁻ᴴ·B.
+
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
+#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/driver/argument_checks.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/routine.hpp>
+#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/trsm_plans.hpp>
+#include <catrsm/detail/planning/workspace_limit.hpp>
+#include <catrsm/options.hpp>
+#include <catrsm/report.hpp>
+
+#include <memory>
+
+namespace catrsm::detail {
+
+/// The operands are the factor and B.
+template <class T>
+struct Potrs : Routine {
+  static constexpr const char* name = "potrs";
+  using Plans = InTwoParts<TrsmPlans, TrsmPlans>;
+
+  void check(Agreement& agreement, const Operands<T, 2>& operands) const {
+    const auto& [l, b] = operands;
+    check_square(agreement, l, "L");
+    agreement.require(l.cols() == b.rows(), "L is ", l.rows(), " x ", l.cols(), ", but B has ", b.rows(),
+                      " rows");
+    check_diagonal(agreement, l);
+  }
+
+  std::shared_ptr<const Plans> plan(const CostModel& model, const Options& options,
+                                    const Operands<T, 2>& operands) const {
+    const auto plans_with = [&](const Distributed<T>& a) {
+      return plans_for_trsm(model, {a.distribution, operand_beside(a, operands[1]), inverses_for<T>(options)},
+                            options);
+    };
+    const Distributed<T> l = lower_factor(operands[0]);
+    return in_two_parts(plans_with(l), plans_with(l.adjoint()));
+  }
+
+  Report run(const auto& context, const Plans& plans, const Options& options,
+             const Operands<T, 2>& operands) const {
+    const Distributed<T> l = lower_factor(operands[0]);
+    const Report forwards = run_solve(context, *plans.first, options, l, operands[1]);
+    const Report backwards = run_solve(context, *plans.second, options, l.adjoint(), operands[1]);
+    return followed_by(forwards, backwards);
+  }
+};
+
+}  // namespace catrsm::detail

@@ -1,0 +1,56 @@
+#pragma once
+
+// The plan of a triangular solve, with the costs that the planner predicts for it.
+
+#include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/solve_plan.hpp>
+#include <catrsm/machine.hpp>
+#include <catrsm/options.hpp>
+
+#include <variant>
+
+namespace catrsm::detail {
+
+/// The cost of all that a solve does before it touches B. A Solver pays that only once.
+struct SetupCost {
+  Estimate cost{};
+  Amount held = 0;  ///< The setup leaves so many bytes of workspace in use, for as long as the solves last.
+
+  /// Appends a step, which leaves `kept` more bytes in use.
+  void add(const Estimate& step, Amount kept) {
+    cost += step.plus_workspace(held);
+    held += kept;
+  }
+};
+
+struct PricedSolve {
+  SolvePlan plan{};
+  SetupCost setup{};
+  Estimate solve{};  ///< This is the cost after the setup. Its workspace comes on top of `setup.held`.
+
+  Estimate cost() const { return setup.cost + solve.plus_workspace(setup.held); }
+
+  /// Returns the plan if it is that of It-Inv-TRSM, the only one that inverts, or else null.
+  const IterativePlan* iterative() const { return std::get_if<IterativePlan>(&plan); }
+
+  /// Returns the plan as users see it.
+  Plan summary() const {
+    const Costs costs = cost().costs();
+    if (const auto* recursive = std::get_if<RecursivePlan>(&plan))
+      return {Algorithm::recursive, recursive->layout.cube, recursive->block, recursive->width, costs};
+    if (const auto* sweep = iterative())
+      return {Algorithm::iterative, sweep->layout.cube, sweep->block, sweep->width, costs};
+    if (const auto* sweep = std::get_if<SubstitutionPlan>(&plan))
+      return {Algorithm::substitution, sweep->layout.cube, sweep->block, sweep->width, costs};
+    const auto& pipeline = std::get<PipelinedPlan>(plan);
+    return {.algorithm = Algorithm::substitution,
+            .cube = {pipeline.grid.rows, pipeline.grid.cols, 1},
+            .block = pipeline.tile,
+            .panel = pipeline.width,
+            .predicted = costs,
+            .pipelined = true};
+  }
+};
+
+}  // namespace catrsm::detail
