@@ -1,84 +1,114 @@
 #pragma once
 
+// The collectives that the paper assumes, built on any communicator's sends and receives.
+//
+// Allgather, reduce-scatter, scatter and gather each take ⌈log p⌉ rounds. Three more are pairs of those:
+//
+//     reduce    = reduce-scatter, then gather
+//     allreduce = reduce-scatter, then allgather
+//     broadcast = scatter, then allgather
+
 #include <catrsm/collectives.hpp>
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/butterfly/all_to_all.hpp>
+#include <catrsm/detail/comm/butterfly/binomial_tree.hpp>
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
-#include <catrsm/detail/comm/butterfly/tree.hpp>
+#include <catrsm/detail/comm/butterfly/lopsided.hpp>
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
-#include <catrsm/index.hpp>
 #include <catrsm/scalar.hpp>
 
-#include <algorithm>
 #include <concepts>
 #include <iterator>
 #include <span>
 
 namespace catrsm {
 
-/// The paper's collectives, over any communicator's sends and receives. Every member of the group calls
-/// with the same root, pieces and sizes. A root is a member, not a rank. They throw what the communicator
-/// does. The costs are for n entries in all on p members.
+/// The default model of Collectives, which works on any communicator.
+///
+/// Every member of the group makes the same call, with the same root, pieces and sizes. A root is a member of
+/// the group, and not a rank. Each function throws what the communicator throws.
+///
+/// The costs are for an array of n entries and a group of p members. S counts messages, W the entries sent
+/// and F additions, all along the critical path.
 struct Butterfly {
-  /// Leaves every piece in `data`, which comes with this member's in place. S = ⌈log p⌉, W = n.
+  /// Gives every member all the pieces of `data`. On entry, `data` has this member's piece in its place.
+  /// S = ⌈log p⌉ and W = n.
   template <std::copyable T, Communicator Comm>
   void allgather(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
-    if (!is_lopsided<T>(group, pieces)) return detail::allgather_by_doubling(comm, group, data, pieces);
-    const int root = detail::Tree::heaviest({0, group.size()}, pieces);
-    gather_in_place(comm, group, root, data, pieces);
-    broadcast(comm, group, root, data);
+    if (detail::is_lopsided(pieces, detail::bytes_of<T>)) {
+      const int root = detail::BinomialTree::best_leader({0, group.size()}, pieces);
+      detail::BinomialTree(group, root, pieces).gather_in_place(comm, data);
+      broadcast(comm, group, root, data);
+    } else {
+      detail::allgather_by_doubling(comm, group, data, pieces);
+    }
   }
 
-  /// Sums `data` over the members, each of which gets its own piece in place. S = ⌈log p⌉, W = F = n.
+  /// Replaces this member's piece of `data` by the sum of that piece over all members. The rest of `data` is
+  /// overwritten. S = ⌈log p⌉ and W = F = n.
   template <Scalar T, Communicator Comm>
   void reduce_scatter(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
-    if (!is_lopsided<T>(group, pieces)) return detail::reduce_scatter_by_halving(comm, group, data, pieces);
-    const int root = detail::Tree::heaviest({0, group.size()}, pieces);
-    reduce(comm, group, root, data);
-    scatter_in_place(comm, group, root, data, pieces);
+    if (detail::is_lopsided(pieces, detail::bytes_of<T>)) {
+      const int root = detail::BinomialTree::best_leader({0, group.size()}, pieces);
+      reduce(comm, group, root, data);
+      detail::BinomialTree(group, root, pieces).scatter_in_place(comm, data);
+    } else {
+      detail::reduce_scatter_by_halving(comm, group, data, pieces);
+    }
   }
 
-  /// For n entries on each member: S = p − 1 and W = n directly, or S = ⌈log p⌉ and W = n·log p/2 relayed.
+  /// Sends each member its piece of `out`, and fills `in` with the pieces that arrive, in the order of their
+  /// senders. Here n is the size of one member's `out`. The direct route has S = p − 1 and W = n. The relayed
+  /// route has S = ⌈log p⌉ and W = (n/2)·log p.
   template <std::copyable T, Communicator Comm>
   void all_to_all(const Comm& comm, const Group& group, std::span<const T> out, std::span<T> in,
                   const Traffic& traffic) const {
-    if (traffic.route == Route::direct) return detail::all_to_all_directly(comm, group, out, in, traffic);
-    detail::all_to_all_by_relay(comm, group, out, in, traffic);
+    if (traffic.route == Route::direct) {
+      detail::all_to_all_directly(comm, group, out, in, traffic);
+    } else {
+      detail::all_to_all_by_relay(comm, group, out, in, traffic);
+    }
   }
 
-  /// Deals out the root's `all`, which the others leave empty. S = ⌈log p⌉, W = n.
+  /// Copies each member's piece of the root's `all` into that member's `mine`. The other members pass an
+  /// empty `all`. S = ⌈log p⌉ and W = n.
   template <std::copyable T, Communicator Comm>
   void scatter(const Comm& comm, const Group& group, int root, std::span<const T> all, std::span<T> mine,
                const Pieces& pieces) const {
-    const detail::Tree tree(group, root, pieces);
-    const detail::Buffer<T> window(tree.held().size());
+    const detail::BinomialTree tree(group, root, pieces);
+    const detail::Buffer<T> window(tree.subtree_extent().size());
     if (group.me() == root) detail::copy_into(all, window.span());
     tree.scatter(comm, window.span());
-    detail::copy_into(tree.within(window.span(), detail::extent(pieces, group.me())), mine);
+    detail::copy_into(tree.slice_of_window(window.span(), detail::extent(pieces, group.me())), mine);
   }
 
-  /// Collects the pieces in the root's `all`, which the others leave empty. S = ⌈log p⌉, W = n.
+  /// Copies each member's `mine` into that member's piece of the root's `all`. The other members pass an
+  /// empty `all`. S = ⌈log p⌉ and W = n.
   template <std::copyable T, Communicator Comm>
   void gather(const Comm& comm, const Group& group, int root, std::span<const T> mine, std::span<T> all,
               const Pieces& pieces) const {
-    const detail::Tree tree(group, root, pieces);
-    const detail::Buffer<T> relay(group.me() == root ? 0 : tree.held().size());
-    const std::span<T> window = group.me() == root ? all : relay.span();
-    detail::copy_into(mine, tree.within(window, detail::extent(pieces, group.me())));
+    const detail::BinomialTree tree(group, root, pieces);
+    // The root collects straight into `all`. The others need room for the pieces that they pass on.
+    const bool is_root = group.me() == root;
+    const detail::Buffer<T> passed_on(is_root ? 0 : tree.subtree_extent().size());
+    const std::span<T> window = is_root ? all : passed_on.span();
+    detail::copy_into(mine, tree.slice_of_window(window, detail::extent(pieces, group.me())));
     tree.gather(comm, window);
   }
 
-  /// Sums `data` into the root's; the others' is scratch. S = 2⌈log p⌉, W = 2n, F = n.
+  /// Replaces the root's `data` by the sum of all members' `data`. The other members' is overwritten.
+  /// S = 2⌈log p⌉, W = 2n and F = n.
   template <Scalar T, Communicator Comm>
   void reduce(const Comm& comm, const Group& group, int root, std::span<T> data) const {
     const Pieces pieces = Pieces::even(std::ssize(data), group.size());
     detail::reduce_scatter_by_halving(comm, group, data, pieces);
-    gather_in_place(comm, group, root, data, pieces);
+    detail::BinomialTree(group, root, pieces).gather_in_place(comm, data);
   }
 
-  /// Sums `data` into every member's, with the same bits on each. S = 2⌈log p⌉, W = 2n, F = n.
+  /// Replaces every member's `data` by the sum of all members' `data`. All get the same bits.
+  /// S = 2⌈log p⌉, W = 2n and F = n.
   template <Scalar T, Communicator Comm>
   void allreduce(const Comm& comm, const Group& group, std::span<T> data) const {
     const Pieces pieces = Pieces::even(std::ssize(data), group.size());
@@ -86,35 +116,12 @@ struct Butterfly {
     detail::allgather_by_doubling(comm, group, data, pieces);
   }
 
-  /// Copies the root's `data` to every member's. S = 2⌈log p⌉, W = 2n.
+  /// Copies the root's `data` into every member's. S = 2⌈log p⌉ and W = 2n.
   template <std::copyable T, Communicator Comm>
   void broadcast(const Comm& comm, const Group& group, int root, std::span<T> data) const {
     const Pieces pieces = Pieces::even(std::ssize(data), group.size());
-    scatter_in_place(comm, group, root, data, pieces);
+    detail::BinomialTree(group, root, pieces).scatter_in_place(comm, data);
     detail::allgather_by_doubling(comm, group, data, pieces);
-  }
-
- private:
-  template <class T>
-  static bool is_lopsided(const Group& group, const Pieces& pieces) {
-    Index largest = 0;
-    for (int member = 0; member < group.size(); ++member) largest = std::max(largest, pieces.size(member));
-    return detail::is_lopsided(group.size(), pieces.total() * detail::bytes_of<T>,
-                               largest * detail::bytes_of<T>);
-  }
-
-  template <class T, class Comm>
-  static void scatter_in_place(const Comm& comm, const Group& group, int root, std::span<T> data,
-                               const Pieces& pieces) {
-    const detail::Tree tree(group, root, pieces);
-    tree.scatter(comm, detail::slice(data, tree.held()));
-  }
-
-  template <class T, class Comm>
-  static void gather_in_place(const Comm& comm, const Group& group, int root, std::span<T> data,
-                              const Pieces& pieces) {
-    const detail::Tree tree(group, root, pieces);
-    tree.gather(comm, detail::slice(data, tree.held()));
   }
 };
 

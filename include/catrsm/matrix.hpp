@@ -52,7 +52,7 @@ MatrixView<T, G> agreed_zeros(Agreement& agreement, const G& grid, Index rows, I
   Distributed<T> entries;
   try {
     entries = Distributed<T>::allocate(where(), order, Use::operand);
-    agreement.expect_alike(entries.distribution.hash());
+    agreement.require_same_on_all_ranks(entries.distribution.hash());
   } catch (const InvalidArgument& fault) {
     if (grid.my_row() < 0) throw;
     agreement.require(false, fault.what());

@@ -1,6 +1,10 @@
 #pragma once
 
+// The communicator of a real rank, over MPI. A program includes it through <catrsm/mpi.hpp>.
+
 #include <catrsm/communicator.hpp>
+#include <catrsm/detail/comm/mpi/announcements.hpp>
+#include <catrsm/detail/comm/mpi/errors.hpp>
 #include <catrsm/detail/comm/mpi/serialized.hpp>
 #include <catrsm/detail/comm/mpi/transfer.hpp>
 #include <catrsm/detail/core/access.hpp>
@@ -11,104 +15,106 @@
 #include <boost/mpi/environment.hpp>
 
 #include <concepts>
-#include <cstddef>
 #include <limits>
 #include <span>
 #include <type_traits>
-#include <vector>
 
 namespace catrsm {
 
-/// The communicator of a real rank. It works on a private duplicate of the one that it is given, so its
-/// messages never meet the user's. Copies share the duplicate, and may outlive MPI_Finalize.
+/// The Communicator of an MPI process. It works on a private duplicate of the communicator that it is given,
+/// so its messages never meet the user's. Copies share the duplicate, and may outlive MPI_Finalize.
 ///
-/// Trivially copyable scalars travel as plain memory, and others by Boost.Serialization.
+/// Trivially copyable scalars travel as plain memory, and other scalars by Boost.Serialization.
 class Mpi {
  public:
-  /// Collective over `comm`, which is an MPI_Comm or a boost::mpi::communicator. Throws InvalidArgument if
-  /// MPI is not running, or `comm` is null or an intercommunicator.
+  /// Duplicates `comm`, which is an MPI_Comm or a boost::mpi::communicator. The call is collective over it.
+  /// Throws InvalidArgument if MPI is not running, or if `comm` is null or an intercommunicator.
   explicit Mpi(MPI_Comm comm) : Mpi(comm, std::numeric_limits<int>::max()) {}
 
-  /// This rank, and how many there are. Neither sends a message.
+  /// Returns this rank's number, from 0.
   int rank() const { return rank_; }
+
+  /// Returns the number of ranks.
   int size() const { return size_; }
 
-  /// See Communicator. Throws InvalidArgument after MPI_Finalize, and boost::mpi::exception if MPI returns an
-  /// error, as it does for too many bytes. Any other message of the wrong length throws CommunicationError.
+  /// Starts all the messages, and returns when all are done. It throws:
+  ///  - InvalidArgument after MPI_Finalize;
+  ///  - boost::mpi::exception if MPI returns an error, as it does when more bytes come than are expected;
+  ///  - CommunicationError for any other message of the wrong length.
   template <std::copyable T>
   void exchange(std::span<const Send<T>> sends, std::span<const Receive<T>> receives, Purpose purpose) const {
     start(sends, receives, purpose).wait();
   }
 
-  /// See can_overlap.
+  /// Starts all the messages, and returns the transfer that `can_overlap` describes. This call and the
+  /// transfer's `wait` throw what `exchange` throws.
   template <std::copyable T>
   auto start(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
              Purpose /*purpose*/) const {
     static_assert(!detail::is_dry<T>, "a dry run needs the simulator");
-    if (boost::mpi::environment::finalized()) throw InvalidArgument("MPI has been finalized");
+    check_not_finalized();
     if constexpr (std::is_trivially_copyable_v<T>) {
-      detail::MpiTransfer transfer(comm_, piece_bytes_);
-      // A receive may let the peer start, and over TCP its answer to a later send would queue behind its
-      // data.
+      detail::MpiTransfer transfer(comm_, chunk_bytes_);
+      // The sends go first. A receive may let the peer start on its data, and over TCP the peer's go-ahead
+      // for a later send of ours would queue behind that data.
       for (const auto& [to, data] : sends) transfer.send(to, std::as_bytes(data));
       for (const auto& [from, data] : receives) transfer.receive(from, std::as_writable_bytes(data));
       return transfer;
     } else {
-      return detail::SerializedTransfer<T>(comm_, piece_bytes_, sends, receives);
+      return detail::SerializedTransfer<T>(comm_, chunk_bytes_, sends, receives);
     }
   }
 
-  /// See can_overlap. A large message stands still until its receiver calls MPI with the send already posted.
-  /// So a note goes ahead of it, and the receiver waits for that.
+  /// Does what `start` does, and then waits until the senders of its large messages have started too. Those
+  /// messages can then move while this rank computes. Both ends of a message must start it this way.
   template <std::copyable T>
   auto start_together(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
                       Purpose purpose) const {
-    constexpr std::size_t most_sent_at_once = 65536;
-    if (boost::mpi::environment::finalized()) throw InvalidArgument("MPI has been finalized");
-    static constexpr std::byte note{};
-    std::vector<std::byte> inbox(receives.size());
-    detail::MpiTransfer notes(comm_, piece_bytes_);
-    for (const auto& [to, data] : sends) {
-      if (data.size_bytes() > most_sent_at_once) notes.send(to, {&note, 1});
-    }
-    for (std::byte* slot = inbox.data(); const auto& [from, data] : receives) {
-      if (data.size_bytes() > most_sent_at_once) notes.receive(from, {slot++, 1});
-    }
+    check_not_finalized();
+    detail::MpiAnnouncements announcements(comm_, chunk_bytes_, receives.size());
+    for (const auto& [to, data] : sends) announcements.announce(to, data.size_bytes());
+    for (const auto& [from, data] : receives) announcements.expect(from, data.size_bytes());
     auto transfer = start(sends, receives, purpose);
-    notes.wait();
+    announcements.wait();
     return transfer;
   }
 
-  /// Whether both share one duplicate.
+  /// Returns whether both share one duplicate, as copies do.
   bool operator==(const Mpi& other) const { return MPI_Comm(comm_) == MPI_Comm(other.comm_); }
 
  private:
   friend class MpiCollectives;
   friend detail::Access;
 
-  /// A message of more than `piece_bytes` goes in pieces.
-  Mpi(MPI_Comm comm, int piece_bytes)
-      : comm_(duplicate(comm)), rank_(comm_.rank()), size_(comm_.size()), piece_bytes_(piece_bytes) {}
+  /// Makes a communicator that sends at most `chunk_bytes` in one MPI message. Tests pass a small number.
+  Mpi(MPI_Comm comm, int chunk_bytes)
+      : comm_(duplicate(comm)), rank_(comm_.rank()), size_(comm_.size()), chunk_bytes_(chunk_bytes) {}
 
+  static void check_not_finalized() {
+    if (boost::mpi::environment::finalized()) throw InvalidArgument("MPI has been finalized");
+  }
+
+  /// Checks the user's communicator, and returns a duplicate on which MPI returns errors instead of aborting.
   static boost::mpi::communicator duplicate(MPI_Comm comm) {
     if (!boost::mpi::environment::initialized() || boost::mpi::environment::finalized()) {
       throw InvalidArgument("MPI is not running: make an Mpi between MPI_Init and MPI_Finalize");
     }
     if (comm == MPI_COMM_NULL) throw InvalidArgument("the communicator is MPI_COMM_NULL");
-    int joins_two_groups = 0;
-    detail::check_mpi("MPI_Comm_test_inter", MPI_Comm_test_inter(comm, &joins_two_groups));
-    if (joins_two_groups != 0)
+    int is_intercommunicator = 0;
+    detail::check_mpi("MPI_Comm_test_inter", MPI_Comm_test_inter(comm, &is_intercommunicator));
+    if (is_intercommunicator != 0) {
       throw InvalidArgument("the communicator is an intercommunicator: see MPI_Intercomm_merge");
-    MPI_Comm made = MPI_COMM_NULL;
-    detail::check_mpi("MPI_Comm_dup", MPI_Comm_dup(comm, &made));
-    MPI_Comm_set_errhandler(made, MPI_ERRORS_RETURN);
-    return {made, boost::mpi::comm_take_ownership};
+    }
+    MPI_Comm created = MPI_COMM_NULL;
+    detail::check_mpi("MPI_Comm_dup", MPI_Comm_dup(comm, &created));
+    MPI_Comm_set_errhandler(created, MPI_ERRORS_RETURN);
+    return {created, boost::mpi::comm_take_ownership};
   }
 
   boost::mpi::communicator comm_;
   int rank_;
   int size_;
-  int piece_bytes_;
+  int chunk_bytes_;
 };
 
 template <>

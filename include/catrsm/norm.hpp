@@ -28,7 +28,7 @@ template <class X>
 auto agree_on_norm(const char* call, const X& a, Norm kind) {
   Agreement agreement(call);
   agreement.require(kind >= Norm::one && kind <= Norm::largest, "there is no such norm");
-  agreement.expect_alike(kind);
+  agreement.require_same_on_all_ranks(kind);
   return agree_on(agreement, a);
 }
 

@@ -46,7 +46,7 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   const auto& grid = a.matrix.grid();
   detail::Agreement agreement("rcond");
   agreement.require(kind == Norm::one || kind == Norm::infinity, "the norm must be one or infinity");
-  agreement.expect_alike(kind);
+  agreement.require_same_on_all_ranks(kind);
   detail::check_options(agreement, options, grid.rows() * grid.cols());
   const auto entries = detail::agree_on(agreement, a);
   if (!entries || entries->empty()) return Real(1);

@@ -47,7 +47,8 @@ class Solver {
     if (state.prepared.copy)
       state.a.matrix = detail::Access::make<MatrixView<const T, G>>(grid, *state.prepared.copy, "");
     if (grid.my_row() >= 0)
-      state.serial_number = detail::new_serial(grid.communicator(), detail::Access::state(grid).sorted_ranks);
+      state.serial_number =
+          detail::new_serial_number(grid.communicator(), detail::Access::state(grid).sorted_ranks);
     state_ = std::make_shared<const State>(std::move(state));
   }
 

@@ -1,4 +1,5 @@
-// A communicator, collectives and kernels that the library knows nothing of.
+// Runs the algorithms on a communicator, collectives and kernels that are written here, as a user would write
+// them. Each has only what its concept asks for.
 
 #include "../support/everyday_trials.hpp"
 
@@ -13,12 +14,12 @@
 namespace {
 using namespace support;
 
-/// Threads that leave copies of their messages for each other.
+/// A communicator for threads, which leave copies of their messages in a queue for each pair of ranks.
 struct Mailboxes {
   struct Shared {
     std::mutex mutex;
     std::condition_variable posted;
-    std::map<std::pair<int, int>, std::deque<std::any>> letters;
+    std::map<std::pair<int, int>, std::deque<std::any>> letters;  ///< The key is (sender, receiver).
   };
   Shared* shared;
   int me;
@@ -43,22 +44,22 @@ struct Mailboxes {
   }
 };
 
-/// Every member meets every other, one at a time.
+/// Collectives in which each member exchanges with every other member, one after another.
 struct RoundRobin {
   template <class T, class Comm>
   void allgather(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
-    meet(group, [&](int to, int from) {
-      send_receive<T>(comm, {group.rank(to), part(data, pieces, group.me())},
-                      {group.rank(from), part(data, pieces, from)});
+    for_each_round(group, [&](int to, int from) {
+      send_receive<T>(comm, {group.rank(to), piece_of(data, pieces, group.me())},
+                      {group.rank(from), piece_of(data, pieces, from)});
     });
   }
 
   template <class T, class Comm>
   void reduce_scatter(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
-    const std::span<T> mine = part(data, pieces, group.me());
+    const std::span<T> mine = piece_of(data, pieces, group.me());
     std::vector<T> terms(mine.size());
-    meet(group, [&](int to, int from) {
-      send_receive<T>(comm, {group.rank(to), part(data, pieces, to)}, {group.rank(from), terms});
+    for_each_round(group, [&](int to, int from) {
+      send_receive<T>(comm, {group.rank(to), piece_of(data, pieces, to)}, {group.rank(from), terms});
       std::ranges::transform(mine, terms, mine.begin(), std::plus{});
     });
   }
@@ -68,39 +69,44 @@ struct RoundRobin {
                   const Traffic& traffic) const {
     const Pieces sent = traffic.from(group.me(), group.size());
     const Pieces received = traffic.to(group.me(), group.size());
-    std::ranges::copy(part(out, sent, group.me()), part(in, received, group.me()).begin());
-    meet(group, [&](int to, int from) {
-      send_receive<T>(comm, {group.rank(to), part(out, sent, to)},
-                      {group.rank(from), part(in, received, from)});
+    std::ranges::copy(piece_of(out, sent, group.me()), piece_of(in, received, group.me()).begin());
+    for_each_round(group, [&](int to, int from) {
+      send_receive<T>(comm, {group.rank(to), piece_of(out, sent, to)},
+                      {group.rank(from), piece_of(in, received, from)});
     });
   }
 
  private:
   template <class T>
-  static std::span<T> part(std::span<T> data, const Pieces& pieces, int member) {
+  static std::span<T> piece_of(std::span<T> data, const Pieces& pieces, int member) {
     return data.subspan(pieces.offset(member), pieces.size(member));
   }
 
-  static void meet(const Group& group, const std::function<void(int, int)>& visit) {
+  /// Calls `visit(to, from)` in each of p − 1 rounds, with the members to send to and to receive from.
+  static void for_each_round(const Group& group, const std::function<void(int, int)>& visit) {
     for (int ahead = 1; ahead < group.size(); ++ahead) {
       visit((group.me() + ahead) % group.size(), (group.me() + group.size() - ahead) % group.size());
     }
   }
 };
 
+/// Kernels that multiply by plain dot products, and count their calls.
 struct DotProducts {
   std::atomic<int>* calls;
-  bool dawdles = false;
+  bool is_slow = false;  ///< Slow kernels sleep in every call, which makes their rank late.
 
   void multiply_add(double alpha, Op op_a, Block<const double> a, Op op_b, Block<const double> b,
                     Block<double> c) const {
     ++*calls;
-    if (dawdles) std::this_thread::sleep_for(std::chrono::microseconds(200));
+    if (is_slow) std::this_thread::sleep_for(std::chrono::microseconds(200));
+    const Index inner = op_a == Op::none ? a.cols : a.rows;
     for (Index i = 0; i < c.rows; ++i) {
       for (Index j = 0; j < c.cols; ++j) {
         double sum = 0;
-        for (Index k = 0; k < (op_a == Op::none ? a.cols : a.rows); ++k) {
-          sum += (op_a == Op::none ? a(i, k) : a(k, i)) * (op_b == Op::none ? b(k, j) : b(j, k));
+        for (Index k = 0; k < inner; ++k) {
+          const double a_ik = op_a == Op::none ? a(i, k) : a(k, i);
+          const double b_kj = op_b == Op::none ? b(k, j) : b(j, k);
+          sum += a_ik * b_kj;
         }
         c(i, j) += alpha * sum;
       }
@@ -126,14 +132,14 @@ TEST_SUITE("outside models") {
     }
   }
 
-  TEST_CASE("and on a user's collectives") {
+  TEST_CASE("the algorithms run on a user's collectives") {
     for_each_trial<double, RoundRobin>(25, [](auto& trial) {
       trial.everything();
       EverydayTrial(trial).everything();
     });
   }
 
-  TEST_CASE("and on a user's kernels") {
+  TEST_CASE("the algorithms run on a user's kernels") {
     std::atomic<int> calls = 0;
     for_each_trial<double, Butterfly>(25, [](auto& trial) { trial.everything(); }, DotProducts{&calls});
     CHECK(calls > 0);
@@ -146,7 +152,7 @@ TEST_SUITE("outside models") {
       const auto a = scatter(grid, Dice(1).easy(500), BlockCyclic{32});
       const auto b = scatter(grid, Dice(2).matrix(500, 40), BlockCyclic{32});
       const auto results = [&](int late_rank) {
-        const DotProducts kernels{&calls, world.rank() == late_rank};
+        const DotProducts kernels{.calls = &calls, .is_slow = world.rank() == late_rank};
         auto x = b;
         auto y = b;
         trsm(lower(a), x, {.algorithm = Algorithm::substitution, .block = 64}, kernels);

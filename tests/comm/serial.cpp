@@ -1,3 +1,5 @@
+// Checks the Serial communicator, and views of Eigen's own matrices on a grid of one rank.
+
 #include "../support/numbers.hpp"
 #include "../support/thrown.hpp"
 #include "../support/world.hpp"
@@ -6,24 +8,24 @@ namespace {
 using namespace support;
 
 TEST_SUITE("one rank") {
-  TEST_CASE("Eigen's matrices are solved in place") {
+  TEST_CASE("trsm and norm work in place on Eigen's matrices, vectors, blocks and transposes") {
     const Eigen::MatrixXd a = Dice(1).easy(70).triangularView<Eigen::Lower>();
     const Eigen::MatrixXd b = Dice(2).matrix(70, 9);
     const Grid grid{Serial{}};
-    const auto check = [&](auto&& x) {
+    const auto check_solve_in = [&](auto&& x) {
       x = b.leftCols(x.cols());
       trsm(lower(view(grid, a)), view(grid, x));
       CHECK(close<double>(a.lazyProduct(Eigen::MatrixXd(x)), b.leftCols(x.cols()), 1e-14));
     };
     Eigen::MatrixXd large(80, 80);
     Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> by_rows(70, 9);
-    check(Eigen::MatrixXd(70, 9));
-    check(Eigen::VectorXd(70));
-    check(by_rows);
-    check(by_rows.col(3));
-    check(large.block(3, 5, 70, 9));
-    check(large.block(3, 5, 9, 70).transpose());
-    check(large.row(2).head(70).transpose());
+    check_solve_in(Eigen::MatrixXd(70, 9));
+    check_solve_in(Eigen::VectorXd(70));
+    check_solve_in(by_rows);
+    check_solve_in(by_rows.col(3));
+    check_solve_in(large.block(3, 5, 70, 9));
+    check_solve_in(large.block(3, 5, 9, 70).transpose());
+    check_solve_in(large.row(2).head(70).transpose());
     CHECK(norm(view(grid, a.row(69))) == doctest::Approx(a.row(69).norm()));
     CHECK(norm(view(grid, a.topRows(0))) == 0);
   }
@@ -38,7 +40,7 @@ TEST_SUITE("one rank") {
     });
   }
 
-  TEST_CASE("it gets what it sends to itself, and nothing else") {
+  TEST_CASE("Serial receives what it sends to itself, and refuses any other message") {
     const std::array out{1.0, 2.0};
     std::array in{0.0, 0.0};
     send_receive<double>(Serial{}, {0, out}, {0, in});

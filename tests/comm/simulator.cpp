@@ -1,3 +1,5 @@
+// Checks the simulator: how it counts costs, and how it reports programs that go wrong.
+
 #include "../support/thrown.hpp"
 #include "../support/world.hpp"
 
@@ -8,7 +10,7 @@ namespace {
 using namespace support;
 
 TEST_SUITE("simulator") {
-  TEST_CASE("costs follow the critical path, and repeat exactly") {
+  TEST_CASE("simulated costs follow the critical path, and repeat exactly") {
     const Machine machine{.per_message = 1, .per_word = 0.25, .per_flop = 0.5};
     const auto relay = [](const Simulated& world) {
       std::vector<double> data(8, world.rank());
@@ -18,18 +20,19 @@ TEST_SUITE("simulator") {
       CHECK(data.back() == 0);
     };
     const Costs costs = simulate(5, relay, {machine});
-    CHECK(costs == Costs{4, 32, 50, 4 + 8 + 25, 0});
+    // The path has 4 messages of 8 words, and 10 flops on each of 5 ranks. It takes 4α + 32β + 50γ seconds.
+    CHECK(costs == Costs{.messages = 4, .words = 32, .flops = 50, .seconds = 4 + 8 + 25, .workspace = 0});
     CHECK(simulate(5, relay, {machine}) == costs);
   }
 
-  TEST_CASE("pairs talk side by side, but one port takes one message at a time") {
+  TEST_CASE("separate pairs of ranks talk at once, but a rank receives one message at a time") {
     const Costs pairs = simulate(8, [](const Simulated& world) {
       std::vector<float> out(6);
       std::vector<float> in(6);
       send_receive<float>(world, {world.rank() ^ 1, out}, {world.rank() ^ 1, in});
     });
     CHECK(pairs.messages == 1);
-    CHECK(pairs.words == 3);
+    CHECK(pairs.words == 3);  // Two floats make a word.
     const Costs funnel = simulate(8, [](const Simulated& world) {
       std::vector<double> data(1);
       if (world.rank() > 0) return send<double>(world, 0, data);
@@ -48,34 +51,38 @@ TEST_SUITE("simulator") {
         Butterfly{}.allgather(world, Group(world), std::span(data), Pieces::even(8, 4));
       });
       CHECK(region.messages == 2);
-      CHECK(region.workspace == 240);
+      CHECK(region.workspace == 240);  // Rank 3 has the largest scratch, of 30 doubles.
     });
+    // The whole run also has the broadcast's 4 messages, and the 8000 bytes that were held throughout.
     CHECK(whole.messages == 6);
     CHECK(whole.workspace == 8240);
   }
 
-  TEST_CASE("a deadlock says who waits for whom") {
-    const auto run = [](auto program) { return [=] { simulate(3, program); }; };
+  TEST_CASE("the error for a deadlock says who waits for whom") {
+    const auto all_send_first = [](const Simulated& world) {
+      std::vector<double> data(1);
+      send<double>(world, (world.rank() + 1) % 3, data);
+      receive<double>(world, (world.rank() + 2) % 3, data);
+    };
+    const auto nobody_sends = [](const Simulated& world) {
+      std::vector<double> data(1);
+      if (world.rank() == 1) receive<double>(world, 2, data);
+    };
     CHECK(throws<CommunicationError>(
         "rank 0 in exchange waits to send to rank 1; rank 1 in exchange waits to send to rank 2",
-        run([](const Simulated& world) {
-          std::vector<double> data(1);
-          send<double>(world, (world.rank() + 1) % 3, data);
-          receive<double>(world, (world.rank() + 2) % 3, data);
-        })));
+        [&] { simulate(3, all_send_first); }));
     CHECK(throws<CommunicationError>("rank 1 in exchange waits to receive from rank 2, which has finished",
-                                     run([](const Simulated& world) {
-                                       std::vector<double> data(1);
-                                       if (world.rank() == 1) receive<double>(world, 2, data);
-                                     })));
+                                     [&] { simulate(3, nobody_sends); }));
   }
 
-  TEST_CASE("so does a mismatched collective") {
-    const auto pair = [](auto on_first, auto on_second) {
+  TEST_CASE("the error for a mismatched collective says how the two calls differ") {
+    // Returns a simulation of two ranks that run different programs.
+    const auto two_ranks = [](auto on_first, auto on_second) {
       return [=] {
         simulate(2, [&](const Simulated& world) { world.rank() == 0 ? on_first(world) : on_second(world); });
       };
     };
+    // Returns a program that allgathers four entries of type T, of which the first piece has `first_size`.
     const auto allgather = []<class T>(T /*type*/, Index first_size) {
       return [=](const Simulated& world) {
         std::vector<T> data(4);
@@ -86,10 +93,10 @@ TEST_SUITE("simulator") {
       std::vector<double> data(4);
       Butterfly{}.allreduce(world, Group(world), std::span(data));
     };
-    CHECK(throws<CommunicationError>("in reduce-scatter", pair(allgather(0.0, 2), allreduce)));
+    CHECK(throws<CommunicationError>("in reduce-scatter", two_ranks(allgather(0.0, 2), allreduce)));
     CHECK(throws<CommunicationError>("another group, root or sizes",
-                                     pair(allgather(0.0, 2), allgather(0.0, 1))));
-    CHECK(throws<CommunicationError>("another type", pair(allgather(0.0, 2), allgather(0.0F, 2))));
+                                     two_ranks(allgather(0.0, 2), allgather(0.0, 1))));
+    CHECK(throws<CommunicationError>("another type", two_ranks(allgather(0.0, 2), allgather(0.0F, 2))));
   }
 
   TEST_CASE("an exception on one rank frees the others and reaches the caller") {
@@ -104,7 +111,7 @@ TEST_SUITE("simulator") {
     }));
   }
 
-  TEST_CASE("impossible runs are refused") {
+  TEST_CASE("the simulator refuses no ranks, too many ranks, too much memory and an unknown peer") {
     const auto nothing = [](const Simulated&) {};
     const auto large_matrix = [](const Simulated& world) {
       const Matrix<double, Grid<Simulated>> a(Grid{world}, 400, 400);

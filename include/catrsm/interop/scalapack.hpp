@@ -3,7 +3,7 @@
 // ScaLAPACK's grids and arrays as catrsm's. Link catrsm::mpi, and ScaLAPACK for `blacs_grid`. No symbol of
 // ScaLAPACK's is replaced.
 
-#include <catrsm/detail/comm/mpi/transfer.hpp>
+#include <catrsm/detail/comm/mpi/errors.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/interop/scalapack/operand.hpp>
 #include <catrsm/detail/movement/distributed.hpp>

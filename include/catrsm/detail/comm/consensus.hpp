@@ -1,9 +1,14 @@
 #pragma once
 
-// Small facts that every member of a group must come to share.
+// Collectives for a few words on which the members of a group must agree: maxima and minima, a serial number,
+// and the text of an error.
+//
+// They send their own messages through the communicator, since the Collectives concept can only sum. Their
+// argument `name` is what the simulator calls them if it reports a deadlock or a mismatch.
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 
@@ -11,47 +16,99 @@
 #include <atomic>
 #include <cstddef>
 #include <iterator>
+#include <limits>
 #include <string>
 #include <vector>
 
 namespace catrsm::detail {
 
-/// The greatest of each value over the group, in ⌈log p⌉ messages: half of an allreduce's, because it
-/// does no harm to count a member twice. A NaN counts as the greatest.
+/// Returns the maximum over the group of each of the `values`, which are a std::array or a std::vector of the
+/// same length on every member. A maximum is NaN if any member's value is.
+///
+/// It takes ⌈log p⌉ messages, half as many as Butterfly's allreduce. Each round doubles the number of members
+/// whose values a member has seen. It may see some of them twice, which would spoil a sum but not a maximum.
 template <class Values, class Comm>
 Values maximum(const Comm& comm, const Group& group, Values values, const char* name) {
   using Value = typename Values::value_type;
-  const Purpose why = purpose(name, group);
+  const Purpose purpose = collective_purpose(name, group);
   for (int hop = 1; hop < group.size(); hop *= 2) {
-    Values theirs = values;
-    send_receive<Value>(comm, {group.rank(group.me() + hop), values}, {group.rank(group.me() - hop), theirs},
-                        why);
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = max_or_nan(values[i], theirs[i]);
+    const int to = group.rank(group.me() + hop);
+    const int from = group.rank(group.me() - hop);
+    Values received = values;
+    send_receive<Value>(comm, {to, values}, {from, received}, purpose);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = max_or_nan(values[i], received[i]);
   }
   return values;
 }
 
-inline std::atomic<Index> last_serial = 0;
+/// One member's value for `extrema`, which also says whether the least or the greatest is wanted.
+struct Extremum {
+  enum class Kind { least, greatest };
 
-/// A number that is the same on all these ranks, and that none of them has had before.
+  Kind kind;
+  Index value;
+
+  static Extremum least(Index value) { return {Kind::least, value}; }
+  static Extremum greatest(Index value) { return {Kind::greatest, value}; }
+
+  /// Negates x if the least is wanted. Since min(x) = −max(−x), doing so before and after a maximum gives the
+  /// minimum.
+  Index negated_if_least(Index x) const {
+    if (kind == Kind::greatest) return x;
+    CATRSM_EXPECTS(x != std::numeric_limits<Index>::min());
+    return -x;
+  }
+};
+
+/// Returns the least or the greatest over the group of each value, all in the messages of one `maximum`:
+///
+///     const auto [lowest, highest] =
+///         extrema(comm, group, std::array{Extremum::least(x), Extremum::greatest(x)}, "the range of x");
+template <std::size_t count, class Comm>
+std::array<Index, count> extrema(const Comm& comm, const Group& group,
+                                 const std::array<Extremum, count>& wanted, const char* name) {
+  std::array<Index, count> values{};
+  for (std::size_t i = 0; i < count; ++i) values[i] = wanted[i].negated_if_least(wanted[i].value);
+  values = maximum(comm, group, values, name);
+  for (std::size_t i = 0; i < count; ++i) values[i] = wanted[i].negated_if_least(values[i]);
+  return values;
+}
+
+/// The greatest serial number that this process has proposed or been given. Simulated ranks share it.
+inline std::atomic<Index> last_serial_number = 0;
+
+/// Returns a number that is the same on all these ranks, and that none of them has been given before.
 template <class Comm>
-Index new_serial(const Comm& comm, const std::vector<int>& ranks) {
-  const Index agreed =
-      maximum(comm, Group(ranks, comm.rank()), std::array{++last_serial}, "a serial number")[0];
-  for (Index last = last_serial; last < agreed && !last_serial.compare_exchange_weak(last, agreed);) continue;
+Index new_serial_number(const Comm& comm, const std::vector<int>& ranks) {
+  const Index proposed = last_serial_number.fetch_add(1) + 1;
+  const Index agreed = maximum(comm, Group(ranks, comm.rank()), std::array{proposed}, "a serial number")[0];
+
+  // This is last_serial_number = max(last_serial_number, agreed), done atomically. An attempt that fails
+  // reloads `last`.
+  Index last = last_serial_number;
+  while (last < agreed) {
+    if (last_serial_number.compare_exchange_weak(last, agreed)) break;
+  }
   return agreed;
 }
 
-/// The root's text, on every member.
+/// Returns the root's `message` on every member. The other members' messages are ignored.
 template <class Comm>
-std::string share_text(const Comm& comm, const Group& group, int root, std::string message) {
-  const Index length = group.me() == root ? std::ssize(message) : 0;
-  message.resize(maximum(comm, group, std::array{length}, "the length of a text")[0]);
-  const int behind = wrap(group.me() - root, group.size());
+std::string broadcast_text(const Comm& comm, const Group& group, int root, std::string message) {
+  CATRSM_EXPECTS(0 <= root && root < group.size());
+  const Index my_length = group.me() == root ? std::ssize(message) : 0;
+  message.resize(maximum(comm, group, std::array{my_length}, "the length of a text")[0]);
+
+  // Before each round, the first `hop` members have the text, counting from the root. Each of them passes it
+  // to the member that is `hop` places ahead.
+  const int distance_from_root = wrap(group.me() - root, group.size());
   for (int hop = 1; hop < group.size(); hop *= 2) {
-    if (behind < hop && behind + hop < group.size())
+    const bool has_text = distance_from_root < hop;
+    if (has_text && distance_from_root + hop < group.size()) {
       catrsm::send<char>(comm, group.rank(group.me() + hop), message);
-    if (behind >= hop && behind < 2 * hop) catrsm::receive<char>(comm, group.rank(group.me() - hop), message);
+    } else if (!has_text && distance_from_root < 2 * hop) {
+      catrsm::receive<char>(comm, group.rank(group.me() - hop), message);
+    }
   }
   return message;
 }

@@ -1,7 +1,24 @@
 #pragma once
 
+// Local work that a loop puts off, so that it can be done while the next step's messages are under way.
+//
+//     Lookahead update;
+//     for (each step) {
+//       communicate(context.during(update));  // Each wait for messages does some of the last step's update.
+//       update.finish();                      // This does whatever is left of it.
+//       update.defer(...);                    // This step's update is put off in its turn.
+//     }
+//
+// A step may wait several times, and the work is spread over those waits in proportion to their lengths. A
+// wait is measured by the bytes of its messages, and a step is expected to wait as long as the one before it.
+// The work is done in slices with a poll before each, because MPI moves a large message only while it is
+// being called.
+//
+// The slices depend on sizes alone, and never on when a message arrives. So results repeat bit for bit.
+
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
@@ -11,83 +28,123 @@
 
 namespace catrsm::detail {
 
-/// Local work that a loop puts off, to be done while the messages of its next step are under way. Those are
-/// taken to be like the last step's, and each gets its share of the work. The slices follow from the sizes
-/// alone, so results repeat exactly, whenever messages arrive.
+/// A queue of jobs that have been put off. A job is a range of units of work, such as the columns of a
+/// product, that can be done a slice at a time.
 class Lookahead {
  public:
-  /// Puts off `work`, behind any other. It will be given slices of [0, size), and must not communicate. Each
-  /// slice copies `overhead` bytes anew, so none is started for a much shorter wait.
-  void defer(Index size, Index overhead, std::function<void(Range)> work) {
-    if (jobs_.empty()) {
-      least_wait_ = least_wait(overhead).whole();
-      expected_wait_ = waited_ = done_ = 0;
-      for (const Index wait : waits_) expected_wait_ += wait < least_wait_ ? 0 : wait;
-      waits_.clear();
-    }
-    jobs_.push_back({std::move(work), {total(), total() + size}});
+  /// Puts off a job of `size` units, to be done after those that are already queued. `work` will be called
+  /// with consecutive slices of [0, size), and must not communicate.
+  ///
+  /// `overhead_bytes` is what each slice copies whatever its thickness, such as the operand that gemm packs
+  /// anew. That of a step's first job decides which waits are too short to work in.
+  void defer(Index size, Index overhead_bytes, std::function<void(Range)> work) {
+    CATRSM_EXPECTS(size >= 0 && overhead_bytes >= 0);
+    if (jobs_.empty()) begin_step(overhead_bytes);
+    const Index begin = total_units();
+    jobs_.push_back({std::move(work), {begin, begin + size}});
   }
 
-  /// Does the share of a wait for so many bytes, and calls `poll` between the slices.
-  void work_during(Index wait, const std::function<void()>& poll) {
-    waits_.push_back(wait);
-    if (wait < least_wait_ || done_ >= total()) return;
-    waited_ += wait;
-    const Index share =
-        waited_ < expected_wait_ ? (Amount(waited_) * total() / expected_wait_).whole() : total();
-    const Index due = std::min(total(), round_up(share, thinnest_slice));
-    const Index a_poll = (due - done_) / ceil_div(wait, bytes_a_poll);
-    const Index thickest = std::clamp(a_poll - a_poll % thinnest_slice, thinnest_slice, usual_slice);
-    // It takes a poll or two to get a message going, so the first slice is thin.
-    for (Index slice = due - done_ > 4 * thinnest_slice ? thinnest_slice : thickest; done_ < due;
-         slice = thickest) {
+  /// Does the work that falls to a wait of `wait_bytes`, and calls `poll` before each slice.
+  void work_during(Index wait_bytes, const std::function<void()>& poll) {
+    CATRSM_EXPECTS(wait_bytes >= 0);
+    waits_.push_back(wait_bytes);
+    if (wait_bytes < shortest_useful_wait_ || units_done_ >= total_units()) return;
+    bytes_waited_ += wait_bytes;
+
+    const Index due = units_due();
+    const Index units_now = due - units_done_;
+    const Index full_thickness = slice_thickness(units_now, wait_bytes);
+    // It takes a poll or two to get a message going, so the first slice is thin if there is much to do.
+    Index thickness = units_now > least_for_thin_start ? thinnest_slice : full_thickness;
+    while (units_done_ < due) {
       poll();
-      work_up_to(due - done_ < 2 * slice ? due : done_ + slice);
+      // The last slice takes in the remainder, which would be too thin on its own.
+      const bool is_last = due - units_done_ < 2 * thickness;
+      work_up_to(is_last ? due : units_done_ + thickness);
+      thickness = full_thickness;
     }
   }
 
-  /// Does what is left.
+  /// Does all the work that is left, and empties the queue.
   void finish() {
-    work_up_to(total());
+    work_up_to(total_units());
     jobs_.clear();
     is_past_first_step_ = true;
   }
 
-  /// Until then no rank has put anything off.
+  /// Returns whether `finish` has been called. Until then, no rank has put anything off. Unlike the queue,
+  /// which may be empty on some ranks only, this is the same on all of them.
   bool is_past_first_step() const { return is_past_first_step_; }
 
-  static Amount least_wait(Amount overhead) { return overhead * 0.25; }
+  /// Returns the bytes of the shortest wait that is worth a slice with this overhead. The factor is a rule of
+  /// thumb. The planner's model of overlap uses it too.
+  static Amount shortest_useful_wait(Amount overhead_bytes) { return overhead_bytes * 0.25; }
 
  private:
-  /// gemm slows down a little on slices thinner than the one, and much on those thinner than the other.
+  // These four are rules of thumb.
+  /// gemm slows down a little on slices that are thinner than this, so a slice need not be thicker.
   static constexpr Index usual_slice = 1024;
+  /// gemm slows down much on slices that are thinner than this. Slices are cut at multiples of it.
   static constexpr Index thinnest_slice = 64;
-  /// About as much as a socket's buffers keep moving between polls.
-  static constexpr Index bytes_a_poll = Index{2} << 20U;
+  /// A wait starts with a thin slice only if it has more units than this to do.
+  static constexpr Index least_for_thin_start = 4 * thinnest_slice;
+  /// A socket's buffers keep about this much moving between two polls.
+  static constexpr Index bytes_per_poll = Index{2} * 1024 * 1024;
 
   struct Job {
     std::function<void(Range)> work;
-    Range extent;  ///< with all the jobs laid end to end
+    Range units;  ///< The job's place when the units of all the queued jobs are numbered consecutively.
   };
 
-  Index total() const { return jobs_.empty() ? 0 : jobs_.back().extent.end; }
+  Index total_units() const { return jobs_.empty() ? 0 : jobs_.back().units.end; }
 
-  void work_up_to(Index end) {
-    for (const auto& [work, extent] : jobs_) {
-      const Range slice{std::max(done_, extent.begin) - extent.begin,
-                        std::min(end, extent.end) - extent.begin};
-      if (!slice.empty()) work(slice);
+  /// Resets the counts for a new queue, and predicts the coming waits from those of the step before.
+  void begin_step(Index overhead_bytes) {
+    shortest_useful_wait_ = shortest_useful_wait(overhead_bytes).whole();
+    bytes_expected_ = 0;
+    for (const Index wait_bytes : waits_) {
+      if (wait_bytes >= shortest_useful_wait_) bytes_expected_ += wait_bytes;
     }
-    done_ = end;
+    waits_.clear();
+    bytes_waited_ = 0;
+    units_done_ = 0;
+  }
+
+  /// Returns how many units should be done when the current wait ends: total · waited/expected, rounded up to
+  /// a multiple of the thinnest slice, and at most the total.
+  Index units_due() const {
+    if (bytes_waited_ >= bytes_expected_) return total_units();
+    const Index in_proportion = (Amount(bytes_waited_) * total_units() / bytes_expected_).whole();
+    return std::min(total_units(), round_up(in_proportion, thinnest_slice));
+  }
+
+  /// Returns a thickness that gives a wait one poll for every `bytes_per_poll`, as far as gemm allows.
+  static Index slice_thickness(Index units, Index wait_bytes) {
+    CATRSM_EXPECTS(wait_bytes > 0);
+    const Index polls = ceil_div(wait_bytes, bytes_per_poll);
+    const Index units_per_poll = units / polls;
+    const Index rounded_down = units_per_poll - units_per_poll % thinnest_slice;
+    return std::clamp(rounded_down, thinnest_slice, usual_slice);
+  }
+
+  /// Does the units [units_done_, end), which may belong to several jobs.
+  void work_up_to(Index end) {
+    CATRSM_EXPECTS(end <= total_units());
+    for (const Job& job : jobs_) {
+      const Index first = std::max(units_done_, job.units.begin);
+      const Index last = std::min(end, job.units.end);
+      if (first < last) job.work({first - job.units.begin, last - job.units.begin});
+    }
+    units_done_ = end;
   }
 
   List<Job> jobs_;
-  Index done_ = 0;
+  Index units_done_ = 0;
   bool is_past_first_step_ = false;
-  std::vector<Index> waits_;  ///< since the first job was put off
-  Index least_wait_ = 0;
-  Index waited_ = 0;
-  Index expected_wait_ = 0;
+  std::vector<Index> waits_;        ///< The bytes of each wait since the last `begin_step`.
+  Index shortest_useful_wait_ = 0;  ///< A wait of fewer bytes gets no work, and counts in neither sum below.
+  Index bytes_waited_ = 0;          ///< The sum of this step's waits so far.
+  Index bytes_expected_ = 0;        ///< The sum of the previous step's waits.
 };
 
 }  // namespace catrsm::detail

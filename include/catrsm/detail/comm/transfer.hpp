@@ -1,7 +1,13 @@
 #pragma once
 
+// Messages that are started at one point and finished at another, on any communicator.
+//
+// The algorithms overlap communication with work through this one class, whatever the backend can do. If it
+// `can_overlap`, the messages travel while the rank works. If not, they are exchanged at the start.
+
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
@@ -14,61 +20,69 @@
 
 namespace catrsm::detail {
 
-/// Whether a rank waits for its peers before it starts a transfer.
-enum class Start { at_once, together };
+/// Whether a rank may wait for its peers when it starts a transfer. Both ends of a message must choose alike.
+enum class Start {
+  at_once,  ///< The rank does not wait.
+  together  ///< The rank may wait. This is for peers that all call `finish` next, with work to do meanwhile.
+};
 
-/// Messages that are under way. A communicator that cannot overlap has exchanged them already.
+/// Messages that are under way.
 ///
 /// An exception may unwind a rank while the backend still reads or writes their entries. So a transfer shares
 /// the ownership of that memory, and never lets go of it before the backend has.
 template <class T, class Comm>
 class Transfer {
  public:
-  /// `memory` keeps the entries alive. If it is null, they must outlive the transfer, whose destructor then
-  /// waits for the peers. Ranks start `together` if they are all about to finish, with work to do meanwhile.
+  /// Starts the messages. `memory` owns their entries. If it is null, the entries must outlive the transfer,
+  /// and the destructor of an unfinished transfer has to wait for the peers.
   Transfer(const Comm& comm, std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
            Purpose purpose, std::shared_ptr<const void> memory, Start when = Start::at_once)
       : memory_(std::move(memory)),
-        wait_(std::max(wait_for(sends), wait_for(receives))),
-        started_(start(comm, sends, receives, purpose, when)) {}
+        wait_bytes_(std::max(wait_bytes_for(sends), wait_bytes_for(receives))),
+        backend_(start_on_backend(comm, sends, receives, purpose, when)) {}
   Transfer(const Transfer&) = delete;
   Transfer& operator=(const Transfer&) = delete;
 
+  /// Makes it safe to free the entries, if an exception has kept the transfer from finishing.
   ~Transfer() {
-    if (state_ == State::done) return;
+    if (state_ == State::finished) return;
     try {
-      // A peer may have failed too, so it is better not to wait if the backend can take the memory over.
-      if constexpr (requires { started_.abandon(memory_); }) {
+      // A peer may have failed too, and then a wait would never end. So a backend that can take over the
+      // memory is left to do that.
+      if constexpr (requires { backend_.abandon(memory_); }) {
         if (memory_) {
-          started_.abandon(memory_);
+          backend_.abandon(memory_);
           return;
         }
       }
-      if (state_ == State::under_way) started_.wait();
-    } catch (...) {  // NOLINT(bugprone-empty-catch): the exception that is unwinding this rank is the one to
-                     // report.
+      if (state_ == State::under_way) backend_.wait();
+    } catch (...) {  // NOLINT(bugprone-empty-catch)
+      // The exception that is unwinding this rank is the one to report.
     }
   }
 
-  /// Waits for them, and meanwhile does a share of that work, if any.
+  /// Waits until the messages are done. First it does some of the work of `meanwhile`, unless that is null.
   void finish(Lookahead* meanwhile) {
-    if (meanwhile) meanwhile->work_during(wait_, [this] { started_.poll(); });
-    state_ = State::awaited;
-    started_.wait();
-    state_ = State::done;
+    CATRSM_EXPECTS(state_ == State::under_way);
+    if (meanwhile) meanwhile->work_during(wait_bytes_, [this] { backend_.poll(); });
+    state_ = State::waiting;
+    backend_.wait();
+    state_ = State::finished;
   }
 
  private:
-  /// A transfer stays `awaited` if the backend's `wait` throws.
-  enum class State { under_way, awaited, done };
+  /// The state stays `waiting` if the backend's `wait` throws, so that the destructor does not call it again.
+  enum class State { under_way, waiting, finished };
 
-  struct Done {
+  /// This stands in for the backend's transfer if the communicator cannot overlap.
+  struct AlreadyExchanged {
     void poll() {}
     void wait() {}
   };
 
-  static auto start(const Comm& comm, std::span<const Send<T>> sends, std::span<const Receive<T>> receives,
-                    Purpose purpose, [[maybe_unused]] Start when) {
+  static auto start_on_backend(const Comm& comm, std::span<const Send<T>> sends,
+                               std::span<const Receive<T>> receives, Purpose purpose,
+                               [[maybe_unused]] Start when) {
     if constexpr (can_overlap<Comm>) {
       if constexpr (requires { comm.start_together(sends, receives, purpose); }) {
         if (when == Start::together) return comm.start_together(sends, receives, purpose);
@@ -76,20 +90,24 @@ class Transfer {
       return comm.start(sends, receives, purpose);
     } else {
       comm.exchange(sends, receives, purpose);
-      return Done{};
+      return AlreadyExchanged{};
     }
   }
 
-  static Index wait_for(const auto& messages) {
+  using BackendTransfer = decltype(start_on_backend(std::declval<const Comm&>(), {}, {}, {}, {}));
+
+  /// Returns how long these sends, or these receives, take one after another. The time is expressed in bytes,
+  /// with `latency_bytes` for the start of each message.
+  static Index wait_bytes_for(const auto& messages) {
     Index bytes = 0;
     for (const auto& message : messages) bytes += latency_bytes + std::ssize(message.data) * bytes_of<T>;
     return bytes;
   }
 
-  std::shared_ptr<const void> memory_;
+  std::shared_ptr<const void> memory_;  ///< This is declared before `backend_`, so that it outlives it.
   State state_ = State::under_way;
-  Index wait_;
-  decltype(start(std::declval<const Comm&>(), {}, {}, {}, {})) started_;
+  Index wait_bytes_;
+  BackendTransfer backend_;
 };
 
 }  // namespace catrsm::detail

@@ -17,7 +17,7 @@ namespace catrsm::detail {
 
 /// Checks the options of a call on a grid of so many ranks.
 inline void check_options(Agreement& agreement, const Options& options, int ranks) {
-  agreement.expect_alike(fingerprint(options));
+  agreement.require_same_on_all_ranks(fingerprint(options));
   agreement.require(options.algorithm >= Algorithm::automatic && options.algorithm <= Algorithm::substitution,
                     "there is no such algorithm");
   const bool may_substitute =
@@ -57,7 +57,7 @@ void check_symmetric(Agreement& agreement, const Distributed<T>& a, const char* 
 /// since the view may then be a faulty one.
 template <class T>
 void check_diagonal(Agreement& agreement, const Distributed<T>& a) {
-  if (!agreement.sound() || a.structure.unit) return;
+  if (!agreement.has_no_fault() || a.structure.unit) return;
   for_each_on_diagonal(a, [&](Index i, Index row, Index col) {
     if (may_be_zero(a.local(row, col))) agreement.found_zero_at(i);
   });

@@ -47,7 +47,7 @@ Agreed agree_on_call(const R& routine, const Options& options,
   for (std::size_t i = 0; i + 1 < Count; ++i) arguments[i]->check_as_input_for(output, agreement);
   routine.check(agreement, operands);
   check_options(agreement, options, output.grid.rows() * output.grid.cols());
-  agreement.expect_alike(routine.alpha_is_zero());
+  agreement.require_same_on_all_ranks(routine.alpha_is_zero());
 
   // If the grids differ by mistake, the ranks of all of them must hear of it.
   std::array<const G*, Count> grids{};
@@ -87,7 +87,7 @@ typename R::Result call(const R& routine, const Options& options, const Kernels&
   if constexpr (std::is_same_v<typename R::Result, Report>) {
     const bool had_work = result.plan.block > 0;
     if (how_checked == Arguments::agreed_on && had_work)
-      add_agreement(result.plan.predicted, grid.rows() * grid.cols(), options.machine);
+      add_cost_of_agreement(result.plan.predicted, grid.rows() * grid.cols(), options.machine);
   }
   return result;
 }

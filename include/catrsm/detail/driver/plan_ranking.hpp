@@ -64,7 +64,7 @@ inline Ranking rank_plans(const ImaginedSolve& solve, const Options& options, in
   const int ranks = grid.rows * grid.cols;
   Agreement agreement("plan");
   check_options(agreement, options, ranks);
-  if (!agreement.sound()) throw InvalidArgument(agreement.fault());
+  if (!agreement.has_no_fault()) throw InvalidArgument(agreement.fault());
 
   const SolveProblem problem{partition_for(solve, grid, solve.n),
                              {partition_for(solve, grid, solve.k)},
@@ -78,7 +78,7 @@ inline Ranking rank_plans(const ImaginedSolve& solve, const Options& options, in
 
   const auto add_if_new = [&](const PricedSolve& found) {
     Plan plan = found.summary();
-    add_agreement(plan.predicted, ranks, options.machine);
+    add_cost_of_agreement(plan.predicted, ranks, options.machine);
     const auto looks_alike = [&](const Plan& other) {
       return other.algorithm == plan.algorithm && other.cube == plan.cube && other.block == plan.block;
     };

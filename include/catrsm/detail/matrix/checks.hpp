@@ -79,8 +79,9 @@ struct Argument {
 
   void check(Agreement& agreement) const {
     agreement.require(fault.empty(), "in ", name, ", ", fault);
-    agreement.expect_alike(entries.distribution.hash(), entries.rank_map().ranks(), entries.local.row_major,
-                           entries.local.conjugated, bytes_of<T>, structure.kind, structure.unit);
+    agreement.require_same_on_all_ranks(entries.distribution.hash(), entries.rank_map().ranks(),
+                                        entries.local.row_major, entries.local.conjugated, bytes_of<T>,
+                                        structure.kind, structure.unit);
   }
 
   /// An input must be sound, on the output's communicator, and clear of it. Most calls want one grid, too.

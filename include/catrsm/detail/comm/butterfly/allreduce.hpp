@@ -1,10 +1,18 @@
-// A sum that every member gets, in fewer messages than a reduce-scatter and an allgather take.
 #pragma once
 
+// An allreduce that takes fewer messages than the 2·log p of a reduce-scatter and an allgather.
+//
+// The members pair up log p times, as in a butterfly. A pair can combine its arrays in two ways:
+//  - If the array is short, the two trade all of it, and both form the whole sum. That takes one message.
+//  - If it is long, each sums only one half, and takes only that half through the later rounds. A second
+//    message then brings back the other half.
+
 #include <catrsm/communicator.hpp>
+#include <catrsm/detail/comm/butterfly/doubling.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
@@ -12,38 +20,50 @@
 
 #include <iterator>
 #include <span>
-#include <utility>
 
 namespace catrsm::detail {
 
-/// Halving takes one more message, to bring the other half back, and spares half the bytes of each later
-/// round.
+/// Returns whether the first pairs of an allreduce among p members should halve an array of `bytes`. That
+/// costs one more message, and saves bytes/2 in each of the log p − 1 later rounds.
 inline bool is_worth_halving(int members, Amount bytes) {
   return (ceil_log2(members) - 1) * bytes >= 2 * latency_bytes;
 }
 
-/// Among the `members` of the group that are nearest to this one, a power of two. Partners sum a half each
-/// while the array is long, and then both sum all that is left. They must get the same bits, so this is only
-/// for scalars whose `sums_are_reproducible`.
+/// Replaces `data` by its sum over `members` consecutive members of the group, which include this one and
+/// start at a multiple of `members`. That number is a power of two. To sum over the group, pass its size.
+///
+/// Several ranks form the same sum, and they must get the same bits. So this is only for scalars whose
+/// `sums_are_reproducible`, and it adds in the standard rounding mode.
 template <class T, class Comm>
 void allreduce_by_doubling(const Comm& comm, const Group& group, int members, std::span<T> data) {
+  CATRSM_EXPECTS(is_power_of_two(members) && group.size() % members == 0);
   if (members == 1) return;
   const Index size = std::ssize(data);
-  const Purpose why = purpose("allreduce", group, members, size);
+  const Purpose purpose = collective_purpose("allreduce", group, members, size);
   const int partner = group.me() ^ (members / 2);
-  const int peer = group.rank(partner);
-  const bool halves = is_worth_halving(members, size * bytes_of<T>);
-  std::span<T> mine = halves ? slice(data, {0, size / 2}) : data;
-  std::span<T> theirs = halves ? slice(data, {size / 2, size}) : data;
-  if (partner < group.me()) std::swap(mine, theirs);
-  {
-    const Buffer<T> terms(std::ssize(mine));
-    send_receive<T>(comm, {peer, theirs}, {peer, terms.span()}, why);
-    const StandardRounding rounding;
-    add_into(terms.span(), mine);
+  const int partner_rank = group.rank(partner);
+
+  const bool is_halved = is_worth_halving(members, size * bytes_of<T>);
+  std::span<T> summed_here = data;
+  std::span<T> summed_by_partner = data;
+  if (is_halved) {
+    const std::span<T> first_half = slice(data, {0, size / 2});
+    const std::span<T> second_half = slice(data, {size / 2, size});
+    summed_here = group.me() < partner ? first_half : second_half;
+    summed_by_partner = group.me() < partner ? second_half : first_half;
   }
-  allreduce_by_doubling(comm, group, members / 2, mine);
-  if (halves) send_receive<T>(comm, {peer, mine}, {peer, theirs}, why);
+
+  // The braces free the partner's terms before the next round takes its own workspace.
+  {
+    const Buffer<T> terms(std::ssize(summed_here));
+    send_receive<T>(comm, {partner_rank, summed_by_partner}, {partner_rank, terms.span()}, purpose);
+    const StandardRounding rounding;
+    add_into(terms.span(), summed_here);
+  }
+  allreduce_by_doubling(comm, group, members / 2, summed_here);
+  if (is_halved) {
+    send_receive<T>(comm, {partner_rank, summed_here}, {partner_rank, summed_by_partner}, purpose);
+  }
 }
 
 }  // namespace catrsm::detail

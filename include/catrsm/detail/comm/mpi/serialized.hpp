@@ -1,5 +1,10 @@
 #pragma once
 
+// MPI messages of a scalar that is not trivially copyable, such as a rational number of any length.
+//
+// The entries of each message are packed into an archive by Boost.Serialization. A receiver knows how many
+// entries it expects, but not how many bytes they take. So the lengths travel first, and then the archives.
+
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/mpi/transfer.hpp>
 #include <catrsm/error.hpp>
@@ -7,7 +12,6 @@
 #include <boost/mpi/packed_iarchive.hpp>
 #include <boost/mpi/packed_oarchive.hpp>
 
-#include <array>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -15,70 +19,90 @@
 
 namespace catrsm::detail {
 
-/// Messages of a scalar that travels by Boost.Serialization. The receiver cannot know how long an archive is,
-/// so the lengths are exchanged at the start.
+/// One message in its serialized form.
+struct SerializedMessage {
+  /// This is sent ahead of the archive, as plain memory.
+  struct Length {
+    std::size_t entries = 0;
+    std::size_t bytes = 0;
+  };
+
+  Length length;
+  boost::mpi::packed_oarchive::buffer_type archive;
+};
+
+/// All the memory that MPI reads or writes during a SerializedTransfer.
+struct SerializedMessages {
+  SerializedMessages(std::size_t send_count, std::size_t receive_count)
+      : outgoing(send_count), incoming(receive_count) {}
+
+  std::vector<SerializedMessage> outgoing;
+  std::vector<SerializedMessage> incoming;
+};
+
+/// What `Mpi::start` returns for such a scalar.
 template <class T>
 class SerializedTransfer {
  public:
-  SerializedTransfer(MPI_Comm comm, int piece_bytes, std::span<const Send<T>> sends,
+  /// Packs the sends, exchanges the lengths, and starts the archives. It waits for the peers' lengths, so
+  /// only the archives travel while the rank works.
+  SerializedTransfer(MPI_Comm comm, int chunk_bytes, std::span<const Send<T>> sends,
                      std::span<const Receive<T>> receives)
       : comm_(comm),
         receives_(receives.begin(), receives.end()),
-        archives_(std::make_shared<Archives>(
-            Archives{std::vector<Archive>(sends.size()), std::vector<Archive>(receives.size())})),
-        transfer_(comm, piece_bytes) {
-    auto& [out, in] = *archives_;
-    MpiTransfer lengths(comm, piece_bytes);
-    for (std::size_t i = 0; i < in.size(); ++i)
-      lengths.receive(receives[i].from, std::as_writable_bytes(std::span(in[i].entries_and_bytes)));
-    for (std::size_t i = 0; i < out.size(); ++i) {
-      boost::mpi::packed_oarchive archive(comm, out[i].bytes);
-      for (const T& entry : sends[i].data) archive << entry;
-      out[i].entries_and_bytes = {sends[i].data.size(), out[i].bytes.size()};
-      lengths.send(sends[i].to, std::as_bytes(std::span(out[i].entries_and_bytes)));
+        messages_(std::make_shared<SerializedMessages>(sends.size(), receives.size())),
+        archives_(comm, chunk_bytes) {
+    std::vector<SerializedMessage>& outgoing = messages_->outgoing;
+    std::vector<SerializedMessage>& incoming = messages_->incoming;
+
+    MpiTransfer lengths(comm, chunk_bytes);
+    for (std::size_t i = 0; i < incoming.size(); ++i) {
+      lengths.receive(receives[i].from, std::as_writable_bytes(std::span(&incoming[i].length, 1)));
+    }
+    for (std::size_t i = 0; i < outgoing.size(); ++i) {
+      boost::mpi::packed_oarchive writer(comm, outgoing[i].archive);
+      for (const T& entry : sends[i].data) writer << entry;
+      outgoing[i].length = {.entries = sends[i].data.size(), .bytes = outgoing[i].archive.size()};
+      lengths.send(sends[i].to, std::as_bytes(std::span(&outgoing[i].length, 1)));
     }
     lengths.wait();
-    for (std::size_t i = 0; i < in.size(); ++i) {
-      in[i].bytes.resize(in[i].entries_and_bytes[1]);
-      transfer_.receive(receives[i].from, std::as_writable_bytes(std::span(in[i].bytes)));
+
+    for (std::size_t i = 0; i < incoming.size(); ++i) {
+      incoming[i].archive.resize(incoming[i].length.bytes);
+      archives_.receive(receives[i].from, std::as_writable_bytes(std::span(incoming[i].archive)));
     }
-    for (std::size_t i = 0; i < out.size(); ++i)
-      transfer_.send(sends[i].to, std::as_bytes(std::span(out[i].bytes)));
+    for (std::size_t i = 0; i < outgoing.size(); ++i) {
+      archives_.send(sends[i].to, std::as_bytes(std::span(outgoing[i].archive)));
+    }
   }
 
-  void poll() { transfer_.poll(); }
+  void poll() { archives_.poll(); }
 
-  /// MPI has only the archives, so the memory of the entries may go.
-  void abandon(const std::shared_ptr<const void>& /*memory*/) { transfer_.abandon(archives_); }
+  /// Leaves the messages to finish by themselves. MPI has only the archives, so it is those that are kept,
+  /// and not the memory of the entries.
+  void abandon(const std::shared_ptr<const void>& /*memory*/) { archives_.abandon(messages_); }
 
+  /// Waits for the archives, and unpacks them into the receives. Throws what `MpiTransfer::wait` throws, or
+  /// CommunicationError if a message has the wrong number of entries.
   void wait() {
-    transfer_.wait();
-    std::vector<Archive>& in = archives_->in;
-    for (std::size_t i = 0; i < in.size(); ++i) {
-      const auto& [from, data] = receives_[i];
-      if (const std::size_t came = in[i].entries_and_bytes[0]; came != data.size())
-        throw CommunicationError(
-            text("mismatch: ", came, " entries came when receiving ", data.size(), " from rank ", from));
-      boost::mpi::packed_iarchive archive(comm_, in[i].bytes);
-      for (T& entry : data) archive >> entry;
+    archives_.wait();
+    for (std::size_t i = 0; i < receives_.size(); ++i) {
+      const Receive<T>& wanted = receives_[i];
+      SerializedMessage& message = messages_->incoming[i];
+      if (message.length.entries != wanted.data.size()) {
+        throw CommunicationError(text("mismatch: ", message.length.entries, " entries came when receiving ",
+                                      wanted.data.size(), " from rank ", wanted.from));
+      }
+      boost::mpi::packed_iarchive reader(comm_, message.archive);
+      for (T& entry : wanted.data) reader >> entry;
     }
   }
 
  private:
-  struct Archive {
-    std::array<std::size_t, 2> entries_and_bytes;
-    boost::mpi::packed_oarchive::buffer_type bytes;
-  };
-
-  struct Archives {
-    std::vector<Archive> out;
-    std::vector<Archive> in;
-  };
-
   MPI_Comm comm_;
   std::vector<Receive<T>> receives_;
-  std::shared_ptr<Archives> archives_;
-  MpiTransfer transfer_;
+  std::shared_ptr<SerializedMessages> messages_;  ///< This is declared before `archives_`, to outlive it.
+  MpiTransfer archives_;
 };
 
 }  // namespace catrsm::detail

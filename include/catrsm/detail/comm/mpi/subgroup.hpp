@@ -1,7 +1,9 @@
-// A communicator for some of the ranks of another.
 #pragma once
 
-#include <catrsm/detail/comm/mpi/transfer.hpp>
+// Makes an MPI communicator for some of the ranks of another, without the help of the remaining ranks.
+
+#include <catrsm/detail/comm/mpi/errors.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/group.hpp>
@@ -11,18 +13,21 @@
 
 namespace catrsm::detail {
 
-/// The communicator of these ranks of `parent`, in this order. It is collective over those ranks alone. Some
-/// MPIs make it by messages on `parent`, so no other message there may have `tag`.
+/// Returns a communicator of these `ranks` of `parent`, in this order. The call is collective over those
+/// ranks alone. Some MPIs make the communicator by messages on `parent`, so no other message there may have
+/// `tag`. Throws MpiError if MPI fails.
 inline boost::mpi::communicator communicator_of(const boost::mpi::communicator& parent,
                                                 const std::vector<int>& ranks, int tag) {
-  MPI_Group chosen = MPI_GROUP_NULL;
+  CATRSM_EXPECTS(!ranks.empty());
+  MPI_Group group = MPI_GROUP_NULL;
   check_mpi("MPI_Group_incl",
-            MPI_Group_incl(parent.group(), static_cast<int>(ranks.size()), ranks.data(), &chosen));
-  const boost::mpi::group members(chosen, true);
-  MPI_Comm made = MPI_COMM_NULL;
-  check_mpi("MPI_Comm_create_group", MPI_Comm_create_group(parent, members, tag, &made));
-  MPI_Comm_set_errhandler(made, MPI_ERRORS_RETURN);
-  return {made, boost::mpi::comm_take_ownership};
+            MPI_Group_incl(parent.group(), static_cast<int>(ranks.size()), ranks.data(), &group));
+  const boost::mpi::group owned_group(group, /*adopt=*/true);
+
+  MPI_Comm created = MPI_COMM_NULL;
+  check_mpi("MPI_Comm_create_group", MPI_Comm_create_group(parent, owned_group, tag, &created));
+  MPI_Comm_set_errhandler(created, MPI_ERRORS_RETURN);
+  return {created, boost::mpi::comm_take_ownership};
 }
 
 }  // namespace catrsm::detail

@@ -1,27 +1,39 @@
 #pragma once
 
+// The simulator's time, which is the length of the critical path so far.
+//
+// Doing one thing after another adds their clocks. Waiting for two things takes the later of their clocks.
+// Each of the four measures has a critical path of its own, so they are added and compared separately.
+
 #include <catrsm/machine.hpp>
 
 #include <algorithm>
 
 namespace catrsm::detail {
 
-/// The longest path that ends at one event of a simulated run, by each of four measures.
+/// The length of the longest path that ends at one event of a simulated run, by each of four measures.
 struct Clock {
   double messages = 0;
   double words = 0;
   double flops = 0;
   double seconds = 0;
 
+  /// Returns the time that one message takes: α + β·words seconds.
   static Clock message(double words, const Machine& machine) {
-    return {1, words, 0, machine.per_message + machine.per_word * words};
+    return {.messages = 1, .words = words, .seconds = machine.per_message + machine.per_word * words};
   }
-  static Clock work(double flops, const Machine& machine) { return {0, 0, flops, machine.per_flop * flops}; }
+
+  /// Returns the time that local work takes: γ·flops seconds.
+  static Clock work(double flops, const Machine& machine) {
+    return {.flops = flops, .seconds = machine.per_flop * flops};
+  }
 
   friend Clock operator+(const Clock& a, const Clock& b) {
     return {a.messages + b.messages, a.words + b.words, a.flops + b.flops, a.seconds + b.seconds};
   }
-  friend Clock later(const Clock& a, const Clock& b) {
+
+  /// Returns the time by which both events have happened.
+  friend Clock later_of(const Clock& a, const Clock& b) {
     return {std::max(a.messages, b.messages), std::max(a.words, b.words), std::max(a.flops, b.flops),
             std::max(a.seconds, b.seconds)};
   }

@@ -1,8 +1,23 @@
 #pragma once
 
+// Schedules the threads of the simulated ranks, and matches their sends with their receives.
+//
+// Scheduling. There may be thousands of ranks, so only as many run at a time as the machine has cores. At any
+// moment a rank is running, ready to run, waiting for messages, or finished. If none is running or ready
+// while some still wait, the run is deadlocked.
+//
+// Messages. A rank posts its sends and receives. Whichever end of a message is posted second copies the
+// entries, straight from the sender's memory to the receiver's. Nothing is buffered, so a send waits for its
+// receive, as a large one does under MPI. Code that would hang there on large matrices therefore deadlocks
+// here on small ones, with a report.
+//
+// Failure. The first exception is kept for the caller of `simulate`. After it nothing is delivered, and the
+// other ranks are unwound by RunAbandoned.
+
 #include <catrsm/communicator.hpp>
-#include <catrsm/detail/comm/simulator/clock.hpp>
+#include <catrsm/detail/comm/simulator/posted_exchange.hpp>
 #include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/error.hpp>
 
 #include <algorithm>
@@ -20,211 +35,255 @@
 
 namespace catrsm::detail {
 
-/// One end of a message.
-struct Parcel {
-  int peer;
-  const void* source;  ///< of a send
-  void* target;        ///< of a receive
-  std::size_t size;
-  Clock arrival{};
-  bool delivered = false;
-};
+/// The exception that unwinds a rank after another rank has failed. It is not a std::exception, so that a
+/// user's handlers let it pass.
+struct RunAbandoned {};
 
-/// One call of `exchange` or `start`, with its type erased.
-struct Exchange {
-  Purpose purpose;
-  const std::type_info* type;
-  void (*copy)(const void* source, void* target, std::size_t size);
-  List<Parcel> sends{};
-  List<Parcel> receives{};
-  std::size_t undelivered = 0;
-};
-
-/// Unwinds a rank after another has failed. It is no std::exception, so users' handlers let it pass.
-struct Abandoned {};
-
-/// Lets a few ranks run at a time, and connects their sends and receives. Nothing is buffered: a send
-/// waits for its receive, as a large one does under MPI.
+/// The state that the threads of one simulation share. A function that takes `me` is called by the thread of
+/// that rank.
 class Switchboard {
  public:
-  Switchboard(int ranks, int cores) : ranks_(ranks), cores_(cores), unfinished_(ranks) {}
+  Switchboard(int ranks, int cores) : ranks_(ranks), cores_(cores), unfinished_(ranks) {
+    CATRSM_EXPECTS(ranks >= 1 && cores >= 1);
+  }
 
-  /// Lets the ranks go, once all their threads exist.
+  /// Lets the ranks run. It is called once all their threads exist.
   void open() {
     std::unique_lock lock(mutex_);
     for (int rank = 0; rank < std::ssize(ranks_); ++rank) ready_.push_back(rank);
-    dispatch(lock);
+    unlock_and_fill_free_cores(lock);
   }
 
+  /// Waits for this rank's first turn on a core. Throws RunAbandoned if the run has failed by then.
   void start(int me) {
-    ranks_[me].await_core();
+    ranks_[me].sleep_until_woken();
     const std::scoped_lock lock(mutex_);
-    if (failure_) throw Abandoned{};
+    if (failure_) throw RunAbandoned{};
   }
 
-  /// Delivers those of its messages whose other ends are posted, and leaves the rest to those ends.
-  void post(int me, Exchange& mine) {
+  /// Posts an exchange, and delivers those of its messages whose other ends are already posted. The rest are
+  /// delivered when the peers post theirs. The exchange must stay at its address until it is withdrawn.
+  /// Throws RunAbandoned if the run has already failed.
+  void post(int me, PostedExchange& exchange) {
     std::unique_lock lock(mutex_);
-    if (failure_) throw Abandoned{};
-    mine.undelivered = mine.sends.size() + mine.receives.size();
-    if (mine.undelivered > 0) ranks_[me].posted.push_back(&mine);
+    if (failure_) throw RunAbandoned{};
+    exchange.undelivered = exchange.sends.size() + exchange.receives.size();
+    if (exchange.undelivered > 0) ranks_[me].posted.push_back(&exchange);
     try {
-      for (const Parcel& send : mine.sends) connect(me, send.peer);
-      for (const Parcel& receive : mine.receives) connect(receive.peer, me);
+      for (const MessageEnd& send : exchange.sends) deliver_next_message(me, send.peer);
+      for (const MessageEnd& receive : exchange.receives) deliver_next_message(receive.peer, me);
     } catch (...) {
-      record(std::current_exception());
+      record_failure(std::current_exception());
     }
-    dispatch(lock);
+    unlock_and_fill_free_cores(lock);
   }
 
-  void wait(int me, const Exchange& mine) {
+  /// Returns when all the messages of a posted exchange are delivered, and lets another rank have the core
+  /// until then. Throws RunAbandoned if the run fails first.
+  void wait(int me, const PostedExchange& exchange) {
     std::unique_lock lock(mutex_);
-    if (mine.undelivered > 0 && !failure_) {
-      ranks_[me].awaited = &mine;
+    if (exchange.undelivered > 0 && !failure_) {
+      ranks_[me].awaited = &exchange;
       release_core();
-      dispatch(lock);
-      ranks_[me].await_core();
+      unlock_and_fill_free_cores(lock);
+      ranks_[me].sleep_until_woken();
     }
-    if (mine.undelivered > 0) throw Abandoned{};
+    if (exchange.undelivered > 0) throw RunAbandoned{};
   }
 
-  void withdraw(int me, const Exchange& mine) {
+  /// Takes back whatever is undelivered of an exchange. Its entries are never touched after this.
+  void withdraw(int me, const PostedExchange& exchange) {
     const std::scoped_lock lock(mutex_);
-    unpost(me, mine);
+    remove_from_posted(me, exchange);
   }
 
+  /// Notes that this rank's program has ended, and hands its core on.
   void finish(int me) {
     std::unique_lock lock(mutex_);
+    CATRSM_EXPECTS(!ranks_[me].finished);
     ranks_[me].finished = true;
     --unfinished_;
     release_core();
-    dispatch(lock);
+    unlock_and_fill_free_cores(lock);
   }
 
-  /// Ends the run. The first failure is the one that the caller sees.
+  /// Ends the run with this failure, unless it has failed already.
   void fail(std::exception_ptr failure) {
     const std::scoped_lock lock(mutex_);
-    record(std::move(failure));
+    record_failure(std::move(failure));
   }
 
+  /// Throws the first failure, if there was one. It is called after all the threads have been joined.
   void rethrow_failure() const {
     if (failure_) std::rethrow_exception(failure_);
   }
 
  private:
   struct Rank {
-    List<Exchange*> posted;  ///< in order, until they are delivered
-    const Exchange* awaited = nullptr;
+    // The switchboard's mutex guards these three.
+    List<PostedExchange*> posted;             ///< The exchanges with undelivered messages, oldest first.
+    const PostedExchange* awaited = nullptr;  ///< The exchange that the rank is waiting for, if any.
     bool finished = false;
 
-    std::mutex mutex;
-    std::condition_variable woken;
-    bool has_core = false;
+    // Each rank sleeps on a mutex of its own, so that waking it disturbs no other rank.
+    std::mutex sleep_mutex;
+    std::condition_variable wakeup;
+    bool is_woken = false;
 
-    void await_core() {
-      std::unique_lock lock(mutex);
-      woken.wait(lock, [&] { return std::exchange(has_core, false); });
+    void sleep_until_woken() {
+      std::unique_lock lock(sleep_mutex);
+      while (!is_woken) wakeup.wait(lock);
+      is_woken = false;
     }
+
     void wake() {
       {
-        const std::scoped_lock lock(mutex);
-        has_core = true;
+        const std::scoped_lock lock(sleep_mutex);
+        is_woken = true;
       }
-      woken.notify_one();
+      wakeup.notify_one();
     }
   };
 
-  /// Unlocks before it wakes anyone, so that they do not at once wait for the lock.
-  void dispatch(std::unique_lock<std::mutex>& lock) {
+  enum class Role { sender, receiver };
+
+  /// An undelivered end of a message, with the exchange that it belongs to. Both are null if there is none.
+  struct Pending {
+    PostedExchange* exchange = nullptr;
+    MessageEnd* end = nullptr;
+  };
+
+  // All the functions below are called with `mutex_` locked.
+
+  /// Wakes a ready rank for each free core. It unlocks first, so that they do not at once wait for the lock.
+  void unlock_and_fill_free_cores(std::unique_lock<std::mutex>& lock) {
+    CATRSM_EXPECTS(lock.owns_lock());
     std::vector<int> chosen;
-    for (; running_ < cores_ && !ready_.empty(); ready_.pop_front(), ++running_)
+    while (running_ < cores_ && !ready_.empty()) {
       chosen.push_back(ready_.front());
+      ready_.pop_front();
+      ++running_;
+    }
     lock.unlock();
     for (const int rank : chosen) ranks_[rank].wake();
   }
 
+  /// Notes that the calling rank stops running. If no rank can then go on, the run fails with a deadlock.
   void release_core() {
-    if (--running_ == 0 && ready_.empty() && unfinished_ > 0 && !failure_) {
-      record(std::make_exception_ptr(CommunicationError(who_waits())));
+    --running_;
+    const bool is_deadlocked = running_ == 0 && ready_.empty() && unfinished_ > 0;
+    if (is_deadlocked && !failure_) {
+      record_failure(std::make_exception_ptr(CommunicationError(describe_deadlock())));
     }
   }
 
-  /// Nothing is delivered after this, so the ranks that it wakes may unwind at once.
-  void record(std::exception_ptr failure) {
+  /// Keeps the first failure, and wakes every rank. Nothing is delivered after this, so the ranks may unwind
+  /// and free the memory of their messages at once.
+  void record_failure(std::exception_ptr failure) {
     if (failure_) return;
     failure_ = std::move(failure);
     for (Rank& rank : ranks_) rank.wake();
   }
 
-  /// The first of a rank's sends to a peer, or of its receives from it, that is not yet delivered.
-  std::pair<Exchange*, Parcel*> next(int rank, bool sends, int peer) {
-    for (Exchange* exchange : ranks_[rank].posted) {
-      for (Parcel& parcel : sends ? exchange->sends : exchange->receives) {
-        if (parcel.peer == peer && !parcel.delivered) return {exchange, &parcel};
+  /// Returns the oldest undelivered send of `rank` to `peer`, or its oldest undelivered receive from `peer`.
+  Pending oldest_pending(int rank, Role role, int peer) const {
+    for (PostedExchange* exchange : ranks_[rank].posted) {
+      const List<MessageEnd>& ends = role == Role::sender ? exchange->sends : exchange->receives;
+      for (MessageEnd& end : ends) {
+        if (end.peer == peer && !end.delivered) return {exchange, &end};
       }
     }
     return {};
   }
 
-  /// Delivers the next message between two ranks, if both ends are posted.
-  void connect(int from, int to) {
-    const auto [sender, send] = next(from, true, to);
-    const auto [receiver, receive] = next(to, false, from);
-    if (!send || !receive) return;
-    const bool same_call = std::string_view(sender->purpose.name) == receiver->purpose.name;
-    const bool same_type = *sender->type == *receiver->type;
-    if (!same_call || !same_type || send->size != receive->size ||
-        sender->purpose.signature != receiver->purpose.signature) {
-      throw CommunicationError(text("mismatch: rank ", to, " in ", receiver->purpose.name, " waits for ",
-                                    receive->size, " entries from rank ", from, ", which sends ", send->size,
-                                    " in ", sender->purpose.name,
-                                    !same_call  ? ""
-                                    : same_type ? " with another group, root or sizes"
-                                                : " of another type"));
+  /// Delivers the next message from one rank to another, if both of its ends are posted.
+  void deliver_next_message(int from, int to) {
+    CATRSM_EXPECTS(0 <= from && from < std::ssize(ranks_) && 0 <= to && to < std::ssize(ranks_));
+    const Pending send = oldest_pending(from, Role::sender, to);
+    const Pending receive = oldest_pending(to, Role::receiver, from);
+    if (!send.end || !receive.end) return;
+    check_that_ends_match(send, receive);
+    send.exchange->entry_type.copy(send.end->source, receive.end->target, send.end->size);
+    receive.end->arrival = send.end->arrival;
+    mark_delivered(from, send);
+    mark_delivered(to, receive);
+  }
+
+  /// Throws CommunicationError unless both ends of a message have the same purpose, type and size.
+  static void check_that_ends_match(const Pending& send, const Pending& receive) {
+    const Purpose& sent_for = send.exchange->purpose;
+    const Purpose& received_for = receive.exchange->purpose;
+    const bool same_operation = std::string_view(sent_for.name) == received_for.name;
+    const bool same_type = *send.exchange->entry_type.id == *receive.exchange->entry_type.id;
+    const bool same_arguments =
+        send.end->size == receive.end->size && sent_for.signature == received_for.signature;
+    if (same_operation && same_type && same_arguments) return;
+
+    // The message names both operations, so it need say more only if they are the same.
+    const char* difference = "";
+    if (same_operation) difference = same_type ? " with another group, root or sizes" : " of another type";
+    const int from = receive.end->peer;
+    const int to = send.end->peer;
+    throw CommunicationError(text("mismatch: rank ", to, " in ", received_for.name, " waits for ",
+                                  receive.end->size, " entries from rank ", from, ", which sends ",
+                                  send.end->size, " in ", sent_for.name, difference));
+  }
+
+  /// Marks one end of a message. If that completes the exchange for which `rank` waits, the rank is ready.
+  void mark_delivered(int rank, const Pending& pending) {
+    PostedExchange& exchange = *pending.exchange;
+    CATRSM_EXPECTS(exchange.undelivered > 0);
+    pending.end->delivered = true;
+    --exchange.undelivered;
+    if (exchange.undelivered > 0) return;
+    remove_from_posted(rank, exchange);
+    if (ranks_[rank].awaited == &exchange) {
+      ranks_[rank].awaited = nullptr;
+      ready_.push_back(rank);
     }
-    sender->copy(send->source, receive->target, send->size);
-    receive->arrival = send->arrival;
-    settle(from, *sender, *send);
-    settle(to, *receiver, *receive);
   }
 
-  void settle(int rank, Exchange& exchange, Parcel& parcel) {
-    parcel.delivered = true;
-    if (--exchange.undelivered > 0) return;
-    unpost(rank, exchange);
-    if (ranks_[rank].awaited != &exchange) return;
-    ranks_[rank].awaited = nullptr;
-    ready_.push_back(rank);
+  void remove_from_posted(int rank, const PostedExchange& exchange) {
+    List<PostedExchange*>& posted = ranks_[rank].posted;
+    PostedExchange** const found = std::ranges::find(posted, &exchange);
+    if (found != posted.end()) posted.erase(found);
   }
 
-  void unpost(int rank, const Exchange& exchange) {
-    auto& posted = ranks_[rank].posted;
-    if (const auto found = std::ranges::find(posted, &exchange); found != posted.end()) posted.erase(found);
-  }
-
-  std::string who_waits() const {
-    constexpr int most_listed = 8;
-    std::string list = "deadlock:";
+  /// Returns the message of a deadlock, which says what the first few of the waiting ranks wait for.
+  std::string describe_deadlock() const {
+    constexpr int most_listed = 8;  // This only keeps the message short.
+    std::string message = "deadlock:";
     int waiting = 0;
-    for (int me = 0; me < std::ssize(ranks_); ++me) {
-      if (!ranks_[me].awaited || ++waiting > most_listed) continue;
-      const Exchange& mine = *ranks_[me].awaited;
-      const auto receive = std::ranges::find(mine.receives, false, &Parcel::delivered);
-      const bool receiving = receive != mine.receives.end();
-      const int peer = (receiving ? receive : std::ranges::find(mine.sends, false, &Parcel::delivered))->peer;
-      list += text(waiting > 1 ? ";" : "", " rank ", me, " in ", mine.purpose.name,
-                   receiving ? " waits to receive from rank " : " waits to send to rank ", peer,
-                   ranks_[peer].finished ? ", which has finished" : "");
+    for (int rank = 0; rank < std::ssize(ranks_); ++rank) {
+      if (!ranks_[rank].awaited) continue;
+      ++waiting;
+      if (waiting > most_listed) continue;
+      if (waiting > 1) message += ';';
+      message += describe_wait(rank, *ranks_[rank].awaited);
     }
-    return waiting > most_listed ? text(list, "; and ", waiting - most_listed, " more ranks wait") : list;
+    if (waiting > most_listed) message += text("; and ", waiting - most_listed, " more ranks wait");
+    return message;
+  }
+
+  /// Describes the first undelivered receive of an exchange, or else its first undelivered send.
+  std::string describe_wait(int rank, const PostedExchange& exchange) const {
+    CATRSM_EXPECTS(exchange.undelivered > 0);
+    const MessageEnd* stuck = std::ranges::find(exchange.receives, false, &MessageEnd::delivered);
+    const char* action = " waits to receive from rank ";
+    if (stuck == exchange.receives.end()) {
+      stuck = std::ranges::find(exchange.sends, false, &MessageEnd::delivered);
+      action = " waits to send to rank ";
+    }
+    const char* const remark = ranks_[stuck->peer].finished ? ", which has finished" : "";
+    return text(" rank ", rank, " in ", exchange.purpose.name, action, stuck->peer, remark);
   }
 
   std::mutex mutex_;
   std::vector<Rank> ranks_;
-  std::deque<int> ready_;
+  std::deque<int> ready_;  ///< The ranks that wait only for a core, in the order in which they get one.
   int cores_;
-  int running_ = 0;
-  int unfinished_;
+  int running_ = 0;  ///< The number of ranks that have a core.
+  int unfinished_;   ///< The number of ranks whose programs have not ended.
   std::exception_ptr failure_;
 };
 

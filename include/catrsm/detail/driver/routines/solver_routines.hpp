@@ -62,7 +62,7 @@ struct PrepareSolver : Routine {
   void check(Agreement& agreement, const Operands<T, 1>& operands) const {
     check_square(agreement, operands[0]);
     agreement.require(width >= 0, "the width is ", width, ", but cannot be negative");
-    agreement.expect_alike(width);
+    agreement.require_same_on_all_ranks(width);
     check_diagonal(agreement, operands[0]);
   }
 
@@ -111,7 +111,7 @@ struct SolvePrepared : TriangleRoutine<T> {
 
   void check(Agreement& agreement, const Operands<T, 2>& operands) const {
     TriangleRoutine<T>::check(agreement, operands);
-    agreement.expect_alike(serial_number);
+    agreement.require_same_on_all_ranks(serial_number);
   }
 
   std::shared_ptr<const TrsmPlans> plan(const CostModel& model, const Options& options,

@@ -4,6 +4,7 @@
 
 #include <catrsm/detail/comm/butterfly/allreduce.hpp>
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
+#include <catrsm/detail/comm/butterfly/lopsided.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/plans/estimate.hpp>

@@ -17,7 +17,7 @@ inline Amount fillable_seconds(const CostModel& model, const Estimate& step, Amo
                                Amount cols) {
   const Amount a_wait = latency_bytes + word_bytes * step.words / std::max<Amount>(step.messages, 1);
   const Amount least =
-      Lookahead::least_wait(model.bytes(std::min({rows * inner, inner * cols, rows * cols})));
+      Lookahead::shortest_useful_wait(model.bytes(std::min({rows * inner, inner * cols, rows * cols})));
   const Amount share = a_wait < least ? a_wait / least : 1;
   return share * sqrt(share) * model.waiting(step);
 }

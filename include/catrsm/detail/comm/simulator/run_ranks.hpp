@@ -1,0 +1,81 @@
+#pragma once
+
+// The work of `simulate`: it starts a thread for each rank, waits for them all, and combines their costs.
+// Nothing here is a template, so one copy of the code serves every program that is simulated.
+
+#include <catrsm/detail/comm/simulator/clock.hpp>
+#include <catrsm/detail/comm/simulator/simulated_rank.hpp>
+#include <catrsm/detail/comm/simulator/switchboard.hpp>
+#include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/meter.hpp>
+#include <catrsm/error.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/machine.hpp>
+#include <catrsm/simulated.hpp>
+
+#include <algorithm>
+#include <exception>
+#include <functional>
+#include <thread>
+#include <vector>
+
+namespace catrsm::detail {
+
+/// Throws unless a simulation can have this many ranks, so that an absurd number fails before it starts.
+inline void check_simulated_rank_count(int ranks) {
+  // This is a rough guess at the memory that a thread's stack and bookkeeping really use.
+  constexpr Index bytes_per_thread = Index{128} * 1024;
+  if (ranks < 1) throw InvalidArgument(text("a simulation needs at least one rank, not ", ranks));
+  if (ranks > physical_memory() / bytes_per_thread) {
+    throw OutOfMemory(text("this machine has too little memory to simulate ", ranks, " ranks"));
+  }
+}
+
+/// Runs `program` on each of `ranks` threads, and returns the costs of the run. `simulate` has the contract,
+/// and SimulationOptions describes the last two arguments.
+inline Costs run_ranks(int ranks, const std::function<void(Simulated)>& program, const Machine& machine,
+                       Index memory_limit) {
+  check_simulated_rank_count(ranks);
+  MemoryBudget budget(memory_limit > 0 ? memory_limit : physical_memory() / 4 * 3);
+  const int cores = std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+  Switchboard switchboard(ranks, cores);
+  List<Clock> finish_times(ranks);
+  std::vector<Index> peak_workspaces(ranks);
+
+  const auto run_rank = [&](int rank) {
+    SimulatedRank self{.switchboard = &switchboard, .machine = &machine, .rank = rank, .rank_count = ranks};
+    meter().budget = &budget;
+    try {
+      switchboard.start(rank);
+      program(Access::make<Simulated>(self));
+    } catch (...) {
+      switchboard.fail(std::current_exception());
+    }
+    finish_times[rank] = self.now();
+    peak_workspaces[rank] = meter().peak_workspace;
+    switchboard.finish(rank);
+  };
+
+  List<std::thread> threads;
+  threads.reserve(ranks);
+  try {
+    for (int rank = 0; rank < ranks; ++rank) {
+      threads.push_back(std::thread([&run_rank, rank] { run_rank(rank); }));
+    }
+    switchboard.open();
+  } catch (const std::exception& error) {
+    // The failure wakes the threads that did start, so that they can be joined.
+    switchboard.fail(std::make_exception_ptr(OutOfMemory(
+        text("only ", threads.size(), " of ", ranks, " simulated ranks could start: ", error.what()))));
+  }
+  for (std::thread& thread : threads) thread.join();
+  switchboard.rethrow_failure();
+
+  Clock end;
+  for (const Clock& finish_time : finish_times) end = later_of(end, finish_time);
+  return {end.messages, end.words, end.flops, end.seconds, std::ranges::max(peak_workspaces)};
+}
+
+}  // namespace catrsm::detail
