@@ -1,5 +1,8 @@
 #pragma once
 
+// Kernels that call a BLAS through its C interface. A program that uses them links to catrsm::blas.
+
+#include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
@@ -10,23 +13,24 @@
 
 #include <cblas.h>
 
-#include <algorithm>
 #include <complex>
-#include <limits>
 #include <type_traits>
 
 namespace catrsm {
 
-/// The gemm of whichever BLAS is linked for float, double and their complex types, and plain loops for the
-/// rest.
+/// A model of Kernels that uses the gemm of the linked BLAS for float, double and their complex types.
+///
+/// It uses loops of its own for any other scalar, for sizes that exceed an int, and for products with so few
+/// columns or rows that gemm would be slower.
 struct BlasKernels {
-  /// See Kernels.
+  /// Computes C += α·op(A)·op(B), where `op_a` and `op_b` say how `a` and `b` enter the product.
+  ///
+  /// op(A) must be m × k, op(B) k × n and C m × n, with m, n, k ≥ 1. That is not checked. Throws
+  /// std::bad_alloc if there is no memory for scratch arrays.
   template <Scalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
     if constexpr (detail::BlasScalar<T>) {
-      const Index longest =
-          std::max({a.leading_dimension, b.leading_dimension, c.leading_dimension, a.cols, b.cols, c.cols});
-      if (longest <= std::numeric_limits<int>::max()) {
+      if (detail::sizes_fit_in<int>(a, b, c)) {
         if (detail::multiply_add_if_narrow(alpha, op_a, a, op_b, b, c)) return;
         detail::warm_up<T, gemm<T>>();
         return gemm(alpha, op_a, a, op_b, b, c);
@@ -36,23 +40,28 @@ struct BlasKernels {
   }
 
  private:
+  /// Computes C += α·op(A)·op(B) by the BLAS's routine for T.
   template <class T>
   static void gemm(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) {
+    const int m = as_int(c.rows);
+    const int n = as_int(c.cols);
+    const int k = as_int(detail::op_cols(op_a, a));
     const auto call = [&](auto routine, auto blas_alpha, auto blas_beta) {
-      routine(CblasColMajor, flag(op_a), flag(op_b), narrow(c.rows), narrow(c.cols),
-              narrow(op_a == Op::none ? a.cols : a.rows), blas_alpha, a.data, narrow(a.leading_dimension),
-              b.data, narrow(b.leading_dimension), blas_beta, c.data, narrow(c.leading_dimension));
+      routine(CblasColMajor, as_cblas(op_a), as_cblas(op_b), m, n, k, blas_alpha, a.data,
+              as_int(a.leading_dimension), b.data, as_int(b.leading_dimension), blas_beta, c.data,
+              as_int(c.leading_dimension));
     };
-    const T one(1);
-    if constexpr (std::is_same_v<T, float>) call(cblas_sgemm, alpha, one);
-    if constexpr (std::is_same_v<T, double>) call(cblas_dgemm, alpha, one);
-    if constexpr (std::is_same_v<T, std::complex<float>>) call(cblas_cgemm, &alpha, &one);
-    if constexpr (std::is_same_v<T, std::complex<double>>) call(cblas_zgemm, &alpha, &one);
+    // The real routines take α and β by value, and the complex ones by address.
+    const T beta(1);
+    if constexpr (std::is_same_v<T, float>) call(cblas_sgemm, alpha, beta);
+    if constexpr (std::is_same_v<T, double>) call(cblas_dgemm, alpha, beta);
+    if constexpr (std::is_same_v<T, std::complex<float>>) call(cblas_cgemm, &alpha, &beta);
+    if constexpr (std::is_same_v<T, std::complex<double>>) call(cblas_zgemm, &alpha, &beta);
   }
 
-  static int narrow(Index size) { return static_cast<int>(size); }
+  static int as_int(Index size) { return static_cast<int>(size); }
 
-  static CBLAS_TRANSPOSE flag(Op op) {
+  static CBLAS_TRANSPOSE as_cblas(Op op) {
     if (op == Op::none) return CblasNoTrans;
     return op == Op::transpose ? CblasTrans : CblasConjTrans;
   }

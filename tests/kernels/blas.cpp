@@ -1,32 +1,115 @@
+// Tests of BlasKernels and EigenKernels against plain loops, and of handing triangles to a BLAS with threads.
+
 #include "../support/trials.hpp"
 
 #include <catrsm/blas.hpp>
 
+#include <array>
 #include <complex>
 
 namespace {
 using namespace support;
 
-/// Kernels that say that they have threads, as the drop-in's may.
-struct Threaded : BlasKernels {
+/// Kernels that claim to have threads, as those of the ScaLAPACK drop-in may, and so are given whole
+/// triangles.
+struct ThreadedKernels : BlasKernels {
   using T = std::complex<double>;
-  int* calls;
+  int* triangles_given;  ///< This counts the calls of `apply_triangle`.
 
   static bool has_threads() { return true; }
+
   void apply_triangle(detail::Action action, const detail::BlasTriangle<T>& call) const {
-    ++*calls;
-    const T one(1);
-    const auto& [left, lower, op, unit, a, b] = call;
-    (action == detail::Action::solve ? cblas_ztrsm : cblas_ztrmm)(
-        CblasColMajor, left ? CblasLeft : CblasRight, lower ? CblasLower : CblasUpper,
-        std::array{CblasNoTrans, CblasTrans, CblasConjTrans}[static_cast<int>(op)],
-        unit ? CblasUnit : CblasNonUnit, static_cast<int>(b.rows), static_cast<int>(b.cols), &one, a.data,
-        static_cast<int>(a.leading_dimension), b.data, static_cast<int>(b.leading_dimension));
+    ++*triangles_given;
+    constexpr std::array cblas_ops{CblasNoTrans, CblasTrans, CblasConjTrans};
+    const auto routine = action == detail::Action::solve ? cblas_ztrsm : cblas_ztrmm;
+    const T alpha(1);
+    routine(CblasColMajor, call.on_the_left ? CblasLeft : CblasRight, call.lower ? CblasLower : CblasUpper,
+            cblas_ops[static_cast<int>(call.op)], call.unit ? CblasUnit : CblasNonUnit,
+            static_cast<int>(call.b.rows), static_cast<int>(call.b.cols), &alpha, call.a.data,
+            static_cast<int>(call.a.leading_dimension), call.b.data,
+            static_cast<int>(call.b.leading_dimension));
   }
 };
 
+/// One of the 64 ways to call `apply_triangle`. The default is a solve with a plain lower triangle.
+struct TriangleCallForm {
+  static constexpr int count = 64;
+
+  bool a_is_row_major = false;
+  bool a_is_conjugated = false;
+  bool a_is_upper = false;
+  bool a_is_unit = false;
+  bool b_is_row_major = false;
+  bool multiplies = false;
+
+  /// Returns the form whose six choices are the bits of `number`.
+  static TriangleCallForm numbered(int number) {
+    const auto bit = [number](int position) { return (number >> position & 1) == 1; };
+    return {bit(0), bit(1), bit(2), bit(3), bit(4), bit(5)};
+  }
+};
+
+/// Returns A⁻¹·B or A·B for two n × n arrays, which are read as `form` says.
+template <class T, class K>
+Eigen::MatrixX<T> apply_triangle_in_form(const K& kernels, TriangleCallForm form, Eigen::MatrixX<T> a,
+                                         Eigen::MatrixX<T> b) {
+  const Index n = a.rows();
+  const detail::LocalContext<K> context{kernels, detail::Order::forwards};
+  const detail::LocalMatrix<T> local_a{{a.data(), n, n, n}, form.a_is_row_major, form.a_is_conjugated};
+  const detail::LocalMatrix<T> local_b{{b.data(), n, n, n}, form.b_is_row_major};
+  const detail::Structure structure{form.a_is_upper ? detail::Structure::upper : detail::Structure::lower,
+                                    form.a_is_unit};
+  if (form.multiplies) {
+    detail::apply_triangle<detail::Action::multiply>(context, local_a, structure, local_b);
+  } else {
+    detail::apply_triangle<detail::Action::solve>(context, local_a, structure, local_b);
+  }
+  return b;
+}
+
+/// The sizes of a product whose result is m × n, and whose inner dimension is `depth`.
+struct KernelProductSizes {
+  Index m;
+  Index n;
+  Index depth;
+};
+
+/// Returns all but the last row of an Eigen matrix, so that the leading dimension exceeds the rows.
+template <class EigenMatrix>
+auto block_without_last_row(EigenMatrix& a) {
+  using Entry = std::remove_pointer_t<decltype(a.data())>;
+  return Block<Entry>{a.data(), a.rows() - 1, a.cols(), a.rows()};
+}
+
+/// Checks that both models of Kernels compute a random C += α·op(A)·op(B) as plain loops do. Each array has a
+/// spare last row, which is no part of the product.
+template <class T>
+void check_kernels_against_loops(Dice& dice, KernelProductSizes sizes, Op op_a, Op op_b) {
+  const auto random_factor = [&](Op op, Index rows, Index cols) -> Eigen::MatrixX<T> {
+    return op == Op::none ? dice.matrix<T>(rows + 1, cols) : dice.matrix<T>(cols + 1, rows);
+  };
+  const Eigen::MatrixX<T> a = random_factor(op_a, sizes.m, sizes.depth);
+  const Eigen::MatrixX<T> b = random_factor(op_b, sizes.depth, sizes.n);
+  const Eigen::MatrixX<T> c_before = dice.matrix<T>(sizes.m + 1, sizes.n);
+  const T alpha = dice.scalar<T>();
+  const Block<const T> a_block = block_without_last_row(a);
+  const Block<const T> b_block = block_without_last_row(b);
+
+  Eigen::MatrixX<T> by_loops = c_before;
+  Eigen::MatrixX<T> by_blas = c_before;
+  Eigen::MatrixX<T> by_eigen = c_before;
+  detail::multiply_add_by_loops(alpha, op_a, a_block, op_b, b_block, block_without_last_row(by_loops));
+  BlasKernels{}.multiply_add(alpha, op_a, a_block, op_b, b_block, block_without_last_row(by_blas));
+  EigenKernels{}.multiply_add(alpha, op_a, a_block, op_b, b_block, block_without_last_row(by_eigen));
+
+  const double tolerance = 50 * Eigen::NumTraits<T>::epsilon();
+  CHECK(close(by_blas, by_loops, tolerance));
+  CHECK(close(by_eigen, by_loops, tolerance));
+}
+
 TEST_SUITE("BLAS kernels") {
-  TEST_CASE("BlasKernels multiplies a scalar that no BLAS has") {
+  TEST_CASE("BlasKernels multiplies long doubles, which no BLAS has, in their full precision") {
+    // The square of this factor has more digits than a double holds.
     constexpr long double factor = 1 + 0x1p-30L;
     long double sum = -1;
     BlasKernels{}.multiply_add<long double>(1, Op::none, {&factor, 1, 1, 1}, Op::none, {&factor, 1, 1, 1},
@@ -35,78 +118,58 @@ TEST_SUITE("BLAS kernels") {
     static_assert(Kernels<BlasKernels, long double>);
   }
 
-  TEST_CASE("a threaded BLAS is given the triangles that it is safe with, and gives the same answers") {
-    using T = Threaded::T;
-    constexpr Index n = 70;
-    int calls = 0;
-    const auto check = [&](Eigen::MatrixX<T> a, const Eigen::MatrixX<T>& b, int form) {
-      const auto is_set = [&](int bit) { return (form >> bit & 1) == 1; };
-      const auto answer = [&]<class K>(const K& kernels) {
-        Eigen::MatrixX<T> x = b;
-        const detail::LocalContext<K> ordered{kernels, detail::Order::forwards};
-        const detail::LocalMatrix<T> triangle{{a.data(), n, n, n}, is_set(0), is_set(1)};
-        const detail::Structure structure{is_set(2) ? detail::Structure::upper : detail::Structure::lower,
-                                          is_set(3)};
-        const auto local = detail::LocalMatrix<T>::dense(
-            x.data(), n, n, is_set(4) ? detail::MemoryOrder::by_rows : detail::MemoryOrder::by_columns);
-        (is_set(5)
-             ? detail::apply_triangle<detail::Action::multiply, T, K>
-             : detail::apply_triangle<detail::Action::solve, T, K>)(ordered, triangle, structure, local);
-        return x;
-      };
-      CHECK(close(answer(Threaded{{}, &calls}), answer(BlasKernels{}), 1e-14));
+  TEST_CASE("a threaded BLAS is given only the triangles that it is safe with, and gives the same answers") {
+    using T = ThreadedKernels::T;
+    constexpr Index n = 70;  // This is large enough to be given to threads, and its halves are not.
+    int triangles_given = 0;
+    const ThreadedKernels threaded{{}, &triangles_given};
+    const auto check_same_answer = [&](TriangleCallForm form, const Eigen::MatrixX<T>& a,
+                                       const Eigen::MatrixX<T>& b) {
+      CHECK(close(apply_triangle_in_form(threaded, form, a, b),
+                  apply_triangle_in_form(BlasKernels{}, form, a, b), 1e-14));
     };
+
+    // A quarter of the forms need a conjugate without a transpose, which a BLAS does not have.
+    const Eigen::MatrixX<T> a = Dice(1).easy<T>(n);
     const Eigen::MatrixX<T> b = Dice(2).matrix<T>(n, n);
-    for (int form = 0; form < 64; ++form) check(Dice(1).easy<T>(n), b, form);
-    CHECK(calls == 48);  // A BLAS has no conjugate without a transpose.
-    Eigen::MatrixX<T> tiny_pivot = Eigen::MatrixX<T>::Identity(n, n);
-    tiny_pivot(0, 0) = 1e-310;
-    check(tiny_pivot, 1e-300 * b, 0);
-    CHECK(calls == 48);
+    for (int number = 0; number < TriangleCallForm::count; ++number)
+      check_same_answer(TriangleCallForm::numbered(number), a, b);
+    CHECK(triangles_given == 48);
+
+    // The reciprocal of this pivot overflows, so the BLAS must not be given the triangle.
+    Eigen::MatrixX<T> with_tiny_pivot = Eigen::MatrixX<T>::Identity(n, n);
+    with_tiny_pivot(0, 0) = 1e-310;
+    check_same_answer(TriangleCallForm{}, with_tiny_pivot, 1e-300 * b);
+    CHECK(triangles_given == 48);
   }
 
-  TEST_CASE_TEMPLATE("multiply as plain loops do, as do Eigen's, in", T, float, double, std::complex<float>,
-                     std::complex<double>) {
+  TEST_CASE_TEMPLATE("BlasKernels and EigenKernels multiply as plain loops do, for the scalar", T, float,
+                     double, std::complex<float>, std::complex<double>) {
+    constexpr KernelProductSizes all_sizes[] = {
+        // These products are tiny.
+        {1, 1, 1},
+        {9, 1, 6},
+        // These are deeper or longer than the tiles that EigenKernels copies.
+        {7, 5, 300},
+        {1100, 2, 3},
+        {2, 1100, 3},
+        // These have so few columns or rows that BlasKernels uses its own loops. Most have ragged edges.
+        {75, 1, 53},
+        {64, 2, 32},
+        {37, 3, 70},
+        {99, 4, 41},
+        {1, 75, 53},
+        {4, 35, 67}};
     Dice dice(1);
-    // Deeper and longer than the tiles that EigenKernels copies; and narrow, with ragged edges.
-    for (const auto [m, n, depth] : {std::array<Index, 3>{1, 1, 1},
-                                     {9, 1, 6},
-                                     {7, 5, 300},
-                                     {1100, 2, 3},
-                                     {2, 1100, 3},
-                                     {75, 1, 53},
-                                     {64, 2, 32},
-                                     {37, 3, 70},
-                                     {99, 4, 41},
-                                     {1, 75, 53},
-                                     {4, 35, 67}}) {
-      for (int ops = 0; ops < 9; ++ops) {
-        const auto op_a = static_cast<Op>(ops / 3);
-        const auto op_b = static_cast<Op>(ops % 3);
-        const Eigen::MatrixX<T> a =
-            op_a == Op::none ? dice.matrix<T>(m + 1, depth) : dice.matrix<T>(depth + 1, m);
-        const Eigen::MatrixX<T> b =
-            op_b == Op::none ? dice.matrix<T>(depth + 1, n) : dice.matrix<T>(n + 1, depth);
-        const Eigen::MatrixX<T> start = dice.matrix<T>(m + 1, n);
-        const T alpha = dice.scalar<T>();
-        const auto all_but_last_row = []<class E>(E* data, const Eigen::MatrixX<T>& of) {
-          return Block<E>{data, of.rows() - 1, of.cols(), of.rows()};
-        };
-        const auto product = [&](auto multiply_add) {
-          Eigen::MatrixX<T> c = start;
-          multiply_add(alpha, op_a, all_but_last_row(a.data(), a), op_b, all_but_last_row(b.data(), b),
-                       all_but_last_row(c.data(), c));
-          return c;
-        };
-        const Eigen::MatrixX<T> wanted = product([](auto... all) { detail::multiply_add_by_loops(all...); });
-        const double tolerance = 50 * Eigen::NumTraits<T>::epsilon();
-        CHECK(close(product([](auto... all) { BlasKernels{}.multiply_add(all...); }), wanted, tolerance));
-        CHECK(close(product([](auto... all) { EigenKernels{}.multiply_add(all...); }), wanted, tolerance));
+    for (const KernelProductSizes sizes : all_sizes) {
+      for (const Op op_a : {Op::none, Op::transpose, Op::adjoint}) {
+        for (const Op op_b : {Op::none, Op::transpose, Op::adjoint})
+          check_kernels_against_loops<T>(dice, sizes, op_a, op_b);
       }
     }
   }
 
-  TEST_CASE("the algorithms run on them") {
+  TEST_CASE("the distributed routines give the right answers with BlasKernels") {
     for_each_trial<double, Butterfly, BlasKernels>(25, [](auto& trial) { trial.everything(); });
   }
 }

@@ -8,6 +8,7 @@
 #include <catrsm/detail/comm/transfer.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 

@@ -74,7 +74,7 @@ Index cholesky(const Context& context, const PanelPlan& plan, const Distributed<
     if (sound < now.size() || later.empty()) return now.begin + sound;
 
     // L₂₁ = A₂₁·L₁₁⁻ᴴ
-    solve_rows(context.local, l11, l21);
+    solve_adjoint_on_right(context.local, l11, l21);
     const Faces update = faces_of_update(faces, later, now);
     const Distributed<T> l21_xy = replicate(overlapping, l21, update.a);
     const Distributed<T> l21h_yz = replicate(overlapping, l21.adjoint(), update.b);

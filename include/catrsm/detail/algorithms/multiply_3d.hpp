@@ -7,8 +7,8 @@
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
-#include <catrsm/detail/local/small_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>

@@ -28,8 +28,8 @@
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
-#include <catrsm/detail/local/small_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local_steps/tile_products.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>

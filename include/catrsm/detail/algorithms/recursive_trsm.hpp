@@ -34,8 +34,8 @@
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
-#include <catrsm/detail/local/small_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/replicate.hpp>

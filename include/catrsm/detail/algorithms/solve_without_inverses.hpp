@@ -8,7 +8,7 @@
 #include <catrsm/detail/algorithms/substitution_trsm.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
-#include <catrsm/detail/local/small_triangle.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 

@@ -11,8 +11,8 @@
 #include <catrsm/detail/driver/run_plans.hpp>
 #include <catrsm/detail/driver/trust.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>
-#include <catrsm/detail/local/small_triangle.hpp>
 #include <catrsm/detail/local/threaded_triangle.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local/warm_up.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
 #include <catrsm/error.hpp>

@@ -2,14 +2,13 @@
 
 // The part of a call's context that serves the work of one rank alone.
 
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
-#include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/local/trap_safety.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/scalar.hpp>
-
-#include <type_traits>
 
 namespace catrsm::detail {
 
@@ -20,24 +19,25 @@ struct LocalContext {
   const Kernels& kernels;  ///< These are the user's kernels.
   Order order;             ///< Kernels that can be told to add up their terms in this order do so.
 
-  /// Computes C += α·op(A)·op(B).
+  /// Computes C += α·op(A)·op(B), for operands that are not empty. Every call of the kernels' product comes
+  /// through here.
   template <class T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
+    CATRSM_EXPECTS(detail::forms_product(op_a, a, op_b, b, c));
+    CATRSM_EXPECTS(c.rows > 0 && c.cols > 0 && detail::op_cols(op_a, a) > 0);
+    CATRSM_EXPECTS(a.leading_dimension >= a.rows && b.leading_dimension >= b.rows &&
+                   c.leading_dimension >= c.rows);
     if constexpr (BlasScalar<T>) {
+      // The kernels may use other threads, where the caller's floating-point traps are still on.
       if (could_set_off_suspended_trap(a, b, c))
         return multiply_add_by_loops(alpha, op_a, a, op_b, b, c, order);
     }
-    if constexpr (std::is_same_v<Kernels, EigenKernels>) {
+    if constexpr (takes_order<Kernels>) {
       kernels.multiply_add(alpha, op_a, a, op_b, b, c, order);
     } else {
       kernels.multiply_add(alpha, op_a, a, op_b, b, c);
     }
   }
 };
-
-/// Returns the order in which substitution meets the terms of a row of such a matrix.
-inline Order order_for(Structure structure) {
-  return structure.kind == Structure::upper ? Order::backwards : Order::forwards;
-}
 
 }  // namespace catrsm::detail

@@ -1,6 +1,13 @@
 #pragma once
 
+// A view of a matrix that lies in one rank's memory, such as the rank's piece of a distributed matrix.
+//
+// The memory is always a column-major Block. Two flags say whether the matrix is that array, its transpose,
+// or the conjugate of either. So transposing or conjugating a view moves no entry.
+
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
@@ -9,71 +16,98 @@
 #include <algorithm>
 #include <cstddef>
 #include <span>
-#include <utility>
 
 namespace catrsm::detail {
 
-/// Whether the entries of a column, or those of a row, are next to each other in memory.
+/// Says whether the entries of a column, or those of a row, are next to each other in memory.
 enum class MemoryOrder { by_columns, by_rows };
 
-/// A Block as a matrix sees it: perhaps transposed, perhaps conjugated. Neither moves anything.
+/// A matrix in this rank's memory. It does not own its entries, and copies of it share them.
+///
+/// If T is Dry, the matrix has sizes but no entries, and its pointer may be null.
 template <class T>
 struct LocalMatrix {
-  Block<T> stored{nullptr, 0, 0, 1};
-  bool row_major = false;  ///< it is the transpose of what is stored
-  bool conjugated = false;
+  Block<T> stored{nullptr, 0, 0, 1};  ///< This column-major array holds the entries.
+  bool row_major = false;             ///< If this is set, the matrix is the transpose of `stored`.
+  bool conjugated = false;            ///< If this is set, each entry is the conjugate of what is stored.
 
+  /// Returns the `rows` × `cols` matrix whose entries follow each other from `data` on, with no gaps.
   static LocalMatrix dense(T* data, Index rows, Index cols, MemoryOrder order = MemoryOrder::by_columns) {
+    CATRSM_EXPECTS(rows >= 0 && cols >= 0);
     const bool row_major = order == MemoryOrder::by_rows;
-    if (row_major) std::swap(rows, cols);
-    return {{data, rows, cols, std::max<Index>(1, rows)}, row_major};
+    const Index stored_rows = row_major ? cols : rows;
+    const Index stored_cols = row_major ? rows : cols;
+    return {{data, stored_rows, stored_cols, std::max<Index>(1, stored_rows)}, row_major};
   }
 
   MemoryOrder order() const { return row_major ? MemoryOrder::by_rows : MemoryOrder::by_columns; }
   Index rows() const { return row_major ? stored.cols : stored.rows; }
   Index cols() const { return row_major ? stored.rows : stored.cols; }
   bool empty() const { return stored.rows == 0 || stored.cols == 0; }
+
+  /// Returns whether the entries follow each other in memory with no gaps.
   bool is_dense() const { return stored.leading_dimension == stored.rows; }
-  /// The entries, if they are dense.
-  std::span<T> span() const { return {stored.data, static_cast<std::size_t>(stored.rows * stored.cols)}; }
+
+  /// Returns all the entries of a dense matrix, in the order of memory.
+  std::span<T> span() const {
+    CATRSM_EXPECTS(is_dense() || empty());
+    return {stored.data, static_cast<std::size_t>(stored.rows * stored.cols)};
+  }
+
+  /// Returns the distance in memory, in entries, from (i, j) to (i + 1, j).
   Index row_step() const { return row_major ? stored.leading_dimension : 1; }
 
-  /// The entry as it is stored.
-  T& operator()(Index i, Index j) const {
-    return stored.data[i * row_step() + j * (row_major ? 1 : stored.leading_dimension)];
+  /// Returns the distance in memory, in entries, from (i, j) to (i, j + 1).
+  Index col_step() const { return row_major ? 1 : stored.leading_dimension; }
+
+  /// Returns entry (i, j) as it is stored, which ignores `conjugated`. It has no precondition to check,
+  /// because MatrixView::local passes it a user's indices.
+  T& operator()(Index i, Index j) const { return stored.data[i * row_step() + j * col_step()]; }
+
+  /// Returns the value of entry (i, j), conjugated if the matrix is.
+  T value(Index i, Index j) const {
+    CATRSM_EXPECTS(0 <= i && i < rows() && 0 <= j && j < cols());
+    return conjugated ? detail::conjugate((*this)(i, j)) : (*this)(i, j);
   }
-  /// The entry as it is seen.
-  T value(Index i, Index j) const { return conjugated ? detail::conjugate((*this)(i, j)) : (*this)(i, j); }
 
   LocalMatrix transposed() const { return {stored, !row_major, conjugated}; }
 
-  LocalMatrix block(Range down, Range across) const {
-    if (row_major) std::swap(down, across);
-    LocalMatrix part{
-        {stored.data, down.size(), across.size(), stored.leading_dimension}, row_major, conjugated};
-    if (!part.empty())
-      part.stored.data = detail::advance(stored.data, down.begin + across.begin * stored.leading_dimension);
-    return part;
+  /// Returns the submatrix with these rows and columns. Either range may be empty.
+  LocalMatrix block(Range row_range, Range col_range) const {
+    CATRSM_EXPECTS(is_subrange_of(row_range, rows()) && is_subrange_of(col_range, cols()));
+    const Range stored_rows = row_major ? col_range : row_range;
+    const Range stored_cols = row_major ? row_range : col_range;
+    LocalMatrix submatrix{{stored.data, stored_rows.size(), stored_cols.size(), stored.leading_dimension},
+                          row_major,
+                          conjugated};
+    // An empty submatrix keeps the pointer as it is, since its corner could lie outside the array.
+    if (!submatrix.empty()) {
+      const Index offset = stored_rows.begin + stored_cols.begin * stored.leading_dimension;
+      submatrix.stored.data = detail::advance(stored.data, offset);
+    }
+    return submatrix;
   }
   LocalMatrix block_of_rows(Range range) const { return block(range, {0, cols()}); }
   LocalMatrix block_of_cols(Range range) const { return block({0, rows()}, range); }
 };
 
+/// Calls `visit(entry)` for each entry as it is stored, in the order of memory. A Dry matrix has none.
 template <class T, class Visit>
 void for_each_entry([[maybe_unused]] const LocalMatrix<T>& a, [[maybe_unused]] const Visit& visit) {
   if constexpr (!is_dry<T>) {
+    if (a.empty()) return;
     const Block<T> stored = a.stored;
-    for (Index j = 0; j < stored.cols && stored.rows > 0; ++j)
-      std::for_each_n(&stored(0, j), stored.rows, visit);
+    for (Index j = 0; j < stored.cols; ++j) std::for_each_n(&stored(0, j), stored.rows, visit);
   }
 }
 
+/// Stores `value` in every entry.
 template <class T>
 void fill(const LocalMatrix<T>& a, const T& value) {
   for_each_entry(a, [value](T& entry) { entry = value; });
 }
 
-/// A := α·A. As in BLAS, α = 0 overwrites, even NaN.
+/// Computes A := α·A. As in the BLAS, α = 0 sets every entry to 0, even one that was NaN.
 template <class T>
 void scale(const LocalMatrix<T>& a, const T& alpha) {
   if (is_just(alpha, 1)) return;

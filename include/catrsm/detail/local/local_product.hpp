@@ -1,7 +1,15 @@
 #pragma once
 
+// The product C += α·A·B of matrices in one rank's memory. It counts the flops, and calls the kernels.
+//
+// Kernels take what a BLAS takes: a column-major C, and factors that are plain, transposed or adjoint. A
+// LocalMatrix has two more forms. A row-major C is handled as Cᵀ += α·Bᵀ·Aᵀ. A factor that is conjugated but
+// not transposed is copied, a tile at a time.
+
 #include <catrsm/detail/core/meter.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/dry.hpp>
@@ -12,32 +20,44 @@
 
 namespace catrsm::detail {
 
-/// The side of the tiles that a kernel copies for itself. Like a BLAS's own, they are not metered.
+/// A scratch copy that a local product makes has at most the square of this many entries. Like a BLAS's
+/// packing buffers, such copies do not count as workspace. The size is a rule of thumb.
 inline constexpr Index scratch_side = 128;
 
+/// Returns whether A is op(`a.stored`) for some Op. None conjugates without transposing.
+template <class T>
+bool has_op(const LocalMatrix<T>& a) {
+  return a.row_major || !a.conjugated;
+}
+
+/// Returns the Op for which A is op(`a.stored`).
 template <class T>
 Op op_of(const LocalMatrix<T>& a) {
+  CATRSM_EXPECTS(detail::has_op(a));
   if (!a.row_major) return Op::none;
   return a.conjugated ? Op::adjoint : Op::transpose;
 }
 
+/// Returns whether A is m × k, B is k × n and C is m × n, for some m, n and k.
 template <class T>
-bool lacks_op(const LocalMatrix<T>& a) {
-  return a.conjugated && !a.row_major;
+bool forms_product(const LocalMatrix<T>& a, const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
+  return a.rows() == c.rows() && a.cols() == b.rows() && b.cols() == c.cols();
 }
 
-/// Brings a product to the forms that BLAS has: C column-major, and no conjugate without a transpose.
+/// Computes C += α·A·B by the kernels, for operands that are not empty and are stored in any way.
 template <class T, class Kernels>
 void call_kernel(const LocalContext<Kernels>& context, const T& alpha, const LocalMatrix<T>& a,
                  const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
+  CATRSM_EXPECTS(detail::forms_product(a, b, c));
   if (c.row_major) return call_kernel(context, alpha, b.transposed(), a.transposed(), c.transposed());
-  if (!lacks_op(a) && !lacks_op(b)) {
-    const auto read = [](const Block<T>& m) {
-      return Block<const T>{m.data, m.rows, m.cols, m.leading_dimension};
-    };
-    return context.multiply_add(alpha, op_of(a), read(a.stored), op_of(b), read(b.stored), c.stored);
+  if (detail::has_op(a) && detail::has_op(b)) {
+    return context.multiply_add(alpha, op_of(a), detail::as_factor(a.stored), op_of(b),
+                                detail::as_factor(b.stored), c.stored);
   }
-  const LocalMatrix<T>& factor = lacks_op(a) ? a : b;
+
+  // Replace one factor by conjugated copies of its tiles. If both need that, the recursion does it for B.
+  const bool copies_a = !detail::has_op(a);
+  const LocalMatrix<T>& factor = copies_a ? a : b;
   std::vector<T> scratch;
   for (const Range cols : blocks_of(factor.cols(), scratch_side)) {
     for (const Range rows : blocks_of(factor.rows(), scratch_side)) {
@@ -46,7 +66,7 @@ void call_kernel(const LocalContext<Kernels>& context, const T& alpha, const Loc
         for (Index i = rows.begin; i < rows.end; ++i) scratch.push_back(factor.value(i, j));
       }
       const auto tile = LocalMatrix<T>::dense(scratch.data(), rows.size(), cols.size());
-      if (lacks_op(a)) {
+      if (copies_a) {
         call_kernel(context, alpha, tile, b.block_of_rows(cols), c.block_of_rows(rows));
       } else {
         call_kernel(context, alpha, a.block_of_cols(rows), tile, c.block_of_cols(cols));
@@ -55,11 +75,14 @@ void call_kernel(const LocalContext<Kernels>& context, const T& alpha, const Loc
   }
 }
 
-/// C += α·A·B, for an α that equals 0. No kernel can do this, since each term that comes out as NaN must be
-/// 0.
+/// Computes C += α·A·B for an α that equals 0 but may carry more, as a dual number carries a slope.
+///
+/// With α = 0 the BLAS reads neither A nor B, so an infinity or a NaN in them must not reach C. A kernel
+/// would let it through. These loops take each such term as 0.
 template <class T>
-void multiply_add_for_zero(const T& alpha, const LocalMatrix<T>& a, const LocalMatrix<T>& b,
-                           const LocalMatrix<T>& c) {
+void multiply_add_with_zero_alpha(const T& alpha, const LocalMatrix<T>& a, const LocalMatrix<T>& b,
+                                  const LocalMatrix<T>& c) {
+  CATRSM_EXPECTS(detail::forms_product(a, b, c));
   if (is_just(alpha, 0)) return;
   for (Index j = 0; j < c.cols(); ++j) {
     for (Index k = 0; k < a.cols(); ++k) {
@@ -69,18 +92,24 @@ void multiply_add_for_zero(const T& alpha, const LocalMatrix<T>& a, const LocalM
   }
 }
 
-/// C += α·A·B.
+/// Computes C += α·A·B, and counts its multiply-adds on the meter.
+///
+/// If C is empty it does nothing, whatever the sizes of A and B: a rank that holds none of a result need not
+/// hold matching pieces of the factors.
 template <class T, class Kernels>
 void multiply_add([[maybe_unused]] const LocalContext<Kernels>& context, [[maybe_unused]] const T& alpha,
-                  const LocalMatrix<T>& a, [[maybe_unused]] const LocalMatrix<T>& b,
-                  const LocalMatrix<T>& c) {
-  if (c.empty() || a.cols() == 0) return;
+                  const LocalMatrix<T>& a, const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
+  if (c.empty()) return;
+  CATRSM_EXPECTS(detail::forms_product(a, b, c));
+  CATRSM_EXPECTS(!c.conjugated);
+  if (a.cols() == 0) return;
+
   meter().flops +=
       static_cast<double>(c.rows()) * static_cast<double>(c.cols()) * static_cast<double>(a.cols());
   if constexpr (!is_dry<T>) {
-    // With plain equality, an α of 0 has ended the call before this.
+    // If equal scalars act alike, then a call with α = 0 has returned long before it gets here.
     if constexpr (!has_plain_equality<T>) {
-      if (equals_zero(alpha)) return multiply_add_for_zero(alpha, a, b, c);
+      if (equals_zero(alpha)) return multiply_add_with_zero_alpha(alpha, a, b, c);
     }
     call_kernel(context, alpha, a, b, c);
   }

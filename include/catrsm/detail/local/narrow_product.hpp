@@ -1,8 +1,14 @@
-// A product with a few columns is bound by reading its one large factor. A BLAS's gemm packs that first, and
-// so takes twice as long as these loops, which read it where it lies.
 #pragma once
 
+// Products whose result has only a few columns, or only a few rows.
+//
+// Such a product has one large factor, and its time is that of reading the factor from memory. A BLAS's gemm
+// first packs the factor into a buffer, and so takes twice as long as these loops, which read it in place.
+
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
@@ -12,28 +18,37 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
 #include <vector>
 
 namespace catrsm::detail {
 
-inline constexpr int widest_unpacked = 4;
+/// A product is narrow if its result has at most this many columns or rows. When they were measured against
+/// OpenBLAS's gemm, loops that do not pack won up to 4 columns, and lost from 16.
+inline constexpr int max_narrow_width = 4;
 
-/// C += A·B or Aᵀ·B, for `width` columns. Only whole groups of A's columns and whole vectors of its rows
-/// count.
+/// The vectorized loops for a C of exactly `width` columns. A, as it is stored, must have a multiple of
+/// `row_multiple` rows and of `cols_per_pass` columns. B and C may have more rows than the product needs.
 template <class T, int width>
 struct NarrowLoops {
-  static constexpr Index group = 4;
-  static constexpr Index length = 64 / sizeof(T);
+  /// A pass reads this many columns of A side by side. It is a rule of thumb.
+  static constexpr Index cols_per_pass = 4;
+  /// This many entries fill a cache line of 64 bytes.
+  static constexpr Index row_multiple = 64 / sizeof(T);
 
-  [[gnu::flatten]] static void plain(Block<const T> a, Block<const T> b, Block<T> c) {
+  /// Computes C += A·B. Each pass adds multiples of some columns of A to the columns of C.
+  [[gnu::flatten]] static void multiply_add_plain(Block<const T> a, Block<const T> b, Block<T> c) {
+    CATRSM_EXPECTS(a.rows % row_multiple == 0 && a.cols % cols_per_pass == 0);
+    CATRSM_EXPECTS(a.rows <= c.rows && a.cols <= b.rows && b.cols == width && c.cols == width);
+    constexpr Index length = row_multiple;
     using Vector = Eigen::Array<T, length, 1>;
-    for (Index j = 0; j < a.cols; j += group) {
-      const Index ahead = j + group < a.cols ? group : 0;
+
+    for (Index j = 0; j < a.cols; j += cols_per_pass) {
+      // The columns of the next pass are prefetched, if there is one.
+      const Index ahead = j + cols_per_pass < a.cols ? cols_per_pass : 0;
       for (Index i = 0; i < a.rows; i += length) {
         std::array<Vector, width> sums;
         unrolled<width>([&](Index col) { sums[col] = Vector::Map(&c(i, col)); });
-        unrolled<group>([&](Index k) {
+        unrolled<cols_per_pass>([&](Index k) {
           __builtin_prefetch(&a(i, j + k + ahead));
           const Vector entries = Vector::Map(&a(i, j + k));
           unrolled<width>([&](Index col) { sums[col] += entries * b(j + k, col); });
@@ -43,24 +58,33 @@ struct NarrowLoops {
     }
   }
 
-  [[gnu::flatten]] static void transposed(Block<const T> a, Block<const T> b, Block<T> c) {
-    using Vector = Eigen::Array<T, length / 2, 1>;
-    for (Index j = 0; j < a.cols; j += group) {
-      const Index ahead = j + 2 * group < a.cols ? 2 * group : 0;
-      std::array<Vector, group * width> sums;
+  /// Computes C += Aᵀ·B. Each pass takes the inner products of some columns of A with the columns of B.
+  [[gnu::flatten]] static void multiply_add_transposed(Block<const T> a, Block<const T> b, Block<T> c) {
+    CATRSM_EXPECTS(a.rows % row_multiple == 0 && a.cols % cols_per_pass == 0);
+    CATRSM_EXPECTS(a.cols <= c.rows && a.rows <= b.rows && b.cols == width && c.cols == width);
+    // A pass keeps up to 16 vectors of partial sums, so its vectors are only half a cache line long.
+    constexpr Index length = row_multiple / 2;
+    using Vector = Eigen::Array<T, length, 1>;
+
+    for (Index j = 0; j < a.cols; j += cols_per_pass) {
+      // The columns of the pass after the next are prefetched, if there is one.
+      const Index ahead = j + 2 * cols_per_pass < a.cols ? 2 * cols_per_pass : 0;
+      // The entries of sums[k·width + col] add up to the term for C(j + k, col).
+      std::array<Vector, cols_per_pass * width> sums;
       sums.fill(Vector::Zero());
-      for (Index i = 0; i < a.rows; i += length / 2) {
-        unrolled<group>([&](Index k) {
+      for (Index i = 0; i < a.rows; i += length) {
+        unrolled<cols_per_pass>([&](Index k) {
           __builtin_prefetch(&a(i, j + k + ahead));
           const Vector entries = Vector::Map(&a(i, j + k));
           unrolled<width>([&](Index col) { sums[k * width + col] += entries * Vector::Map(&b(i, col)); });
         });
       }
-      unrolled<group * width>([&](Index at) { c(j + at / width, at % width) += sums[at].sum(); });
+      unrolled<cols_per_pass * width>([&](Index at) { c(j + at / width, at % width) += sums[at].sum(); });
     }
   }
 
  private:
+  /// Calls `body(i)` for i from 0 to count − 1. The loop is unrolled, so that `sums` can stay in registers.
   template <Index count, class Body>
   static void unrolled(const Body& body) {
 #pragma GCC unroll 16
@@ -68,54 +92,73 @@ struct NarrowLoops {
   }
 };
 
-/// The same for all of A.
+/// Computes C += A·B or C += Aᵀ·B, as `op` says, for an A of any size and a C of at most `width` columns.
 template <int width, class T>
 void multiply_add_unpacked(Op op, Block<const T> a, Block<const T> b, Block<T> c) {
-  using Loops = NarrowLoops<T, width>;
+  // This recursion makes the number of columns a constant at compile time.
   if constexpr (width > 1) {
     if (c.cols < width) return multiply_add_unpacked<width - 1>(op, a, b, c);
   }
-  const Index rows = a.rows - a.rows % Loops::length;
-  const Index cols = a.cols - a.cols % Loops::group;
-  (op == Op::none ? Loops::plain : Loops::transposed)({a.data, rows, cols, a.leading_dimension}, b, c);
-  for (const auto& [down, across] :
-       {std::pair{Range{rows, a.rows}, Range{0, cols}}, std::pair{Range{0, a.rows}, Range{cols, a.cols}}}) {
-    if (down.empty() || across.empty()) continue;
-    const Range inner = op == Op::none ? across : down;
-    const Range outer = op == Op::none ? down : across;
-    multiply_add_by_loops<T>(T(1), op,
-                             {&a(down.begin, across.begin), down.size(), across.size(), a.leading_dimension},
-                             Op::none, {&b(inner.begin, 0), inner.size(), width, b.leading_dimension},
-                             {&c(outer.begin, 0), outer.size(), width, c.leading_dimension});
+  CATRSM_EXPECTS(op != Op::adjoint && c.cols == width && forms_product(op, a, Op::none, b, c));
+
+  // The vectorized loops take the largest leading block of A that suits them.
+  using Loops = NarrowLoops<T, width>;
+  const Block<const T> leading{a.data, a.rows - a.rows % Loops::row_multiple,
+                               a.cols - a.cols % Loops::cols_per_pass, a.leading_dimension};
+  if (op == Op::none) {
+    Loops::multiply_add_plain(leading, b, c);
+  } else {
+    Loops::multiply_add_transposed(leading, b, c);
   }
+
+  // Plain loops take the rows of A below that block, and then the columns to its right.
+  const auto multiply_add_edge = [&](Range a_rows, Range a_cols) {
+    if (a_rows.empty() || a_cols.empty()) return;
+    const Range b_rows = op == Op::none ? a_cols : a_rows;
+    const Range c_rows = op == Op::none ? a_rows : a_cols;
+    multiply_add_by_loops(T(1), op, sub_block(a, a_rows, a_cols), Op::none, sub_block(b, b_rows, {0, width}),
+                          sub_block(c, c_rows, {0, width}));
+  };
+  multiply_add_edge({leading.rows, a.rows}, {0, leading.cols});
+  multiply_add_edge({0, a.rows}, {leading.cols, a.cols});
 }
 
-/// C += α·op(A)·op(B), if C has few enough columns or rows. Returns whether it had.
+/// Computes C += α·op(A)·op(B) if the product is narrow, and returns whether it was. If not, C is unchanged.
 template <BlasScalar T>
 bool multiply_add_if_narrow(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b,
                             Block<T> c) {
-  constexpr Index shortest = 32;
-  const Index depth = op_a == Op::none ? a.cols : a.rows;
-  if (std::min(c.rows, c.cols) > widest_unpacked || std::min(std::max(c.rows, c.cols), depth) < shortest)
-    return false;
+  CATRSM_EXPECTS(forms_product(op_a, a, op_b, b, c));
+  // A large factor with a side shorter than this does not repay the copies below. It is a rule of thumb.
+  constexpr Index min_large_side = 32;
+  const Index width = std::min(c.rows, c.cols);
+  const Index length = std::max(c.rows, c.cols);
+  const Index depth = op_cols(op_a, a);
+  if (width > max_narrow_width || length < min_large_side || depth < min_large_side) return false;
 
-  // A flat C is taken as Cᵀ += α·op(B)ᵀ·op(A)ᵀ. The conjugate of the large factor moves to the small ones.
-  const bool flat = c.rows < c.cols;
-  const LocalMatrix<T> result{c, flat};
-  const Op op = flat ? op_b : op_a;
-  const auto mirrored = [&](const T& value) { return op == Op::adjoint ? detail::conjugate(value) : value; };
-  const Index width = result.cols();
-  std::vector<T> scratch((depth + result.rows()) * width);
+  // The product is taken as result += α·large·small, with a `length` × `width` result. If C has few rows,
+  // that is Cᵀ += α·op(B)ᵀ·op(A)ᵀ.
+  const bool has_few_rows = c.rows < c.cols;
+  const LocalMatrix<T> result{.stored = c, .row_major = has_few_rows};
+  const Block<const T> large = has_few_rows ? b : a;
+  const Op large_op = has_few_rows ? op_b : op_a;
+  const bool large_is_transposed = has_few_rows ? op_b == Op::none : op_a != Op::none;
+
+  // The loops do not conjugate. If the large factor needs that, conj(L)·S is computed as conj(L·conj(S)).
+  const auto conjugate_if_needed = [&](const T& value) {
+    return large_op == Op::adjoint ? detail::conjugate(value) : value;
+  };
+
+  std::vector<T> scratch((depth + length) * width);
   const Block<T> small{scratch.data(), depth, width, depth};
-  const Block<T> sums{scratch.data() + depth * width, result.rows(), width, result.rows()};
+  const Block<T> sums{scratch.data() + depth * width, length, width, length};
   for (Index j = 0; j < width; ++j) {
     for (Index k = 0; k < depth; ++k)
-      small(k, j) = mirrored(flat ? entry(op_a, a, j, k) : entry(op_b, b, k, j));
+      small(k, j) = conjugate_if_needed(has_few_rows ? op_entry(op_a, a, j, k) : op_entry(op_b, b, k, j));
   }
-  multiply_add_unpacked<widest_unpacked, T>((op == Op::none) == flat ? Op::transpose : Op::none, flat ? b : a,
-                                            {small.data, depth, width, depth}, sums);
+  multiply_add_unpacked<max_narrow_width>(large_is_transposed ? Op::transpose : Op::none, large,
+                                          as_factor(small), sums);
   for (Index j = 0; j < width; ++j) {
-    for (Index i = 0; i < sums.rows; ++i) result(i, j) += alpha * mirrored(sums(i, j));
+    for (Index i = 0; i < length; ++i) result(i, j) += alpha * conjugate_if_needed(sums(i, j));
   }
   return true;
 }

@@ -1,13 +1,21 @@
-// catrsm's own triangular work starts no thread. So if a BLAS has several, its own is the faster.
 #pragma once
 
+// Handing a whole triangular solve or product to a BLAS that has threads.
+//
+// catrsm's own work on small triangles uses one thread, so a BLAS that has several is faster with its own
+// trsm and trmm. Kernels offer those routines through two optional members, as the ScaLAPACK drop-in's do:
+//
+//     bool has_threads() const;
+//     void apply_triangle(Action action, const BlasTriangle<T>& call) const;
+
 #include <catrsm/detail/core/floating_point_environment.hpp>
-#include <catrsm/detail/local/finite.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_product.hpp>
-#include <catrsm/detail/local/small_triangle.hpp>
+#include <catrsm/detail/local/products_with_zero.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/scalar.hpp>
@@ -17,51 +25,78 @@
 
 namespace catrsm::detail {
 
-/// The arguments of a BLAS's trsm or trmm.
+/// The arguments of a BLAS's trsm or trmm, with α = 1.
 template <class T>
 struct BlasTriangle {
-  bool on_the_left;
-  bool lower;
-  Op op;
-  bool unit;
-  Block<T> a;
-  Block<T> b;
+  bool
+      on_the_left;  ///< op(A), or its inverse, multiplies B on the left if this is set, or else on the right.
+  bool lower;       ///< This is set if A is a lower triangle as it is stored, before `op` is applied.
+  Op op;            ///< This says whether the routine works with A, Aᵀ or Aᴴ.
+  bool unit;        ///< If this is set, the diagonal of A is taken as 1.
+  Block<T> a;       ///< The triangle, which is only read.
+  Block<T> b;       ///< The matrix that the result overwrites.
 };
 
-/// Whether multiplying by the reciprocals of the diagonal, as a BLAS may, is as safe as dividing.
+/// Returns whether multiplying by the reciprocals of A's diagonal, as a BLAS may, is as safe as dividing.
+///
+/// That is taken to be so if each entry lies between min^(1/4) and min^(−1/4) in magnitude, where min is the
+/// least normal number. Its reciprocal and its square are then far from overflow and from underflow.
 template <BlasScalar T>
 bool has_safe_reciprocals(const LocalMatrix<T>& a) {
-  const double least = std::sqrt(std::sqrt(smallest<T>()));
+  CATRSM_EXPECTS(a.rows() == a.cols());
+  const double lower_bound = std::sqrt(std::sqrt(smallest<T>()));
+  const double upper_bound = 1 / lower_bound;
   for (Index i = 0; i < a.rows(); ++i) {
     const double real = std::abs(std::real(a(i, i)));
     const double imaginary = std::abs(std::imag(a(i, i)));
-    if (!std::isless(real, 1 / least) || !std::isless(imaginary, 1 / least) || real + imaginary < least)
-      return false;
+    // Unlike <, std::isless raises no floating-point flag for a NaN.
+    if (!std::isless(real, upper_bound) || !std::isless(imaginary, upper_bound)) return false;
+    if (real + imaginary < lower_bound) return false;
   }
   return true;
 }
 
-/// B := A⁻¹·B or A·B, if the kernels have threads for it. Returns whether they did it.
-template <Action action, class T, class Kernels>
-bool apply_with_threads([[maybe_unused]] const LocalContext<Kernels>& context,
-                        [[maybe_unused]] const LocalMatrix<T>& a, [[maybe_unused]] Structure structure,
-                        [[maybe_unused]] const LocalMatrix<T>& b) {
-  if constexpr (requires(const BlasTriangle<T>& call) { context.kernels.apply_triangle(action, call); }) {
-    constexpr Index least_side = 64;
-    const LocalMatrix<T> seen = b.row_major ? a.transposed() : a;
-    if (std::min(b.rows(), b.cols()) < least_side || lacks_op(seen) || !context.kernels.has_threads())
-      return false;
-    // The BLAS's threads still have the traps that are off on this one, and no one can tell if a solve will
-    // overflow.
-    if (QuietArithmetic::suspended_traps() != 0) return false;
-    if (action == Action::solve ? !structure.unit && !has_safe_reciprocals(a) : !can_meet_zeros(b, T(1)))
-      return false;
-    const bool lower = (structure.kind == Structure::lower) != a.row_major;
-    context.kernels.apply_triangle(
-        action, BlasTriangle<T>{!b.row_major, lower, op_of(seen), structure.unit, a.stored, b.stored});
-    return true;
+/// Returns whether a BLAS's trsm or trmm would give no infinity, NaN or trap that catrsm's own would avoid.
+template <Action action, BlasScalar T>
+bool is_safe_for_blas_triangle(const LocalMatrix<T>& a, Structure structure, const LocalMatrix<T>& b) {
+  // The BLAS's threads still have the traps that are suspended on this one, and there is no telling
+  // beforehand whether a solve will overflow.
+  if (QuietArithmetic::suspended_traps() != 0) return false;
+  if constexpr (action == Action::solve) {
+    return structure.unit || has_safe_reciprocals(a);
+  } else {
+    // A BLAS's trmm may multiply by the zero half of the triangle.
+    return is_safe_to_multiply_by_zero(b, T(1));
   }
-  return false;
+}
+
+/// Has the kernels compute B := A⁻¹·B or B := A·B, if they have threads for it, B is large enough and it is
+/// safe. Returns whether they did. If not, B is unchanged.
+template <Action action, class T, class Kernels>
+bool try_threaded_triangle([[maybe_unused]] const LocalContext<Kernels>& context, const LocalMatrix<T>& a,
+                           Structure structure, const LocalMatrix<T>& b) {
+  CATRSM_EXPECTS(detail::can_apply_triangle(a, structure, b));
+  if constexpr (requires(const BlasTriangle<T>& call) { context.kernels.apply_triangle(action, call); }) {
+    // Threads do not pay if B has fewer rows or columns than this. It is a rule of thumb.
+    constexpr Index min_side_for_threads = 64;
+    if (std::min(b.rows(), b.cols()) < min_side_for_threads) return false;
+
+    // A BLAS's B is column-major. If ours is not, the BLAS computes Bᵀ := Bᵀ·A⁻ᵀ or Bᵀ := Bᵀ·Aᵀ.
+    const LocalMatrix<T> op_a = b.row_major ? a.transposed() : a;
+    if (!has_op(op_a) || !context.kernels.has_threads()) return false;
+    if (!is_safe_for_blas_triangle<action>(a, structure, b)) return false;
+
+    const Structure as_stored = a.row_major ? structure.transposed() : structure;
+    context.kernels.apply_triangle(action, BlasTriangle<T>{.on_the_left = !b.row_major,
+                                                           .lower = as_stored.kind == Structure::lower,
+                                                           .op = op_of(op_a),
+                                                           .unit = structure.unit,
+                                                           .a = a.stored,
+                                                           .b = b.stored});
+    return true;
+  } else {
+    return false;
+  }
 }
 
 }  // namespace catrsm::detail

@@ -1,8 +1,14 @@
-// A kernel's own threads inherit the caller's floating-point traps, and catrsm cannot turn those off. So in
-// work that may be thrown away, a product that could set one off must stay on the calling thread.
 #pragma once
 
+// Whether a product could set off a floating-point trap on one of the kernels' threads.
+//
+// Some work, such as an inverse that the guard has yet to check, may overflow and then be thrown away.
+// QuietArithmetic suspends the caller's traps meanwhile, but only on the calling thread. The kernels' own
+// threads have inherited those traps, and catrsm cannot turn them off. So a product that could set one off
+// must stay on the calling thread.
+
 #include <catrsm/detail/core/floating_point_environment.hpp>
+#include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/scalar.hpp>
@@ -15,42 +21,49 @@
 
 namespace catrsm::detail {
 
-/// Whether every real and imaginary part is 0, NaN, or from `least` to `most` in magnitude.
+/// Returns whether each real and imaginary part x in A is 0, or is NaN, or has least ≤ |x| ≤ most.
 template <BlasScalar T, class Real>
-bool has_parts_within(const Block<const T>& a, Real least, Real most) {
-  const auto is_outside = [=](Real part) {
-    const Real size = std::abs(part);
-    return (size > most) | ((size < least) & (size > 0));
+bool has_components_within(const Block<const T>& a, Real least, Real most) {
+  // The bitwise operators leave the loop without branches, so that it can be vectorized.
+  const auto is_outside = [=](Real x) {
+    const Real abs_x = std::abs(x);
+    return (abs_x > most) | ((abs_x < least) & (abs_x > 0));
   };
-  int outside = 0;
+  int any_outside = 0;
   for (Index j = 0; j < a.cols; ++j) {
     for (Index i = 0; i < a.rows; ++i)
-      outside |= is_outside(std::real(a(i, j))) | is_outside(std::imag(a(i, j)));
+      any_outside |= is_outside(std::real(a(i, j))) | is_outside(std::imag(a(i, j)));
   }
-  return outside == 0;
+  return any_outside == 0;
 }
 
-/// Whether C ± A·B could set off one of the traps that QuietArithmetic has suspended on this thread. Sums and
-/// products of quiet NaNs set off none, so only the sizes of the numbers matter.
+/// Returns whether C ± op(A)·op(B) could set off a trap that QuietArithmetic has suspended on this thread.
+///
+/// Sums and products of quiet NaNs set off none, so only the magnitudes of the other numbers matter. Below,
+/// max and min are the greatest and the least normal number, and k is the product's inner dimension.
 template <BlasScalar T>
 bool could_set_off_suspended_trap(const Block<const T>& a, const Block<const T>& b, const Block<T>& c) {
   using Real = typename RealOf<T>::type;
-  using Limits = std::numeric_limits<Real>;
+  using RealLimits = std::numeric_limits<Real>;
   const int traps = QuietArithmetic::suspended_traps();
   if (traps == 0) return false;
 
-  // An entry of the product has at most 2k real terms. If each is under max/8k, and C is under max/2, then no
-  // sum overflows, and so no infinity is there to make an invalid operation either.
-  const auto depth = static_cast<Real>(std::max(a.rows, a.cols));
-  const Real largest_factor = std::sqrt(Limits::max() / (8 * depth));
+  // Each real or imaginary part of the product is a sum of at most 2k real terms. If those are under max/8k,
+  // and C is under max/2, then no sum overflows. So there is no infinity to make an operation invalid either.
+  const auto bound_on_k = static_cast<Real>(std::max(a.rows, a.cols));
+  const Real largest_factor = std::sqrt(RealLimits::max() / (8 * bound_on_k));
+  const Real largest_in_c = RealLimits::max() / 2;
 
-  // Factors of at least √min/ε have products that are whole multiples of min, so no sum of those underflows.
-  const Real least_factor = (traps & FE_UNDERFLOW) != 0 ? std::sqrt(Limits::min()) / Limits::epsilon() : 0;
+  // Factors of at least √min/ε are whole multiples of √min, so their products are whole multiples of min. So
+  // are the entries of C, if they are at least min/ε. No sum of such numbers underflows.
+  const bool underflow_traps = (traps & FE_UNDERFLOW) != 0;
+  const Real least_factor = underflow_traps ? std::sqrt(RealLimits::min()) / RealLimits::epsilon() : 0;
+  const Real least_in_c = least_factor * least_factor * RealLimits::epsilon();
 
-  const Block<const T> sums{c.data, c.rows, c.cols, c.leading_dimension};
-  return !has_parts_within(a, least_factor, largest_factor) ||
-         !has_parts_within(b, least_factor, largest_factor) ||
-         !has_parts_within(sums, least_factor * least_factor * Limits::epsilon(), Limits::max() / 2);
+  const bool is_safe = has_components_within(a, least_factor, largest_factor) &&
+                       has_components_within(b, least_factor, largest_factor) &&
+                       has_components_within(as_factor(c), least_in_c, largest_in_c);
+  return !is_safe;
 }
 
 }  // namespace catrsm::detail

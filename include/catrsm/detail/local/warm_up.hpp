@@ -1,30 +1,38 @@
 #pragma once
 
+// Making a BLAS touch its packing buffers before they are needed.
+//
+// OpenBLAS prefetches past the part of those buffers that a product uses. While the pages there have never
+// been touched, each prefetch walks the page tables. That can halve the speed of thin products, including
+// those of the caller's own program.
+
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 
 #include <mutex>
-#include <utility>
 #include <vector>
 
 namespace catrsm::detail {
 
-/// Has a BLAS's gemm fill its packing buffers, once in a process. OpenBLAS prefetches past the part of them
-/// that a product uses, and while those pages have never been touched each prefetch walks the page tables.
-/// That can halve the speed of thin products, the caller's own too.
+/// Has `gemm` multiply some zeros, the first time that a process calls this for it. `gemm` takes the
+/// arguments of a kernel's `multiply_add`.
 template <class T, auto gemm>
 void warm_up() {
   static std::once_flag once;
   std::call_once(once, [] {
+    // These sizes are rules of thumb. Each product has one large factor, and is thin so that it costs little.
     constexpr Index wide = 512;
-    constexpr Index deep = 256;
+    constexpr Index depth = 256;
     constexpr Index thin = 16;
-    const std::vector<T> zeros(wide * deep);
+    const std::vector<T> zeros(wide * depth);
     std::vector<T> product(wide * thin);
-    for (const auto& [rows, cols] : {std::pair{wide, thin}, std::pair{thin, wide}}) {
-      gemm(T(1), Op::none, {zeros.data(), rows, deep, rows}, Op::none, {zeros.data(), deep, cols, deep},
-           {product.data(), rows, cols, rows});
-    }
+    const auto multiply_zeros = [&](Index rows, Index cols) {
+      const Block<const T> a{zeros.data(), rows, depth, rows};
+      const Block<const T> b{zeros.data(), depth, cols, depth};
+      gemm(T(1), Op::none, a, Op::none, b, Block<T>{product.data(), rows, cols, rows});
+    };
+    multiply_zeros(wide, thin);  // This fills the buffer for A.
+    multiply_zeros(thin, wide);  // This fills the buffer for B.
   });
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// Whether the entries that a rank holds are finite.
+// Whether the entries that a rank holds of a distributed matrix are finite.
 
 #include <catrsm/detail/core/infinity.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
@@ -9,13 +9,19 @@
 
 namespace catrsm::detail {
 
-/// Whether all the entries that this rank stores are finite.
+/// Returns whether all the entries that this rank stores are finite. Other ranks may get another answer.
+///
+/// It returns true for a scalar that is not Guardable, such as an exact or a Dry one.
 template <class T>
 bool is_finite([[maybe_unused]] const Distributed<T>& x) {
-  Index faults = 0;
-  if constexpr (Guardable<T>)
-    for_each_stored(x, [&](const T& entry, Index, Index) { faults += magnitude(entry) < infinity ? 0 : 1; });
-  return faults == 0;
+  Index non_finite_entries = 0;
+  if constexpr (Guardable<T>) {
+    for_each_stored(x, [&](const T& entry, Index /*row*/, Index /*col*/) {
+      const bool finite = magnitude(entry) < infinity;  // This is false for a NaN too.
+      non_finite_entries += finite ? 0 : 1;
+    });
+  }
+  return non_finite_entries == 0;
 }
 
 }  // namespace catrsm::detail

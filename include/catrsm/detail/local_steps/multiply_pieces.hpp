@@ -1,102 +1,148 @@
 #pragma once
 
-// One rank's part of a product. The zero half of its piece of a triangle is skipped.
+// One rank's terms of a distributed product C += α·A·B, where A is full or a block of a triangle.
+//
+// The zero half of a triangle is neither read nor multiplied. A rank's piece of a triangle is a staircase,
+// and not a triangle itself, so A is cut by its global indices. Here a block of a lower triangle is cut into
+// full blocks (F), which go to the kernels, and the square (S) that the diagonal crosses:
+//
+//     F F S . . .
+//     F F S S . .
+//     F F S S S .
+//
+// The square is halved until this rank's piece of it is small.
 
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/scaling.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/local/finite.hpp>
+#include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_product.hpp>
+#include <catrsm/detail/local/products_with_zero.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local_steps/piece_indices.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
-#include <utility>
 #include <vector>
 
 namespace catrsm::detail {
 
-/// Multiplies by a small piece that the diagonal crosses, through a copy with its zeros and ones written out.
+/// Returns the local rows that can be nonzero in some local columns of a triangle A. They include the
+/// diagonal, even if that is a unit diagonal.
+template <class T>
+Range nonzero_local_rows(const Distributed<T>& a, Range local_cols) {
+  CATRSM_EXPECTS(a.structure.kind != Structure::full && a.structure.shift == 0 && !local_cols.empty());
+  const Structure with_diagonal{a.structure.kind};
+  const Index longest_col = a.structure.kind == Structure::lower ? local_cols.begin : local_cols.end - 1;
+  return local_rows_among(a, with_diagonal.stored(global_col_of(a, longest_col), {0, a.rows()}));
+}
+
+/// Computes C += α·A·B for a small piece of a triangle A, through a copy in which its zeros and any unit
+/// diagonal are written out. `b` and `c` are this rank's pieces, and α·B must be safe to multiply by zero.
 template <class T, class Kernels>
-void multiply_filled_in(const LocalContext<Kernels>& context, const T& alpha, const Distributed<T>& a,
-                        const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
-  std::vector<T> scratch(is_dry<T> ? 0 : a.local.rows() * a.local.cols(), T(0));
-  const auto filled = LocalMatrix<T>::dense(scratch.data(), a.local.rows(), a.local.cols(), a.local.order());
-  copy_patch(a.local, WholePiece(a).patch(), filled, Combine::replace);
+void multiply_with_explicit_zeros(const LocalContext<Kernels>& context, const T& alpha,
+                                  const Distributed<T>& a, const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
+  CATRSM_EXPECTS(detail::forms_product(a.local, b, c));
+  const Index height = a.local.rows();
+  const Index width = a.local.cols();
+  CATRSM_EXPECTS(height * width <= scratch_side * scratch_side);
+
+  std::vector<T> scratch(is_dry<T> ? 0 : height * width, T(0));
+  const auto written_out = LocalMatrix<T>::dense(scratch.data(), height, width, a.local.order());
+  copy_patch(a.local, WholePiece(a).patch(), written_out, Combine::replace);
   if (a.structure.unit)
-    for_each_on_diagonal(a, [&](Index, Index row, Index col) { filled(row, col) = T(1); });
-  // Strips of columns leave out the rows in which they have only zeros.
-  constexpr Index strip = 32;
-  const Distribution& where = a.distribution;
-  const auto rows_with_entries = [&](Range cols) {
-    const Index widest = a.structure.kind == Structure::lower ? cols.begin : cols.end - 1;
-    const Range rows =
-        Structure{a.structure.kind}.stored(where.cols.global(a.rank_map().my_col(), widest), {0, a.rows()});
-    return where.rows.held_by(a.rank_map().my_row(), rows);
-  };
-  for (Index begin = 0; const Range cols : blocks_of(filled.cols(), strip)) {
-    const Range rows = rows_with_entries(cols);
-    const Range next{cols.end, std::min(cols.end + strip, filled.cols())};
-    if (!next.empty() && rows_with_entries(next).size() == rows.size()) continue;
-    const Range inner{std::exchange(begin, cols.end), cols.end};
-    multiply_add(context, alpha, filled.block(rows, inner), b.block_of_rows(inner), c.block_of_rows(rows));
+    for_each_on_diagonal(a, [&](Index /*global*/, Index row, Index col) { written_out(row, col) = T(1); });
+
+  // The copy is multiplied in strips of columns, each of which leaves out the rows where it has only zeros.
+  // Neighbouring strips that have the same rows share one product. The width is a rule of thumb.
+  constexpr Index strip_width = 32;
+  Index cols_done = 0;
+  for (const Range strip : blocks_of(width, strip_width)) {
+    const Range rows = nonzero_local_rows(a, strip);
+    const Range next_strip{strip.end, std::min(strip.end + strip_width, width)};
+    const bool joins_next = !next_strip.empty() && nonzero_local_rows(a, next_strip).size() == rows.size();
+    if (joins_next) continue;
+
+    const Range cols{cols_done, strip.end};
+    multiply_add(context, alpha, written_out.block(rows, cols), b.block_of_rows(cols), c.block_of_rows(rows));
+    cols_done = cols.end;
   }
 }
 
-/// The same with no zeros, a column at a time.
+/// Computes C += α·A·B for a piece of a triangle A, one column of A at a time. That is slow, but it
+/// multiplies by none of the triangle's zeros. `b` and `c` are this rank's pieces.
 template <class T, class Kernels>
-void multiply_by_columns(const LocalContext<Kernels>& context, const T& alpha, const Distributed<T>& a,
-                         const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
+void multiply_column_by_column(const LocalContext<Kernels>& context, const T& alpha, const Distributed<T>& a,
+                               const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
+  CATRSM_EXPECTS(detail::forms_product(a.local, b, c));
   for (Index k = 0; k < a.local.cols(); ++k) {
-    const Range stored =
-        a.structure.stored(a.distribution.cols.global(a.rank_map().my_col(), k), {0, a.rows()});
-    const Range rows = a.distribution.rows.held_by(a.rank_map().my_row(), stored);
-    multiply_add(context, alpha, a.local.block(rows, {k, k + 1}), b.block_of_rows({k, k + 1}),
-                 c.block_of_rows(rows));
+    const Range col{k, k + 1};
+    const Range rows = local_rows_among(a, a.structure.stored(global_col_of(a, k), {0, a.rows()}));
+    multiply_add(context, alpha, a.local.block(rows, col), b.block_of_rows(col), c.block_of_rows(rows));
   }
   if (!a.structure.unit) return;
-  const bool scales = !is_just(alpha, 1);
-  for_each_on_diagonal(a, [&](Index, Index i, Index k) {
+
+  // A unit diagonal is not stored. Its 1 at the local position (i, k) adds α times row k of B to row i of C.
+  const bool alpha_is_one = is_just(alpha, 1);
+  for_each_on_diagonal(a, [&](Index /*global*/, Index i, Index k) {
     for (Index j = 0; j < c.cols(); ++j)
-      c(i, j) = c(i, j) + (scales ? T(alpha * b.value(k, j)) : b.value(k, j));
+      c(i, j) = c(i, j) + (alpha_is_one ? b.value(k, j) : T(alpha * b.value(k, j)));
   });
 }
 
-/// C += α·A·B on this rank's pieces, which must fit together. Never communicates.
+/// Returns whether a piece that the diagonal crosses is small enough to be multiplied without more halving.
+/// The limits are rules of thumb, and keep a copy of the piece within scratch_side² entries.
+inline bool is_small_crossed_piece(Index rows, Index cols) {
+  constexpr Index max_short_side = scratch_side / 2;
+  constexpr Index max_long_side = scratch_side * 2;
+  return std::min(rows, cols) <= max_short_side && std::max(rows, cols) <= max_long_side;
+}
+
+/// Adds α times the product of this rank's pieces of A and B to its piece of C. It never communicates.
+///
+/// The pieces must line up, and B must be full. C is treated as full, whatever its structure.
 template <class T, class Kernels>
 void multiply_pieces(const LocalContext<Kernels>& context, const T& alpha, const Distributed<T>& a,
                      const Distributed<T>& b, const Distributed<T>& c) {
-  constexpr Index most_filled_in = scratch_side / 2;
+  CATRSM_EXPECTS(detail::pieces_line_up(a, b, c));
   if (a.local.empty() || c.local.empty()) return;
+  CATRSM_EXPECTS(b.structure.kind == Structure::full);
   if (a.structure.kind == Structure::full) return multiply_add(context, alpha, a.local, b.local, c.local);
 
-  // The square that the diagonal crosses, and the full blocks beside it and beyond it.
-  const bool lower = a.structure.kind == Structure::lower;
-  const auto clip = [](Index i, Index size) { return std::clamp<Index>(i, 0, size); };
-  const Range rows{clip(a.structure.shift, a.rows()), clip(a.cols() + a.structure.shift, a.rows())};
-  const Range cols{clip(-a.structure.shift, a.cols()), clip(a.rows() - a.structure.shift, a.cols())};
-  const auto multiply_block = [&](Range i, Range j) {
-    multiply_add(context, alpha, a.block(i, j).local, b.block_of_rows(j).local, c.block_of_rows(i).local);
+  // The diagonal, where row − column = shift, crosses these global rows and columns of A.
+  const Index m = a.rows();
+  const Index n = a.cols();
+  const Index shift = a.structure.shift;
+  const Range rows{std::clamp<Index>(shift, 0, m), std::clamp<Index>(n + shift, 0, m)};
+  const Range cols{std::clamp<Index>(-shift, 0, n), std::clamp<Index>(m - shift, 0, n)};
+
+  const auto multiply_full_block = [&](Range block_rows, Range block_cols) {
+    multiply_add(context, alpha, a.block(block_rows, block_cols).local, b.block_of_rows(block_cols).local,
+                 c.block_of_rows(block_rows).local);
   };
-  multiply_block(lower ? Range{rows.end, a.rows()} : Range{0, rows.begin}, {0, a.cols()});
-  multiply_block(rows, lower ? Range{0, cols.begin} : Range{cols.end, a.cols()});
+  if (a.structure.kind == Structure::lower) {
+    multiply_full_block({rows.end, m}, {0, n});  // This block is below the square.
+    multiply_full_block(rows, {0, cols.begin});  // This block is to its left.
+  } else {
+    multiply_full_block({0, rows.begin}, {0, n});  // This block is above the square.
+    multiply_full_block(rows, {cols.end, n});      // This block is to its right.
+  }
 
   const Distributed<T> square = a.block(rows, cols).with_structure({a.structure.kind, a.structure.unit});
-  const Distributed<T> b_part = b.block_of_rows(cols);
-  const Distributed<T> c_part = c.block_of_rows(rows);
   if (square.local.empty()) return;
-  if (std::min(square.local.rows(), square.local.cols()) <= most_filled_in &&
-      std::max(square.local.rows(), square.local.cols()) <= 4 * most_filled_in) {
-    if (!can_meet_zeros(b_part.local, alpha))
-      return multiply_by_columns(context, alpha, square, b_part.local, c_part.local);
-    return multiply_filled_in(context, alpha, square, b_part.local, c_part.local);
-  }
-  for (const Range half : blocks_of(square.cols(), ceil_div(square.cols(), 2))) {
-    multiply_pieces(context, alpha, square.block_of_cols(half), b_part.block_of_rows(half), c_part);
+  const Distributed<T> b_rows = b.block_of_rows(cols);
+  const Distributed<T> c_rows = c.block_of_rows(rows);
+  if (!is_small_crossed_piece(square.local.rows(), square.local.cols())) {
+    for (const Range half : blocks_of(square.cols(), ceil_div(square.cols(), 2)))
+      multiply_pieces(context, alpha, square.block_of_cols(half), b_rows.block_of_rows(half), c_rows);
+  } else if (is_safe_to_multiply_by_zero(b_rows.local, alpha)) {
+    multiply_with_explicit_zeros(context, alpha, square, b_rows.local, c_rows.local);
+  } else {
+    multiply_column_by_column(context, alpha, square, b_rows.local, c_rows.local);
   }
 }
 

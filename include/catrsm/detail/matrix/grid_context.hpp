@@ -4,7 +4,7 @@
 
 #include <catrsm/detail/context.hpp>
 #include <catrsm/detail/core/access.hpp>
-#include <catrsm/detail/local/plain_loops.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/index.hpp>
 

@@ -179,7 +179,7 @@ class SolveSearch {
     // few columns, it is only for calls that spend a third of their time waiting. The third is a rule of
     // thumb.
     const bool mostly_waits = cost.seconds <= 3 * model_.waiting(cost);
-    if (columns <= widest_unpacked || mostly_waits) offer({plan, {}, cost});
+    if (columns <= max_narrow_width || mostly_waits) offer({plan, {}, cost});
   }
 
   // ---- The sweeps
