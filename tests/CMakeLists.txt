@@ -42,7 +42,7 @@ set(on_both_backends
 # Doubles alone, on the simulator: the part that also runs under the sanitizers.
 add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
 add_unit(test_doubles all ${on_both_backends} algorithms/guard_hunt.cpp algorithms/uneven_rounding.cpp comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
-  core/list.cpp core/quotient.cpp core/sort.cpp distribution/axis.cpp)
+  core/list.cpp core/quotient.cpp core/sort.cpp distribution/index_distribution.cpp distribution/worked_examples.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
 add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)

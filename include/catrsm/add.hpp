@@ -8,10 +8,10 @@
 #include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/detail/movement/triangles.hpp>
 #include <catrsm/matrix_view.hpp>
-#include <catrsm/triangle.hpp>
 
 #include <array>
 

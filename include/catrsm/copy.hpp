@@ -5,13 +5,14 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/agreed_zeros.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix.hpp>
 #include <catrsm/matrix_view.hpp>
-#include <catrsm/triangle.hpp>
 
 namespace catrsm {
 namespace detail {

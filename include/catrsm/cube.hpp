@@ -1,48 +1,23 @@
 #pragma once
 
-#include <catrsm/index.hpp>
+// The three-dimensional arrangement of ranks on which the algorithms multiply matrices.
 
 #include <compare>
 
 namespace catrsm {
 
-/// A 3D grid for a product A·B: the paper's p₁ × p₁ × p₂, with sides that may differ. Each layer holds
-/// a copy of A on a `rows` × `inner` grid, and takes its own share of B's columns.
+/// The sides of a 3D grid of ranks for a product C = A·B. It is the paper's p₁ × p₁ × p₂ grid, except that
+/// all three sides may differ.
+///
+/// The cube has `layers` layers of `rows` × `inner` ranks. Each layer holds a whole copy of A, and multiplies
+/// it by 1/`layers` of the columns of B. More layers thus take more memory for A, and move less of B and C.
 struct Cube {
-  int rows = 1;    ///< the ranks among which A's rows are shared
-  int inner = 1;   ///< and A's columns
-  int layers = 1;  ///< and B's columns
+  int rows = 1;    ///< The number of ranks over which the rows of A and C are distributed.
+  int inner = 1;   ///< The number of ranks over which the columns of A and the rows of B are distributed.
+  int layers = 1;  ///< The number of ranks over which the columns of B and C are distributed.
 
+  /// Compares cubes by `rows`, then by `inner`, and then by `layers`.
   auto operator<=>(const Cube&) const = default;
 };
 
-namespace detail {
-
-/// The sides of a 2D grid.
-struct GridShape {
-  int rows = 1;
-  int cols = 1;
-
-  int ranks() const { return rows * cols; }
-};
-
-/// The rectangle of exactly these ranks that is nearest to square, no taller than wide.
-inline GridShape squarest(int ranks) {
-  const auto all = divisors(ranks);
-  const int rows = all[(all.size() - 1) / 2];
-  return {rows, ranks / rows};
-}
-
-inline int ranks_of(const Cube& cube) { return cube.rows * cube.inner * cube.layers; }
-
-/// Whether each layer is one rank.
-inline bool has_one_rank_per_layer(const Cube& cube) { return cube.rows == 1 && cube.inner == 1; }
-
-/// Whether the cube is the grid itself, seen coarser: its layers then interleave, and an allgather across
-/// them is all that a matrix on the grid needs.
-inline bool coarsens(const Cube& cube, GridShape grid) {
-  return grid.rows % cube.rows == 0 && grid.cols % cube.inner == 0 && ranks_of(cube) == grid.ranks();
-}
-
-}  // namespace detail
 }  // namespace catrsm

@@ -5,11 +5,11 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/detail/movement/collect.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/processor_grid.hpp>
-#include <catrsm/triangle.hpp>
 
 #include <Eigen/Core>
 

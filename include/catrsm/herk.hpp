@@ -4,7 +4,8 @@
 
 #include <catrsm/detail/driver/call.hpp>
 #include <catrsm/detail/driver/routines/rank_update_routine.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>

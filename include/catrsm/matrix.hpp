@@ -1,114 +1,85 @@
 #pragma once
 
+// A distributed matrix that owns its entries, and the functions that make one.
+//
+//     auto A = generate(grid, n, n, [](Index i, Index j) { return 1.0 / (1 + i + j); });
+//     auto B = zeros<double>(grid, n, k, BlockCyclic{32});
+
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/memory.hpp>
-#include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/agreed_zeros.hpp>
+#include <catrsm/detail/matrix/default_layout.hpp>
+#include <catrsm/detail/matrix/layout_to_distribution.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
-#include <catrsm/error.hpp>
 #include <catrsm/grid.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/scalar.hpp>
 
-#include <algorithm>
-#include <bit>
 #include <concepts>
-#include <cstdint>
-#include <new>
 #include <type_traits>
 #include <utility>
 
 namespace catrsm {
-namespace detail {
 
-/// Blocks of 64, or less if a rank would otherwise get few of them. The choice follows from the size
-/// alone, so that the rows of L and of B are dealt alike.
-struct DefaultLayout {
-  int longer_side;
-
-  IndexDistribution rows(Index size, int parts) const {
-    const auto fitting =
-        static_cast<Index>(std::bit_floor(static_cast<std::uint64_t>(size / 4 / longer_side)));
-    return {size, parts, std::clamp<Index>(fitting, 1, BlockCyclic{}.block_rows)};
-  }
-  IndexDistribution cols(Index size, int parts) const { return rows(size, parts); }
-};
-
-template <class G>
-DefaultLayout default_layout(const G& grid) {
-  return {std::max(grid.rows(), grid.cols())};
-}
-
-/// Zeros on the distribution that `where()` gives. Settling the agreement throws what any rank met.
-template <class T, class G, class Where>
-MatrixView<T, G> agreed_zeros(Agreement& agreement, const G& grid, Index rows, Index cols, MemoryOrder order,
-                              const Where& where) {
-  Distributed<T> entries;
-  try {
-    entries = Distributed<T>::allocate(where(), order, Use::operand);
-    agreement.require_same_on_all_ranks(entries.distribution.hash());
-  } catch (const InvalidArgument& fault) {
-    if (grid.my_row() < 0) throw;
-    agreement.require(false, fault.what());
-  } catch (const OutOfMemory& fault) {
-    agreement.ran_out_of_memory(fault.what());
-  } catch (const std::bad_alloc&) {
-    agreement.ran_out_of_memory(text("a piece of a ", rows, " x ", cols, " matrix does not fit in memory"));
-  }
-  settle(agreement, grid);
-  detail::fill(entries.local, T(0));
-  return Access::make<MatrixView<T, G>>(grid, std::move(entries), "");
-}
-
-template <class Function>
-using Generated = std::remove_cvref_t<std::invoke_result_t<Function, Index, Index>>;
-
-template <class Function>
-concept Generator = std::invocable<Function, Index, Index> && Scalar<Generated<Function>>;
-
-}  // namespace detail
-
-/// A distributed matrix that owns its entries. A copy has its own, and views keep them alive. Only the
-/// constructors that take a grid send messages.
+/// A matrix of scalars T that is distributed over a grid, and that owns its entries.
+///
+/// A copy of a Matrix has entries of its own. A view shares the entries, and keeps them alive even after the
+/// Matrix is destroyed. Only the constructors that take a grid send messages.
 template <Scalar T, AnyGrid G>
 class Matrix {
  public:
-  /// Zeros. Collective over the grid; throws InvalidArgument or OutOfMemory on every rank.
+  /// Makes a `rows` × `cols` matrix of zeros in `layout`.
+  ///
+  /// Collective over the grid. Throws InvalidArgument on every rank if a size is negative, if the layout is
+  /// invalid, or if the ranks gave different arguments. Throws OutOfMemory on every rank if one of them
+  /// cannot allocate its piece.
   template <Layout L>
   Matrix(const G& grid, Index rows, Index cols, const L& layout)
       : view_(allocate(grid, rows, cols, layout)) {}
 
-  /// The same, in a block-cyclic layout that suits the size.
+  /// Makes a `rows` × `cols` matrix of zeros in a block-cyclic layout, whose blocks are 64 × 64, or smaller
+  /// in a small matrix. Collective over the grid, and throws as the constructor with a layout does.
   Matrix(const G& grid, Index rows, Index cols) : Matrix(grid, rows, cols, detail::default_layout(grid)) {}
 
-  /// Each rank copies its own piece, and sends no message: one may run out of memory, and throw, alone.
-  Matrix(const Matrix& other) : view_(other.copy()) {}
+  /// Copies this rank's piece, and sends no message. So if a rank runs out of memory, it throws alone.
+  Matrix(const Matrix& other) : view_(other.copy_of_entries()) {}
+
+  /// Takes over the entries of another matrix, which may then only be assigned to or destroyed.
   Matrix(Matrix&&) noexcept = default;
+
+  /// Takes the grid, the size, the layout and the entries of `other`. Views that were made before keep the
+  /// old entries. To overwrite the entries in place, call `redistribute`.
   Matrix& operator=(Matrix other) noexcept {
     std::swap(view_, other.view_);
     return *this;
   }
+
   ~Matrix() = default;
 
-  /// The size of the whole matrix, and its grid.
+  /// Returns the number of rows of the whole matrix.
   Index rows() const { return view_.rows(); }
+  /// Returns the number of columns of the whole matrix.
   Index cols() const { return view_.cols(); }
+  /// Returns the grid over which the matrix is distributed.
   const G& grid() const { return view_.grid(); }
 
-  /// The whole matrix, with access to this rank's piece.
+  /// Returns a view of the whole matrix, which gives access to this rank's piece.
   MatrixView<T, G> view() { return view_; }
+  /// Returns a view of the whole matrix that only reads.
   MatrixView<const T, G> view() const { return view_; }
 
-  /// The `rows` × `cols` submatrix that starts at (row, col).
+  /// Returns a view of the `rows` × `cols` submatrix whose first entry is (row, col), counting from 0. If the
+  /// submatrix does not lie within the matrix, the view is invalid: see MatrixView.
   MatrixView<T, G> block(Index row, Index col, Index rows, Index cols) {
     return view_.block(row, col, rows, cols);
   }
+  /// Returns a view that only reads the `rows` × `cols` submatrix whose first entry is (row, col).
   MatrixView<const T, G> block(Index row, Index col, Index rows, Index cols) const {
     return view_.block(row, col, rows, cols);
   }
@@ -116,40 +87,59 @@ class Matrix {
  private:
   friend detail::Access;
 
-  explicit Matrix(MatrixView<T, G> own) : view_(std::move(own)) {}
+  /// Takes over a view of newly allocated entries.
+  explicit Matrix(MatrixView<T, G> new_entries) : view_(std::move(new_entries)) {}
 
   template <class L>
   static MatrixView<T, G> allocate(const G& grid, Index rows, Index cols, const L& layout) {
     detail::Agreement agreement("Matrix");
+    const auto make_distribution = [&] { return detail::distribution_of(grid, rows, cols, layout); };
     return detail::agreed_zeros<T>(agreement, grid, rows, cols, detail::MemoryOrder::by_columns,
-                                   [&] { return detail::distribution_of(grid, rows, cols, layout); });
+                                   make_distribution);
   }
 
-  MatrixView<T, G> copy() const {
-    const auto& mine = detail::Access::entries(view_);
-    auto entries =
-        detail::Distributed<T>::allocate(mine.distribution, mine.local.order(), detail::Use::operand);
-    detail::copy_local_overlap(mine, entries);
-    return detail::Access::make<MatrixView<T, G>>(grid(), std::move(entries), "");
+  MatrixView<T, G> copy_of_entries() const {
+    const auto& original = detail::Access::entries(view_);
+    auto duplicate =
+        detail::Distributed<T>::allocate(original.distribution, original.local.order(), detail::Use::operand);
+    detail::copy_local_overlap(original, duplicate);
+    return detail::valid_view<T>(grid(), std::move(duplicate));
   }
 
   MatrixView<T, G> view_;
 };
 
-/// A `rows` × `cols` Matrix of zeros, with no need to spell out the grid's type. Collective over the grid,
-/// and throws as Matrix does.
+/// Returns a `rows` × `cols` Matrix of zeros in `layout`. Unlike the constructor, `zeros<T>` deduces the type
+/// of the grid. Collective over the grid, and throws as the constructor does.
 template <Scalar T, AnyGrid G, Layout L>
 Matrix<T, G> zeros(const G& grid, Index rows, Index cols, const L& layout) {
   return {grid, rows, cols, layout};
 }
 
-/// The same, in a block-cyclic layout that suits the size.
+/// Returns a `rows` × `cols` Matrix of zeros, in a block-cyclic layout that suits its size. Collective over
+/// the grid, and throws as the constructor of Matrix does.
 template <Scalar T, AnyGrid G>
 Matrix<T, G> zeros(const G& grid, Index rows, Index cols) {
   return {grid, rows, cols};
 }
 
-/// A Matrix with `value(i, j)` at (i, j). Collective over the grid, and throws as Matrix does.
+namespace detail {
+
+/// The type that a function of a row and a column returns.
+template <class Function>
+using Generated = std::remove_cvref_t<std::invoke_result_t<Function, Index, Index>>;
+
+/// A function that returns a scalar, given a row and a column.
+template <class Function>
+concept Generator = std::invocable<Function, Index, Index> && Scalar<Generated<Function>>;
+
+}  // namespace detail
+
+/// Returns a `rows` × `cols` Matrix in `layout`, whose entry (i, j) is `value(i, j)`. Its scalar is the type
+/// that `value` returns. Each rank calls `value` only for the entries that it holds.
+///
+/// Collective over the grid, and throws as the constructor of Matrix does. If `value` throws on one rank,
+/// the other ranks do not learn of it.
 template <AnyGrid G, detail::Generator Function, Layout L>
 auto generate(const G& grid, Index rows, Index cols, Function&& value, const L& layout) {
   Matrix<detail::Generated<Function>, G> matrix(grid, rows, cols, layout);
@@ -157,7 +147,8 @@ auto generate(const G& grid, Index rows, Index cols, Function&& value, const L& 
   return matrix;
 }
 
-/// The same, in a block-cyclic layout that suits the size.
+/// Returns a `rows` × `cols` Matrix whose entry (i, j) is `value(i, j)`, in a block-cyclic layout that suits
+/// its size. Collective over the grid, and throws as the constructor of Matrix does.
 template <AnyGrid G, detail::Generator Function>
 auto generate(const G& grid, Index rows, Index cols, Function&& value) {
   return catrsm::generate(grid, rows, cols, value, detail::default_layout(grid));

@@ -8,6 +8,8 @@
 #include <catrsm/detail/core/square_root.hpp>
 #include <catrsm/detail/driver/mistakes.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/matrix/eigen_concepts.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/eigen.hpp>
 #include <catrsm/gemm.hpp>

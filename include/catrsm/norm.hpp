@@ -6,11 +6,11 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/detail/movement/collect.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/norm_kind.hpp>
-#include <catrsm/triangle.hpp>
 
 #include <Eigen/Core>
 

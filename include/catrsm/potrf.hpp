@@ -5,7 +5,8 @@
 #include <catrsm/detail/core/square_root.hpp>
 #include <catrsm/detail/driver/call.hpp>
 #include <catrsm/detail/driver/routines/potrf_routine.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>

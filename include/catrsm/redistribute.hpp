@@ -1,8 +1,10 @@
 #pragma once
 
+// Copies a distributed matrix into another layout or onto another grid, as ScaLAPACK's PxGEMR2D does.
+
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/meter.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/matrix_view.hpp>
@@ -11,8 +13,11 @@
 
 namespace catrsm {
 
-/// Copies `from` into `to`, which has its size, in any layout and on any grid of the same communicator.
-/// Collective over the ranks of both grids; throws InvalidArgument on all of them.
+/// Copies the entries of `from` into `to`, which must have the same size. The two may have any layouts, and
+/// may be on any two grids of one communicator. Pass `transpose(A)` or `adjoint(A)` as `from` to copy that.
+///
+/// Collective over the ranks of both grids. Throws InvalidArgument on all of them if the sizes or the
+/// communicators differ, if a view is invalid, or if the two matrices overlap in memory.
 template <DistributedMatrix From, WritableMatrix To>
   requires MatrixLike<From, To>
 void redistribute(const From& from, To&& to) {
@@ -20,15 +25,18 @@ void redistribute(const From& from, To&& to) {
   const auto& to_view = to.view();
   const detail::Argument source("the source", from_view);
   const detail::Argument target("the target", to_view);
+
   detail::Agreement agreement("redistribute");
   target.check(agreement);
-  source.check_as_input_for(target, agreement, false);
-  agreement.require(from_view.rows() == to_view.rows() && from_view.cols() == to_view.cols(),
-                    "the source is ", from_view.rows(), " x ", from_view.cols(), ", but the target is ",
-                    to_view.rows(), " x ", to_view.cols());
-  if (detail::settle(agreement, target.grid, {std::array{&source.grid}}))
-    detail::move(detail::context_of(target.grid, detail::least_default_workspace), source.entries,
-                 target.entries);
+  source.check_as_input_for(target, agreement, detail::InputGrid::any_of_the_communicator);
+  const bool same_size = from_view.rows() == to_view.rows() && from_view.cols() == to_view.cols();
+  agreement.require(same_size, "the source is ", from_view.rows(), " x ", from_view.cols(),
+                    ", but the target is ", to_view.rows(), " x ", to_view.cols());
+  const bool takes_part = detail::settle(agreement, target.grid, {std::array{&source.grid}});
+  if (!takes_part) return;
+
+  const auto context = detail::context_of(target.grid, detail::least_default_workspace);
+  detail::move(context, source.entries, target.entries);
 }
 
 }  // namespace catrsm

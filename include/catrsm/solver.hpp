@@ -7,7 +7,8 @@
 #include <catrsm/detail/driver/call.hpp>
 #include <catrsm/detail/driver/mistakes.hpp>
 #include <catrsm/detail/driver/routines/solver_routines.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/grid.hpp>
 #include <catrsm/index.hpp>

@@ -1,99 +1,86 @@
 #pragma once
 
-#include <catrsm/detail/local/structure.hpp>
-#include <catrsm/matrix_view.hpp>
+// Triangles of distributed matrices. A triangle carries what the BLAS pass as UPLO, TRANS and DIAG:
+//
+//     lower(A)                     UPLO = 'L', TRANS = 'N', DIAG = 'N'
+//     transpose(lower(A))          UPLO = 'L', TRANS = 'T', DIAG = 'N'
+//     adjoint(upper(A))            UPLO = 'U', TRANS = 'C', DIAG = 'N'
+//     upper(A, Diagonal::unit)     UPLO = 'U', TRANS = 'N', DIAG = 'U'
 
-#include <utility>
+#include <catrsm/matrix_view.hpp>
 
 namespace catrsm {
 
-/// Which triangle of a matrix is meant. The other is never read or written.
-enum class Half { lower, upper };
+/// Says which triangle of a matrix is meant. The entries outside it are never read or written.
+enum class Half {
+  lower,  ///< The entries on and below the diagonal.
+  upper   ///< The entries on and above the diagonal.
+};
 
-/// A unit diagonal is taken as ones, and is never read or written.
-enum class Diagonal { stored, unit };
+/// Says what the diagonal of a triangle is.
+enum class Diagonal {
+  stored,  ///< The diagonal is that of the matrix.
+  unit     ///< The diagonal is taken to be all ones. That of the matrix is never read or written.
+};
 
-/// A triangle of a square matrix. Making one sends no message and throws nothing.
+/// The lower or upper triangle of a square matrix. Like a view, it refers to the entries of the matrix.
+///
+/// Making one sends no message and throws nothing. If the matrix is not square, the first collective call
+/// that is given the triangle throws InvalidArgument.
 template <DistributedMatrix View>
 struct Triangle {
-  View matrix;
-  Half half = Half::lower;
-  Diagonal diagonal = Diagonal::stored;
+  View matrix;                           ///< A view of the whole matrix.
+  Half half = Half::lower;               ///< The triangle of it that is meant.
+  Diagonal diagonal = Diagonal::stored;  ///< Whether the diagonal is stored, or is taken to be ones.
 
-  // As for a view. An aggregate cannot declare the constructor that clang would like to see beside these.
+  // Clang warns of a copy assignment that has no copy constructor beside it, but a Triangle that declared a
+  // constructor would not be an aggregate.
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wdeprecated-copy"
+  /// Makes this triangle refer to another, and copies no entries.
   Triangle& operator=(const Triangle&) & = default;
 #pragma GCC diagnostic pop
+
+  /// Refuses `lower(A) = lower(B)`, which would look like a copy of entries and do nothing.
   template <class to_copy_entries_call_redistribute>
   void operator=(to_copy_entries_call_redistribute&&) && = delete;
 };
 
-/// The triangle of A that `half` names.
+/// Returns the triangle of A that `half` names. It can be written if A can.
 template <DistributedMatrix M>
 Triangle<detail::ViewOf<M>> triangle(M&& a, Half half, Diagonal diagonal = Diagonal::stored) {
   return {a.view(), half, diagonal};
 }
 
-/// The lower triangle of A.
+/// Returns the lower triangle of A. It can be written if A can.
 template <DistributedMatrix M>
 Triangle<detail::ViewOf<M>> lower(M&& a, Diagonal diagonal = Diagonal::stored) {
   return {a.view(), Half::lower, diagonal};
 }
 
-/// The upper triangle of A.
+/// Returns the upper triangle of A. It can be written if A can.
 template <DistributedMatrix M>
 Triangle<detail::ViewOf<M>> upper(M&& a, Diagonal diagonal = Diagonal::stored) {
   return {a.view(), Half::upper, diagonal};
 }
 
-/// A view of a triangle's transpose: that of a lower one is upper.
-template <DistributedMatrix View>
-Triangle<View> transpose(const Triangle<View>& a) {
-  return {catrsm::transpose(a.matrix), a.half == Half::lower ? Half::upper : Half::lower, a.diagonal};
-}
-
-/// A view of a triangle's conjugate transpose, for reading.
-template <DistributedMatrix View>
-Triangle<detail::ConstViewOf<View>> adjoint(const Triangle<View>& a) {
-  return {catrsm::adjoint(a.matrix), catrsm::transpose(a).half, a.diagonal};
-}
-
 namespace detail {
 
-template <class X>
-concept AnyTriangle = requires(X& x) { x.half, x.matrix.view(); };
-
-template <class X>
-concept MatrixOrTriangle = DistributedMatrix<X> || AnyTriangle<X>;
-
-/// A view of the whole matrix, even of a triangle.
-template <MatrixOrTriangle X>
-auto whole_of(X& a) {
-  if constexpr (AnyTriangle<X>) {
-    return a.matrix.view();
-  } else {
-    return a.view();
-  }
-}
-
-template <class X>
-using WholeOf = decltype(whole_of(std::declval<X&>()));
-
-template <class X>
-using EntryOf = ValueOf<WholeOf<X>>;
-
-template <class X>
-concept WritableMatrixOrTriangle = MatrixOrTriangle<X> && WritableMatrix<WholeOf<X>>;
-
-template <MatrixOrTriangle X>
-Structure structure_of([[maybe_unused]] const X& a) {
-  if constexpr (AnyTriangle<X>) {
-    return {a.half == Half::lower ? Structure::lower : Structure::upper, a.diagonal == Diagonal::unit};
-  } else {
-    return {};
-  }
-}
+/// Returns the half in which the transpose of a triangle lies.
+constexpr Half opposite_half(Half half) { return half == Half::lower ? Half::upper : Half::lower; }
 
 }  // namespace detail
+
+/// Returns the transpose of a triangle, which is upper if the triangle is lower. No entry moves.
+template <DistributedMatrix View>
+Triangle<View> transpose(const Triangle<View>& a) {
+  return {catrsm::transpose(a.matrix), detail::opposite_half(a.half), a.diagonal};
+}
+
+/// Returns the conjugate transpose of a triangle, which can only be read. No entry moves.
+template <DistributedMatrix View>
+Triangle<detail::ConstViewOf<View>> adjoint(const Triangle<View>& a) {
+  return {catrsm::adjoint(a.matrix), detail::opposite_half(a.half), a.diagonal};
+}
+
 }  // namespace catrsm

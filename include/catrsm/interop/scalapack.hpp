@@ -6,6 +6,7 @@
 #include <catrsm/detail/comm/mpi/errors.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/interop/scalapack/operand.hpp>
+#include <catrsm/detail/matrix/layout_to_distribution.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/grid.hpp>

@@ -22,8 +22,10 @@
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
@@ -172,7 +174,7 @@ class BlockResiduals {
       const Distribution& where = found.R[i].distribution;
       if (!where.rank_map.has_me()) continue;
       const Distribution all_rows{{where.rows.distributed_over(1), where.cols},
-                                  where.rank_map.permuted(2, 1, 0)};
+                                  where.rank_map.permuted(CubeSide::z, CubeSide::y, CubeSide::x)};
       found.X[i] = replicate(context, found.X[i], all_rows);
       defer_product(products, context.local, minus_one<T>(), blocks_[i].block(), found.X[i], found.R[i]);
     }

@@ -22,6 +22,7 @@
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>

@@ -6,7 +6,7 @@
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/local/structure.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/memory_overlap.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/triangles.hpp>

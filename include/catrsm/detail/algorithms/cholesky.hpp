@@ -5,6 +5,7 @@
 
 #include <catrsm/detail/algorithms/agreed_factor.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>

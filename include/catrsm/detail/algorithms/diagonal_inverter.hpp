@@ -22,8 +22,8 @@
 #include <catrsm/detail/algorithms/recursive_inverse.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/movement/blocks_to_layers.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>

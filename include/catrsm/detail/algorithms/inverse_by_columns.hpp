@@ -8,8 +8,9 @@
 
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
-#include <catrsm/detail/distribution/patch.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>

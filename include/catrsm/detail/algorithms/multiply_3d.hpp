@@ -66,7 +66,7 @@ void multiply_3d(const Context& context, const ProductPlan& plan, const T& alpha
   const Distribution face = plan.layout.face_of(a.distribution);  // line 1
   for (const Range panel : blocks_of(c.cols(), plan.width)) {
     const Distributed<T> c_panel = c.block_of_cols(panel);
-    const Faces faces = Faces::around(face, plan.layout.of_columns(c_panel.distribution.cols));
+    const Faces faces = Faces::around(face, plan.layout.distribute_columns(c_panel.distribution.cols));
     multiply_on<into>(context, faces, plan.depth, alpha, a, b.block_of_cols(panel), c_panel,
                       plan.b_stays_with_a);
   }

@@ -25,6 +25,7 @@
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
@@ -181,7 +182,7 @@ void pipelined_trsm(const Context& context, const PipelinedPlan& plan, const Dis
     const Distributed<T> panel = B.block_of_cols(columns);
     // On this face, each column of the grid is a layer, with its own terms of all the rows.
     const Distribution face{{L.distribution.rows, IndexDistribution::whole(panel.cols())},
-                            L.rank_map().permuted(0, 2, 1)};
+                            L.rank_map().permuted(CubeSide::x, CubeSide::z, CubeSide::y)};
     const MemoryOrder order = panel.cols() > 1 ? MemoryOrder::by_rows : MemoryOrder::by_columns;
     const auto B_bar = Distributed<T>::allocate(face, order);
     detail::fill(B_bar.local, T(0));

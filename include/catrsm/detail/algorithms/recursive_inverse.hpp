@@ -4,7 +4,7 @@
 
 #include <catrsm/detail/algorithms/inverse_by_columns.hpp>
 #include <catrsm/detail/algorithms/multiply_3d.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>

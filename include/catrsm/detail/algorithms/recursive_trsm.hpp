@@ -25,13 +25,15 @@
 // The paper splits into layers only if the grid is not square. Here the planner chooses the cube, for any
 // grid.
 
-#include <catrsm/cube.hpp>
 #include <catrsm/detail/algorithms/multiply_3d.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>
@@ -67,7 +69,7 @@ void solve_on_own_columns(const Context& context, const CubeLayout& layout, Inde
   const auto start_fetching = [&](Index first_column) {
     const Distributed<T> panel = B.block_of_cols({first_column, std::min(first_column + width, B.cols())});
     const Distribution own_columns =
-        Faces::around(whole_L.distribution, layout.of_columns(panel.distribution.cols)).c;
+        Faces::around(whole_L.distribution, layout.distribute_columns(panel.distribution.cols)).c;
     Distributed<T> room = panel.has_distribution(own_columns) ? panel : panel.uninitialized_on(own_columns);
     arriving.emplace(context, Batch<T>{panel}, Batch<T>{room});
     return room;
@@ -121,7 +123,7 @@ Distributed<T> columns_of_my_layer(const Distributed<T>& shares, const Faces& fa
   const RankMap& cube = faces.a.rank_map;
   CATRSM_EXPECTS(cube.has_me());
   const IndexDistribution all_columns = faces.c.split_by_cols(cube.cols()).cols;
-  const Partition mine{faces.c.rows, all_columns.within(cube.my_layer(), cube.layers())};
+  const Partition mine{faces.c.rows, all_columns.restricted_to_layer(cube.my_layer(), cube.layers())};
   return {{mine, cube.layer(cube.my_layer())}, shares.local, {}, shares.storage};
 }
 
@@ -138,7 +140,7 @@ void recursive_trsm(const Context& context, const RecursivePlan& plan, const Dis
   const RankMap& cube = L_xy.rank_map();
   for (const Range columns : blocks_of(B.cols(), plan.width)) {
     const Distributed<T> panel = B.block_of_cols(columns);
-    const Faces faces = Faces::around(L_xy.distribution, layout.of_columns(panel.distribution.cols));
+    const Faces faces = Faces::around(L_xy.distribution, layout.distribute_columns(panel.distribution.cols));
     const Distributed<T> X = redistributed(context, panel, faces.c.scattered_by_cols());  // line 2
     if (cube.has_me())
       solve_by_halves(context, plan, 0, L_xy.layer(cube.my_layer()),

@@ -9,7 +9,7 @@
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/quotient.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local_steps/finite_entries.hpp>

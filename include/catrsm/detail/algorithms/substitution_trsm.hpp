@@ -19,6 +19,7 @@
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/algorithms/sweep.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
@@ -42,7 +43,7 @@ inline Distribution replicated_along_row(const RankMap& cube, int row, const Dis
   const int count = cube.cols() * cube.layers();
   if (count == 1 && block.sole_holder() == cube.rank(row, 0)) return block;
   // The rank that holds the block comes first, so that the allgather starts from it, with no move before.
-  std::vector<int> ranks = cube.permuted(1, 2, 0).layer(row).ranks();
+  std::vector<int> ranks = cube.permuted(CubeSide::y, CubeSide::z, CubeSide::x).layer(row).ranks();
   std::rotate(ranks.begin(), std::ranges::find(ranks, block.sole_holder()), ranks.end());
   // The block size must differ from the source's. Otherwise `split_like` would reuse the source's offset, and
   // the data would not start on layer 0.

@@ -70,7 +70,7 @@ struct Sweep {
 
   /// Returns the faces of the cube on which L meets this panel of B.
   Faces faces_for(const SweepPlan& plan, const Distributed<T>& B) const {
-    return Faces::around(face, plan.layout.of_columns(B.distribution.cols));
+    return Faces::around(face, plan.layout.distribute_columns(B.distribution.cols));
   }
 
   Distribution face;  ///< On this face, rank (x, y, z) holds L[x, y].

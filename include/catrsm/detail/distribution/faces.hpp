@@ -1,59 +1,50 @@
 #pragma once
 
-#include <catrsm/cube.hpp>
+// Where the three matrices of a product C += A·B must be on a cube.
+//
+// Rank (x, y, z) computes the term A[x, y]·B[y, z] of C[x, z], where M[p, q] is the piece of M with the rows
+// of part p and the columns of part q. Each matrix thus depends on two of the three coordinates. It is
+// distributed over that *face* of the cube, and is replicated along the third side.
+//
+// For example, take 4 × 4 matrices in blocks of 1 on a 2 × 2 × 2 cube. Rank (1, 0, 1) has:
+//
+//           rows    columns    the other rank with the same rows and columns
+//     A     1, 3    0, 2       (1, 0, 0), which has a copy
+//     B     0, 2    1, 3       (0, 0, 1), which has a copy
+//     C     1, 3    1, 3       (1, 1, 1), which has the terms from columns 1 and 3 of A
+
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/index.hpp>
 
 namespace catrsm::detail {
 
-/// A cube, and the blocks in which matrices are dealt over it. A block of 0 keeps an operand's own blocks.
-struct CubeLayout {
-  Cube cube;
-  Index block = 0;         ///< for both axes of A
-  Index column_block = 0;  ///< for the columns of B and C
-
-  Partition of_a(const Partition& a) const {
-    return {a.rows.distributed_over(cube.rows, block), a.cols.distributed_over(cube.inner, block)};
-  }
-  IndexDistribution of_columns(const IndexDistribution& columns) const {
-    return columns.distributed_over(cube.layers, column_block);
-  }
-
-  /// A on the cube that is made of its own grid, with a copy on every layer.
-  Distribution face_of(const Distribution& a) const { return {of_a(a), a.rank_map.as_cube(cube)}; }
-};
-
-/// Where the three matrices of C += A·B must be for rank (x, y, z) of a cube to do its part.
+/// The distributions in which every rank of a cube can compute its term of C += A·B with no communication.
+/// In the rank map of each, the layer is the coordinate along which that matrix is replicated.
 struct Faces {
-  Distribution a;  ///< A[x, y], the same for every z
-  Distribution b;  ///< B[y, z], the same for every x
-  Distribution c;  ///< terms of C[x, z], to be summed over y
+  Distribution a;  ///< A[x, y] is the same for every z.
+  Distribution b;  ///< B[y, z] is the same for every x.
+  Distribution c;  ///< The ranks hold terms of C[x, z], which are to be summed over y.
 
+  /// Returns the three faces, given that of A and the distribution of the columns of B and C over z.
   static Faces around(const Distribution& a, const IndexDistribution& columns) {
-    return {a,
-            {{a.cols, columns}, a.rank_map.permuted(1, 2, 0)},
-            {{a.rows, columns}, a.rank_map.permuted(0, 2, 1)}};
+    CATRSM_EXPECTS(a.rank_map.empty() || columns.parts() == a.rank_map.layers());
+    return {.a = a,
+            .b = {{a.cols, columns}, a.rank_map.permuted(CubeSide::y, CubeSide::z, CubeSide::x)},
+            .c = {{a.rows, columns}, a.rank_map.permuted(CubeSide::x, CubeSide::z, CubeSide::y)}};
   }
 
-  /// For the product of a block of A with the matching rows of B.
+  /// Returns the faces for C(rows, :) += A(rows, inner)·B(inner, :).
   Faces block(Range rows, Range inner) const {
-    const Range columns{0, c.cols.size()};
-    return {a.block(rows, inner), b.block(inner, columns), c.block(rows, columns)};
+    const Range all_columns{0, c.cols.size()};
+    return {.a = a.block(rows, inner), .b = b.block(inner, all_columns), .c = c.block(rows, all_columns)};
   }
 
-  /// For the way back, B += A⁻¹·C, in which rank (x, y, z) holds A⁻¹[y, x].
-  Faces reversed() const { return {a.transposed(), c, b}; }
+  /// Returns the faces for the product in the other direction, B += A⁻¹·C, in which B and C stay on their
+  /// faces. For that, rank (x, y, z) must hold A⁻¹[y, x].
+  Faces reversed() const { return {.a = a.transposed(), .b = c, .c = b}; }
 };
-
-/// The block that keeps A's blocks, if it has any.
-inline Index block_for_cube(const Partition& a) {
-  return a.rows.is_block_cyclic() && a.cols.is_block_cyclic() ? 0 : 1;
-}
-
-/// The whole of A on every rank of its grid.
-inline Distribution replicated_everywhere(const Distribution& a) {
-  return CubeLayout{{1, 1, a.rank_map.grid_shape().ranks()}, block_for_cube(a)}.face_of(a);
-}
 
 }  // namespace catrsm::detail

@@ -1,111 +1,113 @@
 #pragma once
 
-// The entries that two pieces of one matrix have in common, found by runs of indices.
+// The entries that two pieces of one matrix have in common.
+//
+// A *patch* consists of some runs of rows by some runs of columns, less the entries that a triangle does not
+// store. It is what one rank sends to another when a matrix is redistributed. A *stretch* is a set of its
+// entries that are consecutive in one column, so that one loop can copy them.
+//
+// For example, these are the 6 entries of a lower triangle in the rows [0, 2) and [4, 5) and columns [0, 3):
+//
+//     column   0  1  2
+//     row 0    a  .  .
+//     row 1    a  c  .
+//     row 4    b  d  e
+//
+// Each letter marks a stretch, and `for_each_stretch` visits them in alphabetical order. The sender and the
+// receiver both go through the entries in that order, so a message needs to hold nothing but the entries.
 
-#include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/index.hpp>
 
-#include <algorithm>
-
 namespace catrsm::detail {
 
-/// Consecutive indices, and where this rank's piece and the other one store the first of them.
-struct Run {
-  Index global;
-  Index here;
-  Index there;
-  Index length;
+/// Says in which pieces the entries of a stretch must be consecutive.
+enum class Contiguous {
+  here,           ///< Only the first piece matters, as when it is packed into a message.
+  here_and_there  ///< Both pieces matter, as when one is copied straight into the other.
 };
-using Runs = List<Run>;
 
-/// Calls `visit(other_part, run)` for all that `part` holds, in order.
-template <class Visit>
-void for_each_run(const IndexDistribution& axis, int part, const IndexDistribution& other, Visit visit) {
-  const Index count = axis.count(part);
-  for (Index here = 0; here < count;) {
-    Index i = axis.global(part, here);
-    for (const Index end = axis.run_end(i); i < end;) {
-      const int other_part = other.owner(i);
-      const Index length = std::min(end, other.run_end(i)) - i;
-      visit(other_part, Run{i, here, other.count(other_part, i), length});
-      i += length;
-      here += length;
-    }
-  }
-}
-
-inline Runs common_runs(const IndexDistribution& axis, int part, const IndexDistribution& other,
-                        int other_part) {
-  Runs runs;
-  for_each_run(axis, part, other, [&](int found, const Run& run) {
-    if (found == other_part) runs.push_back(run);
-  });
-  return runs;
-}
-
-inline Index length_of(const Runs& runs) {
-  Index total = 0;
-  for (const Run& run : runs) total += run.length;
-  return total;
-}
-
-/// Whether runs must be next to each other in this rank's piece only, or in the other piece too, to be
-/// joined.
-enum class Contiguous { here, here_and_there };
-
-/// Some rows by some columns, as far as they lie in a shape.
+/// The stored entries in some runs of rows and some runs of columns. The runs must outlive the patch.
 struct Patch {
   const Runs* rows;
   const Runs* cols;
-  Structure structure;
+  Structure structure;  ///< The structure of the whole matrix, in terms of its global indices.
 
   Patch transposed() const { return {cols, rows, structure.transposed()}; }
 
-  /// Calls `visit(rows, col)` with each stretch of one column, column by column. Both are runs. In a full
-  /// shape, runs that touch `here`, and `there` too if that matters, are taken as one.
+  /// Calls `visit(rows, col)` for each stretch, column by column and from the top down. Both arguments are
+  /// runs, and `col` has length 1.
+  ///
+  /// In a full matrix, runs of rows that are adjacent in the pieces that `contiguous` names make one stretch.
+  /// Then `rows.global` is right only for its first row, and so is `rows.there` with `Contiguous::here`.
   template <class Visit>
   void for_each_stretch(Contiguous contiguous, Visit visit) const {
-    Runs joined;
-    for (const Run& run : *rows) {
-      const bool touches =
-          structure.kind == Structure::full && !joined.empty() &&
-          run.here == joined.back().here + joined.back().length &&
-          (contiguous == Contiguous::here || run.there == joined.back().there + joined.back().length);
-      if (touches) {
-        joined.back().length += run.length;
-      } else {
-        joined.push_back(run);
-      }
-    }
-    for (const Run& run : *cols) {
-      for (Index step = 0; step < run.length; ++step) {
-        const Run col{run.global + step, run.here + step, run.there + step, 1};
-        for (const Run& all : joined) {
-          const Range kept = structure.stored(col.global, {all.global, all.global + all.length});
-          const Index skipped = kept.begin - all.global;
-          if (!kept.empty())
-            visit(Run{kept.begin, all.here + skipped, all.there + skipped, kept.size()}, col);
+    const Runs row_runs = joined_rows(contiguous);
+    for (const Run& col_run : *cols) {
+      for (Index j = 0; j < col_run.length; ++j) {
+        const Run col = subrun(col_run, j, 1);
+        for (const Run& row_run : row_runs) {
+          const Range stored = structure.stored(col.global, row_run.indices());
+          if (!stored.empty()) visit(subrun(row_run, stored.begin - row_run.global, stored.size()), col);
         }
       }
     }
   }
 
+  /// Returns the number of entries.
   Index size() const {
     if (structure.kind == Structure::full) return length_of(*rows) * length_of(*cols);
-    if (structure.kind == Structure::lower) return transposed().size();
-    // In an upper triangle each column stores the rows of the one before it, and then some.
+    if (structure.kind == Structure::lower) return transposed().size_in_upper_triangle();
+    return size_in_upper_triangle();
+  }
+
+ private:
+  /// Returns the `length` indices of a run that follow its first `offset` indices.
+  static Run subrun(const Run& run, Index offset, Index length) {
+    return {run.global + offset, run.here + offset, run.there + offset, length};
+  }
+
+  /// Returns whether `next` is stored right after `last`, in the pieces that `contiguous` names.
+  static bool are_adjacent(const Run& last, const Run& next, Contiguous contiguous) {
+    if (next.here != last.here + last.length) return false;
+    return contiguous == Contiguous::here || next.there == last.there + last.length;
+  }
+
+  /// Returns the runs of rows, with adjacent ones joined. Those of a triangle stay apart, because it takes
+  /// the global index of a row to tell whether an entry is stored.
+  Runs joined_rows(Contiguous contiguous) const {
+    const bool may_join = structure.kind == Structure::full;
+    Runs joined;
+    for (const Run& run : *rows) {
+      if (may_join && !joined.empty() && are_adjacent(joined.back(), run, contiguous)) {
+        joined.back().length += run.length;
+      } else {
+        joined.push_back(run);
+      }
+    }
+    return joined;
+  }
+
+  /// Returns the number of entries. A column of an upper triangle stores every row that the column before it
+  /// does, so one pass over the runs of rows serves all the columns.
+  Index size_in_upper_triangle() const {
+    CATRSM_EXPECTS(structure.kind == Structure::upper);
     Index total = 0;
-    Index above = 0;
-    auto row = rows->begin();
-    for (const Run& run : *cols) {
-      for (Index col = run.global; col < run.global + run.length; ++col) {
-        const auto stored = [&] {
-          return structure.stored(col, {row->global, row->global + row->length}).size();
-        };
-        for (; row != rows->end() && stored() == row->length; ++row) above += row->length;
-        total += above + (row == rows->end() ? 0 : stored());
+    const Run* row_run = rows->begin();  // This is the first run that is not known to be stored in full.
+    Index rows_above = 0;                // This is the number of rows in the runs before it.
+    for (const Run& col_run : *cols) {
+      for (Index col = col_run.global; col < col_run.global + col_run.length; ++col) {
+        for (; row_run != rows->end(); ++row_run) {
+          const Index stored = structure.stored(col, row_run->indices()).size();
+          if (stored < row_run->length) {
+            total += stored;
+            break;
+          }
+          rows_above += stored;
+        }
+        total += rows_above;
       }
     }
     return total;

@@ -15,7 +15,7 @@
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/trust.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/matrix_view.hpp>

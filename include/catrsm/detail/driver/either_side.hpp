@@ -14,7 +14,8 @@
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>

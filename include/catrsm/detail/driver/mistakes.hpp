@@ -1,10 +1,10 @@
 // The likeliest mistakes in a call, each explained in a sentence and not in a page of candidates.
 #pragma once
 
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/report.hpp>
-#include <catrsm/triangle.hpp>
 
 namespace catrsm::detail {
 

@@ -7,6 +7,7 @@
 
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/planning/costs/alignment.hpp>

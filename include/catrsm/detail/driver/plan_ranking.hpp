@@ -2,12 +2,14 @@
 
 // The best few plans for a solve on ranks that need not exist, which the program's `plan` command shows.
 
-#include <catrsm/cube.hpp>
 #include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
+#include <catrsm/detail/matrix/default_layout.hpp>
+#include <catrsm/detail/matrix/grid_checks.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
@@ -15,10 +17,8 @@
 #include <catrsm/detail/planning/trsm_plans.hpp>
 #include <catrsm/detail/plans/priced_solve.hpp>
 #include <catrsm/error.hpp>
-#include <catrsm/grid.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>
-#include <catrsm/matrix.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/processor_grid.hpp>
 

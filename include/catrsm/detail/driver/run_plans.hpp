@@ -85,7 +85,8 @@ Report run_inversion(const Context& whole_call, const TrtriPlans& plans, const O
   // The algorithms need a block-cyclic layout. A matrix in any other is inverted in a copy.
   const bool needs_copy = plans.layout.block != 0;
   const Distributed<T> a =
-      needs_copy ? copy_on(context, given, {plans.layout.of_a(given.distribution), given.rank_map()}) : given;
+      needs_copy ? copy_on(context, given, {plans.layout.distribute_a(given.distribution), given.rank_map()})
+                 : given;
 
   Report report{.verdict = verdict_without_inverses<T>(options)};
   if (plans.recursion) {

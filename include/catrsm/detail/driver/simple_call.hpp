@@ -7,10 +7,10 @@
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/local/structure.hpp>
-#include <catrsm/detail/matrix/checks.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
+#include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/triangle.hpp>
 
 #include <optional>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The context of a call on a Grid.
+// Makes the context of a call from a user's Grid. The layers below know only contexts, and never see a Grid.
 
 #include <catrsm/detail/context.hpp>
 #include <catrsm/detail/core/access.hpp>
@@ -11,6 +11,7 @@
 namespace catrsm::detail {
 
 /// Returns the context of a call on all the ranks of a grid. The grid and the kernels must outlive it.
+/// `spare_bytes` is the workspace that the call's plan leaves free, in which a move may be relayed.
 template <class G, class Kernels>
 auto context_of(const G& grid, Index spare_bytes, const Kernels& kernels) {
   const auto& state = Access::state(grid);

@@ -1,7 +1,7 @@
 // Diagonal blocks are inverted side by side, each on a layer of its own.
 #pragma once
 
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
@@ -17,7 +17,7 @@ Batch<T> distribute_to_layers(const Context& context, const Batch<T>& blocks, co
   Batch<T> dealt;
   for (const Distributed<T>& block : blocks) {
     const int layer = static_cast<int>(std::ssize(dealt) % layers.cube.layers);
-    dealt.push_back(block.uninitialized_on({layers.of_a(block.distribution), cube.layer(layer)}));
+    dealt.push_back(block.uninitialized_on({layers.distribute_a(block.distribution), cube.layer(layer)}));
   }
   detail::move(context, blocks, dealt);
   return dealt;

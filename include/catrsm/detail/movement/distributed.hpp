@@ -6,6 +6,7 @@
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/dry.hpp>

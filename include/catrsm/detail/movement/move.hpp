@@ -9,7 +9,7 @@
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/distribution/patch.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/packing.hpp>

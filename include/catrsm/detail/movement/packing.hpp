@@ -5,6 +5,7 @@
 
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>

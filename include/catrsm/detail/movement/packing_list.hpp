@@ -6,6 +6,7 @@
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/links.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/movement/pattern.hpp>
 #include <catrsm/index.hpp>
 
@@ -85,8 +86,9 @@ class PackingList {
       for (int col = 0; col < std::ssize(cols); ++col) {
         if (cols[col].empty()) continue;
         const Links::Link& across = *(sends_ ? move.cols.find(my_col, col) : move.cols.find(col, my_col));
-        const int order = index + down.nth_out + move.rows.fan_out(down.from) * across.nth_out + down.nth_in +
-                          move.rows.fan_in(down.to) * across.nth_in;
+        const int order = index + down.outgoing_index +
+                          move.rows.out_degree(down.from) * across.outgoing_index + down.incoming_index +
+                          move.rows.in_degree(down.to) * across.incoming_index;
         const Patch patch{&rows[row], &cols[col], move.structure};
         const Index size = patch.size();
         const int peer = theirs.rank_map.rank(row, col);

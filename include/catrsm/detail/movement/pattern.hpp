@@ -5,8 +5,10 @@
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/links.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
@@ -59,11 +61,11 @@ class Pattern {
     if (moves.size() == 1) {
       // No rank holds two pieces, so there is no need to visit them all.
       bound(
-          moves[0].from, [&](int row) { return moves[0].rows.fan_out(row); },
-          [&](int col) { return moves[0].cols.fan_out(col); });
+          moves[0].from, [&](int row) { return moves[0].rows.out_degree(row); },
+          [&](int col) { return moves[0].cols.out_degree(col); });
       bound(
-          moves[0].to, [&](int row) { return moves[0].rows.fan_in(row); },
-          [&](int col) { return moves[0].cols.fan_in(col); });
+          moves[0].to, [&](int row) { return moves[0].rows.in_degree(row); },
+          [&](int col) { return moves[0].cols.in_degree(col); });
       return;
     }
     struct Load {
@@ -75,8 +77,8 @@ class Pattern {
       const Move& move = moves_[holder.move];
       const Distribution& side = sends ? move.from : move.to;
       Load& load = loads[sends ? rank : ranks + rank];
-      load.fan += sends ? move.rows.fan_out(holder.row) * move.cols.fan_out(holder.col)
-                        : move.rows.fan_in(holder.row) * move.cols.fan_in(holder.col);
+      load.fan += sends ? move.rows.out_degree(holder.row) * move.cols.out_degree(holder.col)
+                        : move.rows.in_degree(holder.row) * move.cols.in_degree(holder.col);
       load.entries += side.rows.count(holder.row) * side.cols.count(holder.col);
       fan_ = std::max(fan_, load.fan);
       most_ = std::max(most_, load.entries);
@@ -185,7 +187,7 @@ class Pattern {
       for (const bool sends : {true, false}) {
         const RankMap& rank_map = (sends ? move.from : move.to).rank_map;
         const auto holds = [&](const Links& axis, int part) {
-          return (sends ? axis.fan_out(part) : axis.fan_in(part)) > 0;
+          return (sends ? axis.out_degree(part) : axis.in_degree(part)) > 0;
         };
         for (int col = 0; col < rank_map.cols(); ++col) {
           for (int row = 0; holds(move.cols, col) && row < rank_map.rows(); ++row) {

@@ -4,8 +4,10 @@
 #include <catrsm/detail/core/sort.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>

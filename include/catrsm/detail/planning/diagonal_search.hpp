@@ -5,8 +5,8 @@
 
 #include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/inversion_costs.hpp>
 #include <catrsm/detail/planning/costs/iterative_trsm_costs.hpp>

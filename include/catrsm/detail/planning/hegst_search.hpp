@@ -5,7 +5,7 @@
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/planning/cache.hpp>
 #include <catrsm/detail/planning/candidates.hpp>

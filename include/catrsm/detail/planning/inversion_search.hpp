@@ -2,7 +2,7 @@
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/inversion_costs.hpp>
 #include <catrsm/detail/planning/costs/layer_costs.hpp>

@@ -5,8 +5,8 @@
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/cache.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
@@ -39,7 +39,7 @@ inline PanelPlan plan_panels(const CostModel& model, PanelAlgorithm algorithm, c
   const auto try_cubes = [&](const List<Cube>& cubes) {
     for (CubeLayout layout : layouts_for(a, cubes)) {
       layout.column_block = layout.block;
-      const Partition sums{layout.of_a(a).rows, layout.of_columns(a.cols)};
+      const Partition sums{layout.distribute_a(a).rows, layout.distribute_columns(a.cols)};
       std::optional<Estimate> last;
       for (const Index block :
            options.block > 0 ? std::vector{std::min(options.block, size)} : blocks_for(sums)) {

@@ -7,6 +7,7 @@
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
@@ -46,7 +47,7 @@ inline PricedSolve with_widest_panels(const CostModel& model, const SolveProblem
     // A layer's columns are shared out along x for X, and along y for B.
     plan.layout.column_block = column_block_for(columns, cube.layers * std::lcm(cube.rows, cube.inner));
     if (const auto& guard = plan.diagonal.guard_layout)
-      plan.guard_column_block = column_block_for(plan.layout.of_columns(columns), guard->cube.layers);
+      plan.guard_column_block = column_block_for(plan.layout.distribute_columns(columns), guard->cube.layers);
     const SweepCosts sweep(model, problem, plan);
     // Starting as partial sums saves moving B, but costs the first step a reduction. That pays if one step's
     // sums are smaller than a rank's piece of B.

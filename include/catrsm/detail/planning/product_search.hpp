@@ -4,8 +4,9 @@
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/sort.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>

@@ -2,10 +2,10 @@
 
 // The search for a plan of Rec-TRSM on a given cube: how deep to halve, and how wide a panel of B to take.
 
-#include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/alignment.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>

@@ -4,6 +4,7 @@
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/options.hpp>
 

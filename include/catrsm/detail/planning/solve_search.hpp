@@ -14,7 +14,8 @@
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
@@ -143,7 +144,7 @@ class SolveSearch {
 
   /// Offers the default plans, and returns whether the best of them is good enough.
   bool is_settled_by_default_plans() {
-    if (problem_.size() == 0 || block_for_cube(problem_.a) != 0) return false;
+    if (problem_.size() == 0 || block_for_cube(problem_.a) != CubeLayout::own_blocks) return false;
     const GridShape grid = problem_.a.grid_shape();
     offer_copy_of_a_for_every_rank();
     if (grid.rows > 1) offer_sweep_with_b_in_place();
@@ -191,7 +192,7 @@ class SolveSearch {
     const Estimate least_per_step = model_.send(least_messages, 0) + model_.copy(CostModel::bookkeeping);
     for (const CubeLayout& layout : layouts_) {
       const std::vector<Index> blocks = options_.block > 0 ? std::vector{std::min(options_.block, size)}
-                                                           : blocks_for(layout.of_a(problem_.a));
+                                                           : blocks_for(layout.distribute_a(problem_.a));
       for (const Index block : blocks) {
         if (!could_be_ranked(arithmetic_seconds(layout.cube) + Amount(size / block) * least_per_step.seconds))
           break;

@@ -5,7 +5,7 @@
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/planning/cache.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>

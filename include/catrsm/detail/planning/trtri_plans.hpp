@@ -5,8 +5,8 @@
 #include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/cache.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
@@ -49,9 +49,9 @@ inline std::shared_ptr<const TrtriPlans> plans_for_trtri(const CostModel& prices
       key, prices, workspace_limit(options, piece_bytes(prices, given)),
       [&](const CostModel& model, Amount limit) {
         const auto [rows, cols] = given.grid_shape();
-        const bool moves = block_for_cube(given) != 0;
+        const bool moves = block_for_cube(given) != CubeLayout::own_blocks;
         TrtriPlans plans{{{rows, cols}, moves ? fine_block(given.rows.size(), std::max(rows, cols)) : 0}};
-        const Partition a = plans.layout.of_a(given);
+        const Partition a = plans.layout.distribute_a(given);
         const Amount held = moves ? piece_bytes(model, a) : 0;
         const Estimate there_and_back = moves ? 2 * move_cost(model, given, a, {rows * cols}) : Estimate{};
         if (inverses != Inverses::forbidden && options.algorithm != Algorithm::substitution) {

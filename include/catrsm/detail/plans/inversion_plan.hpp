@@ -4,7 +4,7 @@
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/index.hpp>

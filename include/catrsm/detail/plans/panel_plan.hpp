@@ -1,6 +1,7 @@
 // What the algorithms share that update a triangle in place, a panel at a time.
 #pragma once
 
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
@@ -14,7 +15,7 @@ struct PanelPlan {
   Estimate cost{};
 
   Faces faces_for(const Distribution& a) const {
-    return Faces::around(layout.face_of(a), layout.of_columns(a.cols));
+    return Faces::around(layout.face_of(a), layout.distribute_columns(a.cols));
   }
 };
 

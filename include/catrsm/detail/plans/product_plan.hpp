@@ -2,7 +2,7 @@
 
 // The parameters of a 3D product.
 
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/options.hpp>

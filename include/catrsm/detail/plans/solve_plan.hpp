@@ -3,9 +3,9 @@
 // The plans of a triangular solve, B := L⁻¹·B. Each algorithm has a struct of its own, with just the
 // parameters that it reads.
 
-#include <catrsm/cube.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/index.hpp>

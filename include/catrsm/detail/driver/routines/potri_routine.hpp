@@ -8,7 +8,7 @@
 #include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/algorithms/lauum.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>

@@ -10,8 +10,8 @@
 #include <catrsm/detail/algorithms/substitution_trsm.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/either_side.hpp>
 #include <catrsm/detail/driver/operands.hpp>

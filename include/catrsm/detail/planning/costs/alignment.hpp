@@ -2,9 +2,11 @@
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/movement_costs.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
@@ -36,7 +38,7 @@ class Alignment {
  public:
   Alignment(const CostModel& model, const Partition& a, const IndexDistribution& columns,
             const CubeLayout& layout)
-      : faces(Faces::around({layout.of_a(a), {}}, layout.of_columns(columns))),
+      : faces(Faces::around({layout.distribute_a(a), {}}, layout.distribute_columns(columns))),
         anywhere{a.grid_shape().ranks()},
         model_(model),
         cube_(layout.cube),

@@ -5,7 +5,7 @@
 #include <catrsm/detail/accuracy/probes.hpp>
 #include <catrsm/detail/algorithms/inverse_by_columns.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/layer_costs.hpp>
 #include <catrsm/detail/planning/costs/local_costs.hpp>

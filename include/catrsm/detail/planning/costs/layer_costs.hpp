@@ -4,9 +4,10 @@
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/movement_costs.hpp>
@@ -52,7 +53,7 @@ struct BlocksOnLayers {
       : blocks(ceil_div(a.rows.size(), size)),
         layers(layers_for(leading_block(a, size, size), blocks, shape)) {
     const Partition block = leading_block(a, size, size);
-    dealt = layers.of_a(block);
+    dealt = layers.distribute_a(block);
     blocks_a_layer = Amount(ceil_div(blocks, layers.cube.layers));
     bytes = blocks_a_layer * piece_bytes(model, dealt);
     const Amount on_grid = std::min(Amount(blocks) * max_local_entries(block),

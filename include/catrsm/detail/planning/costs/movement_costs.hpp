@@ -4,8 +4,8 @@
 
 #include <catrsm/collectives.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/movement/routing.hpp>
 #include <catrsm/detail/movement/shares.hpp>
@@ -76,8 +76,9 @@ inline Estimate replicate_cost(const CostModel& model, const Partition& source, 
 inline Estimate replicate_everywhere_cost(const CostModel& model, const Partition& a) {
   const int ranks = a.grid_shape().ranks();
   if (ranks == 1) return {};
-  return replicate_cost(model, a, CubeLayout{{}, block_for_cube(a)}.of_a(a), ranks,
-                        block_for_cube(a) == 0 ? std::nullopt : std::optional(Path{ranks}), 0.5);
+  return replicate_cost(
+      model, a, CubeLayout{{}, block_for_cube(a)}.distribute_a(a), ranks,
+      block_for_cube(a) == CubeLayout::own_blocks ? std::nullopt : std::optional(Path{ranks}), 0.5);
 }
 
 /// With no `path`, the target lies as the reduce-scatter leaves it.

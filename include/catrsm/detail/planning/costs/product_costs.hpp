@@ -3,8 +3,9 @@
 // The cost of a 3D product.
 
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/alignment.hpp>
@@ -44,7 +45,7 @@ inline ProductPlan product_plan(const CostModel& model, const ProductProblem& pr
       problem.mirrored && layout.cube.rows == 1 && layout.cube.layers == 1 && width >= problem.c.cols.size();
   const Alignment cube(model, a, c.cols, layout);
   const Faces& faces = cube.faces;
-  const Amount fill = problem.triangular ? stored_fraction(layout.of_a(problem.a)) : 1;
+  const Amount fill = problem.triangular ? stored_fraction(layout.distribute_a(problem.a)) : 1;
 
   const Amount a_bytes = cube.a_stays() ? 0 : piece_bytes(model, faces.a);
   const Estimate get_b = b_stays_with_a ? Estimate{} : cube.get_b(b);

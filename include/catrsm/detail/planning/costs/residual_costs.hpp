@@ -4,9 +4,9 @@
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
-#include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/alignment.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
@@ -38,8 +38,8 @@ struct GuardCopies {
   GuardCopies(const Partition& a, Index block, const DiagonalPlan& plan)
       : layout(plan.guard_layout.value_or(CubeLayout{})),
         count(ceil_div(ceil_div(a.rows.size(), block), plan.layers.cube.layers)),
-        original(plan.layers.of_a(leading_block(a, block, block))),
-        copy(layout.of_a(original)) {
+        original(plan.layers.distribute_a(leading_block(a, block, block))),
+        copy(layout.distribute_a(original)) {
     CATRSM_EXPECTS(plan.guard_layout.has_value());
   }
 

@@ -3,7 +3,7 @@
 // The costs of an inversion by substitution.
 
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/inversion_costs.hpp>
 #include <catrsm/detail/planning/costs/local_costs.hpp>

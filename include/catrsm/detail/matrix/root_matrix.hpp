@@ -1,0 +1,77 @@
+#pragma once
+
+// An Eigen matrix on the *root*, which is the rank at the grid's first row and column.
+//
+// Such a matrix is a block-cyclic matrix whose first block is the whole. So scattering and gathering are
+// ordinary redistributions.
+
+#include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/core/access.hpp>
+#include <catrsm/group.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/layouts.hpp>
+#include <catrsm/matrix_view.hpp>
+#include <catrsm/redistribute.hpp>
+#include <catrsm/triangle.hpp>
+
+#include <Eigen/Core>
+
+#include <array>
+#include <limits>
+#include <type_traits>
+
+namespace catrsm::detail {
+
+/// Returns whether this rank is the root of a grid.
+template <class G>
+bool is_root(const G& grid) {
+  return grid.my_row() == 0 && grid.my_col() == 0;
+}
+
+/// The size of the root's matrix, which the other ranks cannot tell from their own.
+struct RootSize {
+  Index rows;
+  Index cols;
+};
+
+/// Returns the size of the root's `a` on every rank of the grid. Collective over the grid. A rank outside the
+/// grid gets the size of its own `a`.
+template <class G, class Dense>
+RootSize size_on_root(const G& grid, const Dense& a) {
+  if (grid.my_row() < 0) return {a.rows(), a.cols()};
+  // The other ranks contribute zeros, so the maximum is the root's size.
+  std::array<Index, 2> contribution{0, 0};
+  if (is_root(grid)) contribution = {a.rows(), a.cols()};
+  const Group everyone(Access::state(grid).sorted_ranks, grid.communicator().rank());
+  const auto size = maximum(grid.communicator(), everyone, contribution, "scatter");
+  return {size[0], size[1]};
+}
+
+/// Returns a view of the root's `a`, an Eigen::MatrixX, as a distributed matrix of which the other ranks hold
+/// nothing. Their `a` is neither read nor written.
+template <class Plain, class G>
+auto view_on_root(const G& grid, RootSize size, Plain& a) {
+  constexpr BlockCyclic one_block{.block_rows = std::numeric_limits<Index>::max()};
+  // Eigen::MatrixX is stored by rows if the program defines EIGEN_DEFAULT_TO_ROW_MAJOR.
+  if constexpr (Plain::IsRowMajor) {
+    return catrsm::transpose(catrsm::view(grid, size.cols, size.rows, a.data(), size.cols, one_block));
+  } else {
+    return catrsm::view(grid, size.rows, size.cols, a.data(), size.rows, one_block);
+  }
+}
+
+/// Copies the root's `a` into the view `to`. Collective over the grid, and throws as `redistribute` does.
+/// Unless `a` is an Eigen::MatrixX, the root first evaluates it into one.
+template <class Dense, class To>
+void scatter_from_root(const Eigen::MatrixBase<Dense>& a, RootSize size, const To& to) {
+  using Plain = Eigen::MatrixX<typename Dense::Scalar>;
+  if constexpr (std::is_same_v<Dense, Plain>) {
+    catrsm::redistribute(view_on_root(to.grid(), size, a.derived()), to);
+  } else {
+    Plain evaluated;
+    if (is_root(to.grid())) evaluated = a;
+    scatter_from_root(evaluated, size, to);
+  }
+}
+
+}  // namespace catrsm::detail
