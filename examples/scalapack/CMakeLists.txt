@@ -3,7 +3,7 @@ if(NOT TARGET catrsm::mpi OR NOT CATRSM_SCALAPACK)
   return()
 endif()
 
-# It links neither ScaLAPACK nor a BLAS, but uses those of the program that it finds itself in.
+# It links neither ScaLAPACK nor a BLAS, but uses those of the program that it is loaded into.
 add_library(catrsm_scalapack SHARED
   complex_double.cpp complex_float.cpp double.cpp float.cpp call.cpp connection.cpp contexts.cpp host.cpp settings.cpp)
 set_source_files_properties(call.cpp connection.cpp contexts.cpp host.cpp settings.cpp PROPERTIES UNITY_GROUP shared)
@@ -11,7 +11,7 @@ add_library(catrsm::scalapack ALIAS catrsm_scalapack)
 target_link_libraries(catrsm_scalapack PRIVATE catrsm::mpi catrsm_settings ${CMAKE_DL_LIBS})
 target_link_options(catrsm_scalapack PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--as-needed LINKER:--no-undefined)
-# Or the linker would drop it from a program that reaches it only through ScaLAPACK.
+# Without this flag, the linker would drop the library from a program that reaches it only through ScaLAPACK.
 target_link_options(catrsm_scalapack INTERFACE LINKER:--no-as-needed)
 set_target_properties(catrsm_scalapack PROPERTIES
   UNITY_BUILD ON

@@ -13,10 +13,12 @@ namespace {
 
 using driver::text;
 
+// These refusals are not bad arguments. `log_handing_on` knows them by their addresses.
 constexpr const char* disabled = "CATRSM_DISABLE is set";
 constexpr const char* replicated = "an operand is replicated";
 
-std::string described(const Report& report) {
+/// Returns the plan that ran and the guard's verdict, as the log shows them.
+std::string summary_of(const Report& report) {
   const Plan& plan = report.plan;
   if (plan.block == 0) return "nothing to compute";
   return text(plan.algorithm == Algorithm::automatic ? "product" : name(plan.algorithm), ", cube ",
@@ -26,9 +28,9 @@ std::string described(const Report& report) {
 
 }  // namespace
 
-const char* const Call::other_type = "the type is not 1";
+const char* const Call::unsupported_problem_type = "the type is not 1";
 
-Call::Call(const char* symbol, std::span<const Letter> letters, std::span<const Operand> operands,
+Call::Call(const char* symbol, std::span<const OptionLetter> letters, std::span<const Operand> operands,
            const char* refusal)
     : symbol_(symbol),
       letters_(letters),
@@ -39,7 +41,7 @@ Call::Call(const char* symbol, std::span<const Letter> letters, std::span<const 
 const char* Call::find_refusal() const {
   if (is_disabled()) return disabled;
   if (!is_on_a_grid()) return "the rank is not in the context";
-  if (!std::ranges::all_of(letters_, &Letter::valid)) return "an option is not known";
+  if (!std::ranges::all_of(letters_, &OptionLetter::valid)) return "an option is not known";
   for (const Operand& operand : operands_) {
     if (operand.context != operands_.front().context) return "the contexts differ";
     if (const char* fault = operand.fault(place_)) return fault;
@@ -49,25 +51,28 @@ const char* Call::find_refusal() const {
 
 void Call::log_handing_on() const {
   if (!is_logging()) return;
-  if (refusal_ == disabled || refusal_ == replicated || refusal_ == other_type) {
+  // All ranks have the same valid reason, so one of them logs it. A bad argument may be one rank's alone.
+  if (refusal_ == disabled || refusal_ == replicated || refusal_ == unsupported_problem_type) {
     if (is_first_rank()) log(text("handed on: ", refusal_));
   } else {
     log(text("handed on: bad argument: ", refusal_ ? refusal_ : "on another rank"));
   }
 }
 
-void Call::run_erased(Options options, const std::function<Report(const Options&)>& work, bool speaks) const {
-  const bool logs = is_logging() && speaks;
+void Call::run_erased(Options options, const std::function<Report(const Options&)>& work,
+                      bool is_logging_rank) const {
+  const bool logs = is_logging() && is_logging_rank;
   const double start = logs ? MPI_Wtime() : 0;
   while (true) {
     try {
       const Report report = work(options);
-      if (logs) log(text(described(report), ", ", (MPI_Wtime() - start) * 1e3, " ms"));
+      if (logs) log(text(summary_of(report), ", ", (MPI_Wtime() - start) * 1e3, " ms"));
       return;
     } catch (const driver::NoPlanFits& refusal) {
-      // Every rank has found this before it touched anything, and the caller has no way to hear of it.
+      // ScaLAPACK's interface cannot report this. Every rank has found it before changing any operand, so
+      // they all try again, with the workspace that is needed and a margin of an eighth (a rule of thumb).
       static bool warned = false;
-      if (speaks && !std::exchange(warned, true)) {
+      if (is_logging_rank && !std::exchange(warned, true)) {
         log(text(refusal.what(), "; calls like this one will go over the limit"));
       }
       options.workspace_limit = refusal.needed() + refusal.needed() / 8 + 1;
@@ -76,9 +81,10 @@ void Call::run_erased(Options options, const std::function<Report(const Options&
 }
 
 void Call::log(const std::string& outcome) const {
+  // The log leaves out the underscore that ends a Fortran symbol.
   const std::string_view symbol = symbol_;
   std::string line = text("catrsm: ", symbol.substr(0, symbol.size() - 1), " ");
-  for (const Letter& letter : letters_) line += letter.valid() ? letter.value() : '?';
+  for (const OptionLetter& letter : letters_) line += letter.valid() ? letter.value() : '?';
   for (const Operand& operand : operands_) line += text(" ", operand.rows, "x", operand.cols);
   line += text(" on ", place_.rows, "x", place_.cols, " ranks: ", outcome, "\n");
   std::fputs(line.c_str(), stderr);

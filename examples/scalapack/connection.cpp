@@ -13,7 +13,8 @@ int size_of(MPI_Comm comm) {
   return size;
 }
 
-/// The BLACS count their tags up from 0, and start again before they reach this one.
+/// Returns MPI's largest tag. It is free for our use, since the BLACS count their tags up from 0, and start
+/// again before they reach it.
 int largest_tag() {
   int* tag = nullptr;
   int is_known = 0;
@@ -21,6 +22,7 @@ int largest_tag() {
   return *tag;
 }
 
+/// Returns a communicator for one row or column of the grid. Only its own ranks take part in making it.
 Mpi mpi_for_line(MPI_Comm grid, const std::vector<int>& ranks) {
   return Mpi(detail::communicator_of({grid, boost::mpi::comm_attach}, ranks, largest_tag()));
 }

@@ -1,5 +1,7 @@
-// The means for some ranks of a BLACS grid to send each other messages, apart from the BLACS's own.
 #pragma once
+
+// The MPI communicators on which the drop-in sends its messages. They are private to it, so that its
+// messages can never be mistaken for those of the BLACS or of the program.
 
 #include "../support/library.hpp"
 
@@ -11,18 +13,18 @@
 
 namespace catrsm::drop_in {
 
-/// A private communicator for a whole grid, or for one of its rows or columns. Ranks keep their numbers in
-/// the grid.
+/// A private communicator for a whole grid, or for one of its rows or columns. Its users name ranks by
+/// their numbers in the whole grid.
 class Connection {
  public:
-  /// Collective over `ranks`, which are in increasing order. The grid's other ranks need not call.
+  /// Connects `ranks`, which are in increasing order. It is collective over those ranks alone.
   Connection(MPI_Comm grid, std::vector<int> ranks);
 
   MPI_Comm grid() const { return grid_; }
   const std::vector<int>& ranks() const { return ranks_; }
   bool is_whole_grid() const { return is_whole_grid_; }
 
-  /// Those in the environment of its first rank, so that all plan alike.
+  /// Returns the options from the first rank's environment. All ranks use these, so they plan alike.
   const Options& options() const { return options_; }
 
   /// Returns `start(mpi, sends, receives)`, with the peers numbered as `mpi` numbers them.

@@ -10,8 +10,11 @@
 namespace catrsm::drop_in {
 namespace {
 
-/// Context numbers are reused, and so are the handles of communicators. But MPI says when a communicator
-/// is freed, by deleting its attributes, and it deletes those of MPI_COMM_SELF first when it ends.
+/// All the contexts and connections of this process, found by the MPI communicator of their grid.
+///
+/// The BLACS reuse context numbers and MPI reuses handles, so an entry must go when its grid does. To learn
+/// of that, it sets an attribute on each communicator: MPI calls `on_free` when it frees the communicator.
+/// An attribute on MPI_COMM_SELF likewise gives notice at the start of MPI_Finalize.
 class Contexts {
  public:
   Contexts() {
@@ -25,7 +28,7 @@ class Contexts {
     return open_.try_emplace(comm, comm, place).first->second;
   }
 
-  /// Collective over these ranks of the grid, the first time.
+  /// Returns the connection among these ranks of the grid. The first time, this is collective over them.
   const Connection& connection_for(MPI_Comm grid, const std::vector<int>& ranks) {
     for (const Connection& known : connections_) {
       if (known.grid() == grid && known.ranks() == ranks) return known;
@@ -50,22 +53,24 @@ class Contexts {
   int key_ = MPI_KEYVAL_INVALID;
   std::map<MPI_Comm, Context> open_;
 
-  /// These are in the order in which they were made, and are freed in that order. Both steps are collective,
-  /// so that is the one order on which ranks are sure to agree: handles differ from rank to rank.
+  /// These are in the order in which they were made, and are freed in that order. Making and freeing are
+  /// collective, so all ranks need the same order. The order of the handles differs from rank to rank.
   std::list<Connection> connections_;
 };
 
 Contexts& all_contexts() {
-  // It is never destroyed, since a program may end MPI from a destructor of its own.
-  alignas(Contexts) static std::byte room[sizeof(Contexts)];
-  static auto* const contexts = new (room) Contexts;
+  // The object is never destroyed, since a program may end MPI from a destructor of its own.
+  alignas(Contexts) static std::byte storage[sizeof(Contexts)];
+  static auto* const contexts = new (storage) Contexts;
   return *contexts;
 }
 
 }  // namespace
 
 Context::Context(MPI_Comm comm, const detail::BlacsPlace& place)
-    : comm_(comm), grid_(grid_at(place, true)), agreeing_grid_(grid_at(place, false)) {}
+    : comm_(comm),
+      grid_(grid_at(place, /*trusts_arguments=*/true)),
+      agreeing_grid_(grid_at(place, /*trusts_arguments=*/false)) {}
 
 Grid<BlacsRanks> Context::grid_at(const detail::BlacsPlace& place, bool trusts_arguments) const {
   const RowMajor ranks{place.rows, place.cols};

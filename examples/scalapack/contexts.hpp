@@ -1,5 +1,9 @@
-// What the drop-in library keeps for each BLACS context, from its first call until the grid exits.
 #pragma once
+
+// What the drop-in library keeps for each BLACS context, from its first call until the grid exits.
+//
+// A program may make a call of the PBLAS on only the ranks that hold its operands. So a context is made
+// without any message, and its ranks connect later, when a call first needs them to communicate.
 
 #include "../support/library.hpp"
 #include "connection.hpp"
@@ -11,10 +15,10 @@
 
 namespace catrsm::drop_in {
 
-/// The ranks of a BLACS grid. Making it sends no message, and it can send none until its context has
-/// connected.
+/// A Communicator for the ranks of a BLACS grid. Making it sends no message, and it can send none until its
+/// context has connected.
 struct BlacsRanks : driver::MayTrust {
-  const Connection* const* connection;  ///< This points to its context's present one, which may be null.
+  const Connection* const* connection;  ///< Its context's pointer to the current connection, if any.
   int me;
   int count;
 
@@ -46,26 +50,26 @@ struct BlacsRanks : driver::MayTrust {
   }
 };
 
-/// What is kept for a BLACS context.
+/// catrsm's grids for one BLACS context, and the connection that their messages currently use.
 class Context {
  public:
   Context(MPI_Comm comm, const detail::BlacsPlace& place);
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
 
-  /// Calls on it check nothing, for a grid-wide agreement would ruin small calls and stall ScaLAPACK's
-  /// pipelines.
+  /// Returns the grid for the PBLAS, on which catrsm trusts a call's arguments. Having all the ranks agree
+  /// on them would make small calls slow, and would stall ScaLAPACK's pipelines.
   const Grid<BlacsRanks>& grid() const { return grid_; }
-  /// Calls on it agree on their arguments, as the library's do.
+  /// Returns the grid for the routines that have an INFO, on which the ranks agree on a call's arguments.
   const Grid<BlacsRanks>& agreeing_grid() const { return agreeing_grid_; }
 
   /// Prepares for a call on the whole grid. The first time, this is collective over it.
   void connect_grid();
   /// Prepares for a call on one row or column, whose ranks are in increasing order. The first time, this is
-  /// collective over those, unless the whole grid has connected.
+  /// collective over those ranks, unless the whole grid has connected.
   void connect_line(const std::vector<int>& ranks);
 
-  /// Those of the present connection, or this rank's own if there is none.
+  /// Returns the options of the current connection, or this rank's own if there is no connection.
   Options options() const;
 
  private:
@@ -78,7 +82,8 @@ class Context {
   Grid<BlacsRanks> agreeing_grid_;
 };
 
-/// Sends no message. The result lives until the grid exits, or MPI ends.
+/// Returns what is kept for a BLACS context, and makes it on first use. It sends no message. The result
+/// lives until the grid exits, or MPI ends.
 Context& context_of(int context, const detail::BlacsPlace& place);
 
 }  // namespace catrsm::drop_in

@@ -1,3 +1,5 @@
+// The drop-in's routines for double: pdtrsm, pdgemm and the others.
+
 #include "exports.hpp"
 
 CATRSM_EXPORT_REAL(d, double)

@@ -1,17 +1,22 @@
 #pragma once
 
-// ScaLAPACK's names for the routines of one scalar, and the same under a prefix.
+// Macros that define the exported symbols for one scalar type. Each routine gets ScaLAPACK's name, such as
+// pdtrsm_, and an alias with a prefix, such as catrsm_pdtrsm_. Each of the four types has a source file
+// that uses one of the last two macros. A new routine must also be listed in exports.map.
 
 #include "lapack.hpp"
 #include "pblas.hpp"
 
-// NOLINTBEGIN(bugprone-macro-parentheses): they are types and lists.
+// NOLINTBEGIN(bugprone-macro-parentheses): the macros' arguments are types and parameter lists.
+
+// Defines `symbol` and its alias, which take `parameters` and pass `arguments` to drop_in::`routine`.
 #define CATRSM_EXPORT(symbol, routine, parameters, arguments)                 \
   extern "C" [[gnu::visibility("default")]] void symbol parameters noexcept { \
     catrsm::drop_in::routine arguments;                                       \
   }                                                                           \
   extern "C" [[gnu::visibility("default"), gnu::alias(#symbol)]] void catrsm_##symbol parameters noexcept;
 
+// Defines p?trsm or p?trmm.
 #define CATRSM_EXPORT_TRIANGULAR(symbol, action, T)                                                        \
   CATRSM_EXPORT(symbol, apply_triangle<catrsm::drop_in::Action::action>,                                   \
                 (const char* side, const char* uplo, const char* trans, const char* diag, const int* m,    \
@@ -19,6 +24,7 @@
                  T* b, const int* ib, const int* jb, const int* descb),                                    \
                 (#symbol, side, uplo, trans, diag, m, n, alpha, a, ia, ja, desca, b, ib, jb, descb))
 
+// Defines p?syrk or p?herk, whose α and β have the type `Factor`.
 #define CATRSM_EXPORT_UPDATE(symbol, Factor, T)                                                        \
   CATRSM_EXPORT(symbol, update_triangle,                                                               \
                 (const char* uplo, const char* trans, const int* n, const int* k, const Factor* alpha, \
@@ -26,12 +32,14 @@
                  const int* ic, const int* jc, const int* descc),                                      \
                 (#symbol, uplo, trans, n, k, alpha, a, ia, ja, desca, beta, c, ic, jc, descc))
 
+// Defines p?potrf or p?potri.
 #define CATRSM_EXPORT_CHOLESKY(symbol, what, T)                                                          \
   CATRSM_EXPORT(                                                                                         \
       symbol, overwrite_triangle<catrsm::drop_in::Cholesky::what>,                                       \
       (const char* uplo, const int* n, T* a, const int* ia, const int* ja, const int* desca, int* info), \
       (#symbol, uplo, n, a, ia, ja, desca, info))
 
+// Defines p?sygst or p?hegst.
 #define CATRSM_EXPORT_REDUCTION(symbol, Real, T)                                                            \
   CATRSM_EXPORT(symbol, reduce_eigenproblem,                                                                \
                 (const int* type, const char* uplo, const int* n, T* a, const int* ia, const int* ja,       \
@@ -39,6 +47,7 @@
                  int* info),                                                                                \
                 (#symbol, type, uplo, n, a, ia, ja, desca, b, ib, jb, descb, scale, info))
 
+// Defines the routines that real and complex types both have. `letter` is s, d, c or z.
 #define CATRSM_EXPORT_ROUTINES(letter, T)                                                                    \
   CATRSM_EXPORT_UPDATE(p##letter##syrk_, T, T)                                                               \
   CATRSM_EXPORT_CHOLESKY(p##letter##potrf_, factor, T)                                                       \
@@ -66,10 +75,12 @@
                  const int* desca, int* info),                                                               \
                 ("p" #letter "trtri_", uplo, diag, n, a, ia, ja, desca, info))
 
+// Defines all the routines for a real type.
 #define CATRSM_EXPORT_REAL(letter, T) \
   CATRSM_EXPORT_ROUTINES(letter, T)   \
   CATRSM_EXPORT_REDUCTION(p##letter##sygst_, T, T)
 
+// Defines all the routines for std::complex<Real>.
 #define CATRSM_EXPORT_COMPLEX(letter, Real)                        \
   CATRSM_EXPORT_ROUTINES(letter, std::complex<Real>)               \
   CATRSM_EXPORT_UPDATE(p##letter##herk_, Real, std::complex<Real>) \

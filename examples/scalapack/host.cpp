@@ -10,16 +10,18 @@
 namespace catrsm::drop_in {
 namespace {
 
+/// Returns the paths of all the loaded shared objects. The program's own path is empty.
 std::vector<std::string> loaded_libraries() {
   std::vector<std::string> paths;
-  const auto note = [](dl_phdr_info* library, std::size_t /*size*/, void* list) {
+  const auto append_path = [](dl_phdr_info* library, std::size_t /*size*/, void* list) {
     static_cast<std::vector<std::string>*>(list)->emplace_back(library->dlpi_name);
     return 0;
   };
-  dl_iterate_phdr(note, &paths);
+  dl_iterate_phdr(append_path, &paths);
   return paths;
 }
 
+/// Returns whether a symbol is defined in the drop-in library itself.
 bool is_ours(void* symbol) {
   Dl_info found{};
   Dl_info ours{};
@@ -27,14 +29,17 @@ bool is_ours(void* symbol) {
          found.dli_fbase == ours.dli_fbase;
 }
 
+/// Returns a definition of `name` outside the drop-in library, or null if there is none.
 void* find_symbol(const char* name) {
   if (void* next = dlsym(RTLD_NEXT, name)) return next;
-  // ScaLAPACK may come before this library, or be private to a plug-in, as it is under Python.
+  // That search misses a ScaLAPACK that was loaded before this library, or that is private to a plug-in, as
+  // it is under Python. So each loaded library is asked in turn.
   for (const std::string& path : loaded_libraries()) {
     void* library = dlopen(path.empty() ? nullptr : path.c_str(), RTLD_LAZY | RTLD_NOLOAD);
     if (!library) continue;
     void* symbol = dlsym(library, name);
-    if (symbol && !is_ours(symbol)) return symbol;  // The library stays open, for the symbol is kept.
+    // The library is left open, because the caller keeps the symbol.
+    if (symbol && !is_ours(symbol)) return symbol;
     dlclose(library);
   }
   return nullptr;

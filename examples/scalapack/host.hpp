@@ -1,9 +1,10 @@
 #pragma once
 
-#include "../support/library.hpp"
-
-// The program that the library finds itself in. Its ScaLAPACK and BLAS are looked up on first use, so
+// Access to the host, which is the program that the drop-in library has been loaded into. The drop-in links
+// no ScaLAPACK, BLACS or BLAS of its own, and calls the host's. It looks each routine up on first use, so
 // that loading the library starts nothing and changes no other symbol.
+
+#include "../support/library.hpp"
 
 #include <catrsm/interop/scalapack.hpp>
 
@@ -17,7 +18,7 @@ namespace catrsm::drop_in {
 /// Prints the cause, and ends the whole job.
 [[noreturn]] void abort_job(const std::string& cause);
 
-/// A routine of another library. It ends the job if there is none.
+/// Returns the address of a symbol in a loaded library other than this one. Ends the job if there is none.
 void* host_symbol(const char* name);
 
 template <class Function>
@@ -25,12 +26,14 @@ Function* host_routine(const char* name) {
   return reinterpret_cast<Function*>(host_symbol(name));
 }
 
+/// Returns the host's BLACS routines.
 const detail::Blacs& blacs();
 
-/// Whether the program's BLAS says that it would use several threads.
+/// Returns whether the host's BLAS is OpenBLAS or MKL, and says that it would use several threads.
 bool blas_has_threads();
 
-/// The Fortran routines of the program's own BLAS.
+/// Kernels that call the Fortran routines of the host's BLAS. In each such call, the 1s at the end are the
+/// lengths of the character arguments, which Fortran passes after all the others.
 struct HostKernels {
   template <driver::BlasScalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
@@ -41,6 +44,7 @@ struct HostKernels {
 
   static bool has_threads() { return blas_has_threads(); }
 
+  /// Calls the BLAS's trsm or trmm. catrsm uses this for larger triangles if the BLAS has threads.
   template <driver::BlasScalar T>
   static void apply_triangle(driver::Action action, const driver::BlasTriangle<T>& call) {
     using Routine =
@@ -57,6 +61,7 @@ struct HostKernels {
   }
 
  private:
+  /// Returns the host's routine for the scalar T. For double and "gemm_", that is dgemm_.
   template <class T, class Function>
   static Function* blas_routine(const char* name) {
     constexpr char real = sizeof(T) == sizeof(float) ? 's' : 'd';
@@ -65,7 +70,7 @@ struct HostKernels {
         ((std::is_floating_point_v<T> ? real : complex) + std::string(name)).c_str());
   }
 
-  /// No size exceeds the int that it came in as.
+  /// Narrows sizes to the BLAS's int. They fit, since none exceeds the int that the caller passed it in.
   static auto as_ints(auto... sizes) { return std::array{static_cast<int>(sizes)...}; }
 
   template <class T>

@@ -18,8 +18,9 @@ std::string lower_case(std::string text) {
   return text;
 }
 
-/// Sets `target` from a variable, unless that is unset or empty.
-void read(const char* variable, auto& target, auto parse) {
+/// Sets `target` to `parse(value)` of an environment variable. It leaves `target` as it is if the variable
+/// is unset or empty, or if `parse` throws an Error, which it reports.
+void read_variable(const char* variable, auto& target, auto parse) {
   const char* const value = std::getenv(variable);
   if (!value || *value == '\0') return;
   try {
@@ -29,9 +30,10 @@ void read(const char* variable, auto& target, auto parse) {
   }
 }
 
-bool is_set(const char* variable) {
+/// Returns whether a variable is 1, on, yes or true, in either case.
+bool is_switched_on(const char* variable) {
   bool set = false;
-  read(variable, set, [](const char* value) {
+  read_variable(variable, set, [](const char* value) {
     const std::string word = lower_case(value);
     if (word == "1" || word == "on" || word == "yes" || word == "true") return true;
     if (word == "0" || word == "off" || word == "no" || word == "false") return false;
@@ -58,22 +60,22 @@ Index to_bytes(const char* value) {
 }  // namespace
 
 bool is_disabled() {
-  static const bool disabled = is_set("CATRSM_DISABLE");
+  static const bool disabled = is_switched_on("CATRSM_DISABLE");
   return disabled;
 }
 
 bool is_logging() {
-  static const bool logging = is_set("CATRSM_LOG");
+  static const bool logging = is_switched_on("CATRSM_LOG");
   return logging;
 }
 
 Options options_from_environment() {
   static const Options options = [] {
-    Options set;
-    read("CATRSM_ALGORITHM", set.algorithm, to_algorithm);
-    read("CATRSM_WORKSPACE_LIMIT", set.workspace_limit, to_bytes);
-    read("CATRSM_MACHINE", set.machine, read_machine_profile);
-    return set;
+    Options given;
+    read_variable("CATRSM_ALGORITHM", given.algorithm, to_algorithm);
+    read_variable("CATRSM_WORKSPACE_LIMIT", given.workspace_limit, to_bytes);
+    read_variable("CATRSM_MACHINE", given.machine, read_machine_profile);
+    return given;
   }();
   return options;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
-// A ScaLAPACK array with its own index arithmetic and product, so that it can judge either library.
+// A ScaLAPACK array for tests and benchmarks. It has its own index arithmetic and matrix-vector product,
+// which rely on neither catrsm nor ScaLAPACK, so it can check the answers of both.
 
 #include "scalapack.hpp"
 
@@ -13,23 +14,24 @@
 
 namespace catrsm::examples {
 
-/// Which entries count: 'A'll, or the 'L'ower or 'U'pper triangle. The letters are BLAS's.
+/// The way that an array is read as a matrix, in the letters of the BLAS.
 struct Form {
-  char uplo = 'A';
-  char trans = 'N';
-  char diag = 'N';
+  char uplo = 'A';   ///< 'A' for all the entries, or 'L' or 'U' for the lower or upper triangle.
+  char trans = 'N';  ///< 'N' for the matrix itself, or 'T' for its transpose.
+  char diag = 'N';   ///< 'N' for the stored diagonal, or 'U' for a diagonal of ones.
 };
 
+/// A block-cyclic matrix of doubles, with square blocks, whose first block is on process (0, 0).
 class BlacsArray {
  public:
-  /// `comm` has just the ranks of the context.
+  /// Makes the matrix whose entry (i, j) is `entry(i, j)`. `comm` has just the ranks of the BLACS context.
   BlacsArray(MPI_Comm comm, int context, int rows, int cols, int block, const auto& entry)
       : comm_(comm), descriptor_{1, context, rows, cols, block, block, 0, 0, 1} {
     std::array<int, 4> place{};
     auto& [grid_rows, grid_cols, my_row, my_col] = place;
     Cblacs_gridinfo(context, &grid_rows, &grid_cols, &my_row, &my_col);
-    rows_ = indices(rows, block, grid_rows, my_row);
-    cols_ = indices(cols, block, grid_cols, my_col);
+    rows_ = indices_held(rows, block, grid_rows, my_row);
+    cols_ = indices_held(cols, block, grid_cols, my_col);
     local_ = Eigen::MatrixXd::NullaryExpr(
         std::ssize(rows_), std::ssize(cols_),
         [&](Eigen::Index i, Eigen::Index j) { return entry(rows_[i], cols_[j]); });
@@ -42,12 +44,13 @@ class BlacsArray {
   Eigen::MatrixXd& local() { return local_; }
   double* data() { return local_.data(); }
 
-  /// A·x for the symmetric matrix that a triangle stands for. Collective.
+  /// Returns A·x, where A is the symmetric matrix that the triangle `uplo` stands for. It is collective.
   Eigen::VectorXd symmetric_times(const Eigen::VectorXd& x, char uplo) const {
+    // The transpose is taken with a unit diagonal, and subtracting x then removes that diagonal.
     return times(x, {uplo}) + times(x, {uplo, 'T', 'U'}) - x;
   }
 
-  /// op(A)·x, on every rank. Collective.
+  /// Returns op(A)·x on every rank, each of which passes all of x. It is collective.
   Eigen::VectorXd times(const Eigen::VectorXd& x, Form form = {}) const {
     const bool plain = form.trans == 'N';
     Eigen::VectorXd y = Eigen::VectorXd::Zero(plain ? rows() : cols());
@@ -64,7 +67,8 @@ class BlacsArray {
   }
 
  private:
-  static std::vector<int> indices(int size, int block, int parts, int part) {
+  /// Returns the global indices that one process row or column holds, in increasing order.
+  static std::vector<int> indices_held(int size, int block, int parts, int part) {
     std::vector<int> mine;
     for (int i = 0; i < size; ++i) {
       if (i / block % parts == part) mine.push_back(i);
@@ -73,9 +77,9 @@ class BlacsArray {
   }
 
   MPI_Comm comm_;
-  std::array<int, 9> descriptor_;
-  std::vector<int> rows_;
-  std::vector<int> cols_;
+  std::array<int, 9> descriptor_;  ///< DTYPE, CTXT, M, N, MB, NB, RSRC, CSRC and LLD.
+  std::vector<int> rows_;          ///< The global index of each local row.
+  std::vector<int> cols_;          ///< The global index of each local column.
   Eigen::MatrixXd local_;
 };
 

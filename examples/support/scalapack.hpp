@@ -1,6 +1,8 @@
 #pragma once
 
-// The routines of ScaLAPACK and of the drop-in library that catrsm's own programs and tests call.
+// Declarations of the routines of ScaLAPACK and of the drop-in library that catrsm's own programs and tests
+// call. The unnamed std::size_t parameters are the lengths of the character arguments, which a routine that
+// is written in Fortran takes after all the others.
 
 #include <cstddef>
 

@@ -1,4 +1,4 @@
-# These take far longer to build than to run.
+# The tutorials take far longer to build than to run, so they are only lightly optimized.
 set(CMAKE_CXX_FLAGS_RELEASE -Og)
 
 # add_example(NAME LIBRARY...)

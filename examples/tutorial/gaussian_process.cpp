@@ -1,5 +1,7 @@
-// A real job: Gaussian-process regression. The covariance K of the samples is factored once, and then each
-// batch of queries is one solve with the same triangle, which is what a prepared Solver is for.
+// Gaussian-process regression, which predicts sin(t) at query points from its values y at sample points.
+//
+// K is the covariance of the samples, and K* that between the samples and the queries. K is factored once,
+// and each batch of queries then takes one solve with the same triangle. That is what a Solver is for.
 
 #include <catrsm/catrsm.hpp>
 
@@ -21,24 +23,28 @@ double sample_point(Index i) { return 10.0 * static_cast<double>(i) / samples; }
 double query_point(Index j) { return 0.13 * static_cast<double>(j); }
 double kernel(double s, double t) { return std::exp(-(s - t) * (s - t) / 2); }
 
+// The 1e-4 on the diagonal is the variance of the noise. It keeps K positive definite despite rounding.
 double covariance(Index i, Index j) { return kernel(sample_point(i), sample_point(j)) + (i == j ? 1e-4 : 0); }
 double cross_covariance(Index i, Index j) { return kernel(sample_point(i), query_point(j)); }
 double observation(Index i, Index /*column*/) { return std::sin(sample_point(i)); }
 
-/// From yᵀ·K⁻¹·y and the diagonal of K's Cholesky factor.
+/// Returns the log-likelihood of the samples. `misfit` is yᵀ·K⁻¹·y, and `pivots` is the diagonal of K's
+/// Cholesky factor.
 double log_likelihood(double misfit, const Eigen::VectorXd& pivots) {
   return -misfit / 2 - pivots.array().log().sum() - samples * std::log(2 * std::numbers::pi) / 2;
 }
 
+/// The results of a regression, with a mean and a variance for each query.
 struct Fit {
   double log_likelihood = 0;
-  double residual = 0;  ///< ‖y − K·w‖ / (‖K‖·‖w‖)
+  double residual = 0;  ///< The relative residual ‖y − K·w‖ / (‖K‖·‖w‖) of the weights w.
   Eigen::VectorXd mean = Eigen::VectorXd::Zero(batches * batch);
   Eigen::VectorXd variance = mean;
 };
 
-/// With K = L·Lᵀ, w = K⁻¹·y and V = L⁻¹·K*, the means are K*ᵀ·w, and the variances 1 less the squared lengths
-/// of V's columns.
+/// Does the regression on all the ranks. Only rank 0 gets the means.
+///
+/// With K = L·Lᵀ, w = K⁻¹·y and V = L⁻¹·K*, the means are K*ᵀ·w, and query j has variance 1 − ‖V(:, j)‖².
 template <catrsm::Communicator World>
 Fit fit(const World& world) {
   using catrsm::lower, catrsm::norm, catrsm::transpose;
@@ -76,6 +82,7 @@ Fit fit(const World& world) {
   return found;
 }
 
+/// Does the same regression in one process with Eigen, for comparison.
 Fit fit_with_eigen() {
   const auto whole = [](Index cols, auto entry) -> Eigen::MatrixXd {
     return Eigen::MatrixXd::NullaryExpr(samples, cols, [=](Index i, Index j) { return entry(i, j); });
@@ -98,13 +105,15 @@ int main() try {
     if (world.rank() == 0) found = mine;
   });
 
-  const Fit wanted = fit_with_eigen();
-  const double apart = (found.mean - wanted.mean).norm() + (found.variance - wanted.variance).norm() +
-                       std::abs(found.log_likelihood / wanted.log_likelihood - 1);
+  const Fit expected = fit_with_eigen();
+  const double difference = (found.mean - expected.mean).norm() +
+                            (found.variance - expected.variance).norm() +
+                            std::abs(found.log_likelihood / expected.log_likelihood - 1);
   std::cout << "The log-likelihood is " << found.log_likelihood << ", and the solve's residual "
             << found.residual << ".\nsin(" << query_point(12) << ") is predicted as " << found.mean[12]
-            << " ± " << std::sqrt(found.variance[12]) << ".\nEigen's figures differ by " << apart << ".\n";
-  return apart < 1e-9 && found.residual < 1e-15 ? 0 : 1;
+            << " ± " << std::sqrt(found.variance[12]) << ".\nEigen's figures differ by " << difference
+            << ".\n";
+  return difference < 1e-9 && found.residual < 1e-15 ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

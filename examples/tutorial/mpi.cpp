@@ -1,4 +1,6 @@
-// The same solve on real ranks: mpirun -np 4 build/examples/tutorial/mpi
+// Runs the solve of running_differences.hpp on MPI ranks:
+//
+//   mpirun -np 4 build/examples/tutorial/mpi
 
 #include "running_differences.hpp"
 
@@ -7,7 +9,7 @@
 #include <iostream>
 
 int main() try {
-  const boost::mpi::environment mpi;  // or MPI_Init and MPI_Finalize
+  const boost::mpi::environment mpi;  // Calling MPI_Init and MPI_Finalize yourself works too.
   const catrsm::Mpi world{MPI_COMM_WORLD};
 
   const Eigen::MatrixXd x = running_differences(world, 400, 100);

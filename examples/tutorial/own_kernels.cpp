@@ -1,4 +1,5 @@
-// Kernels of your own, such as a vendor's gemm. These sum in long double, and count their calls.
+// Shows how to give catrsm local kernels of your own, such as a vendor's gemm. The ones here sum in long
+// double, and count their calls.
 
 #include <catrsm/catrsm.hpp>
 
@@ -13,7 +14,7 @@ using catrsm::Op;
 struct WideSums {
   std::atomic<int>* calls;
 
-  // The one operation that kernels need: C += α·op(A)·op(B), on one rank's memory.
+  // Computes C += α·op(A)·op(B) in one rank's memory. This is the only operation that kernels must have.
   void multiply_add(double alpha, Op op_a, Block<const double> a, Op op_b, Block<const double> b,
                     Block<double> c) const {
     ++*calls;

@@ -1,11 +1,12 @@
-// A scalar of your own: a byte in the field of AES, as erasure codes use it. It has no order or magnitude.
+// Shows how to solve with a scalar type of your own. This one is a byte as an element of the finite field
+// GF(2⁸), in which erasure codes work. It has no order and no magnitude, and catrsm needs neither.
 
 #include <catrsm/catrsm.hpp>
 
 #include <cstdint>
 #include <iostream>
 
-// A scalar needs T(0), T(1), == and the four operations. This one is plain memory, so MPI could send it too.
+// A scalar needs T(0), T(1), == and the four operations. This one is plain memory, so MPI can send it too.
 struct Byte {
   std::uint8_t bits = 0;
 
@@ -16,6 +17,7 @@ struct Byte {
   friend Byte operator+(Byte a, Byte b) { return Byte(a.bits ^ b.bits); }
   friend Byte operator-(Byte a, Byte b) { return a + b; }
 
+  // Multiplies polynomials over GF(2), modulo x⁸ + x⁴ + x³ + x + 1. That is 0x11b, the modulus of AES.
   friend Byte operator*(Byte a, Byte b) {
     int product = 0;
     for (int bit = 7; bit >= 0; --bit)
@@ -23,14 +25,17 @@ struct Byte {
     return Byte(product);
   }
 
-  // b²⁵⁴ is the inverse of b.
+  // Since b²⁵⁵ = 1, the inverse of b is b²⁵⁴ = b²·b⁴·…·b¹²⁸.
   friend Byte operator/(Byte a, Byte b) {
-    for (int square = 0; square < 7; ++square) a = a * (b = b * b);
+    for (int square = 0; square < 7; ++square) {
+      b = b * b;
+      a = a * b;
+    }
     return a;
   }
 };
 
-// Optional: it never rounds, so its inverses need no guard.
+// This is optional. It says that a Byte never rounds, so catrsm need not check the accuracy of inverses.
 template <>
 struct catrsm::ScalarTraits<Byte> {
   static constexpr bool exact = true;
@@ -46,8 +51,8 @@ int main() try {
         catrsm::generate(grid, 100, 100, [](Index i, Index j) { return Byte(1 + i * j % 255); });
     auto data = catrsm::generate(grid, 100, 40, message);
 
-    catrsm::trmm(catrsm::lower(code), data);  // encode
-    catrsm::trsm(catrsm::lower(code), data);  // decode
+    catrsm::trmm(catrsm::lower(code), data);  // This encodes the message.
+    catrsm::trsm(catrsm::lower(code), data);  // This decodes it.
 
     // A view shows the entries that this rank holds. An exception on any rank comes out of simulate.
     const auto mine = data.view();

@@ -1,4 +1,5 @@
-// A unit test of distributed code: any number of ranks, one process, and costs that repeat exactly.
+// Shows how to unit-test distributed code. The simulator runs any number of ranks in one process, and the
+// costs that it counts are the same in every run.
 
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include "running_differences.hpp"
@@ -7,7 +8,7 @@
 
 namespace {
 
-/// Checks the answer, and returns what it cost.
+/// Runs the solve on this many ranks, checks its answer, and returns what it cost.
 catrsm::Costs checked_run(int ranks) {
   return catrsm::simulate(ranks, [](auto world) {
     const Eigen::MatrixXd x = running_differences(world, 64, 256);
@@ -17,16 +18,16 @@ catrsm::Costs checked_run(int ranks) {
 
 }  // namespace
 
-TEST_CASE("it is right on awkward numbers of ranks") {
+TEST_CASE("running_differences is right on awkward numbers of ranks") {
   for (const int ranks : {1, 7, 12}) checked_run(ranks);
 }
 
-TEST_CASE("the messages grow as log p, not as p") {
+TEST_CASE("the number of messages on p ranks grows as log p, not as p") {
   CHECK(checked_run(1).messages == 0);
   CHECK(checked_run(64).messages < 3 * checked_run(8).messages);
 }
 
-TEST_CASE("a rank that misses a collective call is an error, and no hang") {
+TEST_CASE("a rank that misses a collective call causes an error and not a hang") {
   const auto all_but_one = [](auto world) {
     if (world.rank() != 2) running_differences(world, 8, 8);
   };

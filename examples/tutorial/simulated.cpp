@@ -1,4 +1,4 @@
-// A solve on 16 simulated ranks, in one process and with no MPI.
+// Runs the solve of running_differences.hpp on 16 simulated ranks, in one process and with no MPI.
 
 #include "running_differences.hpp"
 

@@ -10,7 +10,7 @@
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/movement/scale_stored.hpp>
 #include <catrsm/matrix_view.hpp>
 
 #include <array>

@@ -8,8 +8,8 @@
 #include <catrsm/detail/matrix/agreed_zeros.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix.hpp>
 #include <catrsm/matrix_view.hpp>

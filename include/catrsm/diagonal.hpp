@@ -6,8 +6,9 @@
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/detail/movement/collect.hpp>
-#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/grid_groups.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
+#include <catrsm/detail/movement/vector_collectives.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/processor_grid.hpp>
 
@@ -42,7 +43,7 @@ Eigen::VectorX<detail::EntryOf<X>> diagonal(const X& a) {
   // The group of the whole grid numbers its members column by column.
   const ColumnMajor members{where.rank_map.rows(), where.rank_map.cols()};
   all.resize(std::min(entries->rows(), entries->cols()));
-  detail::collect(
+  detail::allgather_vector(
       detail::context_for(a), detail::whole_grid(where.rank_map), mine,
       [&](Index i) { return members.rank(where.rows.owner(i), where.cols.owner(i)); },
       std::span(all.data(), static_cast<std::size_t>(all.size())));

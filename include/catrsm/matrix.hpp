@@ -14,7 +14,7 @@
 #include <catrsm/detail/matrix/default_layout.hpp>
 #include <catrsm/detail/matrix/layout_to_distribution.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/grid.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>

@@ -7,7 +7,8 @@
 #include <catrsm/detail/core/magnitude.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/detail/movement/collect.hpp>
+#include <catrsm/detail/movement/grid_groups.hpp>
+#include <catrsm/detail/movement/vector_collectives.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/norm_kind.hpp>
@@ -67,7 +68,7 @@ Eigen::VectorX<detail::Magnitude<detail::EntryOf<X>>> column_norms(const X& a, N
   std::vector<Wide> all(entries->cols(), Wide(0));
   const std::vector<Wide> mine = detail::rounded_alike<detail::EntryOf<X>>(
       context, detail::my_column_of(entries->rank_map()), detail::my_column_norms(context, *entries, kind));
-  detail::collect(
+  detail::allgather_vector(
       context, detail::my_row_of(entries->rank_map()), mine,
       [&](Index j) { return entries->distribution.cols.owner(j); }, std::span(all));
   norms.resize(entries->cols());

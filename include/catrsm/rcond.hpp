@@ -12,8 +12,8 @@
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
-#include <catrsm/detail/movement/collect.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/index.hpp>

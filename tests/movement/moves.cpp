@@ -1,3 +1,6 @@
+// Tests of move, replicate, reduce and allreduce, mostly between random distributions. Each entry is a
+// whole number that names its own position, so a misplaced entry shows, and every sum is exact.
+
 #include "../support/scene.hpp"
 
 #include <optional>
@@ -6,9 +9,10 @@ namespace {
 using namespace support;
 using Entries = detail::Distributed<double>;
 
-double address(Index i, Index j) { return static_cast<double>(1 + i + 1000 * j); }
+/// Returns a value that differs for every position in a matrix of fewer than 1000 rows.
+double entry_code(Index i, Index j) { return static_cast<double>(1 + i + 1000 * j); }
 
-/// Calls `visit(entry, i, j)` for all of this rank's piece.
+/// Calls `visit(entry, i, j)` for each entry of this rank's piece, where i and j are global indices.
 void for_each_held(const Entries& a, const std::function<void(double&, Index, Index)>& visit) {
   for (Index j = 0; j < a.local.cols(); ++j) {
     for (Index i = 0; i < a.local.rows(); ++i)
@@ -17,31 +21,34 @@ void for_each_held(const Entries& a, const std::function<void(double&, Index, In
   }
 }
 
-Entries filled(const detail::Distribution& where, bool row_major,
+/// Returns a new matrix whose entry (i, j) is `value(i, j)`.
+Entries filled(const detail::Distribution& distribution, detail::MemoryOrder order,
                const std::function<double(Index, Index)>& value) {
-  Entries a =
-      Entries::allocate(where, row_major ? detail::MemoryOrder::by_rows : detail::MemoryOrder::by_columns);
+  Entries a = Entries::allocate(distribution, order);
   for_each_held(a, [&](double& entry, Index i, Index j) { entry = value(i, j); });
   return a;
 }
 
+/// Returns how many entries of this rank's piece differ from `value(i, j)`.
 Index count_wrong(const Entries& a, const std::function<double(Index, Index)>& value) {
   Index wrong = 0;
   for_each_held(a, [&](double& entry, Index i, Index j) { wrong += entry == value(i, j) ? 0 : 1; });
   return wrong;
 }
 
-/// Random distributions of one size, on grids of one communicator.
-struct Yard {
+/// Draws distributions for a matrix of one random size. All ranks have the same dice, so they draw alike.
+struct MoveTrial {
   const World& world;
   Dice dice;
   Index rows = random_size(dice);
   Index cols = random_size(dice);
   Grid<World> all{world};
-  detail::CallContext<World, Butterfly, EigenKernels> net =
+  /// Half of the trials have no spare workspace, and so cannot relay a move.
+  detail::CallContext<World, Butterfly, EigenKernels> context =
       detail::context_of(all, dice.one_in(2) ? 0 : Index{1} << 30U);
 
-  detail::Distribution anywhere() {
+  /// Returns a block-cyclic or an irregular distribution, on a grid that may leave some ranks out.
+  detail::Distribution random_distribution() {
     const Grid<World> grid = random_grid(dice, world);
     if (dice.one_in(4)) return detail::distribution_of(grid, rows, cols, Scrambled{dice.between(0, 9)});
     return detail::distribution_of(
@@ -49,13 +56,20 @@ struct Yard {
         BlockCyclic{dice.between(1, 9), dice.between(1, 9), dice.between(0, grid.rows() - 1),
                     dice.between(0, grid.cols() - 1), dice.between(0, 14)});
   }
-  detail::Distribution face() {
+
+  /// Returns a distribution that is replicated over the layers of a random cube.
+  detail::Distribution random_face() {
     const int down = dice.between(1, std::min(world.size(), 3));
     const int across = dice.between(1, std::min(world.size() / down, 3));
     const detail::CubeLayout layout{{down, across, world.size() / down / across}, dice.between(1, 6)};
     return layout.face_of(detail::distribution_of(all, rows, cols, Blocked{}));
   }
-  detail::Structure structure() {
+
+  detail::MemoryOrder random_order() {
+    return dice.one_in(2) ? detail::MemoryOrder::by_rows : detail::MemoryOrder::by_columns;
+  }
+
+  detail::Structure random_structure() {
     return {dice.among({detail::Structure::full, detail::Structure::lower, detail::Structure::upper}),
             dice.one_in(2)};
   }
@@ -65,90 +79,101 @@ bool stores(detail::Structure structure, Index i, Index j) {
   return !structure.stored(j, {i, i + 1}).empty();
 }
 
-void for_each_yard(const std::function<void(Yard&)>& visit) {
+/// Calls `visit` on every rank of 100 seeded trials, each with its own number of ranks.
+void for_each_move_trial(const std::function<void(MoveTrial&)>& visit) {
   for (int seed = 0; seed < 100; ++seed) {
     CAPTURE(seed);
     on_ranks(Dice(seed).between(1, most_ranks()), [&](const World& world) {
-      Yard yard{world, Dice(500 + seed)};
-      visit(yard);
+      MoveTrial trial{world, Dice(500 + seed)};
+      visit(trial);
     });
   }
 }
 
 TEST_SUITE("the mover") {
-  TEST_CASE("a move replaces or adds just the entries of its shape, between any two distributions") {
-    for_each_yard([](Yard& yard) {
-      const detail::Structure structure = yard.structure();
-      const bool adds = yard.dice.one_in(2);
-      const detail::Distribution here = yard.anywhere();
-      const detail::Distribution there = yard.anywhere();
-      const Entries from = filled(here, yard.dice.one_in(2), address).with_structure(structure);
-      const Entries to = filled(there, yard.dice.one_in(2), [](Index, Index) { return 0.5; });
-      detail::move(yard.net, from, to, adds ? detail::Combine::add : detail::Combine::replace);
-      CHECK(count_wrong(to, [&](Index i, Index j) {
-              return stores(structure, i, j) ? address(i, j) + (adds ? 0.5 : 0) : 0.5;
-            }) == 0);
+  TEST_CASE("move replaces or adds just the stored entries, between any two distributions") {
+    for_each_move_trial([](MoveTrial& trial) {
+      const detail::Structure structure = trial.random_structure();
+      static constexpr double before = 0.5;  // The target starts with this in every entry.
+      const bool adds = trial.dice.one_in(2);
+      const detail::Distribution source_distribution = trial.random_distribution();
+      const detail::Distribution target_distribution = trial.random_distribution();
+      const Entries from =
+          filled(source_distribution, trial.random_order(), entry_code).with_structure(structure);
+      const Entries to =
+          filled(target_distribution, trial.random_order(), [](Index, Index) { return before; });
+      detail::move(trial.context, from, to, adds ? detail::Combine::add : detail::Combine::replace);
+      const auto expected = [&](Index i, Index j) {
+        if (!stores(structure, i, j)) return before;
+        return adds ? before + entry_code(i, j) : entry_code(i, j);
+      };
+      CHECK(count_wrong(to, expected) == 0);
     });
   }
 
-  TEST_CASE("batches may be under way together, and their sources may change meanwhile") {
-    for_each_yard([](Yard& yard) {
-      using PendingRedistribution = detail::PendingRedistribution<double, decltype(yard.net)>;
-      const Entries from = filled(yard.anywhere(), false, address);
+  TEST_CASE("pending redistributions may overlap in time, and their sources may change before they finish") {
+    for_each_move_trial([](MoveTrial& trial) {
+      using PendingRedistribution = detail::PendingRedistribution<double, decltype(trial.context)>;
+      const Entries from = filled(trial.random_distribution(), detail::MemoryOrder::by_columns, entry_code);
       detail::Batch<double> to;
-      for (int i = 0; i < 3; ++i) to.push_back(from.zeros_on(yard.anywhere()));
-      PendingRedistribution first(yard.net, {from, from}, {to[0], to[1]});
-      PendingRedistribution second(yard.net, {from}, {to[2]});
+      for (int i = 0; i < 3; ++i) to.push_back(from.zeros_on(trial.random_distribution()));
+      PendingRedistribution first(trial.context, {from, from}, {to[0], to[1]});
+      PendingRedistribution second(trial.context, {from}, {to[2]});
       detail::fill(from.local, 0.0);
-      second.finish(yard.net);
-      first.finish(yard.net);
-      for (const Entries& target : to) CHECK(count_wrong(target, address) == 0);
+      second.finish(trial.context);
+      first.finish(trial.context);
+      for (const Entries& target : to) CHECK(count_wrong(target, entry_code) == 0);
     });
   }
 
-  TEST_CASE("replicate gives every layer its piece") {
-    for_each_yard([](Yard& yard) {
-      const detail::Structure structure = yard.structure();
-      const detail::Distribution here = yard.anywhere();
-      const Entries from = filled(here, yard.dice.one_in(2), address).with_structure(structure);
-      const Entries copy = detail::replicate(yard.net, from, yard.face());
+  TEST_CASE("replicate gives every layer of a face the stored entries of its piece") {
+    for_each_move_trial([](MoveTrial& trial) {
+      const detail::Structure structure = trial.random_structure();
+      const detail::Distribution source_distribution = trial.random_distribution();
+      const Entries from =
+          filled(source_distribution, trial.random_order(), entry_code).with_structure(structure);
+      const Entries copy = detail::replicate(trial.context, from, trial.random_face());
+      // The entries that a triangle does not store are uninitialized, and must not count as wrong.
       for_each_held(copy, [&](double& entry, Index i, Index j) {
-        if (!stores(structure, i, j)) entry = address(i, j);
+        if (!stores(structure, i, j)) entry = entry_code(i, j);
       });
-      CHECK(count_wrong(copy, address) == 0);
+      CHECK(count_wrong(copy, entry_code) == 0);
     });
   }
 
-  TEST_CASE("reduce adds the terms of every layer once") {
-    for_each_yard([](Yard& yard) {
-      const detail::Distribution face = yard.face();
+  TEST_CASE("reduce adds each layer's partial sums to the target exactly once") {
+    for_each_move_trial([](MoveTrial& trial) {
+      const detail::Distribution face = trial.random_face();
       const int layers = face.rank_map.layers();
-      const Entries sums = filled(face, yard.dice.one_in(2), [&](Index i, Index j) {
-        return address(i, j) * (1 + face.rank_map.my_layer());
+      // Layer z holds (z + 1) times the code, so the layers sum to 1 + 2 + ... + layers times the code.
+      const Entries sums = filled(face, trial.random_order(), [&](Index i, Index j) {
+        return entry_code(i, j) * (1 + face.rank_map.my_layer());
       });
-      const Entries target = filled(yard.anywhere(), false, address);
-      detail::reduce(yard.net, sums, target);
+      const Entries target = filled(trial.random_distribution(), detail::MemoryOrder::by_columns, entry_code);
+      detail::reduce(trial.context, sums, target);
       CHECK(count_wrong(target, [&](Index i, Index j) {
-              return address(i, j) * (1 + layers * (layers + 1) / 2.0);
+              return entry_code(i, j) * (1 + layers * (layers + 1) / 2.0);
             }) == 0);
     });
   }
 
-  TEST_CASE("allreduce leaves that sum in the target and on every layer, however long the pieces") {
+  TEST_CASE("allreduce leaves the total in the target and on every layer, for empty, short and long pieces") {
     for (const int layers : {1, 2, 3, 4, 6, 8}) {
       for (const Index rows : {0, 1, 33, 701}) {
         on_ranks(std::min(layers, most_ranks()), [&](const World& world) {
           const Grid grid{world};
           const int count = world.size();
+          // The matrices are blocks of ones with a row more, so their pieces are not dense in memory.
           const detail::Distribution face = detail::CubeLayout{{1, 1, count}, 3}.face_of(
               detail::distribution_of(grid, rows + 1, 37, Blocked{}));
-          const Entries sums = filled(face, false, [&](Index i, Index j) {
-                                 return address(i, j) * (1 + face.rank_map.my_layer());
+          const Entries sums = filled(face, detail::MemoryOrder::by_columns, [&](Index i, Index j) {
+                                 return entry_code(i, j) * (1 + face.rank_map.my_layer());
                                }).block_of_rows({0, rows});
-          const Entries target = filled(face.scattered_by_cols(), false, address).block_of_rows({0, rows});
+          const Entries target = filled(face.scattered_by_cols(), detail::MemoryOrder::by_columns, entry_code)
+                                     .block_of_rows({0, rows});
           const Entries all = detail::allreduce(detail::context_of(grid, 0), sums, target);
           const auto total = [&](Index i, Index j) {
-            return address(i, j) * (1 + count * (count + 1) / 2.0);
+            return entry_code(i, j) * (1 + count * (count + 1) / 2.0);
           };
           CHECK(all.has_distribution(sums.distribution));
           CHECK(count_wrong(all, total) + count_wrong(target, total) == 0);
@@ -157,9 +182,10 @@ TEST_SUITE("the mover") {
     }
   }
 
-  TEST_CASE("the shares of a triangle are seeded so that each round of an allgather is even") {
+  TEST_CASE(
+      "balanced_layer_order pairs large shares with small ones, so that all pairs have the same total") {
     const std::vector<Index> sizes{8, 7, 6, 5, 4, 3, 2, 1};
-    const std::vector<int> order = detail::seeded(sizes);
+    const std::vector<int> order = detail::balanced_layer_order(sizes);
     CHECK(std::ranges::is_permutation(order, std::vector{0, 1, 2, 3, 4, 5, 6, 7}));
     for (std::size_t i = 0; i < order.size(); i += 2) CHECK(sizes[order[i]] + sizes[order[i + 1]] == 9);
   }

@@ -30,6 +30,7 @@
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/detail/movement/replicate.hpp>

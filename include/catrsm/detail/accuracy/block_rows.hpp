@@ -8,6 +8,7 @@
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/scalar.hpp>
 

@@ -7,6 +7,7 @@
 #include <catrsm/detail/core/infinity.hpp>
 #include <catrsm/detail/local_steps/finite_entries.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
 

@@ -15,7 +15,9 @@
 #include <catrsm/detail/local_steps/multiply_pieces.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/reduce.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>

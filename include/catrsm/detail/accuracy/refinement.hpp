@@ -16,7 +16,7 @@
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/scalar.hpp>
 #include <catrsm/verdict.hpp>

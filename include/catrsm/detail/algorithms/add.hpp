@@ -9,7 +9,8 @@
 #include <catrsm/detail/matrix/memory_overlap.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/movement/scale_stored.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 

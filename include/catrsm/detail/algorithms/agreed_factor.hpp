@@ -6,8 +6,9 @@
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/scalar.hpp>

@@ -14,9 +14,11 @@
 #include <catrsm/detail/local_steps/local_cholesky.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/pending_redistribution.hpp>
+#include <catrsm/detail/movement/reduce.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
 #include <catrsm/detail/plans/panel_plan.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/scalar.hpp>

@@ -26,7 +26,6 @@
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/movement/blocks_to_layers.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>

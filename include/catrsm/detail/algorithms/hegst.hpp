@@ -26,9 +26,10 @@
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/hermitian.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/packing.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/scalar.hpp>
 
@@ -39,7 +40,7 @@ namespace catrsm::detail {
 template <class T, class Context, class Parts, class SolvePlans>
 void reduce_diagonal_block(const Context& context, Parts& parts, const SolvePlans& plans,
                            const Distributed<T>& L11, const Distributed<T>& A11) {
-  Distributed<T> C = hermitian(context, A11);
+  Distributed<T> C = full_hermitian(context, A11);
   parts.solve(plans, L11, C);                           // C = L₁₁⁻¹·A₁₁
   C = copy_on(context, C.adjoint(), A11.distribution);  // C = A₁₁·L₁₁⁻ᴴ
   parts.solve(plans, L11, C);                           // C = L₁₁⁻¹·A₁₁·L₁₁⁻ᴴ
@@ -73,7 +74,7 @@ void blocked_hegst(const Context& context, Parts& parts, const Steps& steps, con
     {
       const T minus_half = T(0) - half<T>();
       const Distributed<T> Y = A21.zeros_on(A21.distribution);
-      parts.multiply(*step.y, minus_half, L21, hermitian(context, A11), Y);                   // line 3
+      parts.multiply(*step.y, minus_half, L21, full_hermitian(context, A11), Y);              // line 3
       copy_local_overlap(Y, A21, Combine::add);                                               // line 4
       parts.multiply_into_triangle(*step.a21_l21h, minus_one<T>(), A21, L21.adjoint(), A22);  // line 5
       parts.multiply_into_triangle(*step.l21_a21h, minus_one<T>(), L21, A21.adjoint(), A22);

@@ -15,6 +15,7 @@
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/index.hpp>
 

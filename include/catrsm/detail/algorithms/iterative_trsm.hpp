@@ -32,8 +32,11 @@
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local_steps/multiply_pieces.hpp>
+#include <catrsm/detail/movement/allreduce.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/reduce.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>

@@ -6,9 +6,11 @@
 #include <catrsm/detail/local_steps/deferred_product.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/hermitian.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
+#include <catrsm/detail/movement/reduce.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/movement/scale_stored.hpp>
 #include <catrsm/detail/plans/panel_plan.hpp>
 #include <catrsm/index.hpp>
 

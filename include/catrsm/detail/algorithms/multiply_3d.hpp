@@ -13,8 +13,8 @@
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/reduce.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>

@@ -6,8 +6,8 @@
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
 #include <catrsm/detail/core/quotient.hpp>
-#include <catrsm/detail/movement/collect.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/norm_kind.hpp>
 

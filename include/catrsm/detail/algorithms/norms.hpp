@@ -6,8 +6,10 @@
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
 #include <catrsm/detail/core/pairwise_sum.hpp>
-#include <catrsm/detail/movement/collect.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/grid_groups.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
+#include <catrsm/detail/movement/vector_collectives.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>

@@ -33,6 +33,7 @@
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local_steps/tile_products.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/dry.hpp>

@@ -40,6 +40,7 @@
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/pending_redistribution.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/dry.hpp>

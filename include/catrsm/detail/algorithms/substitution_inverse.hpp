@@ -14,8 +14,10 @@
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local_steps/finite_entries.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/detail/plans/substitution_inverse_plan.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>

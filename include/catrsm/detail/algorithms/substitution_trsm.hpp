@@ -27,7 +27,9 @@
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/reduce.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>

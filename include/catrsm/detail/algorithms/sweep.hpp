@@ -14,7 +14,6 @@
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>

@@ -7,6 +7,7 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/detail/plans/fingerprint.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>

@@ -4,6 +4,7 @@
 
 #include <catrsm/detail/core/infinity.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/scalar.hpp>
 

@@ -23,6 +23,7 @@
 #include <catrsm/detail/local_steps/piece_indices.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/packing.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 

@@ -1,9 +1,14 @@
 #pragma once
 
-// Copying a patch between a piece and a message, or between two pieces. A message lists the entries in
-// the order in which the source stores them.
+// Copying the entries of a Patch: from a piece into a message, from a message into a piece, or straight
+// from one piece to another.
+//
+// A message holds entries and no indices, since both ends can work out the same patch. The entries come in
+// the memory order of the source, so the sender always reads contiguously. The receiver transposes if it
+// must. In a dry run nothing is copied, but the additions are still counted.
 
 #include <catrsm/detail/core/meter.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
@@ -15,63 +20,78 @@
 
 namespace catrsm::detail {
 
-/// What becomes of the entries that are already at the target.
+/// Whether the entries that arrive replace those of the target, or are added to them.
 enum class Combine { replace, add };
 
+/// Sets to[i·step] := from[i], or adds from[i] to it, for 0 ≤ i < count.
 template <class T>
-void put(const T* from, Index count, bool conjugated, T* to, Index step, Combine combine) {
-  if (step == 1 && !conjugated) {
-    if (combine == Combine::add) {
-      for (Index i = 0; i < count; ++i) to[i] = to[i] + from[i];
-    } else if (count == 1) {
-      *to = *from;
-    } else {
-      std::copy_n(from, count, to);
-    }
-    return;
+void combine_entries(const T* from, Index count, T* to, Index step, Combine combine) {
+  if (step != 1) {
+    for (Index i = 0; i < count; ++i)
+      to[i * step] = combine == Combine::add ? T(to[i * step] + from[i]) : from[i];
+  } else if (combine == Combine::add) {
+    for (Index i = 0; i < count; ++i) to[i] = to[i] + from[i];
+  } else if (count == 1) {
+    *to = *from;  // A cyclic layout has many runs of one entry, which are not worth a call of memmove.
+  } else {
+    std::copy_n(from, count, to);
   }
+}
+
+/// Does `combine_entries` with a stretch of one column of `from`, and conjugates it if `from` says so.
+template <class T>
+void combine_stretch(const LocalMatrix<T>& from, const Run& rows, const Run& col, T* to, Index step,
+                     Combine combine) {
+  const T* const entries = &from(rows.here, col.here);
+  const Index count = rows.length;
+  if (!from.conjugated) return combine_entries(entries, count, to, step, combine);
   for (Index i = 0; i < count; ++i) {
-    const T value = conjugated ? detail::conjugate(from[i]) : from[i];
+    const T value = detail::conjugate(entries[i]);
     to[i * step] = combine == Combine::add ? T(to[i * step] + value) : value;
   }
 }
 
-/// The patch's `here` is in `from`.
+/// Writes a patch of `from` to `message`, which has room for `patch.size()` entries. The patch's `here`
+/// positions refer to `from`.
 template <class T>
 void pack(const LocalMatrix<T>& from, const Patch& patch, [[maybe_unused]] T* message) {
   if (from.row_major) return pack(from.transposed(), patch.transposed(), message);
   if constexpr (!is_dry<T>) {
     patch.for_each_stretch(Contiguous::here, [&](const Run& rows, const Run& col) {
-      put(&from(rows.here, col.here), rows.length, from.conjugated, message, 1, Combine::replace);
+      CATRSM_EXPECTS(rows.here + rows.length <= from.rows() && col.here < from.cols());
+      combine_stretch(from, rows, col, message, 1, Combine::replace);
       message += rows.length;
     });
   }
 }
 
-/// The patch's `here` is in `to`.
+/// Reads a message that was packed from a piece in `source_order` into a patch of `to`. The patch's `here`
+/// positions refer to `to`.
 template <class T>
-void unpack([[maybe_unused]] const T* message, MemoryOrder order, const Patch& patch,
+void unpack([[maybe_unused]] const T* message, MemoryOrder source_order, const Patch& patch,
             const LocalMatrix<T>& to, Combine combine) {
-  if (order == MemoryOrder::by_rows)
+  if (source_order == MemoryOrder::by_rows)
     return unpack(message, MemoryOrder::by_columns, patch.transposed(), to.transposed(), combine);
   if (combine == Combine::add) meter().flops += static_cast<double>(patch.size());
   if constexpr (!is_dry<T>) {
     patch.for_each_stretch(Contiguous::here, [&](const Run& rows, const Run& col) {
-      put(message, rows.length, false, &to(rows.here, col.here), to.row_step(), combine);
+      CATRSM_EXPECTS(rows.here + rows.length <= to.rows() && col.here < to.cols());
+      combine_entries(message, rows.length, &to(rows.here, col.here), to.row_step(), combine);
       message += rows.length;
     });
   }
 }
 
-/// From the patch's `here` to its `there`.
+/// Copies or adds a patch from its `here` positions in `from` to its `there` positions in `to`.
 template <class T>
 void copy_patch(const LocalMatrix<T>& from, const Patch& patch, const LocalMatrix<T>& to, Combine combine) {
   if (from.row_major) return copy_patch(from.transposed(), patch.transposed(), to.transposed(), combine);
   if (combine == Combine::add) meter().flops += static_cast<double>(patch.size());
   if constexpr (!is_dry<T>) {
     patch.for_each_stretch(Contiguous::here_and_there, [&](const Run& rows, const Run& col) {
-      put(&from(rows.here, col.here), rows.length, from.conjugated, &to(rows.there, col.there), to.row_step(),
-          combine);
+      CATRSM_EXPECTS(rows.here + rows.length <= from.rows() && col.here < from.cols());
+      CATRSM_EXPECTS(rows.there + rows.length <= to.rows() && col.there < to.cols());
+      combine_stretch(from, rows, col, &to(rows.there, col.there), to.row_step(), combine);
     });
   }
 }

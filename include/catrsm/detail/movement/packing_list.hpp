@@ -1,13 +1,24 @@
 #pragma once
 
+// This rank's side of a batch of moves: which patches go to each peer, and where they lie in the buffer.
+//
+// The buffer is sorted by peer, and within a peer by move:
+//
+//   | peer 0, move 0 | peer 0, move 1 | peer 3, move 0 | peer 5, move 0 | peer 5, move 1 |
+//   |<----------- message ----------->|<-- message --->|<----------- message ----------->|
+//
+// The sender and the receiver of a message both arrive at this order, so no index or size is ever sent.
+
 #include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/sort.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/links.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
-#include <catrsm/detail/movement/pattern.hpp>
+#include <catrsm/detail/movement/move_geometry.hpp>
+#include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 
 #include <iterator>
@@ -15,95 +26,142 @@
 
 namespace catrsm::detail {
 
-/// What this rank sends in a batch of moves, or what it receives, laid out in one buffer by peer.
+/// All that this rank sends in a batch of moves, or all that it receives.
 class PackingList {
  public:
-  enum Direction { outgoing, incoming };
-
+  /// The entries of one matrix that this rank and one peer have in common.
   struct Item {
     int peer;
-    int move;
-    Patch patch;
-    int order;
-    Range extent;  ///< in the buffer; for what a rank keeps, just its size
+    int move;               ///< The position of the move in the batch.
+    Patch patch;            ///< Its `here` is in this rank's piece, and its `there` in the peer's.
+    int latin_square_turn;  ///< See `latin_square_turn()`.
+    Index size;             ///< The number of entries.
+    Index offset = 0;       ///< Where they start in the buffer. It is unused for an item that is kept.
+
+    Range extent() const { return {offset, offset + size}; }
   };
 
+  /// All the items of one peer.
   struct Message {
     int peer;
-    int order;
-    Range extent;
+    int turn;      ///< Messages are posted in increasing order of this.
+    Range extent;  ///< The message's place in the buffer.
   };
 
-  PackingList(const List<Move>& moves, Direction direction) : sends_(direction == outgoing) {
-    for (int index = 0; index < std::ssize(moves); ++index) list(moves[index], index);
+  /// What decides the order of the messages.
+  struct Schedule {
+    bool all_to_all;   ///< Whether a rank may have every member of its group as a partner.
+    int max_partners;  ///< The bound that MovePattern gives.
+    int my_rank;
+    int ranks;  ///< The size of the communicator.
+  };
+
+  /// Lists what this rank sends if `my_end` is the source, and what it receives if that is the target.
+  PackingList(const List<MoveGeometry>& moves, MoveEnd my_end) : sends_(my_end == MoveEnd::source) {
+    for (int index = 0; index < std::ssize(moves); ++index) add_items_of(moves[index], index);
     sort_by(items_, [](const Item& item) { return item.peer; });
     for (Item& item : items_) {
-      item.extent = {size_, size_ + item.extent.size()};
-      size_ = item.extent.end;
+      item.offset = buffer_size_;
+      buffer_size_ += item.size;
     }
   }
 
-  Index size() const { return size_; }
+  /// Returns the number of entries in all the messages.
+  Index buffer_size() const { return buffer_size_; }
+  /// Returns the items that travel, in the order of the buffer.
   const List<Item>& items() const { return items_; }
-  /// The patches that stay on this rank.
-  const List<Item>& kept() const { return kept_; }
+  /// Returns the items whose peer is this rank itself. They are copied without the buffer.
+  const List<Item>& kept_items() const { return kept_items_; }
 
-  /// One for each peer, in an order in which ranks do not queue for one receiver: a row of a Latin square,
-  /// or, if all talk to all, round the ranks from this one.
-  List<Message> messages(int fan, bool all_to_all, int me, int ranks) const {
-    List<Message> all;
+  /// Returns one message for each peer, in the order in which to post them. If every rank took its peers in
+  /// increasing order, all the senders would queue for the same receiver first. This order avoids that.
+  List<Message> messages(const Schedule& schedule) const {
+    List<Message> messages;
     for (const Item& item : items_) {
-      const int order = all_to_all ? wrap(sends_ ? item.peer - me : me - item.peer, ranks) : item.order % fan;
-      if (all.empty() || all.back().peer != item.peer) all.push_back({item.peer, order, item.extent});
-      all.back().extent.end = item.extent.end;
+      if (messages.empty() || messages.back().peer != item.peer) {
+        messages.push_back({item.peer, turn_of(item, schedule), item.extent()});
+      } else {
+        messages.back().extent.end = item.extent().end;
+      }
     }
-    sort_by(all, [](const Message& message) { return message.order; });
-    return all;
+    sort_by(messages, [](const Message& message) { return message.turn; });
+    return messages;
   }
 
  private:
-  /// By the part of the other axis that shares them. A patch points to them, and they stay put if this moves.
+  /// This rank's runs of rows or of columns, listed by the part that holds them at the other end.
   using RunsByPart = List<Runs>;
 
-  std::span<const Runs> sort_runs(const IndexDistribution& axis, int part, const IndexDistribution& other) {
-    RunsByPart& sorted = runs_.push_back(RunsByPart(other.parts()));
-    for_each_run(axis, part, other,
-                 [&](int other_part, const Run& run) { sorted[other_part].push_back(run); });
-    return sorted;
+  /// Returns when a message is due. Its sender and its receiver find the same number for an item.
+  int turn_of(const Item& item, const Schedule& schedule) const {
+    if (!schedule.all_to_all) return item.latin_square_turn % schedule.max_partners;
+    // In turn t of an all-to-all, each rank sends to the one that is t ahead of it.
+    const int sender = sends_ ? schedule.my_rank : item.peer;
+    const int receiver = sends_ ? item.peer : schedule.my_rank;
+    return wrap(receiver - sender, schedule.ranks);
   }
 
-  void list(const Move& move, int index) {
-    const Distribution& mine = sends_ ? move.from : move.to;
-    const Distribution& theirs = sends_ ? move.to : move.from;
+  /// Returns i + j + index, where the receiver is the sender's i-th partner in move `index`, and the sender
+  /// is the receiver's j-th. When n senders each have a message for the same n receivers, this modulo n is
+  /// a Latin square: in any one turn, no two of them send to the same receiver.
+  static int latin_square_turn(const MoveGeometry& move, int index, const Links::Link& row_link,
+                               const Links::Link& col_link) {
+    const int i =
+        row_link.outgoing_index + move.row_links.out_degree(row_link.from) * col_link.outgoing_index;
+    const int j = row_link.incoming_index + move.row_links.in_degree(row_link.to) * col_link.incoming_index;
+    return i + j + index;
+  }
+
+  /// Returns the link between this rank's part and a part at the other end, which have indices in common.
+  const Links::Link& link_between(const Links& links, int my_part, int their_part) const {
+    const Links::Link* const link =
+        sends_ ? links.find(my_part, their_part) : links.find(their_part, my_part);
+    CATRSM_EXPECTS(link != nullptr);
+    return *link;
+  }
+
+  /// Splits the indices of `my_part` by their owners in `theirs`. It keeps the runs in `runs_`, where they
+  /// stay at the same address for as long as this list lives.
+  std::span<const Runs> keep_runs_by_part(const IndexDistribution& mine, int my_part,
+                                          const IndexDistribution& theirs) {
+    RunsByPart& runs = runs_.push_back(RunsByPart(theirs.parts()));
+    for_each_run(mine, my_part, theirs,
+                 [&](int their_part, const Run& run) { runs[their_part].push_back(run); });
+    return runs;
+  }
+
+  /// Adds an item for each piece at the other end of the move that has entries in common with this rank's.
+  void add_items_of(const MoveGeometry& move, int index) {
+    const Distribution& mine = sends_ ? move.source : move.target;
+    const Distribution& theirs = sends_ ? move.target : move.source;
     if (mine.local_rows() == 0 || mine.local_cols() == 0) return;
     const int my_row = mine.rank_map.my_row();
     const int my_col = mine.rank_map.my_col();
-    const auto rows = sort_runs(mine.rows, my_row, theirs.rows);
-    const auto cols = sort_runs(mine.cols, my_col, theirs.cols);
-    for (int row = 0; row < std::ssize(rows); ++row) {
-      if (rows[row].empty()) continue;
-      const Links::Link& down = *(sends_ ? move.rows.find(my_row, row) : move.rows.find(row, my_row));
-      for (int col = 0; col < std::ssize(cols); ++col) {
-        if (cols[col].empty()) continue;
-        const Links::Link& across = *(sends_ ? move.cols.find(my_col, col) : move.cols.find(col, my_col));
-        const int order = index + down.outgoing_index +
-                          move.rows.out_degree(down.from) * across.outgoing_index + down.incoming_index +
-                          move.rows.in_degree(down.to) * across.incoming_index;
-        const Patch patch{&rows[row], &cols[col], move.structure};
+    const std::span<const Runs> row_runs = keep_runs_by_part(mine.rows, my_row, theirs.rows);
+    const std::span<const Runs> col_runs = keep_runs_by_part(mine.cols, my_col, theirs.cols);
+
+    for (int their_row = 0; their_row < std::ssize(row_runs); ++their_row) {
+      if (row_runs[their_row].empty()) continue;
+      const Links::Link& row_link = link_between(move.row_links, my_row, their_row);
+      for (int their_col = 0; their_col < std::ssize(col_runs); ++their_col) {
+        if (col_runs[their_col].empty()) continue;
+        const Patch patch{&row_runs[their_row], &col_runs[their_col], move.structure};
         const Index size = patch.size();
-        const int peer = theirs.rank_map.rank(row, col);
-        if (size > 0)
-          (peer == mine.rank_map.my_rank() ? kept_ : items_)
-              .push_back({peer, index, patch, order, {0, size}});
+        if (size == 0) continue;  // The patch lies in the half of a triangle that is not stored.
+
+        const Links::Link& col_link = link_between(move.col_links, my_col, their_col);
+        const int peer = theirs.rank_map.rank(their_row, their_col);
+        List<Item>& list = peer == mine.rank_map.my_rank() ? kept_items_ : items_;
+        list.push_back({peer, index, patch, latin_square_turn(move, index, row_link, col_link), size});
       }
     }
   }
 
   bool sends_;
-  List<RunsByPart> runs_;
+  List<RunsByPart> runs_;  ///< The runs that the items' patches point to.
   List<Item> items_;
-  List<Item> kept_;
-  Index size_ = 0;
+  List<Item> kept_items_;
+  Index buffer_size_ = 0;
 };
 
 }  // namespace catrsm::detail

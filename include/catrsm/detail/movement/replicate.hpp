@@ -1,13 +1,19 @@
 #pragma once
 
-// Making copies of a matrix across a cube, and summing them back: the paper's transposes with the
-// allgather that follows, or with the reduce-scatter that comes before.
+// `replicate` puts a copy of a matrix on every layer of a face.
+//
+//   Before:                     the matrix A has any distribution.
+//   After a move:               rank (x, y, z) has layer z's share of the piece A[x, y].
+//   After an allgather over z:  rank (x, y, z) has all of A[x, y].
+//
+// This is the paper's Allgather, together with the Transposes that come before it: line 2 and lines 3 to 5
+// of MM. It also stands for the Bcast on line 6 of It-Inv-TRSM. The shares are cut to suit the source, so
+// the move often sends nothing. Of a triangle, only the stored entries travel.
 
-#include <catrsm/detail/comm/butterfly/allreduce.hpp>
-#include <catrsm/detail/comm/butterfly/doubling.hpp>
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
@@ -16,138 +22,112 @@
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/packing.hpp>
+#include <catrsm/detail/movement/share_order.hpp>
 #include <catrsm/detail/movement/shares.hpp>
+#include <catrsm/detail/movement/shares_in_place.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/dry.hpp>
-#include <catrsm/group.hpp>
-#include <catrsm/index.hpp>
 
 #include <cstddef>
-#include <iterator>
 #include <optional>
-#include <vector>
 
 namespace catrsm::detail {
 
-/// Each source on its face, in one move and one allgather. The faces have one placement.
+/// With this many layers or more, `replicate` stores a copy in the other memory order if that lets the
+/// allgather work in place. A rank then transposes its one share on the way in, which is slow for each
+/// entry, rather than unpack the shares of all the layers. The number is a rule of thumb.
+inline constexpr int fewest_layers_to_transpose = 4;
+
+/// Moves each source so that every rank of its face has its own share, and returns the scattered matrices.
+/// A source that is scattered like that already is not copied.
 template <class T, class Context>
-Batch<T> replicate(const Context& context, const Batch<T>& sources, const List<Distribution>& faces) {
-  if (sources.empty()) return {};
-  const RankMap& rank_map = faces.front().rank_map;
+Batch<T> scatter_over_faces(const Context& context, const Batch<T>& sources,
+                            const List<Distribution>& faces) {
   Batch<T> scattered;
   for (std::size_t i = 0; i < sources.size(); ++i) {
-    const Distribution shared_out = faces[i].scattered_like(sources[i].distribution);
-    scattered.push_back(sources[i].has_distribution(shared_out) ? sources[i]
-                                                                : sources[i].uninitialized_on(shared_out));
+    const Distributed<T>& source = sources[i];
+    CATRSM_EXPECTS(faces[i].rank_map == faces.front().rank_map);
+    const Distribution wanted = faces[i].scattered_like(source.distribution);
+    scattered.push_back(source.has_distribution(wanted) ? source : source.uninitialized_on(wanted));
   }
   detail::move(context, sources, scattered);
+  return scattered;
+}
+
+/// Returns an uninitialized matrix for each source, on its face.
+template <class T>
+Batch<T> uninitialized_on_faces(const Batch<T>& sources, const List<Distribution>& faces) {
+  Batch<T> copies;
+  for (std::size_t i = 0; i < sources.size(); ++i) copies.push_back(sources[i].uninitialized_on(faces[i]));
+  return copies;
+}
+
+/// Returns each source replicated on its face, by one move and one allgather for the whole batch. All the
+/// faces have the same RankMap. If that has one layer, a result may be the source itself.
+template <class T, class Context>
+Batch<T> replicate(const Context& context, const Batch<T>& sources, const List<Distribution>& faces) {
+  CATRSM_EXPECTS(sources.size() == faces.size());
+  if (sources.empty()) return {};
+  const RankMap& rank_map = faces.front().rank_map;
+
+  Batch<T> scattered = scatter_over_faces(context, sources, faces);
   if (rank_map.layers() == 1) return scattered;
+  if (!rank_map.has_me()) return uninitialized_on_faces(sources, faces);  // Its pieces are all empty.
 
-  const auto room_on_faces = [&] {
-    Batch<T> room;
-    for (std::size_t i = 0; i < sources.size(); ++i) room.push_back(sources[i].uninitialized_on(faces[i]));
-    return room;
-  };
-  if (!rank_map.has_me()) return room_on_faces();
-
+  // In the array, each layer's shares of all the matrices lie together, in the order of the batch.
   List<Shares> shares;
   for (std::size_t i = 0; i < sources.size(); ++i)
     shares.push_back({faces[i], scattered[i].distribution, sources[i].structure});
-  const std::vector<Index> sizes = sizes_of(shares, rank_map.layers());
-  const std::vector<int> order = seeded(sizes);
-  const auto [holders, pieces] = in_order(rank_map, order, sizes);
-  const Buffer<T> all(pieces.total());
-  T* next = detail::advance(all.data(), pieces.offset(holders.me()));
-  for (std::size_t i = 0; i < shares.size(); ++i) {
-    pack(scattered[i].local, WholePiece(scattered[i]).patch(), next);
-    next = detail::advance(next, shares[i].of(rank_map.my_layer()).size());
-  }
-  scattered.clear();
-  context.collectives.allgather(context.comm_for_collectives(), holders, all.span(), pieces);
+  const ShareArray array = balanced_share_array(rank_map, share_sizes(shares, rank_map.layers()));
+  const Buffer<T> packed(array.pieces.total());
 
-  Batch<T> copies = room_on_faces();
-  next = all.data();
-  for (const int layer : order) {
-    for (std::size_t i = 0; i < shares.size(); ++i) {
-      const Patch patch = shares[i].of(layer);
-      unpack<T>(next, sources[i].local.order(), patch, copies[i].local, Combine::replace);
-      next = detail::advance(next, patch.size());
+  T* next_to_pack = detail::advance(packed.data(), array.my_offset());
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    pack(scattered[i].local, WholePiece(scattered[i]).patch(), next_to_pack);
+    next_to_pack = detail::advance(next_to_pack, shares[i].of_layer(rank_map.my_layer()).size());
+  }
+  // The scattered matrices are freed before the copies are allocated, which lowers the peak of workspace.
+  scattered.clear();
+
+  context.collectives.allgather(context.comm_for_collectives(), array.group, packed.span(), array.pieces);
+
+  Batch<T> copies = uninitialized_on_faces(sources, faces);
+  T* next_to_unpack = packed.data();
+  for (const int layer : array.layers) {
+    for (std::size_t i = 0; i < sources.size(); ++i) {
+      const Patch share = shares[i].of_layer(layer);
+      unpack<T>(next_to_unpack, sources[i].local.order(), share, copies[i].local, Combine::replace);
+      next_to_unpack = detail::advance(next_to_unpack, share.size());
     }
   }
   return copies;
 }
 
-/// The matrix on a face: itself if it lies there already.
+/// Returns one matrix replicated on a face. That is the source itself if it lies there already. A copy may
+/// have the other memory order than the source.
 template <class T, class Context>
 Distributed<T> replicate(const Context& context, const Distributed<T>& source, const Distribution& face) {
   if (source.has_distribution(face)) return source;
+
+  // If the shares are contiguous in the copy, this rank's share is moved straight to its place there, and
+  // the allgather fills in the rest. Each replica group decides for itself, since both ways make the same
+  // move and then one allgather within the group.
   if (face.rank_map.layers() > 1 && source.structure.kind == Structure::full) {
     const Distribution scattered = face.scattered_like(source.distribution);
-    for (const bool transposed : {false, true}) {
-      if (transposed && face.rank_map.layers() < fewest_layers_to_transpose) break;
-      const bool row_major = source.local.row_major != transposed;
-      if (const auto in_place = shares_in_place(face, scattered, row_major)) {
-        const auto& [holders, pieces] = *in_place;
-        const auto copy =
-            Distributed<T>::allocate(face, row_major ? MemoryOrder::by_rows : MemoryOrder::by_columns);
-        detail::move(context, source, share_in(copy, pieces.offset(holders.me()), scattered));
-        context.collectives.allgather(context.comm_for_collectives(), holders, copy.local.span(), pieces);
-        return copy;
-      }
+    const MemoryOrder same_order = source.local.order();
+    const MemoryOrder other_order = source.local.transposed().order();
+    for (const MemoryOrder order : {same_order, other_order}) {
+      if (order == other_order && face.rank_map.layers() < fewest_layers_to_transpose) break;
+      const std::optional<ShareArray> array = shares_in_place(face, scattered, order);
+      if (!array) continue;
+      const auto copy = Distributed<T>::allocate(face, order);
+      detail::move(context, source, scattered_view(copy, array->my_offset(), scattered));
+      context.collectives.allgather(context.comm_for_collectives(), array->group, copy.local.span(),
+                                    array->pieces);
+      return copy;
     }
   }
   return replicate(context, Batch<T>{source}, {face}).front();
-}
-
-/// Where the holders of a face each add up their terms of `target`: zeros, or the target if it lies there.
-template <class T>
-Distributed<T> partial_sums(const Distributed<T>& target, const Distribution& face) {
-  return target.has_distribution(face) ? target : target.zeros_on(face);
-}
-
-/// Adds partial sums to their target, in one reduce-scatter and one move. It uses them up.
-template <class T, class Context>
-void reduce(const Context& context, const Distributed<T>& sums, const Distributed<T>& target) {
-  const RankMap& rank_map = sums.rank_map();
-  if (rank_map.layers() == 1) return detail::move(context, sums, target, Combine::add);
-
-  const Distribution scattered = sums.distribution.scattered_like(target.distribution);
-  const auto sum_up = [&](const Distributed<T>& array, const Group& holders, const Pieces& pieces) {
-    context.collectives.reduce_scatter(context.comm_for_collectives(), holders, array.local.span(), pieces);
-    detail::move(context, share_in(array, pieces.offset(holders.me()), scattered), target, Combine::add);
-  };
-  if (!rank_map.has_me()) return detail::move(context, share_in(sums, 0, scattered), target, Combine::add);
-  if (sums.local.is_dense()) {
-    if (const auto in_place = shares_in_place(sums.distribution, scattered, sums.local.row_major))
-      return sum_up(sums, in_place->holders, in_place->pieces);
-  }
-  const List shares{Shares(sums.distribution, scattered, {})};
-  const Pieces pieces(sizes_of(shares, rank_map.layers()));
-  const Distributed<T> packed = sums.uninitialized_on(sums.distribution);
-  for (int layer = 0; layer < rank_map.layers(); ++layer)
-    pack(sums.local, shares[0].of(layer), detail::advance(packed.local.stored.data, pieces.offset(layer)));
-  sum_up(packed, rank_map.replica_group(), pieces);
-}
-
-/// `reduce` to a target that is scattered over the sums' face, and then `replicate` it on that face.
-template <class T, class Context>
-Distributed<T> allreduce(const Context& context, const Distributed<T>& sums, const Distributed<T>& target) {
-  if (sums.rank_map().layers() == 1) {
-    move_within_ranks(sums, target, Combine::add);
-    return target;
-  }
-  Distributed<T> all = sums.local.is_dense() ? sums : copy_on(context, sums, sums.distribution);
-  if (all.local.empty()) return all;
-  copy_local_overlap(target, all, Combine::add);
-  const Group holders = all.rank_map().replica_group();
-  if (Context::has_butterfly && sums_are_reproducible<T> && is_power_of_two(holders.size())) {
-    allreduce_by_doubling(context, holders, holders.size(), all.local.span());
-  } else {
-    const Pieces pieces = Pieces::even(std::ssize(all.local.span()), holders.size());
-    context.collectives.reduce_scatter(context.comm_for_collectives(), holders, all.local.span(), pieces);
-    context.collectives.allgather(context.comm_for_collectives(), holders, all.local.span(), pieces);
-  }
-  copy_local_overlap(all, target);
-  return all;
 }
 
 }  // namespace catrsm::detail

@@ -1,5 +1,11 @@
-// The way that a move takes, and its cost.
 #pragma once
+
+// The choice between sending a move's messages directly and relaying them.
+//
+// Directly, a rank sends one message to each partner, and each word travels once. Relayed by Bruck's
+// algorithm in a group of g ranks, it sends ⌈log₂ g⌉ messages, but a word makes about half that many hops.
+// That is the paper's all-to-all, which costs α·log g + β·(n/2)·log g. So a relay pays when the partners
+// are many and the messages are small. `move` and the planner both use the rule in this file.
 
 #include <catrsm/collectives.hpp>
 #include <catrsm/detail/core/amount.hpp>
@@ -10,24 +16,45 @@
 
 namespace catrsm::detail {
 
-/// How a move's pieces travel within a group, if a rank has at most `fan` partners and `bytes` for them all.
+/// The route that a move takes within a group of ranks, and the extra workspace that it needs.
 struct Routing {
-  Routing(int group, int fan, Amount bytes, Amount spare_bytes) {
-    if (fan <= 2) return;
-    // Each piece makes half of the hops, and is copied at each. A sparse pattern may crowd its pieces onto
-    // few of the ranks.
-    const Amount root = sqrt(Amount(group));
-    const Amount crowding = std::clamp<Amount>(Amount(group) / (fan + 1), 1, root);
-    const Amount relayed = ceil_log2(group) * (latency_bytes + bytes * 0.625 * crowding);
-    // In the round with hop h, a rank gets pieces from h senders and for g/2h receivers.
-    const Amount needed = 5 * root * bytes;
-    if (relayed >= std::min(fan, group - 1) * latency_bytes + bytes || needed > spare_bytes) return;
-    route = Route::relayed;
-    workspace = needed;
+  /// With this many partners or fewer, a relay could save one message at most, and is not considered.
+  static constexpr int most_partners_always_direct = 2;
+
+  /// Chooses for a group in which no rank has more than `max_partners` partners, or sends or receives more
+  /// than `bytes` in all. It relays if that is faster and its buffers fit in `spare_bytes`.
+  Routing(int group_size, int max_partners, Amount bytes, Amount spare_bytes) {
+    if (max_partners <= most_partners_always_direct) return;
+    const Amount sqrt_group_size = sqrt(Amount(group_size));
+
+    // If each rank has few partners in a large group, their data may all pass through a few of the ranks.
+    // This estimates how many times the average load the busiest rank carries.
+    const Amount crowding = std::clamp<Amount>(Amount(group_size) / (max_partners + 1), 1, sqrt_group_size);
+
+    // Both times are in units of the time that it takes to send one byte.
+    const Amount relayed_time = ceil_log2(group_size) * (latency_bytes + bytes * round_cost * crowding);
+    const Amount direct_time = std::min(max_partners, group_size - 1) * latency_bytes + bytes;
+    const Amount relay_workspace = workspace_factor * sqrt_group_size * bytes;
+    if (relayed_time < direct_time && relay_workspace <= spare_bytes) {
+      route = Route::relayed;
+      workspace = relay_workspace;
+    }
   }
 
   Route route = Route::direct;
-  Amount workspace = 0;
+  Amount workspace = 0;  ///< A bound on the bytes of the relay's buffers, or 0 if the route is direct.
+
+ private:
+  /// The cost of one round of a relay, for each byte that a rank has to send. It is 1/2 + 1/8. The half is
+  /// the fraction of the data that moves in a round of Bruck's algorithm. The eighth allows for copying the
+  /// data at each hop, and is a rule of thumb.
+  static constexpr Amount round_cost = 0.625;
+
+  /// A relay's buffers take at most workspace_factor·√g·bytes. In the round that hops h ranks ahead, a rank
+  /// receives data that comes from h senders and is meant for g/2h receivers, which comes to at most
+  /// min(h, g/2h)·bytes. It keeps what it receives in every round. With one round's outgoing copy, that is
+  /// about 3·√g·bytes. The margin above that is a rule of thumb.
+  static constexpr int workspace_factor = 5;
 };
 
 }  // namespace catrsm::detail

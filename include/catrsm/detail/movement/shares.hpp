@@ -1,47 +1,63 @@
 #pragma once
 
+// How a replicated piece is cut into shares, one for each layer.
+//
+// On a face, the ranks (x, y, z) for all z hold the same piece, and form its replica group. Before an
+// allgather, or after a reduce-scatter, each of them has only its own share of that piece. The shares of
+// all the pieces together are an ordinary 2D distribution with no replication, which is called "scattered":
+//
+//   one piece of a face with 4 layers, cut 2 × 2:   | share of layer 0 | share of layer 1 |
+//                                                   | share of layer 2 | share of layer 3 |
+//
+// In a block-cyclic layout the shares interleave block by block, so a share is a Patch and not a submatrix.
+
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/core/sort.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
-#include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
-#include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 
-#include <algorithm>
 #include <iterator>
-#include <numeric>
-#include <optional>
 #include <utility>
 #include <vector>
 
 namespace catrsm::detail {
 
-/// The shares into which this rank's piece is cut among the holders of its layers. A patch's `here` is in
-/// the piece, and its `there` in the share.
+/// The shares of this rank's piece of a face.
 class Shares {
  public:
-  Shares(const Distribution& copied, const Partition& shares, Structure structure)
-      : rows_(cut(copied.rows, copied.rank_map.my_row(), shares.rows)),
-        cols_(cut(copied.cols, copied.rank_map.my_col(), shares.cols)),
-        structure_(structure) {}
+  /// `scattered` cuts each piece of `face` into as many shares as there are layers, and this rank is on the
+  /// face. A share has only the entries that `structure` stores.
+  Shares(const Distribution& face, const Partition& scattered, Structure structure)
+      : rows_(runs_by_share(face.rows, face.rank_map.my_row(), scattered.rows)),
+        cols_(runs_by_share(face.cols, face.rank_map.my_col(), scattered.cols)),
+        structure_(structure) {
+    CATRSM_EXPECTS(std::ssize(rows_) * std::ssize(cols_) == face.rank_map.layers());
+  }
 
-  Patch of(int layer) const {
+  /// Returns a layer's share, with `here` in the piece and `there` in the share. The patch points into
+  /// this object.
+  Patch of_layer(int layer) const {
+    CATRSM_EXPECTS(0 <= layer && layer < std::ssize(rows_) * std::ssize(cols_));
     return {&rows_[layer / cols_.size()], &cols_[layer % cols_.size()], structure_};
   }
 
  private:
-  static List<Runs> cut(const IndexDistribution& coarse, int part, const IndexDistribution& fine) {
+  /// Splits the indices of a part of `coarse` among the parts of `fine` that lie within it. Those are the
+  /// parts numbered part + k·coarse.parts(), and item k of the result has the runs of that one.
+  static List<Runs> runs_by_share(const IndexDistribution& coarse, int part, const IndexDistribution& fine) {
+    CATRSM_EXPECTS(part >= 0 && fine.parts() % coarse.parts() == 0);
     List<Runs> runs(fine.parts() / coarse.parts());
-    for_each_run(coarse, part, fine,
-                 [&](int share, const Run& run) { runs[share / coarse.parts()].push_back(run); });
+    for_each_run(coarse, part, fine, [&](int fine_part, const Run& run) {
+      CATRSM_EXPECTS(fine_part % coarse.parts() == part);
+      runs[fine_part / coarse.parts()].push_back(run);
+    });
     return runs;
   }
 
@@ -50,105 +66,38 @@ class Shares {
   Structure structure_;
 };
 
-inline std::vector<Index> sizes_of(const List<Shares>& batch, int layers) {
+/// Returns the number of entries in each layer's share, summed over a batch of matrices.
+inline std::vector<Index> share_sizes(const List<Shares>& batch, int layers) {
   std::vector<Index> sizes(layers);
   for (const Shares& shares : batch) {
-    for (int layer = 0; layer < layers; ++layer) sizes[layer] += shares.of(layer).size();
+    for (int layer = 0; layer < layers; ++layer) sizes[layer] += shares.of_layer(layer).size();
   }
   return sizes;
 }
 
-/// The layers as a tournament would seed them by size, the largest beside the smallest. Each round of an
-/// allgather is then about as long for all, even if the shares are those of a triangle.
-inline std::vector<int> seeded(const std::vector<Index>& sizes) {
-  const int layers = static_cast<int>(sizes.size());
-  std::vector<int> by_size(layers);
-  std::iota(by_size.begin(), by_size.end(), 0);
-  if (std::ranges::count(sizes, sizes.front()) == layers) return by_size;
-  sort_by(by_size, [&](int layer) { return -sizes[layer]; });
-  std::vector<int> order;
-  const int rounds = ceil_log2(layers);
-  for (int place = 0; place < 1 << rounds; ++place) {
-    int seed = 0;
-    for (int round = 1; round <= rounds; ++round) {
-      if ((place >> (rounds - round) & 1) == 1) seed = (1 << round) - 1 - seed;
-    }
-    if (seed < layers) order.push_back(by_size[seed]);
-  }
-  return order;
-}
+/// The way that the shares of a piece lie one after another in the array of an allgather or a
+/// reduce-scatter. They may come in any order of the layers, and the group's members are in the same order.
+struct ShareArray {
+  std::vector<int> layers;  ///< The layer of each member.
+  Group group;              ///< This rank's replica group.
+  Pieces pieces;            ///< Where each member's share lies in the array.
 
-/// The same order, but with its first `empty` layers spread evenly among the others, for the same reason.
-inline std::vector<int> spaced_out(const std::vector<int>& order, Index empty) {
-  const Index layers = std::ssize(order);
-  std::vector<int> spaced;
-  for (Index place = 0; place < layers; ++place) {
-    const Index before = place * empty / layers;
-    spaced.push_back(order[(place + 1) * empty / layers > before ? before : empty + place - before]);
-  }
-  return spaced;
-}
-
-/// The array of a collective, with the holders' shares in some order.
-struct SharedArray {
-  Group holders;
-  Pieces pieces;
+  /// Returns where this rank's share starts in the array.
+  Index my_offset() const { return pieces.offset(group.me()); }
 };
 
-inline SharedArray in_order(const RankMap& rank_map, const std::vector<int>& layers,
-                            const std::vector<Index>& sizes) {
+/// Returns the array in which the shares come in the order of `layers`. `sizes` is indexed by layer.
+inline ShareArray share_array_in_order(const RankMap& rank_map, std::vector<int> layers,
+                                       const std::vector<Index>& sizes) {
+  CATRSM_EXPECTS(rank_map.has_me());
+  CATRSM_EXPECTS(std::ssize(layers) == rank_map.layers() && std::ssize(sizes) == rank_map.layers());
   std::vector<int> ranks;
-  std::vector<Index> ordered;
+  std::vector<Index> sizes_by_member;
   for (const int layer : layers) {
     ranks.push_back(rank_map.rank(rank_map.my_row(), rank_map.my_col(), layer));
-    ordered.push_back(sizes[layer]);
+    sizes_by_member.push_back(sizes[layer]);
   }
-  return {{std::move(ranks), rank_map.my_rank()}, Pieces(ordered)};
-}
-
-/// With this many, it is quicker to transpose one share on its way in than to unpack them all.
-inline constexpr int fewest_layers_to_transpose = 4;
-
-inline bool cuts_columns(const Partition& copied, const Partition& scattered) {
-  return scattered.rows.parts() > copied.rows.parts() && !scattered.rows.is_in_one_part();
-}
-
-/// This rank's piece as such an array, if each share is one stretch of its memory when it is stored densely.
-/// All its holders find the same.
-inline std::optional<SharedArray> shares_in_place(const Distribution& copied, const Partition& scattered,
-                                                  bool row_major) {
-  if (copied.local_rows() == 0 || copied.local_cols() == 0) return std::nullopt;
-  if (row_major ? cuts_columns(copied.transposed(), scattered.transposed()) : cuts_columns(copied, scattered))
-    return std::nullopt;
-
-  const RankMap& rank_map = copied.rank_map;
-  const Index line = row_major ? copied.local_cols() : copied.local_rows();
-  const Shares shares(copied, scattered, {});
-  std::vector<Index> starts(rank_map.layers());
-  std::vector<Index> sizes(rank_map.layers());
-  std::vector<int> order(rank_map.layers());
-  for (int layer = 0; layer < rank_map.layers(); ++layer) {
-    const Patch share = row_major ? shares.of(layer).transposed() : shares.of(layer);
-    const Runs& lines = *share.cols;
-    const Index size = share.size();
-    const Index first = size == 0 ? 0 : lines.front().here;
-    if (size > 0 && size != line * (lines.back().here + lines.back().length - first)) return std::nullopt;
-    starts[layer] = first;
-    sizes[layer] = size;
-    order[layer] = layer;
-  }
-  sort_by(order, [&](int layer) { return sizes[layer] == 0 ? -1 : starts[layer]; });
-  return in_order(rank_map, spaced_out(order, std::ranges::count(sizes, 0)), sizes);
-}
-
-/// The scattered matrix whose share on this rank starts at `offset` in the array of a collective.
-template <class T>
-Distributed<T> share_in(const Distributed<T>& array, Index offset, const Distribution& scattered) {
-  return {scattered,
-          LocalMatrix<T>::dense(detail::advance(array.local.stored.data, offset), scattered.local_rows(),
-                                scattered.local_cols(), array.local.order()),
-          {},
-          array.storage};
+  return {std::move(layers), Group(std::move(ranks), rank_map.my_rank()), Pieces(sizes_by_member)};
 }
 
 }  // namespace catrsm::detail

@@ -12,7 +12,7 @@
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/movement/lower_views.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/hegst_search.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>

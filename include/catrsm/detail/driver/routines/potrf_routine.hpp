@@ -8,7 +8,7 @@
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/movement/lower_views.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/panel_search.hpp>
 #include <catrsm/error.hpp>

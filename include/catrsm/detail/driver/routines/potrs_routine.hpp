@@ -9,7 +9,7 @@
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/driver/run_plans.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/movement/lower_views.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>

@@ -12,7 +12,8 @@
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/movement/triangles.hpp>
+#include <catrsm/detail/movement/hermitian.hpp>
+#include <catrsm/detail/movement/scale_stored.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/product_costs.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>

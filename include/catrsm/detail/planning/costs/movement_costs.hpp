@@ -7,8 +7,9 @@
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/movement/routing.hpp>
-#include <catrsm/detail/movement/shares.hpp>
+#include <catrsm/detail/movement/shares_in_place.hpp>
 #include <catrsm/detail/planning/costs/collective_costs.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>

@@ -1,0 +1,58 @@
+#pragma once
+
+// `allreduce` sums a matrix over the layers of a face, and leaves the total on every layer.
+//
+//   Before:  rank (x, y, z) has its own partial sums S_z[x, y], and layer z's share of the target C[x, y].
+//   After:   it has all of C[x, y] + Σ_z S_z[x, y], and its share of the target has become that sum too.
+//
+// This is the paper's Allreduce, on lines 5 and 8 of It-Inv-TRSM. It has the effect of a `reduce` to the
+// target and then a `replicate` of the target, but can take fewer messages.
+
+#include <catrsm/detail/comm/butterfly/allreduce.hpp>
+#include <catrsm/detail/comm/butterfly/doubling.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
+#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/packing.hpp>
+#include <catrsm/detail/movement/vector_collectives.hpp>
+#include <catrsm/dry.hpp>
+#include <catrsm/group.hpp>
+
+namespace catrsm::detail {
+
+/// Adds the sum over the layers of the full matrix `sums` to `target`, and returns the new target
+/// replicated on the face of `sums`.
+///
+/// The target must be scattered over that face, so that each rank's piece of it is a share of its piece of
+/// `sums`. The result may use the memory of `sums`, or that of the target if there is one layer.
+template <class T, class Context>
+Distributed<T> allreduce(const Context& context, const Distributed<T>& sums, const Distributed<T>& target) {
+  CATRSM_EXPECTS(sums.has_size_of(target));
+  CATRSM_EXPECTS(target.rank_map().layers() == 1);
+  if (sums.rank_map().layers() == 1) {
+    move_within_ranks(sums, target, Combine::add);
+    return target;
+  }
+
+  // A collective needs one contiguous array.
+  Distributed<T> total = sums.local.is_dense() ? sums : copy_on(context, sums, sums.distribution);
+  if (total.local.empty()) return total;
+
+  // Each entry of the target is on just one layer, so it enters the sum once.
+  copy_local_overlap(target, total, Combine::add);
+
+  // Recursive doubling can halve the number of messages, but it has several ranks compute the same sum. It
+  // is used only if they are sure to get the same bits, and never in place of other collectives than ours.
+  const Group group = total.rank_map().replica_group();
+  if (Context::has_butterfly && sums_are_reproducible<T> && is_power_of_two(group.size())) {
+    allreduce_by_doubling(context, group, group.size(), total.local.span());
+  } else {
+    sum_everywhere(context, group, total.local.span());
+  }
+
+  copy_local_overlap(total, target);
+  return total;
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+// Scaling and zeroing a matrix that may be a triangle, without touching the other half of its array. Each
+// rank works on its own piece, and nothing communicates.
+
+#include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
+#include <catrsm/dry.hpp>
+#include <catrsm/index.hpp>
+
+#include <algorithm>
+
+namespace catrsm::detail {
+
+/// Sets A := α·A in the stored entries, by the same rules as `scale`.
+template <class T>
+void scale_stored([[maybe_unused]] const Distributed<T>& a, [[maybe_unused]] const T& alpha) {
+  if constexpr (!is_dry<T>) {
+    if (is_just(alpha, 1)) return;
+    for_each_stored_line(a, [&](T* entries, Range along, Index /*line*/) {
+      detail::scale(LocalMatrix<T>::dense(entries + along.begin, along.size(), 1), alpha);
+    });
+  }
+}
+
+/// Sets the stored entries to 0. Scaling by 0 would not do, since a user's scalar may keep something of x
+/// in the product 0·x.
+template <class T>
+void clear_stored([[maybe_unused]] const Distributed<T>& a) {
+  if constexpr (!is_dry<T>) {
+    for_each_stored_line(a, [](T* entries, Range along, Index /*line*/) {
+      std::fill_n(entries + along.begin, along.size(), T(0));
+    });
+  }
+}
+
+}  // namespace catrsm::detail
