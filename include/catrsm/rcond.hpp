@@ -70,7 +70,8 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
       entries->distribution.block({0, entries->rows()}, {0, 1}), entries->local.order());
   const auto x = detail::Access::make<MatrixView<T, detail::GridOf<View>>>(grid, column, "");
   // The estimator finds a one-norm, and ‖A⁻¹‖∞ = ‖A⁻ᴴ‖₁.
-  const auto solve = [&](bool by_adjoint) {
+  const auto solve = [&](detail::ProductWith product) {
+    const bool by_adjoint = product == detail::ProductWith::adjoint;
     if (by_adjoint == (kind == Norm::one)) {
       catrsm::trsm(catrsm::adjoint(a), x, options, kernels);
     } else {

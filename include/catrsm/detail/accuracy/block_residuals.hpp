@@ -16,6 +16,7 @@
 #include <catrsm/butterfly.hpp>
 #include <catrsm/detail/accuracy/block_rows.hpp>
 #include <catrsm/detail/accuracy/check_result.hpp>
+#include <catrsm/detail/accuracy/column_sums.hpp>
 #include <catrsm/detail/algorithms/iterative_trsm.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
 #include <catrsm/detail/core/infinity.hpp>
@@ -239,13 +240,14 @@ class BlockResiduals {
       sums_of_L[L_.distribution.cols.global(L_.rank_map().my_col(), col)] = my_sums[col];
 
     Butterfly{}.allreduce(context, context.everyone(), std::span(sums));
-    const double L_norm = heaviest(sums_of_L);
+    const double L_norm = greatest_column_sum(sums_of_L);
     for (Index j = 0; j < columns; ++j) result.include(j, lapack_ratio(residual_norm(j), x_norm(j), L_norm));
     return result;
   }
 
   void raise_norm_bound([[maybe_unused]] const Distributed<T>& part_of_L) {
-    if constexpr (Guardable<T>) norm_bound_ = std::max(norm_bound_, heaviest(column_sums(part_of_L)));
+    if constexpr (Guardable<T>)
+      norm_bound_ = std::max(norm_bound_, greatest_column_sum(column_sums(part_of_L)));
   }
 
   Distributed<T> L_;

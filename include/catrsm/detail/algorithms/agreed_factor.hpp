@@ -1,9 +1,18 @@
 #pragma once
 
-// How ranks that have each factored a copy of one block come to hold the same factor.
+// Step 6 of the Cholesky factorization, in which the ranks come to hold the same factor of a diagonal
+// block.
+//
+// Each rank has factored its own copy of the block, which saves a broadcast. But ranks may round
+// differently, and the residual is small only if every row of L₂₁ is solved with the very L₁₁ that is
+// stored. The copy on layer 0 is the one that counts.
+//
+//   1   Share layer 0's number of positive pivots, and the least and the greatest checksum of any copy.
+//   2   If those checksums differ, or the scalar has no checksum, replace every copy with layer 0's.
 
-#include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/comm/least_and_greatest.hpp>
 #include <catrsm/detail/core/hash.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
@@ -15,6 +24,7 @@
 
 #include <array>
 #include <bit>
+#include <complex>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -23,39 +33,52 @@
 
 namespace catrsm::detail {
 
-/// Of the bits of the entries that this rank stores.
+/// Returns a checksum of the bits of the entries that this rank stores. Only the four BLAS scalars are
+/// known to be plain bits, so for any other scalar it returns a constant.
 template <class T>
 Index checksum([[maybe_unused]] const Distributed<T>& a) {
   Hash hash;
   if constexpr (BlasScalar<T>) {
-    using Bits = std::conditional_t<sizeof(typename RealOf<T>::type) == 4, std::uint32_t, std::uint64_t>;
-    const auto bits = [](const T& x) -> Bits {
+    using Real = typename RealOf<T>::type;
+    using Bits = std::conditional_t<sizeof(Real) == sizeof(std::uint32_t), std::uint32_t, std::uint64_t>;
+    const auto bits_of = [](const T& x) -> Bits {
       return std::bit_cast<Bits>(std::real(x)) ^ std::bit_cast<Bits>(std::imag(x));
     };
+    // A plain sum is cheaper than a hash, so only the sum of each row or column is hashed.
     for_each_stored_line(a, [&](const T* entries, Range along, Index) {
-      hash.add(std::transform_reduce(entries + along.begin, entries + along.end, Bits{0}, std::plus{}, bits));
+      hash.add(
+          std::transform_reduce(entries + along.begin, entries + along.end, Bits{0}, std::plus{}, bits_of));
     });
   }
   return hash.value();
 }
 
-/// For a block that is `everywhere`, of which this rank found so many pivots `sound`. Returns one count for
-/// all.
-///
-/// Each has factored its own copy, which spares a broadcast. But a row must be solved with the very L that is
-/// kept. So if ranks round differently, or their scalars are not plain bits to compare, all take the first
-/// one's.
+/// Makes all copies of `factor` equal, and returns the number of positive pivots that layer 0 found. Each
+/// layer of `factor` is one rank with a whole copy. All ranks of the call take part, even if they have no
+/// copy.
 template <class T, class Context>
-Index agree_on_factor(const Context& context, const Distributed<T>& a, Index sound) {
-  constexpr Index no_say = std::numeric_limits<Index>::min();
-  const RankMap& rank_map = a.rank_map();
-  std::array found{rank_map.my_layer() == 0 ? sound : no_say, no_say, no_say};
-  if (rank_map.has_me()) found[2] = -(found[1] = checksum(a));
-  const auto [on_the_first, highest, minus_lowest] =
-      maximum(context, context.everyone(), found, "the check of pivots");
-  if (!BlasScalar<Actual<T>> || highest != -minus_lowest)
-    copy_local_overlap(replicate(context, a.layer(0), a.distribution), a);
-  return on_the_first;
+Index agree_on_factor(const Context& context, const Distributed<T>& factor, Index my_positive_pivots) {
+  CATRSM_EXPECTS(factor.is_on_one_rank());
+  CATRSM_EXPECTS(0 <= my_positive_pivots && my_positive_pivots <= factor.rows());
+  const RankMap& copies = factor.rank_map();
+
+  // Step 1. A rank that has nothing to offer gives a value that cannot win. Checksums are never negative.
+  const Index pivots_on_layer_0 = copies.my_layer() == 0 ? my_positive_pivots : 0;
+  const Index for_greatest = copies.has_me() ? checksum(factor) : 0;
+  const Index for_least = copies.has_me() ? for_greatest : std::numeric_limits<Index>::max();
+  const auto agreed =
+      greatest_and_least(context, context.everyone(), std::array{pivots_on_layer_0, for_greatest},
+                         std::array{for_least}, "the check of pivots");
+  const auto [positive_pivots, greatest_checksum] = agreed.greatest;
+  const auto [least_checksum] = agreed.least;
+
+  // Step 2.
+  const bool copies_are_equal = BlasScalar<Actual<T>> && least_checksum == greatest_checksum;
+  if (!copies_are_equal) {
+    const Distributed<T> from_layer_0 = replicate(context, factor.layer(0), factor.distribution);
+    copy_local_overlap(from_layer_0, factor);
+  }
+  return positive_pivots;
 }
 
 }  // namespace catrsm::detail

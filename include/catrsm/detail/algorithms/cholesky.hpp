@@ -1,13 +1,37 @@
-// The right-looking 2.5D Cholesky factorization of Solomonik and Demmel. A cube's `inner` side shares out
-// each panel's columns, and so the terms of the update, which are summed only when their own panel's turn
-// comes. It inverts nothing.
 #pragma once
+
+// The right-looking 2.5D Cholesky factorization of Solomonik and Demmel: it overwrites the lower triangle
+// of a Hermitian A with L, where A = L·Lᴴ. It inverts nothing, so it needs no guard.
+//
+// A lies in any layout on a 2D grid, and L ends up in its place. The updates run on a cube, as in the 3D
+// product: rank (x, y, z) holds L₂₁[x, y], L₂₁ᴴ[y, z], and partial sums of the updates to A[x, z]. These
+// are summed over y only when their panel's turn comes. If A lies as the partial sums would, it is updated
+// in place, and steps 1 and 3 are skipped.
+//
+//   For each panel of columns, with its diagonal block A₁₁, the block A₂₁ below that, and the trailing A₂₂:
+//     1   Reduce the partial sums of A₁₁ along y, and add them to A₁₁.
+//     2   Allgather A₁₁ on the whole grid.
+//     3   Reduce the partial sums of A₂₁ along y, and add them to A₂₁.
+//     4   Move A₂₁, so that each of its rows is whole on one rank.
+//     5   Meanwhile, every rank factors its copy: L₁₁·L₁₁ᴴ = A₁₁.
+//     6   Agree on L₁₁, and stop if a pivot was not positive.
+//     7   L₂₁ := A₂₁·L₁₁⁻ᴴ, each rank for its own rows.
+//     8   Allgather L₂₁[x, y] along z, and L₂₁ᴴ[y, z] along x.
+//     9   Move L₂₁ back to A's layout.
+//     10  sums₂₂[x, z] −= L₂₁[x, y]·L₂₁ᴴ[y, z]
+//
+// Most of step 10 is put off, to overlap the messages of the next panel. It has three parts:
+//
+//   sums₂₂ = [ now         ]    The next diagonal block is updated at once, because step 1 needs it.
+//            [ soon  later ]    The block below it is due by step 3, and the rest by step 10.
 
 #include <catrsm/detail/algorithms/agreed_factor.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
@@ -27,78 +51,95 @@
 
 namespace catrsm::detail {
 
-/// Each row on one rank: those of the ranks (x, ∘, ∘), shared out as an allgather along z wants them.
-inline Distribution whole_rows(const Distribution& face) {
+/// Returns the distribution of step 4, in which each row is whole on one rank. The rows that `face` gives
+/// to x go round the ranks (x, ∘, ∘). There z varies fastest, as the allgather along z in step 8 wants its
+/// shares.
+inline Distribution panel_with_whole_rows(const Distribution& face) {
   const RankMap& cube = face.rank_map;
   const int ranks = cube.rows() * cube.cols() * cube.layers();
-  const auto holder = [&](int part, int, int) {
-    return cube.rank(part % cube.rows(), part / cube.rows() / cube.layers(),
-                     part / cube.rows() % cube.layers());
+  const auto rank_at = [&](int part, int /*col*/, int /*layer*/) {
+    const int x = part % cube.rows();
+    const int z = part / cube.rows() % cube.layers();
+    const int y = part / cube.rows() / cube.layers();
+    return cube.rank(x, y, z);
   };
-  return {{face.rows.distributed_over(ranks), face.cols.distributed_over(1)},
-          {{ranks, 1, 1}, cube.my_rank(), holder}};
+  const Partition whole_rows{face.rows.distributed_over(ranks), face.cols.distributed_over(1)};
+  const RankMap one_column({ranks, 1, 1}, cube.my_rank(), rank_at);
+  return {whole_rows, one_column};
 }
 
-/// A := L, for a lower triangle. Returns how many pivots were positive, before the first that was not.
+/// Overwrites the lower triangle A with its Cholesky factor. Returns the number of positive pivots before
+/// the first that is not, which is A's order if A is positive definite. All ranks return the same number.
 template <class T, class Context>
 Index cholesky(const Context& context, const PanelPlan& plan, const Distributed<T>& a) {
+  CATRSM_EXPECTS(a.rows() == a.cols() && a.structure.kind == Structure::lower);
   if (context.ranks.size() == 1) return factor_locally(context.local, a);
+
   const Faces faces = plan.faces_for(a.distribution);
-  const Distribution all = replicated_everywhere(a.distribution);
-  const Distribution by_rows = whole_rows(faces.a);
-  const bool in_place = a.has_distribution(faces.c);
+  const Distribution everywhere = replicated_everywhere(a.distribution);
+  const Distribution by_rows = panel_with_whole_rows(faces.a);
+  const bool updates_in_place = a.has_distribution(faces.c);
   const Distributed<T> sums = partial_sums(a, faces.c).with_structure(a.structure);
-  Lookahead next_panel;
-  Lookahead other_panels;
 
-  for (const Range now : blocks_of(a.rows(), plan.block)) {
-    const Range later{now.end, a.rows()};
-    const bool has_sums = !in_place && now.begin > 0;
+  Lookahead due_soon;
+  Lookahead due_later;
+  const Context during_soon = context.during(due_soon);
+  const Context during_later = context.during(due_later);
 
-    const auto early = context.during(next_panel);
-    const Distributed<T> a11 = a.diagonal_block(now);
-    const Distributed<T> a21 = a.block(later, now);
-    if (has_sums) reduce_triangle(early, sums.diagonal_block(now), a11);
-    const Distributed<T> l11 = replicate(early, a11, all.block(now, now));
-    next_panel.finish();
-    const auto overlapping = context.during(other_panels);
-    if (has_sums && !later.empty()) reduce(overlapping, sums.block(later, now), a21);
+  for (const Range panel : blocks_of(a.rows(), plan.block)) {
+    const Range below{panel.end, a.rows()};
+    const Distributed<T> a11 = a.diagonal_block(panel);
+    const Distributed<T> a21 = a.block(below, panel);
+    const bool has_sums = !updates_in_place && panel.begin > 0;
 
-    // L₁₁·L₁₁ᴴ = A₁₁, while the rows of A₂₁ are shared out.
-    const Distribution rows = by_rows.block(later, now);
-    const Distributed<T> l21 = a21.has_distribution(rows) ? a21 : a21.uninitialized_on(rows);
-    const Index sound = [&] {
-      PendingRedistribution<T, Context> sharing(context, {a21}, {l21});
-      const Index positive = factor_locally(context.local, l11);
-      sharing.finish(context);
-      return agree_on_factor(context, l11, positive);
-    }();
+    // Steps 1-2: complete A₁₁, and give every rank a copy.
+    if (has_sums) reduce_triangle(during_soon, sums.diagonal_block(panel), a11);
+    const Distributed<T> l11 = replicate(during_soon, a11, everywhere.block(panel, panel));
+
+    // Step 3: complete A₂₁.
+    due_soon.finish();
+    if (has_sums && !below.empty()) reduce(during_later, sums.block(below, panel), a21);
+
+    // Steps 4-6: factor A₁₁ while A₂₁ moves. The scope frees the buffers of the move.
+    const Distribution rows_of_l21 = by_rows.block(below, panel);
+    const Distributed<T> l21 = a21.has_distribution(rows_of_l21) ? a21 : a21.uninitialized_on(rows_of_l21);
+    Index positive_pivots = 0;
+    {
+      PendingRedistribution<T, Context> move_of_a21(context, {a21}, {l21});
+      const Index my_positive_pivots = factor_locally(context.local, l11);
+      move_of_a21.finish(context);
+      positive_pivots = agree_on_factor(context, l11, my_positive_pivots);
+    }
     copy_local_overlap(l11, a11);
-    if (sound < now.size() || later.empty()) return now.begin + sound;
+    if (positive_pivots < panel.size()) return panel.begin + positive_pivots;
+    if (below.empty()) break;
 
-    // L₂₁ = A₂₁·L₁₁⁻ᴴ
+    // Step 7: L₂₁ := A₂₁·L₁₁⁻ᴴ.
     solve_adjoint_on_right(context.local, l11, l21);
-    const Faces update = faces_of_update(faces, later, now);
-    const Distributed<T> l21_xy = replicate(overlapping, l21, update.a);
-    const Distributed<T> l21h_yz = replicate(overlapping, l21.adjoint(), update.b);
-    if (in_place && !l21.has_distribution(a21.distribution)) {
+
+    // Step 8: put L₂₁ and its adjoint on their faces.
+    const Faces update = faces_of_update(faces, below, panel);
+    const Distributed<T> l21_xy = replicate(during_later, l21, update.a);
+    const Distributed<T> l21h_yz = replicate(during_later, l21.adjoint(), update.b);
+
+    // Step 9. If A is updated in place, step 8 has brought each rank all that it stores of L₂₁.
+    if (updates_in_place && !l21.has_distribution(a21.distribution)) {
       copy_local_overlap(l21_xy, a21);
     } else {
-      detail::move(overlapping, l21, a21);
+      detail::move(during_later, l21, a21);
     }
-    other_panels.finish();
 
-    // A₂₂ −= L₂₁·L₂₁ᴴ. All but the next diagonal block can wait for the next step's messages.
-    const Distributed<T> a22 = sums.diagonal_block(later);
-    const auto [next, rest] = halves(a.structure, later.size(), std::min(plan.block, later.size()));
-    const auto subtract = [&](Lookahead& work, Range rows, Range cols) {
-      defer_product<Into::triangle>(work, context.local, minus_one<T>(), l21_xy.block_of_rows(rows),
-                                    l21h_yz.block_of_cols(cols), a22.block(rows, cols));
-    };
+    // Step 10, in its three parts. These ranges count from the first row of A₂₂.
+    due_later.finish();
+    const Distributed<T> sums22 = sums.diagonal_block(below);
+    const Range next{0, std::min(plan.block, below.size())};
+    const Range rest{next.end, below.size()};
     multiply_into_triangle(context.local, minus_one<T>(), l21_xy.block_of_rows(next),
-                           l21h_yz.block_of_cols(next), a22.diagonal_block(next));
-    subtract(next_panel, rest, next);
-    subtract(other_panels, rest, rest);
+                           l21h_yz.block_of_cols(next), sums22.diagonal_block(next));
+    defer_product<Into::triangle>(due_soon, context.local, minus_one<T>(), l21_xy.block_of_rows(rest),
+                                  l21h_yz.block_of_cols(next), sums22.block(rest, next));
+    defer_product<Into::triangle>(due_later, context.local, minus_one<T>(), l21_xy.block_of_rows(rest),
+                                  l21h_yz.block_of_cols(rest), sums22.block(rest, rest));
   }
   return a.rows();
 }

@@ -1,10 +1,25 @@
-// Hager's estimate of a 1-norm, with Higham's safeguards, as LAPACK's condition estimators make it.
 #pragma once
 
+// Hager's estimate of ‖M‖₁, with Higham's safeguards, as in LAPACK's condition estimators. It needs only
+// products with M and Mᴴ, so M may be an inverse that is never formed.
+//
+// It works on one column x of n entries, which is distributed over a grid. Every branch depends only on
+// numbers that all ranks of the grid share, so they all take the same path.
+//
+//   1   estimate := ‖M·x‖₁, where every xᵢ = 1/n.
+//       Up to four times:
+//   2     z := Mᴴ·sign(M·x), which is the gradient of ‖M·x‖₁.
+//   3     Find the j for which |zⱼ| is largest. Leave the loop if that is the previous j.
+//   4     x := eⱼ. Leave the loop unless ‖M·x‖₁ > estimate, and otherwise make that the estimate.
+//   5   estimate := max(estimate, ‖M·x‖₁ / ‖x‖₁), where xᵢ = (−1)ⁱ·(1 + i/(n − 1)), so that ‖x‖₁ = 3n/2.
+//
+// Step 5 is a safeguard against the known matrices on which the loop stops far below ‖M‖₁.
+
 #include <catrsm/detail/algorithms/norms.hpp>
-#include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/comm/least_and_greatest.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/grid_groups.hpp>
@@ -12,67 +27,111 @@
 #include <catrsm/norm_kind.hpp>
 
 #include <algorithm>
-#include <array>
-#include <utility>
 
 namespace catrsm::detail {
 
-/// A real number can be made a T without narrowing.
+/// A scalar that has a magnitude, and can be made from one without narrowing.
 template <class T>
 concept HasRealMultiples = HasMagnitude<T> && requires(const Magnitude<T>& x) { T{x}; };
 
-/// A lower bound on `unit`·‖M‖₁, for a matrix known by its products: `multiply(adjoint)` overwrites the
-/// column `x` with M·x or Mᴴ·x. Every turn that it takes follows from figures that all ranks share.
+/// The two products that the estimate asks for: x := M·x, and x := Mᴴ·x.
+enum class ProductWith { matrix, adjoint };
+
+template <HasRealMultiples T>
+T scalar_from_real(const Size<T>& value) {
+  return T{static_cast<Magnitude<T>>(value)};
+}
+
+/// Converts by way of double, because a user's real type need not be constructible from an Index.
+template <class Real>
+Real real_from_index(Index value) {
+  return static_cast<Real>(static_cast<double>(value));
+}
+
+/// Calls `visit(i, xᵢ)` for each entry that this rank holds of the column x. The index i is global.
+template <class T, class Visit>
+void for_each_in_column(const Distributed<T>& x, const Visit& visit) {
+  if (x.local.empty()) return;
+  for (Index row = 0; row < x.local.rows(); ++row)
+    visit(x.distribution.rows.global(x.rank_map().my_row(), row), x.local(row, 0));
+}
+
+/// Sets each xᵢ to scaling·sign(xᵢ), where sign(xᵢ) = xᵢ/|xᵢ|, and sign(0) = 1.
+template <HasRealMultiples T>
+void replace_by_signs(const Distributed<T>& x, const Size<T>& scaling) {
+  for_each_in_column(x, [&](Index, T& entry) {
+    const T sign = may_be_zero(entry) ? T(1) : quotient(entry, scalar_from_real<T>(size_of(entry)));
+    entry = scalar_from_real<T>(scaling) * sign;
+  });
+}
+
+/// Returns an i for which |zᵢ| is `largest`: the `preferred` one if it qualifies, and otherwise the first.
+/// It is collective over z's grid.
+template <class T, class Context>
+Index index_of_largest(const Context& context, const Distributed<T>& z, const Size<T>& largest,
+                       Index preferred) {
+  // The least bid wins. An entry bids its index, but the preferred entry bids less than any index.
+  constexpr Index preferred_bid = -1;
+  Index my_bid = z.rows();
+  for_each_in_column(z, [&](Index i, const T& entry) {
+    if (certainly_less(size_of(entry), largest)) return;
+    my_bid = std::min(my_bid, i == preferred ? preferred_bid : i);
+  });
+  const Index winner = least_in_group(context, whole_grid(z.rank_map()), my_bid, "an estimate");
+  return winner == preferred_bid ? preferred : winner;
+}
+
+/// Returns an estimate of scaling·‖M‖₁ that is, up to rounding, a lower bound. The result is not finite if
+/// a product was not.
+///
+/// The column x is workspace, which `multiply(ProductWith)` must overwrite with M·x or Mᴴ·x. Every vector
+/// is multiplied by `scaling` first, with which the caller can keep the products in range.
 template <HasRealMultiples T, class Context, class Multiply>
-Size<T> estimate_one_norm(const Context& context, const Distributed<T>& x, const Size<T>& unit,
+Size<T> estimate_one_norm(const Context& context, const Distributed<T>& x, const Size<T>& scaling,
                           const Multiply& multiply) {
+  CATRSM_EXPECTS(x.rows() > 0 && x.cols() == 1);
   using Real = Size<T>;
-  constexpr int most_columns = 4;
-  const auto real = [](Index whole) { return static_cast<Real>(static_cast<double>(whole)); };
-  const Real size = real(x.rows());
-  const auto scalar = [](const Real& value) { return T{static_cast<Magnitude<T>>(value)}; };
-  const auto each_entry = [&](const auto& visit) {
-    for (Index i = 0; i < x.local.rows() && !x.local.empty(); ++i)
-      visit(x.distribution.rows.global(x.rank_map().my_row(), i), x.local(i, 0));
-  };
+  const Real n = real_from_index<Real>(x.rows());
+
+  // Sets xᵢ := scaling·value_at(i), and then x := M·x. Returns the 1-norm of the result.
   const auto norm_of_product = [&](const auto& value_at) {
-    each_entry([&](Index i, T& entry) { entry = scalar(unit * value_at(i)); });
-    multiply(false);
+    for_each_in_column(x, [&](Index i, T& entry) { entry = scalar_from_real<T>(scaling * value_at(i)); });
+    multiply(ProductWith::matrix);
     return matrix_norm(context, x, Norm::one);
   };
-  // The first place of an entry of this size, but `known` before any other.
-  const auto place_of = [&](const Real& wanted, Index known) {
-    Index first = x.rows();
-    each_entry([&](Index i, const T& entry) {
-      if (!certainly_less(size_of(entry), wanted)) first = std::min(first, i == known ? -1 : i);
-    });
-    first = -maximum(context, whole_grid(x.rank_map()), std::array{-first}, "an estimate")[0];
-    return first < 0 ? known : first;
-  };
 
-  Real estimate = norm_of_product([&](Index) { return Real(Real(1) / size); });
+  // Step 1, which is exact if n = 1.
+  Real estimate = norm_of_product([&](Index) { return Real(Real(1) / n); });
   if (x.rows() == 1) return estimate;
 
-  // Uphill: the gradient of ‖M·x‖₁ is Mᴴ·sign(M·x), and its largest entry names the column to try next.
-  Index column = -1;
-  for (int tried = 0; tried < most_columns && is_finite_size(estimate); ++tried) {
-    each_entry([&](Index, T& entry) {
-      entry = scalar(unit) * (may_be_zero(entry) ? T(1) : quotient(entry, scalar(size_of(entry))));
-    });
-    multiply(true);
-    const Real steepest = matrix_norm(context, x, Norm::largest);
-    if (!is_finite_size(steepest)) return steepest;
-    const Index last = std::exchange(column, place_of(steepest, column));
-    if (column == last) break;
-    const Real found = norm_of_product([&](Index i) { return Real(i == column ? 1 : 0); });
-    if (!is_nan(found) && !certainly_less(estimate, found)) break;
-    estimate = found;
+  // LAPACK's xLACN2 allows five iterations, and counts step 1 as the first.
+  constexpr int most_rounds = 4;
+  constexpr Index none_yet = -1;
+  Index j = none_yet;
+  for (int round = 0; round < most_rounds && is_finite_size(estimate); ++round) {
+    // Step 2: x holds the last product with M, and is overwritten with z.
+    replace_by_signs(x, scaling);
+    multiply(ProductWith::adjoint);
+
+    // Step 3: choose the column of M to try next.
+    const Real largest = matrix_norm(context, x, Norm::largest);
+    if (!is_finite_size(largest)) return largest;
+    const Index next_j = index_of_largest(context, x, largest, j);
+    if (next_j == j) break;
+    j = next_j;
+
+    // Step 4. A NaN is kept as the estimate, so that the caller sees it.
+    const Real column_norm = norm_of_product([&](Index i) { return Real(i == j ? 1 : 0); });
+    if (!is_nan(column_norm) && !certainly_less(estimate, column_norm)) break;
+    estimate = column_norm;
   }
 
-  // A ramp of alternating signs catches the known matrices on which the climb stops short.
-  const Real on_a_ramp = norm_of_product(
-      [&](Index i) { return Real(Real(i % 2 == 0 ? 1 : -1) * (Real(1) + real(i) / (size - Real(1)))); });
-  return max_or_nan(estimate, Real(on_a_ramp / size * Real(2) / Real(3)));
+  // Step 5.
+  const Real alternating_norm = norm_of_product([&](Index i) {
+    const Real sign = Real(i % 2 == 0 ? 1 : -1);
+    return Real(sign * (Real(1) + real_from_index<Real>(i) / (n - Real(1))));
+  });
+  return max_or_nan(estimate, Real(alternating_norm / n * Real(2) / Real(3)));
 }
 
 }  // namespace catrsm::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-// The predicted costs that a plan carries.
+// The predicted costs that a plan carries, and how the costs of its steps add up.
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/machine.hpp>
@@ -9,36 +9,58 @@
 
 namespace catrsm::detail {
 
-/// The predicted costs of a step. Its workspace is no estimate but a bound, since users set limits on it.
+/// The predicted costs of a step, along the critical path. Times and counts add up from step to step.
+/// Workspace does not, because each step frees its own.
 struct Estimate {
-  Amount messages = 0;
-  Amount words = 0;
-  Amount flops = 0;
-  Amount seconds = 0;
+  Amount messages = 0;  ///< The paper's S.
+  Amount words = 0;     ///< The paper's W.
+  Amount flops = 0;     ///< The paper's F, which counts multiply-adds.
+  Amount seconds = 0;   ///< The time on the machine that the plan is for.
+
+  /// The peak workspace of any rank. It is an upper bound and not just an estimate, since users set limits
+  /// on it.
   Amount bytes = 0;
-  Amount relay_bytes = 0;  ///< on top of those, but only where the limit has them to spare
 
-  /// One step after another: the first has freed its workspace.
+  /// Further workspace, in which moves are relayed to save messages. It is used only if the limit leaves
+  /// room.
+  Amount relay_bytes = 0;
+
+  /// Appends a step that starts when this one has ended.
   Estimate& operator+=(const Estimate& next) {
-    return *this = {messages + next.messages,    words + next.words,
-                    flops + next.flops,          seconds + next.seconds,
-                    std::max(bytes, next.bytes), std::max(relay_bytes, next.relay_bytes)};
+    messages = messages + next.messages;
+    words = words + next.words;
+    flops = flops + next.flops;
+    seconds = seconds + next.seconds;
+    bytes = std::max(bytes, next.bytes);
+    relay_bytes = std::max(relay_bytes, next.relay_bytes);
+    return *this;
   }
-  friend Estimate operator+(Estimate a, const Estimate& b) { return a += b; }
 
-  friend Estimate operator*(Amount times, const Estimate& a) {
+  /// Returns the costs of one step after another.
+  friend Estimate operator+(Estimate first, const Estimate& second) { return first += second; }
+
+  /// Returns the costs of a step that is repeated. A step that never runs takes no workspace either.
+  friend Estimate operator*(Amount times, const Estimate& step) {
     if (times == 0) return {};
-    return {times * a.messages, times * a.words, times * a.flops, times * a.seconds, a.bytes, a.relay_bytes};
+    return {.messages = times * step.messages,
+            .words = times * step.words,
+            .flops = times * step.flops,
+            .seconds = times * step.seconds,
+            .bytes = step.bytes,
+            .relay_bytes = step.relay_bytes};
   }
 
-  /// The same step, with more workspace held throughout.
-  Estimate plus_workspace(Amount more) const {
-    return {messages, words, flops, seconds, bytes + more, relay_bytes};
+  /// Returns the costs of this step if `held_bytes` of other workspace are held throughout it.
+  Estimate plus_workspace(Amount held_bytes) const {
+    Estimate total = *this;
+    total.bytes = bytes + held_bytes;
+    return total;
   }
 
+  /// Returns these costs in the form that users see, in which the workspace includes that of relays.
   Costs costs() const {
-    const auto plain = [](Amount amount) { return static_cast<double>(amount); };
-    return {plain(messages), plain(words), plain(flops), plain(seconds), (bytes + relay_bytes).whole()};
+    return {static_cast<double>(messages), static_cast<double>(words), static_cast<double>(flops),
+            static_cast<double>(seconds), (bytes + relay_bytes).whole()};
   }
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The parameters of a recursive inversion.
+// The parameters of a recursive inversion. algorithms/recursive_inverse.hpp has the steps and the notation.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/list.hpp>
@@ -12,21 +12,24 @@
 
 namespace catrsm::detail {
 
-/// One halving of a recursive inversion.
+/// The parameters of one halving.
 struct InversionLevel {
-  CubeLayout layers;
-  ProductPlan by_first;   ///< Yᵀ = X₁₁ᵀ·L₂₁ᵀ
-  ProductPlan by_second;  ///< X₂₁ = −X₂₂·Y
+  CubeLayout layers;             ///< The cube on whose layers L₁₁ and L₂₂ are inverted side by side.
+  ProductPlan product_with_x11;  ///< The plan for Yᵀ = X₁₁ᵀ·L₂₁ᵀ.
+  ProductPlan product_with_x22;  ///< The plan for X₂₁ = −X₂₂·Y.
 };
 
+/// The parameters of a whole inversion.
 struct InversionPlan {
-  List<InversionLevel> levels;  ///< from the top; below the last, every rank has the whole block
-  Index base = 0;               ///< the rows of that block
-  Estimate cost;
+  List<InversionLevel> levels;  ///< The halvings, outermost first. There are none if L is inverted whole.
+  Index base = 0;               ///< The order of the blocks that are halved no further.
+  Estimate cost;                ///< The predicted costs of the whole inversion.
 
+  /// Returns the plan as users see it, for a triangle of order `size`. Its cube is that of the last
+  /// product.
   Plan summary(Index size) const {
-    return {Algorithm::recursive, levels.empty() ? Cube{} : levels.front().by_second.layout.cube, base, size,
-            cost.costs()};
+    const Cube cube = levels.empty() ? Cube{} : levels.front().product_with_x22.layout.cube;
+    return {Algorithm::recursive, cube, base, size, cost.costs()};
   }
 };
 

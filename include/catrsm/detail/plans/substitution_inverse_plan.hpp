@@ -1,6 +1,7 @@
 #pragma once
 
-// The parameters of an inversion by substitution.
+// The parameters of an inversion by substitution. algorithms/substitution_inverse.hpp has the steps and the
+// notation.
 
 #include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/detail/plans/priced_solve.hpp>
@@ -12,21 +13,28 @@
 
 namespace catrsm::detail {
 
-/// A panel's diagonal block is inverted in the same way, and by the same plans.
+/// The parameters of an inversion by substitution. They serve every level of its recursion.
 struct SubstitutionInversePlan {
-  /// Each panel skips the rows above it, and a few large ones take the fewest messages.
+  /// A triangle is cut into about this many panels, or more if the workspace is short. Narrow panels skip
+  /// more of the zeros of X, but wide ones take fewer messages. The number is a rule of thumb.
   static constexpr Index fewest_panels = 4;
 
-  Index base = 1;  ///< the most rows that every rank inverts for itself
-  Index width = 1;
-  ProductPlan product{};
-  PricedSolve solve{};
-  Estimate cost{};
+  Index base = 1;         ///< The greatest order of a triangle that every rank inverts for itself.
+  Index width = 1;        ///< The greatest number of columns in a panel.
+  ProductPlan product{};  ///< The plan for X₂₁ᵀ := −X₁₁ᵀ·A₂₁ᵀ.
+  PricedSolve solve{};    ///< The plan for X₂₁ := A₂₂⁻¹·X₂₁.
+  Estimate cost{};        ///< The predicted costs of the whole inversion.
 
+  /// Returns the plan as users see it. Its cube and block are those of the solve.
   Plan summary() const {
     return {Algorithm::substitution, solve.summary().cube, solve.summary().block, width, cost.costs()};
   }
-  Index width_for(Index size) const { return std::min(width, std::max(base, ceil_div(size, fewest_panels))); }
+
+  /// Returns the width of the panels in a triangle of order `size`.
+  Index width_for(Index size) const {
+    const Index preferred = std::max(base, ceil_div(size, fewest_panels));
+    return std::min(width, preferred);
+  }
 };
 
 }  // namespace catrsm::detail

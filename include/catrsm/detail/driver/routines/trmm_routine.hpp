@@ -2,7 +2,7 @@
 
 // What the driver needs to know of trmm.
 
-#include <catrsm/detail/algorithms/multiply_3d.hpp>
+#include <catrsm/detail/algorithms/triangular_multiply.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/driver/either_side.hpp>
 #include <catrsm/detail/driver/operands.hpp>

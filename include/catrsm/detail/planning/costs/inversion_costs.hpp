@@ -58,7 +58,7 @@ inline Estimate whole_inversion_cost(const CostModel& model, const Partition& a)
 inline Estimate halving_cost(const BlocksOnLayers& halves, const Estimate& below, const InversionLevel& level,
                              Amount y_bytes) {
   return (2 * halves.cost + below).plus_workspace(halves.bytes) +
-         (level.by_first.cost + level.by_second.cost).plus_workspace(y_bytes);
+         (level.product_with_x11.cost + level.product_with_x22.cost).plus_workspace(y_bytes);
 }
 
 inline Estimate probe_cost(const CostModel& model, const Partition& a) {
@@ -66,7 +66,8 @@ inline Estimate probe_cost(const CostModel& model, const Partition& a) {
   const Amount face = Amount(std::max(a.rows.max_local_size(), a.cols.max_local_size())) * Probes::count;
   const Amount stored = stored_fraction(a) * max_local_entries(a);
   const int passes = (rows > 1 ? 4 : 0) + (cols > 1 ? 4 : 0);
-  // At its peak, `probe_residual` holds 8 arrays of that size, `multiply_and_weigh` 3, and `reduce` 3 more.
+  // At its peak, `probed_residual_ratio` holds 8 arrays of that size, `multiply_with_abs_product` 3, and
+  // `reduce` 3 more.
   constexpr Amount most_faces = 8 + 3 + 3;
   return (model.send(5 * ceil_log2(rows) + 4 * ceil_log2(cols) + 3, passes * face) +
           model.arithmetic(4 * stored * Probes::count) + model.copy(6 * stored + 12 * CostModel::bookkeeping))
