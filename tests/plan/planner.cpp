@@ -1,17 +1,21 @@
+// Checks the planner's choices. Most calls are dry runs, which count on the simulator without computing. S is
+// the number of messages and W the number of words, along the critical path.
+
 #include "../support/dry_run.hpp"
 
 namespace {
 using namespace support;
 
 TEST_SUITE("the planner") {
-  struct Shape {
+  /// An n × n triangle and an n × k matrix, on the squarest grid of so many ranks, in blocks of `tile`.
+  struct Sizes {
     Index n, k;
     int ranks;
     Index tile;
   };
 
-  TEST_CASE("it predicts S and W within 15%") {
-    for (const auto [n, k, ranks, tile] : {Shape{4096, 4096, 64, 64},
+  TEST_CASE("the planner predicts S and W of large solves and products within 15%") {
+    for (const auto [n, k, ranks, tile] : {Sizes{4096, 4096, 64, 64},
                                            {8192, 256, 64, 64},
                                            {256, 65536, 64, 64},
                                            {2048, 2048, 16, 1},
@@ -41,8 +45,8 @@ TEST_SUITE("the planner") {
     }
   }
 
-  TEST_CASE("no plan that can be set by hand is 15% faster than its choice") {
-    for (const auto [n, k, ranks, tile] : {Shape{1024, 1024, 8, 1}, {4000, 100, 6, 50}, {300, 9000, 6, 32}}) {
+  TEST_CASE("no plan that can be set by hand is 15% faster than the planner's choice") {
+    for (const auto [n, k, ranks, tile] : {Sizes{1024, 1024, 8, 1}, {4000, 100, 6, 50}, {300, 9000, 6, 32}}) {
       const double chosen = dry_run(Routine::trsm, n, k, ranks, {}, tile).costs.seconds;
       for (const Algorithm algorithm :
            {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
@@ -61,27 +65,27 @@ TEST_SUITE("the planner") {
     }
   }
 
-  TEST_CASE("at an awkward size, its choice is as good as blocks that go evenly round the grid") {
-    for (const auto& [shape, even_block] : {std::pair{Shape{7173, 143, 36, 100}, 600},
-                                            {Shape{4387, 202, 64, 64}, 512},
-                                            {Shape{10396, 301, 64, 64}, 512},
-                                            {Shape{12591, 396, 24, 64}, 768},
-                                            {Shape{10000, 100, 12, 100}, 400}}) {
-      const auto [n, k, ranks, tile] = shape;
+  TEST_CASE("at awkward sizes, the planner's choice is within 15% of blocks that load the grid evenly") {
+    for (const auto& [sizes, even_block] : {std::pair{Sizes{7173, 143, 36, 100}, 600},
+                                            {Sizes{4387, 202, 64, 64}, 512},
+                                            {Sizes{10396, 301, 64, 64}, 512},
+                                            {Sizes{12591, 396, 24, 64}, 768},
+                                            {Sizes{10000, 100, 12, 100}, 400}}) {
+      const auto [n, k, ranks, tile] = sizes;
       CAPTURE(n);
       CHECK(dry_run(Routine::trsm, n, k, ranks, {}, tile).costs.seconds <=
             1.15 * dry_run(Routine::trsm, n, k, ranks, {.block = even_block}, tile).costs.seconds);
     }
   }
 
-  TEST_CASE("a small solve on a column of ranks takes one message a block") {
+  TEST_CASE("a small solve on a column of ranks sends one message between its two diagonal blocks") {
     simulate(2, [](const Simulated& world) {
       const Grid grid{world, RowMajor{2, 1}};
       const auto a = zeros<Dry<double>>(grid, 64, 64, BlockCyclic{32});
       auto b = zeros<Dry<double>>(grid, 64, 64, BlockCyclic{32});
       const Costs costs = world.measure([&] { trsm(lower(a), b); });
-      constexpr double to_check_the_arguments = 1;
-      CHECK(costs.messages == to_check_the_arguments + 1);
+      constexpr double messages_to_compare_arguments = 1;
+      CHECK(costs.messages == messages_to_compare_arguments + 1);
     });
   }
 
@@ -91,40 +95,42 @@ TEST_SUITE("the planner") {
           .algorithm = Algorithm::iterative, .block = 512, .cube = Cube{8, 8, 1}, .guard = false};
       return dry_run(Routine::prepared, n, 1, 64, options, 64).costs.messages;
     };
+    // The larger solve has one more step, and log₂ 64 = 6.
     CHECK(messages(8192) - messages(7680) == 6);
   }
 
-  TEST_CASE("a small call gets an obvious plan, and a search could save it little") {
-    const Machine machine;
-    for (const auto [n, k, ranks, tile] : {Shape{200, 200, 2, 64}, {64, 900, 4, 64}, {150, 40, 6, 32}}) {
-      const Plan obvious = dry_run(Routine::trsm, n, k, ranks, {}, tile).report.plan;
-      CHECK(obvious.cube.inner == 1);
+  TEST_CASE("a small solve gets a default plan, and a search would save less time than it takes") {
+    // The planner takes a search for a solve to last as long as copying a million words.
+    const double seconds_of_search = 1e6 * Machine{}.per_copy;
+    for (const auto [n, k, ranks, tile] : {Sizes{200, 200, 2, 64}, {64, 900, 4, 64}, {150, 40, 6, 32}}) {
+      const Plan by_default = dry_run(Routine::trsm, n, k, ranks, {}, tile).report.plan;
+      CHECK(by_default.cube.inner == 1);
       for (const Algorithm algorithm :
            {Algorithm::iterative, Algorithm::recursive, Algorithm::substitution}) {
         const Plan searched = dry_run(Routine::trsm, n, k, ranks, {.algorithm = algorithm}, tile).report.plan;
-        CHECK(obvious.predicted.seconds < searched.predicted.seconds + 1e6 * machine.per_copy);
+        CHECK(by_default.predicted.seconds < searched.predicted.seconds + seconds_of_search);
       }
     }
   }
 
-  TEST_CASE("a large call with few columns is not taken for a small one") {
-    for (const Shape shape : {Shape{16384, 1, 64, 64}, {4096, 1, 16, 64}, {12000, 16, 16, 50}}) {
+  TEST_CASE("a large solve with few columns gets a plan that is no slower than the iterative one") {
+    for (const Sizes sizes : {Sizes{16384, 1, 64, 64}, {4096, 1, 16, 64}, {12000, 16, 16, 50}}) {
       const auto seconds = [&](Algorithm algorithm) {
         const Run run =
-            dry_run(Routine::trsm, shape.n, shape.k, shape.ranks, {.algorithm = algorithm}, shape.tile);
+            dry_run(Routine::trsm, sizes.n, sizes.k, sizes.ranks, {.algorithm = algorithm}, sizes.tile);
         return run.report.plan.predicted.seconds;
       };
       CHECK(seconds(Algorithm::automatic) <= seconds(Algorithm::iterative));
     }
   }
 
-  TEST_CASE("a diagonal block goes straight from its holder along its row") {
+  TEST_CASE("substitution sends exactly the predicted messages when each diagonal block is on one rank") {
     const Options options{.algorithm = Algorithm::substitution, .block = 64, .cube = Cube{2, 1, 2}};
     const Run run = dry_run(Routine::trsm, 1024, 1024, 4, options, 64);
     CHECK(run.costs.messages == run.report.plan.predicted.messages);
   }
 
-  TEST_CASE("a dry run counts the calls that need no plan") {
+  TEST_CASE("a dry run of copy, add and the norms counts the same traffic as a real one") {
     const auto costs = [&]<class T>(const T& /*scalar*/) {
       return simulate(6, [](const Simulated& world) {
         const auto a = zeros<T>(Grid{world}, 50, 50);
@@ -143,12 +149,14 @@ TEST_SUITE("the planner") {
     CHECK(dry_run(Routine::trtri, 64, 0, 4, {.block = 32}).report.plan.block == 32);
   }
 
-  TEST_CASE("a wide B is solved in panels, while the others move") {
+  TEST_CASE("a wide B is cut into panels, and one is solved while others move") {
     const Run run = dry_run(Routine::trsm, 256, 65536, 64, {}, 64);
-    const Machine machine;
     CHECK(run.report.plan.panel < 65536);
-    CHECK(run.costs.seconds < run.costs.messages * machine.per_message + run.costs.words * machine.per_word +
-                                  0.5 * run.costs.flops * machine.per_flop);
+
+    // Over half of the arithmetic is hidden behind the messages.
+    const Machine machine;
+    const double waiting = run.costs.messages * machine.per_message + run.costs.words * machine.per_word;
+    CHECK(run.costs.seconds < waiting + 0.5 * run.costs.flops * machine.per_flop);
   }
 
   TEST_CASE("a square product leaves C where it is") {
@@ -163,7 +171,7 @@ TEST_SUITE("the planner") {
     });
   }
 
-  TEST_CASE("lookahead hides messages behind the flops") {
+  TEST_CASE("lookahead hides over a quarter of the waiting behind the flops, in trsm and gemm") {
     const Machine machine;
     for (const Routine routine : {Routine::trsm, Routine::gemm}) {
       const Options options{.algorithm = Algorithm::substitution, .block = 256, .cube = Cube{1, 1, 4}};

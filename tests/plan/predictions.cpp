@@ -1,3 +1,6 @@
+// Compares the costs that a plan predicts with those that the simulator counts. The messages (S) and the
+// words (W) are estimates, and must be near. The workspace must be an upper bound.
+
 #include "../support/dry_run.hpp"
 #include "../support/scene.hpp"
 
@@ -8,9 +11,12 @@
 namespace {
 using namespace support;
 
+/// The routines that are tried together: trsm, trmm, trtri, gemm and Solver; or potrf, potrs, potri, hegst
+/// and herk.
 enum class Family { triangular, cholesky };
 
-/// A dry call of any routine of a family, on a random grid, layout and plan.
+/// Returns the predicted and simulated costs of a dry run of a random routine of the family. The grid, the
+/// layout and the options are random too.
 Run random_run(Family family, int seed) {
   Run run;
   simulate(Dice(seed).among({2, 4, 6, 8, 9, 12, 16, 24}), [&](const Simulated& world) {
@@ -25,11 +31,13 @@ Run random_run(Family family, int seed) {
     auto b = zeros<Dry<double>>(grid, n, k, dice.one_in(4) ? BlockCyclic{dice.between(1, 25)} : layout);
     auto c = b;
     Options options = random_options(dice, world.size());
+    // Those options are meant for small matrices, so their block sizes are scaled up to these.
     options.machine = {};
     options.inversion_block *= 40;
     if (options.block > 0) options.block = n / dice.between(1, 12);
     const int routine = dice.between(0, 7);
     Run mine;
+    // Only a Solver's solve is measured, so it is constructed beforehand.
     std::optional<Solver<Dry<double>, Grid<Simulated>>> solver;
     if (family == Family::triangular && routine == 3) solver.emplace(lower(a), k, options);
     auto l = a;
@@ -54,13 +62,20 @@ Run random_run(Family family, int seed) {
   return run;
 }
 
-/// The factor by which a prediction is off, either way.
+/// Returns the factor, at least 1, by which a prediction is too high or too low.
 double misfit(double predicted, double simulated) {
   return std::max(predicted / simulated, simulated / predicted);
 }
 
-/// The most that S and W may be off in half of the runs, in nine tenths, and in all.
-void check_predictions(Family family, int seeds, std::array<double, 3> most) {
+/// The largest misfits that are allowed, over many runs.
+struct MisfitLimits {
+  double median;
+  double percentile_90;
+  double worst;
+};
+
+/// Checks the predicted workspace of each of `seeds` random runs, and the misfits of S and W over all.
+void check_predictions(Family family, int seeds, const MisfitLimits& limits) {
   std::vector<double> messages;
   std::vector<double> words;
   for (int seed = 0; seed < seeds; ++seed) {
@@ -73,20 +88,22 @@ void check_predictions(Family family, int seeds, std::array<double, 3> most) {
   }
   for (std::vector<double>* misfits : {&messages, &words}) {
     std::ranges::sort(*misfits);
-    CHECK((*misfits)[seeds / 2] <= most[0]);
-    CHECK((*misfits)[seeds * 9 / 10] <= most[1]);
-    CHECK(misfits->back() <= most[2]);
+    CHECK((*misfits)[seeds / 2] <= limits.median);
+    CHECK((*misfits)[seeds * 9 / 10] <= limits.percentile_90);
+    CHECK(misfits->back() <= limits.worst);
   }
 }
 
 TEST_SUITE("predictions") {
-  TEST_CASE("over random layouts and plans, S and W are near the simulator's, and the workspace is a bound") {
-    check_predictions(Family::triangular, 300, {1.06, 1.33, 2.1});
+  TEST_CASE("random solves, products and inversions cost about what their plans predict") {
+    check_predictions(Family::triangular, 300, {.median = 1.06, .percentile_90 = 1.33, .worst = 2.1});
   }
 
-  TEST_CASE("likewise for the Cholesky family") { check_predictions(Family::cholesky, 100, {1.1, 1.5, 3}); }
+  TEST_CASE("random calls of the Cholesky family cost about what their plans predict") {
+    check_predictions(Family::cholesky, 100, {.median = 1.1, .percentile_90 = 1.5, .worst = 3});
+  }
 
-  TEST_CASE("one column goes down a tall grid as a pipeline, in the messages that were foreseen") {
+  TEST_CASE("a solve for one column runs as a pipeline, and sends about the predicted messages") {
     for (const RowMajor sides : {RowMajor{32, 1}, {16, 2}, {1, 2}}) {
       simulate(sides.rows * sides.cols, [&](const Simulated& world) {
         constexpr Index tiles = 64;
@@ -94,6 +111,7 @@ TEST_SUITE("predictions") {
         auto x = zeros<Dry<double>>(a.grid(), a.rows(), 1, BlockCyclic{});
         Costs predicted;
         const Costs costs = world.measure([&] { predicted = trsm(lower(a), x).plan.predicted; });
+        // So few words mean that only vectors travel, and none of A.
         CHECK(costs.words < 3 * a.rows());
         CHECK(misfit(predicted.messages, costs.messages) < 1.1);
         CHECK(costs.workspace <= predicted.workspace);
@@ -101,13 +119,13 @@ TEST_SUITE("predictions") {
     }
   }
 
-  TEST_CASE("herk takes half of gemm's flops, and potrf fewer words in three dimensions than in two") {
+  TEST_CASE("herk takes half of gemm's flops, and potrf sends fewer words on a 3D grid than on a 2D one") {
     simulate(256, [](const Simulated& world) {
       const Dry<double> one(1);
       auto a = zeros<Dry<double>>(Grid{world}, 8192, 8192, BlockCyclic{4});
       auto c = a;
-      const Costs half = world.measure([&] { herk(one, a, one, lower(c)); });
-      CHECK(half.flops < 0.55 * 8192 * 8192 * 8192 / 256);
+      const Costs herk_costs = world.measure([&] { herk(one, a, one, lower(c)); });
+      CHECK(herk_costs.flops < 0.55 * 8192 * 8192 * 8192 / 256);
       const auto words = [&](Cube cube) {
         return world.measure([&] { potrf(lower(a), {.block = 256, .cube = cube}); }).words;
       };

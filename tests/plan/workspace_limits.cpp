@@ -1,4 +1,6 @@
-// A call that accepts a workspace limit keeps to it, also where one plan serves blocks that lie differently.
+// Checks that a call which accepts a workspace limit keeps to it. The hard cases are those in which one plan
+// serves several blocks of a matrix that are distributed differently.
+
 #include "../support/numbers.hpp"
 #include "../support/world.hpp"
 
@@ -8,10 +10,12 @@
 namespace {
 using namespace support;
 
-/// Makes the call under the first limit that it accepts, from `limit` up. Returns whether it kept to that.
+/// Makes the call with a workspace of `limit` bytes. Each time that the call refuses, it tries again with the
+/// bytes that the refusal names. Returns whether the call kept to the limit that it accepted.
 bool keeps_to_tightest_limit(const Simulated& world, Options options, Index limit,
                              const std::function<void(const Options&)>& call) {
-  for (options.workspace_limit = limit;;) {
+  options.workspace_limit = limit;
+  while (true) {
     try {
       return world.measure([&] { call(options); }).workspace <= options.workspace_limit;
     } catch (const detail::NoPlanFits& refusal) {
@@ -62,8 +66,9 @@ TEST_SUITE("workspace limits") {
       const Half half = dice.among({Half::lower, Half::upper});
       const Options options{
           .algorithm = dice.among({Algorithm::automatic, Algorithm::recursive, Algorithm::substitution})};
-      const double share = static_cast<double>(8 * n * n) / (sides.rows * sides.cols);
-      const auto limit = static_cast<Index>(1 + share * std::exp2(4 * dice.uniform()));
+      // The first limit to try is from 1 to 16 times a rank's piece of A.
+      const double piece_bytes = static_cast<double>(8 * n * n) / (sides.rows * sides.cols);
+      const auto limit = static_cast<Index>(1 + piece_bytes * std::exp2(4 * dice.uniform()));
       const int routine = seed % 4;
       simulate(sides.rows * sides.cols, [&](const Simulated& world) {
         auto a = zeros<Dry<double>>(Grid{world, sides}, offset + n, offset + n, layout);

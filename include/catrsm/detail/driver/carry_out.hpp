@@ -35,7 +35,7 @@ typename R::Result plan_and_run(const R& routine, const Context& context, const 
   auto plans = routine.plan(model, options, narrowed ? *narrowed : operands);
   if (narrowed) {
     const bool may_gain = !is_too_short_to_share(plans->seconds(), options) &&
-                          is_worth(Search::for_wider_grid, model, plans->seconds());
+                          search_may_pay(Search::for_wider_grid, model, plans->seconds());
     if (!plans->fit.holds() || may_gain) {
       auto on_whole_grid = routine.plan(model, options, operands);
       if (on_whole_grid->fit.holds() &&

@@ -1,9 +1,11 @@
 #pragma once
 
-// The cubes and the sizes of blocks that the search tries.
+// The cubes, layouts and block sizes among which the searches choose. Nothing here looks at a cost, and the
+// thresholds are rules of thumb.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
@@ -18,78 +20,120 @@
 
 namespace catrsm::detail {
 
-/// Every coarsening of the grid. Then, for a grid that factors badly or a problem too small for it, cubes
-/// that move A and may leave ranks idle.
-inline List<Cube> cubes_for(GridShape grid) {
+/// Returns the cube on which the result of a product stays where it is, as it does in ScaLAPACK.
+inline Cube stationary_cube(GridShape grid) { return {grid.rows, 1, grid.cols}; }
+
+/// Returns the cubes that can be made of a grid's ranks.
+///
+/// First come all the coarsenings of the grid. The others are for a grid whose sides have few divisors, or a
+/// problem too small for it. They must move A, and may leave ranks idle.
+inline List<Cube> possible_cubes(GridShape grid) {
   const int ranks = grid.ranks();
   List<Cube> cubes;
-  const std::vector<int> widths = divisors(grid.cols);
+  const std::vector<int> inner_sides = divisors(grid.cols);
   for (const int rows : divisors(grid.rows)) {
-    for (const int inner : widths) cubes.push_back({rows, inner, ranks / (rows * inner)});
+    for (const int inner : inner_sides) cubes.push_back({rows, inner, ranks / (rows * inner)});
   }
-  const auto offer = [&](int rows, int inner) {
+
+  // Layers are square, or twice as tall as wide. Their side grows by a quarter at a time, so that there are
+  // only O(log p) of them.
+  const auto add_with_layers_of = [&](int rows, int inner) {
     const Cube cube{rows, inner, ranks / rows / inner};
     if (cube.layers > 0 && !coarsens(cube, grid)) cubes.push_back(cube);
   };
   for (int side = 1; side <= ranks / side; side += std::max(1, side / 4)) {
-    offer(side, side);
-    offer(2 * side, side);
+    add_with_layers_of(side, side);
+    add_with_layers_of(2 * side, side);
   }
   if (ranks > 1) cubes.push_back({1, 1, 1});
   return cubes;
 }
 
-/// A block that gives each of `parts` several blocks.
-inline Index fine_block(Index size, int parts) {
-  constexpr Index largest = 256;
-  return std::clamp(static_cast<Index>(std::bit_floor(static_cast<std::uint64_t>(size / 4 / parts))),
-                    Index{1}, largest);
+/// Appends the cube to the list, unless it is there already.
+inline void append_if_new(List<Cube>& cubes, const Cube& cube) {
+  if (std::ranges::find(cubes, cube) == cubes.end()) cubes.push_back(cube);
 }
 
-/// A's own blocks if it has any, and smaller ones if those are too few to share out well.
-inline List<CubeLayout> layouts_for(const Partition& a, const List<Cube>& cubes) {
-  const bool regular = a.rows.is_block_cyclic() && a.cols.is_block_cyclic();
-  const auto too_coarse = [](const IndexDistribution& axis, int parts) {
-    return parts > 1 && axis.block() > 1 && 2 * axis.block() * parts > axis.size();
+/// Returns the cubes that suit a product whose result is a triangle. That is best computed on a square face
+/// of C, whatever the shape of the grid, with the remaining ranks along the cube's inner side.
+inline List<Cube> cubes_for_triangle(GridShape grid) {
+  const int ranks = grid.ranks();
+  const auto with_c_face = [&](GridShape face) { return Cube{face.rows, ranks / face.ranks(), face.cols}; };
+  List<Cube> cubes;
+  for (int side = 1; side <= ranks / side; side *= 2) cubes.push_back(with_c_face({side, side}));
+  append_if_new(cubes, with_c_face(squarest(ranks)));
+  return cubes;
+}
+
+/// Returns a block size that spreads `size` indices evenly over `parts`. It is the largest power of two, up
+/// to 256, that gives each part four blocks; or 1 if there are too few indices for that.
+inline Index fine_block(Index size, int parts) {
+  CATRSM_EXPECTS(size >= 0 && parts >= 1);
+  constexpr Index fewest_blocks_per_part = 4;
+  constexpr Index largest_block = 256;
+  const auto upper_bound = static_cast<std::uint64_t>(size / fewest_blocks_per_part / parts);
+  return std::clamp(static_cast<Index>(std::bit_floor(upper_bound)), Index{1}, largest_block);
+}
+
+/// Returns the layouts of A to try on these cubes. A block-cyclic A may keep its own block size. A finer one
+/// is also tried if A is not block-cyclic, or if some part of the cube would get fewer than two blocks.
+inline List<CubeLayout> possible_layouts(const Partition& a, const List<Cube>& cubes) {
+  const bool block_cyclic = a.rows.is_block_cyclic() && a.cols.is_block_cyclic();
+  const auto is_too_coarse = [](const IndexDistribution& indices, int parts) {
+    return parts > 1 && indices.block() > 1 && 2 * indices.block() * parts > indices.size();
   };
   List<CubeLayout> layouts;
   for (const Cube& cube : cubes) {
-    if (regular) layouts.push_back({cube});
-    if (!regular || too_coarse(a.rows, cube.rows) || too_coarse(a.cols, cube.inner)) {
-      layouts.push_back(
-          {cube, std::min(fine_block(a.rows.size(), cube.rows), fine_block(a.cols.size(), cube.inner))});
+    if (block_cyclic) layouts.push_back({.cube = cube});
+    if (!block_cyclic || is_too_coarse(a.rows, cube.rows) || is_too_coarse(a.cols, cube.inner)) {
+      const Index block =
+          std::min(fine_block(a.rows.size(), cube.rows), fine_block(a.cols.size(), cube.inner));
+      layouts.push_back({.cube = cube, .block = block});
     }
   }
   return layouts;
 }
 
-/// The block for columns that are to be shared among `parts`: their own blocks if those share out
-/// evenly, or already are shared so, and otherwise one block for each part.
+/// Returns the `column_block` of a CubeLayout that distributes these columns over `parts`.
+///
+/// That is 0, which keeps their own block size, if no part then gets much more than an even share. Otherwise
+/// it is the size that gives each part one block.
 inline Index column_block_for(const IndexDistribution& columns, int parts) {
-  const Index even = std::max<Index>(1, ceil_div(columns.size(), parts));
-  if (!columns.is_block_cyclic()) return even;
-  const Index most = columns.distributed_over(parts).max_local_size();
-  return most <= even + even / (columns.parts() == parts ? 2 : 8) ? 0 : even;
+  CATRSM_EXPECTS(parts >= 1);
+  const Index even_share = std::max<Index>(1, ceil_div(columns.size(), parts));
+  if (!columns.is_block_cyclic()) return even_share;
+  // More imbalance is tolerated if the columns are distributed so already, since they may then need no move.
+  const Index tolerated_excess = columns.parts() == parts ? even_share / 2 : even_share / 8;
+  const Index largest_share = columns.distributed_over(parts).max_local_size();
+  return largest_share <= even_share + tolerated_excess ? 0 : even_share;
 }
 
-/// About half of a size, in whole multiples of `unit` while there are several.
-inline Index halved(Index size, Index unit) {
+/// Returns ⌈size/2⌉, rounded up to a multiple of `unit` if it is more than one unit. The result is less than
+/// any size above 1, so a loop that halves comes to an end.
+inline Index about_half_of(Index size, Index unit) {
+  CATRSM_EXPECTS(size >= 0 && unit >= 1);
   const Index half = ceil_div(size, 2);
   return half > unit ? round_up(half, unit) : half;
 }
 
-/// The diagonal blocks for a sweep of A's face, from the largest down. Each is a multiple or a divisor of a
-/// period round the cube. Any other loads the ranks differently in each step, and they wait for each other's
-/// lookahead.
-inline std::vector<Index> blocks_for(const Partition& face) {
+/// Returns the sizes of diagonal block to try for a triangle on this face, from the largest down.
+///
+/// The period is the number of rows after which the owners of both rows and columns repeat. The sizes are the
+/// whole triangle, then multiples of the period, then divisors of it, and then fractions of a layout block.
+/// Other sizes would load the ranks differently in each step, so that they waited for each other's deferred
+/// updates.
+///
+/// For order 1000 in blocks of 50 on a 2 × 2 face, they are 1000, 500, 300, 200, 100, 50, 25, 13, 7, 4, 2, 1.
+inline std::vector<Index> possible_blocks(const Partition& face) {
   const Index size = std::max<Index>(1, face.rows.size());
   const Index layout_block = std::min(face.rows.block(), size);
-  const int blocks_a_period = std::lcm(face.rows.parts(), face.cols.parts());
-  const Index period = layout_block * blocks_a_period;
+  const int blocks_per_period = std::lcm(face.rows.parts(), face.cols.parts());
+  const Index period = layout_block * blocks_per_period;
+
   std::vector<Index> blocks{size};
-  while (blocks.back() > period) blocks.push_back(std::max(halved(blocks.back(), period), period));
-  for (const int parts : divisors(blocks_a_period)) {
-    if (period / parts < blocks.back()) blocks.push_back(period / parts);
+  while (blocks.back() > period) blocks.push_back(std::max(about_half_of(blocks.back(), period), period));
+  for (const int divisor : divisors(blocks_per_period)) {
+    if (period / divisor < blocks.back()) blocks.push_back(period / divisor);
   }
   while (blocks.back() > 1) blocks.push_back(ceil_div(blocks.back(), 2));
   return blocks;

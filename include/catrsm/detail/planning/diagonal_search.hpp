@@ -27,7 +27,7 @@ namespace catrsm::detail {
 inline Estimate diagonal_cost(const CostModel& model, const SolveProblem& problem, Index block,
                               const PricedDiagonal& diagonal) {
   const BlocksOnLayers& on_layers = diagonal.on_layers;
-  Estimate on_each_layer = on_layers.blocks_a_layer * diagonal.plan.inversion.cost;
+  Estimate on_each_layer = on_layers.blocks_per_layer * diagonal.plan.inversion.cost;
   Amount seconds_of_check = 0;
   if (diagonal.plan.guard_layout) {
     const GuardCopies copies(problem.a, block, diagonal.plan);

@@ -32,7 +32,7 @@ template <class Price>
 Estimate cost_of_widest_panels(const SolveProblem& problem, const SetupCost& setup, Amount budget,
                                const Price& price) {
   for (Index width = std::max<Index>(1, problem.b.cols.size());;
-       width = halved(width, problem.b.cols.period())) {
+       width = about_half_of(width, problem.b.cols.period())) {
     const Estimate cost = price(width);
     if (width == 1 || setup.held + cost.bytes <= budget) return cost;
   }

@@ -7,9 +7,9 @@
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
-#include <catrsm/detail/planning/costs/alignment.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/local_costs.hpp>
+#include <catrsm/detail/planning/costs/operand.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/planning/costs/recursive_trsm_costs.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
@@ -83,7 +83,7 @@ inline std::optional<PricedSolve> plan_recursion(const CostModel& model, const S
   const Amount budget = allowance.bytes;
   const Index columns = problem.b.cols.size();
   std::optional<PricedSolve> last_that_fits;
-  for (Index width = std::max<Index>(1, columns);; width = halved(width, problem.b.cols.period())) {
+  for (Index width = std::max<Index>(1, columns);; width = about_half_of(width, problem.b.cols.period())) {
     const LayerSplit top(model, problem.a, problem.b.leading_block(problem.size(), width), layout);
     const Amount bytes_left = budget - top.replicate_a.held - top.b_bytes;
     const bool no_width_can_fit = top.replicate_a.cost.bytes > budget;

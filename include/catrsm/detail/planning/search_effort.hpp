@@ -1,29 +1,49 @@
-// A factorization makes many small calls, each of a new shape. For those, a search would take longer than the
-// call, so the planner first costs the obvious plans.
 #pragma once
 
-#include <catrsm/cube.hpp>
+// Whether a search for a plan is worth its own time.
+//
+// A caller such as a blocked factorization makes many small calls, each of a new shape. For those, a search
+// would take longer than the call. So the planner first prices a default plan, and searches only if a better
+// plan could save more time than the search takes.
+
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/options.hpp>
 
 namespace catrsm::detail {
 
-inline bool leaves_all_open(const Options& options) {
+/// Returns whether the options leave every parameter of the plan to the planner.
+inline bool is_fully_automatic(const Options& options) {
   return options.algorithm == Algorithm::automatic && options.block == 0 && !options.cube &&
          options.inversion_block == 0;
 }
 
-/// What a search takes, in units of `bookkeeping`.
-enum class Search { for_product = 25, for_inversion = 50, for_wider_grid = 100, for_solve = 250 };
+/// The searches that the planner may skip.
+enum class Search {
+  for_product,
+  for_inversion,
+  for_wider_grid,  ///< planning again for the whole grid, when the operands lie on only some of its ranks
+  for_solve
+};
 
-/// Whether it could pay for itself, if it can save so many seconds at most.
-inline bool is_worth(Search search, const CostModel& model, Amount saving) {
-  return saving > model.copy(static_cast<int>(search) * CostModel::bookkeeping).seconds;
+/// Returns about how long a search takes, in units of CostModel::bookkeeping. These are rules of thumb.
+constexpr int effort_of(Search search) {
+  switch (search) {
+    case Search::for_product:
+      return 25;
+    case Search::for_inversion:
+      return 50;
+    case Search::for_wider_grid:
+      return 100;
+    case Search::for_solve:
+      break;
+  }
+  return 250;
 }
 
-/// The cube on which the result stays where it is, as it does in ScaLAPACK.
-inline Cube stationary_cube(GridShape grid) { return {grid.rows, 1, grid.cols}; }
+/// Returns whether a search could pay for itself, if the plan that it finds saves at most so many seconds.
+inline bool search_may_pay(Search search, const CostModel& model, Amount most_seconds_saved) {
+  return most_seconds_saved > model.copy(effort_of(search) * CostModel::bookkeeping).seconds;
+}
 
 }  // namespace catrsm::detail

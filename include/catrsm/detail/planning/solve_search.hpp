@@ -27,9 +27,9 @@
 #include <catrsm/detail/planning/costs/recursive_trsm_costs.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
 #include <catrsm/detail/planning/costs/substitution_trsm_costs.hpp>
+#include <catrsm/detail/planning/cube_shortlist.hpp>
 #include <catrsm/detail/planning/diagonal_search.hpp>
 #include <catrsm/detail/planning/panel_width_search.hpp>
-#include <catrsm/detail/planning/product_search.hpp>
 #include <catrsm/detail/planning/recursive_trsm_search.hpp>
 #include <catrsm/detail/planning/search_effort.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
@@ -57,10 +57,10 @@ class SolveSearch {
       offer(with_widest_panels(model, problem, pipeline_for(problem.a, 1), setup_of_own_copy(), budget));
       return;
     }
-    if (count == 1 && leaves_all_open(options) && !problem.is_prepared() && is_settled_by_default_plans())
+    if (count == 1 && is_fully_automatic(options) && !problem.is_prepared() && is_settled_by_default_plans())
       return;
 
-    layouts_ = layouts_for(problem.a, cubes());
+    layouts_ = possible_layouts(problem.a, cubes());
     const Algorithm wanted = algorithm_wanted();
     const auto allows = [&](Algorithm algorithm) {
       return wanted == algorithm || wanted == Algorithm::automatic;
@@ -94,7 +94,7 @@ class SolveSearch {
   List<Cube> cubes() const {
     if (options_.cube) return {*options_.cube};
     const Amount share_of_a_moved = 0.5 * problem_.share_of_setup();  // A triangle is half of its square.
-    return shortlist(model_, problem_.a, share_of_a_moved, problem_.b.cols.size(), cubes_to_price);
+    return shortlist_cubes(model_, problem_.a, share_of_a_moved, problem_.b.cols.size(), cubes_to_price);
   }
 
   /// Returns the cost of the copy of A that a Solver keeps. A single solve makes none.
@@ -151,7 +151,8 @@ class SolveSearch {
     if (grid.ranks() > 1 && options_.pipelined != false) offer_pipeline_if_b_is_thin();
     const Amount least_seconds =
         apply_triangle_cost(model_, problem_.size(), problem_.b.cols.size()).seconds / grid.ranks();
-    return has_enough_that_fit() && !is_worth(Search::for_solve, model_, time_to_beat() - least_seconds);
+    return has_enough_that_fit() &&
+           !search_may_pay(Search::for_solve, model_, time_to_beat() - least_seconds);
   }
 
   void offer_copy_of_a_for_every_rank() {
@@ -192,7 +193,7 @@ class SolveSearch {
     const Estimate least_per_step = model_.send(least_messages, 0) + model_.copy(CostModel::bookkeeping);
     for (const CubeLayout& layout : layouts_) {
       const std::vector<Index> blocks = options_.block > 0 ? std::vector{std::min(options_.block, size)}
-                                                           : blocks_for(layout.distribute_a(problem_.a));
+                                                           : possible_blocks(layout.distribute_a(problem_.a));
       for (const Index block : blocks) {
         if (!could_be_ranked(arithmetic_seconds(layout.cube) + Amount(size / block) * least_per_step.seconds))
           break;

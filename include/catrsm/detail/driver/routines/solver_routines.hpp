@@ -19,8 +19,8 @@
 #include <catrsm/detail/driver/run_plans.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
-#include <catrsm/detail/planning/costs/alignment.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/costs/operand.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>

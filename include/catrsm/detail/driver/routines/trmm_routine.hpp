@@ -6,8 +6,8 @@
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/driver/either_side.hpp>
 #include <catrsm/detail/driver/operands.hpp>
-#include <catrsm/detail/planning/costs/alignment.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
+#include <catrsm/detail/planning/costs/operand.hpp>
 #include <catrsm/detail/planning/costs/product_costs.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>
 #include <catrsm/options.hpp>

@@ -1,5 +1,18 @@
 #pragma once
 
+// Which operands of C += A·B are already where a cube needs them, and what it costs to move the others.
+//
+// Rank (x, y, z) of a cube needs A[x, y] and B[y, z], and computes terms of C[x, z]. These three
+// distributions are the cube's faces. An operand can stand to its face in three ways:
+//
+//   it stays       Its distribution is the face's, so nothing is sent.
+//   it is shares   Each rank's piece is a share of that rank's piece of the face, so it takes only an
+//                  allgather, or for C a reduce-scatter.
+//   it moves       It takes a move as well.
+//
+// At run time the library compares the actual ranks. The planner has only the shapes of the grids, so where
+// it is in doubt it assumes a move. That can only overestimate the cost.
+
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
@@ -9,97 +22,107 @@
 #include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/movement_costs.hpp>
+#include <catrsm/detail/planning/costs/operand.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
-#include <catrsm/index.hpp>
 
 #include <optional>
 
 namespace catrsm::detail {
 
-/// A matrix on A's grid, or on the transpose of it, as a plan sees it.
-struct Operand : Partition {
-  bool on_transposed_grid = false;
-  /// Whether it stands for several panels of columns, which start on different parts or within different
-  /// blocks.
-  bool start_varies = false;
-
-  /// The leading rows and columns, as a stand-in for each panel of that width.
-  Operand leading_block(Index height, Index width) const {
-    const bool panels_differ = width < cols.size() && !cols.slice({width, cols.size()}).matches(cols);
-    return {detail::leading_block(*this, height, width), on_transposed_grid, start_varies || panels_differ};
-  }
-  bool is_line() const { return rows.parts() == 1 || cols.parts() == 1; }
-};
-
-/// Which operands already lie as the faces of a cube want them, and so what it costs to bring them there. A
-/// plan has no placements to compare, so this reasons from the sides alone. To err towards "moves" is safe.
+/// The faces of a cube for one product, and how given operands stand to them.
 class Alignment {
  public:
+  /// `columns` is the distribution of the columns of B and C, before the layout is applied to them.
   Alignment(const CostModel& model, const Partition& a, const IndexDistribution& columns,
             const CubeLayout& layout)
       : faces(Faces::around({layout.distribute_a(a), {}}, layout.distribute_columns(columns))),
-        anywhere{a.grid_shape().ranks()},
+        anywhere{.ranks = a.grid_shape().ranks()},
         model_(model),
         cube_(layout.cube),
-        coarse_(coarsens(cube_, a.grid_shape())),
-        own_block_(layout.block == 0),
-        own_columns_(layout.column_block == 0) {}
+        coarsens_grid_(coarsens(cube_, a.grid_shape())),
+        keeps_blocks_of_a_(layout.block == 0),
+        keeps_column_blocks_(layout.column_block == 0) {}
 
+  /// Returns whether A is on its face already, which means that the cube is A's own grid.
   bool a_stays() const { return a_in_shares() && cube_.layers == 1; }
-  bool b_stays(const Operand& m) const {
-    return cube_.rows == 1 && lies_as(m, faces.b) && (m.on_transposed_grid || m.is_line());
-  }
-  bool c_stays(const Operand& m) const {
-    return cube_.inner == 1 && lies_as(m, faces.c) && (!m.on_transposed_grid || m.is_line());
-  }
-  /// Whether a matrix lies as the shares of C's face do, when those are cut by columns. The first share
-  /// is always on the same rank, so only some of the panels of a matrix whose `start_varies` do.
-  bool c_in_shares(const Operand& m) const {
-    return c_stays(m) || (a_stays() && !m.on_transposed_grid && !m.start_varies && own_columns_ &&
-                          m.matches(faces.c.split_by_cols(cube_.inner)));
-  }
-  /// Whether each rank's piece of a matrix is part of its piece of C's face, however the columns are dealt.
-  bool is_within_c(const Operand& m) const {
-    return a_stays() && !m.on_transposed_grid && m.rows.matches(faces.c.rows);
-  }
-  /// The way to or from C's face.
-  Path near_c(const Operand& m) const {
-    return {anywhere.ranks, a_in_shares() && cube_.inner == 1 && own_columns_ && !m.on_transposed_grid &&
-                                m.rows.refines(faces.c.rows)};
+
+  /// Returns whether B is on its face already. That face has its rows along y, and so along the columns of
+  /// A's grid.
+  bool b_stays(const Operand& b) const {
+    return cube_.rows == 1 && is_cut_like(b, faces.b) && (b.on_transposed_grid || b.has_1d_grid());
   }
 
-  /// Replicating A, or a corner of it.
-  Estimate get_a(const Partition& a, Amount fill = 1) const {
+  /// Returns whether C is on its face already, so that it can hold its own partial sums.
+  bool c_stays(const Operand& c) const {
+    return cube_.inner == 1 && is_cut_like(c, faces.c) && (!c.on_transposed_grid || c.has_1d_grid());
+  }
+
+  /// Returns whether a matrix is the shares of C's face, when each piece of that face is cut by columns.
+  ///
+  /// The first share is always on the same rank. So this cannot hold for all the panels of a matrix whose
+  /// `start_varies`.
+  bool c_in_shares(const Operand& c) const {
+    if (c_stays(c)) return true;
+    return a_stays() && !c.on_transposed_grid && !c.start_varies && keeps_column_blocks_ &&
+           c.matches(faces.c.split_by_cols(cube_.inner));
+  }
+
+  /// Returns whether each rank's piece of a matrix lies within its piece of C's face, however the columns are
+  /// distributed.
+  bool is_within_c(const Operand& c) const {
+    return a_stays() && !c.on_transposed_grid && c.rows.matches(faces.c.rows);
+  }
+
+  /// Returns the path of a move between a matrix and the shares of C's face, in either direction.
+  Path path_to_c_face(const Operand& c) const {
+    const bool closed = a_in_shares() && cube_.inner == 1 && keeps_column_blocks_ && !c.on_transposed_grid &&
+                        c.rows.refines(faces.c.rows);
+    return {.ranks = anywhere.ranks, .closed = closed};
+  }
+
+  /// Prices replicating A, or a leading block of it, on its face. Only `fraction` of a piece is stored.
+  Estimate get_a(const Partition& a, Amount fraction = 1) const {
     if (a_stays()) return {};
-    return replicate_cost(model_, a, leading_block(faces.a, a.rows.size(), a.cols.size()), cube_.layers,
-                          unless(a_in_shares()), fill);
+    const Partition face = leading_block(faces.a, a.rows.size(), a.cols.size());
+    return replicate_cost(model_, a, face, cube_.layers, unless(a_in_shares()), fraction);
   }
-  Estimate get_b(const Operand& m) const {
-    if (b_stays(m)) return {};
-    const bool in_shares = coarse_ && own_columns_ && cube_.inner == 1 && !m.on_transposed_grid &&
-                           m.rows.parts() == cube_.rows && m.matches(faces.b.split_like(m, cube_.rows));
-    return replicate_cost(model_, m, faces.b, cube_.rows, unless(in_shares));
+
+  /// Prices replicating B on its face.
+  Estimate get_b(const Operand& b) const {
+    if (b_stays(b)) return {};
+    return replicate_cost(model_, b, faces.b, cube_.rows, unless(b_in_shares(b)));
   }
+
+  /// Returns the path to give `replicate_cost` or `reduce_cost`: a move among all ranks, unless the matrix is
+  /// the shares of its face already.
   std::optional<Path> unless(bool in_shares) const {
     return in_shares ? std::nullopt : std::optional(anywhere);
   }
 
-  Faces faces;  ///< with no placements
-  Path anywhere;
+  Faces faces;    ///< the three partitions; their rank maps are not set
+  Path anywhere;  ///< the path of a move in which any rank of A's grid may send to any other
 
  private:
-  bool a_in_shares() const { return coarse_ && own_block_; }
-  bool lies_as(const Partition& m, const Partition& face) const {
-    return coarse_ && m.matches(face) && (own_block_ || face.rows.parts() == 1) &&
-           (own_columns_ || cube_.layers == 1);
+  bool a_in_shares() const { return coarsens_grid_ && keeps_blocks_of_a_; }
+
+  bool b_in_shares(const Operand& b) const {
+    return coarsens_grid_ && keeps_column_blocks_ && cube_.inner == 1 && !b.on_transposed_grid &&
+           b.rows.parts() == cube_.rows && b.matches(faces.b.split_like(b, cube_.rows));
+  }
+
+  /// Returns whether the matrix is cut into the same pieces as the face. A block size that the layout imposes
+  /// counts as a difference, unless there is only one part in that direction.
+  bool is_cut_like(const Partition& matrix, const Partition& face) const {
+    return coarsens_grid_ && matrix.matches(face) && (keeps_blocks_of_a_ || face.rows.parts() == 1) &&
+           (keeps_column_blocks_ || cube_.layers == 1);
   }
 
   const CostModel& model_;
   Cube cube_;
-  bool coarse_;
-  bool own_block_;
-  bool own_columns_;
+  bool coarsens_grid_;
+  bool keeps_blocks_of_a_;
+  bool keeps_column_blocks_;
 };
 
 }  // namespace catrsm::detail

@@ -91,7 +91,7 @@ inline Estimate replicate_inverses_cost(const SweepCosts& sweep, const BlocksOnL
   const Amount layers = std::min<Amount>(sweep.steps, on_layers.layers.cube.layers);
   const Amount partners =
       std::max(partner_count(on_layers.dealt, shares), layers * partner_count(shares, on_layers.dealt));
-  Estimate cost = move_cost(model, partners, on_layers.blocks_a_layer * max_local_entries(on_layers.dealt),
+  Estimate cost = move_cost(model, partners, on_layers.blocks_per_layer * max_local_entries(on_layers.dealt),
                             sweep.steps * max_local_entries(shares), stored, sweep.alignment.anywhere) +
                   allgather_cost(model, sweep.cube.layers, stored * all,
                                  sweep.steps * stored * max_local_entries(shares)) +
@@ -123,7 +123,7 @@ inline SetupCost with_iterative_setup(SetupCost setup, const SweepCosts& sweep, 
     const GuardCopies copies(sweep.problem.a, plan.block, plan.diagonal);
     setup.add(copies.setup_cost(model).plus_workspace(on_layers.bytes), copies.bytes(model));
   }
-  setup.add((on_layers.blocks_a_layer * plan.diagonal.inversion.cost).plus_workspace(on_layers.bytes), 0);
+  setup.add((on_layers.blocks_per_layer * plan.diagonal.inversion.cost).plus_workspace(on_layers.bytes), 0);
   setup.add(replicate_inverses_cost(sweep, on_layers), model.bytes(entries_of_inverses(sweep)));
   setup = sweep.with_panels_replicated(setup);
   return plan.is_guarded() && sweep.problem.is_prepared() ? with_trial_solve(setup, sweep, plan) : setup;

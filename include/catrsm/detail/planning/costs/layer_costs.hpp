@@ -1,9 +1,11 @@
 #pragma once
 
-// The choice and the cost of a layer for each diagonal block.
+// Diagonal blocks are inverted side by side, each on its own layer of the grid. This file chooses those
+// layers, and prices `distribute_to_layers` (movement/blocks_to_layers.hpp), which takes the blocks there.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
@@ -20,60 +22,84 @@
 
 namespace catrsm::detail {
 
-/// Products are quickest on a square layer. On a row, ranks that solve for their own columns have the fewest.
-enum class LayerShape { square, row };
+/// The shape of the grid that a layer should have.
+enum class LayerShape {
+  square,  ///< best for the products of a recursive inversion
+  row      ///< best if each rank solves for its own columns of the inverse, since it then has the fewest
+};
 
-/// A cube with a layer for each of `blocks` diagonal blocks like `block`. Layers that coarsen the grid
-/// get their blocks in a small all-to-all, so they are worth leaving a few idle.
-inline CubeLayout layers_for(const Partition& block, Index blocks, LayerShape shape) {
-  const GridShape grid = block.grid_shape();
+/// Returns a cube with about one layer for each of so many blocks, or for each rank if those are fewer.
+///
+/// It prefers a cube that coarsens the grid, even if up to a third of its layers are idle, because such a
+/// cube gets its blocks by all-to-alls within small groups.
+inline Cube cube_with_layer_per_block(GridShape grid, Index blocks, LayerShape shape) {
+  CATRSM_EXPECTS(blocks >= 1);
   const int wanted = static_cast<int>(std::min<Index>(blocks, grid.ranks()));
-  const GridShape even =
-      shape == LayerShape::row ? GridShape{1, grid.ranks() / wanted} : squarest(grid.ranks() / wanted);
-  Cube layers{even.rows, even.cols, wanted};
-  const auto rating = [&](const Cube& cube) {
-    return std::array{cube.layers, shape == LayerShape::row ? 0 : std::abs(cube.rows - cube.inner),
-                      cube.rows};
+  const int ranks_per_layer = grid.ranks() / wanted;
+  const GridShape layer =
+      shape == LayerShape::row ? GridShape{1, ranks_per_layer} : squarest(ranks_per_layer);
+
+  // Coarsenings are compared by the number of layers, then by distance from a square, and then by height.
+  const auto penalty = [&](const Cube& cube) {
+    const int distance_from_square = shape == LayerShape::row ? 0 : std::abs(cube.rows - cube.inner);
+    return std::array{cube.layers, distance_from_square, cube.rows};
   };
-  for (const Cube& cube : cubes_for(grid)) {
-    if (!coarsens(cube, grid) || cube.layers < wanted || 2 * cube.layers > 3 * wanted) continue;
-    if (!coarsens(layers, grid) || rating(cube) < rating(layers)) layers = cube;
+  Cube best{layer.rows, layer.cols, wanted};
+  for (const Cube& cube : possible_cubes(grid)) {
+    const bool has_about_enough_layers = cube.layers >= wanted && 2 * cube.layers <= 3 * wanted;
+    if (!coarsens(cube, grid) || !has_about_enough_layers) continue;
+    if (!coarsens(best, grid) || penalty(cube) < penalty(best)) best = cube;
   }
-  const auto reaches_all = [](const IndexDistribution& axis, int parts) {
-    return axis.is_block_cyclic() && (parts == 1 || axis.block() * parts <= axis.size());
-  };
-  const bool keeps_blocks = reaches_all(block.rows, layers.rows) && reaches_all(block.cols, layers.inner);
-  return {layers, keeps_blocks ? 0 : fine_block(block.rows.size(), std::max(layers.rows, layers.inner))};
+  return best;
 }
 
-/// The plan and the cost of that, for A's diagonal blocks of `size` rows.
+/// Returns the layers for so many diagonal blocks, each of which is partitioned like `block`. A block keeps
+/// its layout's block size if that gives every rank of its layer some entries.
+inline CubeLayout layers_for(const Partition& block, Index blocks, LayerShape shape) {
+  const Cube cube = cube_with_layer_per_block(block.grid_shape(), blocks, shape);
+  const auto reaches_all_parts = [](const IndexDistribution& indices, int parts) {
+    return indices.is_block_cyclic() && (parts == 1 || indices.block() * parts <= indices.size());
+  };
+  if (reaches_all_parts(block.rows, cube.rows) && reaches_all_parts(block.cols, cube.inner))
+    return {.cube = cube};
+  return {.cube = cube, .block = fine_block(block.rows.size(), std::max(cube.rows, cube.inner))};
+}
+
+/// Where the diagonal blocks of A go, and what it costs to take them there.
 struct BlocksOnLayers {
+  /// Plans for diagonal blocks of order `size`.
   BlocksOnLayers(const CostModel& model, const Partition& a, Index size,
                  LayerShape shape = LayerShape::square)
       : blocks(ceil_div(a.rows.size(), size)),
-        layers(layers_for(leading_block(a, size, size), blocks, shape)) {
-    const Partition block = leading_block(a, size, size);
-    dealt = layers.distribute_a(block);
-    blocks_a_layer = Amount(ceil_div(blocks, layers.cube.layers));
-    bytes = blocks_a_layer * piece_bytes(model, dealt);
-    const Amount on_grid = std::min(Amount(blocks) * max_local_entries(block),
-                                    Amount(a.rows.max_local_size()) * Amount(block.cols.max_local_size()));
+        layers(layers_for(leading_block(a, size, size), blocks, shape)),
+        dealt(layers.distribute_a(leading_block(a, size, size))),
+        blocks_per_layer(ceil_div(blocks, layers.cube.layers)),
+        bytes(blocks_per_layer * piece_bytes(model, dealt)),
+        cost(distribution_cost(model, a, leading_block(a, size, size))) {}
+
+  Index blocks;             ///< the number of diagonal blocks
+  CubeLayout layers;        ///< the cube, round whose layers the blocks are distributed cyclically
+  Partition dealt;          ///< the partition of one block on its layer
+  Amount blocks_per_layer;  ///< the most blocks that one layer gets
+  Amount bytes;             ///< the bytes that a rank holds of its layer's blocks
+  Estimate cost;            ///< the cost of moving all blocks to their layers, or of moving them back
+
+ private:
+  Estimate distribution_cost(const CostModel& model, const Partition& a, const Partition& block) const {
+    // A rank may have entries of every block, but it cannot have more rows of them than it has rows of A.
+    const Amount sent = std::min(Amount(blocks) * max_local_entries(block),
+                                 Amount(a.rows.max_local_size()) * Amount(block.cols.max_local_size()));
+    const Amount received = blocks_per_layer * max_local_entries(dealt);
+
     const Amount blocks_held =
         std::min(Amount(blocks), Amount(ceil_div(a.rows.max_local_size(), block.rows.max_local_size()) + 1));
-    const Amount partners =
-        std::max(std::min(blocks_held, Amount(layers.cube.layers)) * partner_count(block, dealt),
-                 partner_count(dealt, block));
-    cost =
-        move_cost(model, partners, on_grid, blocks_a_layer * max_local_entries(dealt), stored_fraction(block),
-                  {a.grid_shape().ranks(), coarsens(layers.cube, a.grid_shape()) && layers.block == 0});
-  }
+    const Amount receivers = std::min(blocks_held, Amount(layers.cube.layers)) * partner_count(block, dealt);
+    const Amount senders = partner_count(dealt, block);
 
-  Index blocks;
-  CubeLayout layers;
-  Partition dealt;  ///< one block on its layer
-  Amount blocks_a_layer = 0;
-  Amount bytes = 0;  ///< that those take on a rank
-  Estimate cost;     ///< of dealing them, or of collecting them
+    const Path path{.ranks = a.grid_shape().ranks(),
+                    .closed = coarsens(layers.cube, a.grid_shape()) && layers.block == 0};
+    return move_cost(model, std::max(receivers, senders), sent, received, stored_fraction(block), path);
+  }
 };
 
 }  // namespace catrsm::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-// What work done during a wait saves.
+// The time that Lookahead (comm/lookahead.hpp) saves, by computing a deferred product while messages travel.
 
 #include <catrsm/detail/comm/lookahead.hpp>
 #include <catrsm/detail/core/amount.hpp>
@@ -12,20 +12,27 @@
 
 namespace catrsm::detail {
 
-/// As much of a step's waiting as a product of these sides can fill.
+/// Returns how many seconds of the step's waiting can be filled with a deferred product, whose factors are
+/// rows × inner and inner × cols.
+///
+/// Each slice of the product packs its smallest matrix anew, so Lookahead starts none during a short wait.
+/// The waits of a step vary in length. If their mean is only r < 1 times the shortest that gets a slice, then
+/// r^1.5 of the waiting is taken to be filled.
 inline Amount fillable_seconds(const CostModel& model, const Estimate& step, Amount rows, Amount inner,
                                Amount cols) {
-  const Amount a_wait = latency_bytes + word_bytes * step.words / std::max<Amount>(step.messages, 1);
-  const Amount least =
-      Lookahead::shortest_useful_wait(model.bytes(std::min({rows * inner, inner * cols, rows * cols})));
-  const Amount share = a_wait < least ? a_wait / least : 1;
-  return share * sqrt(share) * model.waiting(step);
+  // Lookahead measures a wait in the bytes that a link could move during it.
+  const Amount mean_wait = latency_bytes + word_bytes * step.words / std::max<Amount>(step.messages, 1);
+  const Amount smallest_matrix = std::min({rows * inner, inner * cols, rows * cols});
+  const Amount shortest_filled = Lookahead::shortest_useful_wait(model.bytes(smallest_matrix));
+  const Amount ratio = mean_wait < shortest_filled ? mean_wait / shortest_filled : 1;
+  return ratio * sqrt(ratio) * model.waiting(step);
 }
 
-/// The same step, with local work done during `seconds` of its waiting. Not all of that is gained, since
-/// within a node it is the processor that moves a message.
+/// Returns the cost of the step, if it does local work during `seconds` of its waiting.
 inline Estimate overlapped(Estimate step, Amount seconds) {
-  step.seconds -= 0.7 * seconds;
+  // Not all of that time is gained, since within a node it is the processor that moves a message.
+  constexpr Amount fraction_gained = 0.7;
+  step.seconds -= fraction_gained * seconds;
   return step;
 }
 

@@ -5,10 +5,10 @@
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
-#include <catrsm/detail/planning/costs/alignment.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/local_costs.hpp>
 #include <catrsm/detail/planning/costs/movement_costs.hpp>
+#include <catrsm/detail/planning/costs/operand.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
 #include <catrsm/detail/plans/estimate.hpp>

@@ -13,6 +13,7 @@
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/local_costs.hpp>
 #include <catrsm/detail/planning/costs/movement_costs.hpp>
+#include <catrsm/detail/planning/costs/operand.hpp>
 #include <catrsm/detail/planning/costs/overlap_costs.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
@@ -40,7 +41,7 @@ struct LayerSplit {
     if (!alignment.a_stays())
       replicate_a.add(alignment.get_a(a, stored_fraction(layer_a)), piece_bytes(model, layer_a));
     if (alignment.c_in_shares(b)) return;
-    move_b = 2 * move_cost(model, b, shares, alignment.near_c(b));
+    move_b = 2 * move_cost(model, b, shares, alignment.path_to_c_face(b));
     b_bytes = piece_bytes(model, shares);
     const Amount surplus_words = model.words(max_local_entries(b) - max_local_entries(shares));
     two_way_words = std::clamp<Amount>(surplus_words, 0, move_b.words / 2);

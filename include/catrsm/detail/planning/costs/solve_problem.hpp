@@ -5,7 +5,7 @@
 #include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
-#include <catrsm/detail/planning/costs/alignment.hpp>
+#include <catrsm/detail/planning/costs/operand.hpp>
 #include <catrsm/index.hpp>
 
 namespace catrsm::detail {

@@ -12,6 +12,7 @@
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/local_costs.hpp>
 #include <catrsm/detail/planning/costs/movement_costs.hpp>
+#include <catrsm/detail/planning/costs/operand.hpp>
 #include <catrsm/detail/planning/costs/overlap_costs.hpp>
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/planning/costs/solve_problem.hpp>
@@ -140,12 +141,12 @@ struct SweepCosts {
   /// Returns the cost of all the panels of B. Each arrives, is swept at the cost `each`, and goes back.
   Estimate all_panels(Estimate each, RhsArrival arrival) const {
     if (arrival == RhsArrival::local_copy) each += model.copy(max_local_entries(rhs));
-    if (arrival == RhsArrival::move) each += move_cost(model, b, rhs, alignment.near_c(b));
+    if (arrival == RhsArrival::move) each += move_cost(model, b, rhs, alignment.path_to_c_face(b));
     const bool rhs_is_b = arrival == RhsArrival::already_there;
     if (!overwrites_rhs && alignment.b_stays(b)) {
       each += model.copy(max_local_entries(x));
     } else if (!overwrites_rhs || !rhs_is_b) {
-      each += move_cost(model, x, b, alignment.near_c(b));
+      each += move_cost(model, x, b, alignment.path_to_c_face(b));
     }
     const Amount rhs_bytes = rhs_is_b ? 0 : piece_bytes(model, rhs);
     const Amount x_bytes = overwrites_rhs ? 0 : piece_bytes(model, x);
