@@ -1,6 +1,7 @@
 #pragma once
 
-// The limits of `ulimit -v` and `ulimit -d`, which count memory that is mapped, whether or not it is used.
+// Queries the limits of `ulimit -v` and `ulimit -d`. They count all memory that is mapped, even if it is
+// never used.
 
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -13,7 +14,7 @@ namespace catrsm::cli {
 
 inline constexpr std::size_t mebibyte = std::size_t{1} << 20U;
 
-/// The lower of the two in bytes, if either is set.
+/// Returns the lower of the two limits in bytes, or nothing if neither is set.
 inline std::optional<std::size_t> mapping_limit() {
   rlim_t lowest = RLIM_INFINITY;
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
@@ -23,6 +24,7 @@ inline std::optional<std::size_t> mapping_limit() {
   return lowest;
 }
 
+/// Returns whether the process can map `bytes` more, which it finds out by trying.
 inline bool has_room_for(std::size_t bytes) {
   void* const room = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   return room != MAP_FAILED && munmap(room, bytes) == 0;

@@ -1,6 +1,6 @@
 #pragma once
 
-// Timing a problem that each rank generates its own part of.
+// `catrsm bench` times a call on generated matrices. Each rank generates its own pieces, so no file is read.
 
 #include "call.hpp"
 
@@ -8,33 +8,38 @@
 
 namespace catrsm::cli {
 
-/// A is n × n, and B is n × k.
+/// The arguments that `bench` and `plan` share. A is n × n, and B is n × k.
 struct GeneratedProblem {
   Call call{};
   Index n = 2048;
-  Index k = 0;  ///< 0 is as many as n
-  bool prepared = false;
-  std::optional<int> ranks{};
+  Index k = 0;                 ///< The value 0 stands for n.
+  bool prepared = false;       ///< Whether the solve uses a Solver that was built in advance.
+  std::optional<int> ranks{};  ///< The value of --ranks, if it was given.
   bool json = false;
 
+  /// Returns the number of columns of B.
   Index width() const { return k > 0 ? k : n; }
 };
 
+/// The command `catrsm bench`.
 struct Bench : GeneratedProblem {
   int repeats = 3;
-  bool dry = false;
+  bool dry = false;  ///< Whether only to count costs, with no storage or arithmetic.
 };
 
-/// Only rank 0's is meaningful.
+/// The result of a benchmark. It is meaningful only on rank 0.
 struct Timing {
-  Account account{};  ///< with the median time
-  double error = 0;   ///< the worst in any entry, when the call is undone by another
+  Account account{};  ///< Its expense is that of the repeat with the median time.
+  double error = 0;   ///< How far apart the two sides of the call's equation are, on a random vector.
 };
 
+/// Runs the benchmark on simulated ranks.
 Timing bench_simulated(const Bench& bench);
+
+/// Counts the costs on simulated ranks, with `Dry` scalars.
 Timing bench_dry(const Bench& bench);
 
-/// Collective over MPI_COMM_WORLD.
+/// Runs the benchmark on real ranks. The call is collective over MPI_COMM_WORLD.
 Timing bench_on_mpi(const Bench& bench);
 
 }  // namespace catrsm::cli

@@ -1,5 +1,7 @@
 #pragma once
 
+// The work of one rank in `catrsm bench`, for either backend.
+
 #include "../support/easy_matrix.hpp"
 #include "bench.hpp"
 #include "blas_buffers.hpp"
@@ -15,19 +17,20 @@
 
 namespace catrsm::cli {
 
-/// One rank's part of a generated problem. T is `double` or `Dry<double>`.
+/// The generated operands of a benchmark, and the call on them. T is `double` or `Dry<double>`.
 template <class T, class G>
-class Generated {
+class BenchOperands {
  public:
-  Generated(const G& grid, const Bench& bench)
+  BenchOperands(const G& grid, const Bench& bench)
       : bench_(bench),
-        a_(matrix(grid, bench.n, bench.n,
-                  [&](Index i, Index j) { return examples::easy_entry(bench.n, i, j); })),
-        b_(noise(grid, bench.n, is(Operation::invert) ? 1 : bench.width())),
+        a_(make_matrix(grid, bench.n, bench.n,
+                       [&](Index i, Index j) { return examples::easy_entry(bench.n, i, j); })),
+        b_(random_matrix(grid, bench.n, is(Operation::invert) ? 1 : bench.width())),
         answer_(is(Operation::invert) ? a_ : b_) {
     if (bench.prepared) solver_.emplace(lower(a_), bench.width(), bench.call.options);
   }
 
+  /// Restores the operand that the call overwrites.
   void reset() { redistribute(is(Operation::invert) ? a_ : b_, answer_); }
 
   Report run() {
@@ -38,10 +41,15 @@ class Generated {
     return gemm(a_, b_, answer_, options, K{});
   }
 
-  /// Applies both sides of the call's equation to a random vector, and returns how far apart they are on this
-  /// rank.
+  /// Returns the largest entry of |left − right| on this rank, divided by √(length of v), for a random
+  /// vector v:
+  ///
+  ///     operation   left    right
+  ///     solve       L·X·v   B·v
+  ///     invert      L·X·v   v
+  ///     multiply    X·v     A·B·v
   double error() const {
-    const M v = noise(a_.grid(), answer_.cols(), 1);
+    const M v = random_matrix(a_.grid(), answer_.cols(), 1);
     M left = is(Operation::invert) ? v : times(answer_, v);
     M right = is(Operation::invert) ? v : times(b_, v);
     if (is(Operation::invert)) trmm(lower(answer_), left, {}, K{});
@@ -52,8 +60,8 @@ class Generated {
     }
     double worst = 0;
     for (Index i = 0; i < left.view().local_rows() * left.view().local_cols(); ++i) {
-      const double apart = std::abs(left.view().local(i, 0) - right.view().local(i, 0));
-      worst = std::isnan(apart) ? std::numeric_limits<double>::infinity() : std::max(worst, apart);
+      const double difference = std::abs(left.view().local(i, 0) - right.view().local(i, 0));
+      worst = std::isnan(difference) ? std::numeric_limits<double>::infinity() : std::max(worst, difference);
     }
     return worst / std::sqrt(static_cast<double>(v.rows()));
   }
@@ -64,19 +72,20 @@ class Generated {
 
   bool is(Operation operation) const { return bench_.call.operation == operation; }
 
-  M matrix(const G& grid, Index rows, Index cols, [[maybe_unused]] const auto& entry) const {
+  /// Returns a matrix in the layout that was asked for, with entry(i, j) at (i, j) unless T is dry.
+  M make_matrix(const G& grid, Index rows, Index cols, [[maybe_unused]] const auto& entry) const {
     const auto& block = bench_.call.layout_block;
     M made = block ? M(grid, rows, cols, BlockCyclic{*block}) : M(grid, rows, cols);
     if constexpr (std::is_same_v<T, double>) fill(made, entry);
     return made;
   }
 
-  M noise(const G& grid, Index rows, Index cols) const {
-    return matrix(grid, rows, cols, [](Index i, Index j) { return examples::noise(i, j, 1); });
+  M random_matrix(const G& grid, Index rows, Index cols) const {
+    return make_matrix(grid, rows, cols, [](Index i, Index j) { return examples::noise(i, j, 1); });
   }
 
   M times(const M& factor, const M& v) const {
-    M product = noise(v.grid(), factor.rows(), 1);
+    M product = random_matrix(v.grid(), factor.rows(), 1);
     gemm(factor, v, product, {}, K{});
     return product;
   }
@@ -88,15 +97,15 @@ class Generated {
   std::optional<Solver<T, G, K>> solver_;
 };
 
-/// `measure` runs a region and returns its Expense.
+/// Does one rank's work in a benchmark. `measure(region)` must call `region` and return its Expense.
 template <class T, Communicator World>
 Timing bench_on_rank(const World& world, const auto& measure, const Bench& bench) {
   const auto grid = bench.call.grid ? Grid{world, *bench.call.grid} : Grid{world};
-  Generated<T, Grid<World>> problem(grid, bench);
+  BenchOperands<T, Grid<World>> problem(grid, bench);
   Timing timing{{.grid = {grid.rows(), grid.cols()}}};
   const auto call = [&] { timing.account.report = problem.run(); };
   if constexpr (std::is_same_v<T, double>) {
-    call();  // to warm up
+    call();  // The first call warms up, and is not timed.
     std::vector<Expense> expenses;
     for (int repeat = 0; repeat < bench.repeats; ++repeat) {
       problem.reset();
@@ -104,6 +113,7 @@ Timing bench_on_rank(const World& world, const auto& measure, const Bench& bench
     }
     std::ranges::sort(expenses, {}, &Expense::seconds);
     timing.account.expense = expenses[expenses.size() / 2];
+    // Every rank contributes its own error, and the largest counts.
     std::vector<double> errors(world.size(), problem.error());
     Butterfly{}.allgather(world, Group(world), std::span(errors), Pieces::even(world.size(), world.size()));
     timing.error = std::ranges::max(errors);

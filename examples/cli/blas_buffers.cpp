@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-// Weak, so that the program also links with a BLAS that lacks them.
+// These functions of OpenBLAS are declared weak, so that the program also links with a BLAS that lacks them.
 extern "C" {
 [[gnu::weak]] void* blas_memory_alloc(int position);
 [[gnu::weak]] void blas_memory_free(void* buffer);
@@ -19,18 +19,22 @@ extern "C" {
 namespace catrsm::cli {
 namespace {
 
-constexpr std::size_t buffer_bytes = 129 * mebibyte;  // 128 and a page on x86-64, and less on Arm.
-constexpr std::size_t most_buffers = 50;              // Every build of OpenBLAS can keep track of these.
+/// A buffer of OpenBLAS takes 128 MiB and a page on x86-64, and less on Arm.
+constexpr std::size_t buffer_bytes = 129 * mebibyte;
+
+/// Every build of OpenBLAS can keep track of this many buffers.
+constexpr std::size_t max_buffers = 50;
 
 bool buffers_are_rationed = false;
 std::size_t free_buffers = 0;
 std::mutex buffers_mutex;
 std::condition_variable buffer_freed;
 
-/// More than one only adds speed, so they leave most of the room to the matrices.
+/// Returns one buffer for each rank that can run at once. Buffers beyond the first only add speed, so as a
+/// rule of thumb they get at most an eighth of the limit, and leave the rest to the matrices.
 std::size_t buffers_wanted(int ranks, std::size_t limit) {
   const std::size_t at_once = std::min<std::size_t>(ranks, std::thread::hardware_concurrency());
-  return std::clamp<std::size_t>(std::min(at_once, limit / 8 / buffer_bytes), 1, most_buffers);
+  return std::clamp<std::size_t>(std::min(at_once, limit / 8 / buffer_bytes), 1, max_buffers);
 }
 
 }  // namespace
@@ -46,6 +50,7 @@ void reserve_blas_buffers(int ranks) {
     throw OutOfMemory(driver::text("out of memory: OpenBLAS needs ", buffer_bytes / mebibyte,
                                    " MiB more, but ulimit -v or -d allows ", *limit / mebibyte, " in all"));
   }
+  // OpenBLAS keeps a freed buffer mapped, and gives it to the next thread that asks.
   std::ranges::for_each(buffers, blas_memory_free);
   free_buffers = buffers.size();
   buffers_are_rationed = true;

@@ -1,15 +1,19 @@
 #pragma once
 
-#include "../support/library.hpp"
+// Keeps OpenBLAS from hanging under a memory limit.
+//
+// OpenBLAS maps a buffer for each thread that is inside it at the same time, and keeps that buffer. If the
+// mapping fails, it tries again for ever. So under a limit the program maps the buffers in advance, and lets
+// no more threads into the BLAS than there are buffers.
 
-// OpenBLAS maps a buffer for each thread that is inside it at once, and keeps it. If it cannot, it tries for
-// ever. So under a memory limit the buffers are mapped in advance, and no more threads than that are let in.
+#include "../support/library.hpp"
 
 #include <catrsm/blas.hpp>
 
 namespace catrsm::cli {
 
-/// Call it once, before the ranks of this process start. Throws OutOfMemory unless one buffer fits.
+/// Reserves buffers for up to `ranks` threads, if there is a memory limit. It must be called once, before the
+/// ranks of this process start. Throws OutOfMemory if not even one buffer fits.
 void reserve_blas_buffers(int ranks);
 
 /// Waits until a reserved buffer is free, and keeps it for this thread while it lives.
@@ -21,7 +25,7 @@ class BlasReservation {
   ~BlasReservation();
 };
 
-/// The program's only way into BLAS.
+/// Kernels that hold a reservation during each call of the BLAS. The program calls the BLAS in no other way.
 struct ReservedBlasKernels {
   template <driver::BlasScalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {

@@ -1,9 +1,11 @@
 #pragma once
 
-#include "../support/library.hpp"
+// Describes one call of the library, from whole matrices to a whole answer.
+//
+// The library's routines are instantiated only in the call_*.cpp files, so that the rest of the program
+// builds quickly.
 
-// One call of the library, from whole matrices to a whole answer. The library is compiled behind this
-// header alone, so that the rest of the program builds quickly.
+#include "../support/library.hpp"
 
 #include <Eigen/Core>
 
@@ -15,10 +17,14 @@ namespace catrsm::cli {
 using Complex = std::complex<double>;
 
 enum class Operation { solve, invert, multiply, factor };
+
+/// The side of X on which the triangle stands in a solve.
 enum class Side { left, right };
+
+/// Whether a solve is with the triangle, its transpose or its adjoint.
 enum class Form { plain, transposed, adjoint };
 
-/// What to do with the operands.
+/// An operation, with all the options that say how to run it.
 struct Call {
   Operation operation = Operation::solve;
   Half half = Half::lower;
@@ -28,46 +34,47 @@ struct Call {
   Options options{};
   std::optional<RowMajor> grid{};
   std::optional<Index> layout_block{};
-  bool positive_definite = false;  ///< a solve is with the Hermitian matrix that the triangle stands for
+  /// Whether a solve is with the Hermitian matrix that the triangle stands for.
+  bool positive_definite = false;
 };
 
-/// Whether an operation has no B, and makes a triangle of A's.
+/// Returns whether an operation has no B, and leaves its answer in a triangle of A.
 inline bool overwrites_a(Operation operation) {
   return operation == Operation::invert || operation == Operation::factor;
 }
 
-/// Only rank 0's are read.
+/// The whole input matrices. Only those of rank 0 are read.
 template <class T>
 struct Operands {
   Eigen::MatrixX<T> a{};
   Eigen::MatrixX<T> b{};
 };
 
-/// What the call alone took, without scattering and gathering.
+/// The wall time of a call and, on simulated ranks, its costs. Scattering and gathering are not counted.
 struct Expense {
   double seconds = 0;
   std::optional<Costs> simulated{};
 };
 
-/// How a call went.
+/// The grid that a call ran on, the library's report, and what the call cost.
 struct Account {
   RowMajor grid{1, 1};
   Report report{};
   Expense expense{};
 };
 
-/// Only rank 0's is meaningful.
+/// The whole answer of a call, and its account. They are meaningful only on rank 0.
 template <class T>
 struct Outcome {
   Eigen::MatrixX<T> answer{};
   Account account{};
 };
 
-/// T is `double` or `Complex`.
+/// Runs a call on `ranks` simulated ranks. T is `double` or `Complex`.
 template <class T>
 Outcome<T> call_simulated(int ranks, const Call& call, const Operands<T>& operands);
 
-/// The same, collective over MPI_COMM_WORLD.
+/// Runs a call on real ranks, and is collective over MPI_COMM_WORLD. T is `double` or `Complex`.
 template <class T>
 Outcome<T> call_on_mpi(const Call& call, const Operands<T>& operands);
 

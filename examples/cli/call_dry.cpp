@@ -1,3 +1,5 @@
+// Instantiates the benchmark for `Dry` scalars on simulated ranks.
+
 #include "bench_on_rank.hpp"
 #include "simulated_ranks.hpp"
 

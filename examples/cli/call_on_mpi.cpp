@@ -1,3 +1,5 @@
+// Instantiates the calls and the benchmark for real MPI ranks.
+
 #include "bench_on_rank.hpp"
 #include "call_on_rank.hpp"
 #include "stopwatch.hpp"
@@ -7,9 +9,11 @@
 namespace catrsm::cli {
 namespace {
 
+/// Returns `rank_work(world, measure)` on the ranks of the grid, and an empty result on any others.
 template <class Result>
-Result on_real_ranks(const Call& call, const auto& part) {
-  // Ranks beyond the grid would not hear of an error, and would wait at the barriers for ever.
+Result on_real_ranks(const Call& call, const auto& rank_work) {
+  // Ranks beyond the grid are split off. They would not hear of an error in the call, and would wait at the
+  // barriers for ever.
   const boost::mpi::communicator world;
   const bool idle = call.grid && world.rank() >= Index{call.grid->rows} * call.grid->cols;
   const boost::mpi::communicator team = world.split(idle ? 1 : 0);
@@ -21,7 +25,7 @@ Result on_real_ranks(const Call& call, const auto& part) {
       team.barrier();
     })};
   };
-  return part(Mpi{team}, measure);
+  return rank_work(Mpi{team}, measure);
 }
 
 }  // namespace

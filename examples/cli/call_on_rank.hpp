@@ -1,5 +1,7 @@
 #pragma once
 
+// The work of one rank in a call on matrices from files, for either backend.
+
 #include "blas_buffers.hpp"
 #include "call.hpp"
 
@@ -7,6 +9,7 @@
 
 namespace catrsm::cli {
 
+/// Overwrites `b` with the solution. A positive definite solve also overwrites `a` with its Cholesky factor.
 template <class M>
 Report solve(const Call& call, M& a, M& b) {
   if (call.positive_definite) {
@@ -21,7 +24,8 @@ Report solve(const Call& call, M& a, M& b) {
                                  : trsm(b, l, call.options, ReservedBlasKernels{});
 }
 
-/// One rank's part in a call, on either backend. `measure` runs a region and returns its Expense.
+/// Scatters the operands, runs the call, and gathers the answer. `measure(region)` must call `region` and
+/// return its Expense.
 template <class T, Communicator World>
 Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& call,
                         const Operands<T>& operands) {
@@ -34,7 +38,7 @@ Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& cal
     return call.layout_block ? Distributed(grid, rows, cols, BlockCyclic{*call.layout_block})
                              : Distributed(grid, rows, cols);
   };
-  const auto outcome = [&](const Distributed& answer, const auto& overwrite_answer) {
+  const auto measure_and_gather = [&](const Distributed& answer, const auto& overwrite_answer) {
     Account account{.grid = {grid.rows(), grid.cols()}};
     account.expense = measure([&] { account.report = overwrite_answer(); });
     return Outcome<T>{gather(answer), account};
@@ -42,15 +46,16 @@ Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& cal
 
   Distributed a = distribute(operands.a);
   if (call.operation == Operation::invert) {
-    return outcome(
+    return measure_and_gather(
         a, [&] { return trtri(triangle(a, call.half, call.diagonal), call.options, ReservedBlasKernels{}); });
   }
   if (call.operation == Operation::factor)
-    return outcome(a, [&] { return potrf(triangle(a, call.half), call.options, ReservedBlasKernels{}); });
+    return measure_and_gather(
+        a, [&] { return potrf(triangle(a, call.half), call.options, ReservedBlasKernels{}); });
   Distributed b = distribute(operands.b);
-  if (call.operation == Operation::solve) return outcome(b, [&] { return solve(call, a, b); });
+  if (call.operation == Operation::solve) return measure_and_gather(b, [&] { return solve(call, a, b); });
   Distributed c = zeros(a.rows(), b.cols());
-  return outcome(c, [&] { return gemm(a, b, c, call.options, ReservedBlasKernels{}); });
+  return measure_and_gather(c, [&] { return gemm(a, b, c, call.options, ReservedBlasKernels{}); });
 }
 
 }  // namespace catrsm::cli

@@ -1,3 +1,5 @@
+// Instantiates the calls and the benchmark for simulated ranks.
+
 #include "bench_on_rank.hpp"
 #include "call_on_rank.hpp"
 #include "simulated_ranks.hpp"

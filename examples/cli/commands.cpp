@@ -27,14 +27,16 @@ void require_one_process(const Processes& processes, const char* flag) {
         driver::text(flag, " simulates, so it cannot be used on ", processes.count(), " real ranks"));
 }
 
-/// No process goes on unless all have room.
+/// Reserves the buffers of the BLAS. No process returns unless all have succeeded.
 void prepare_blas(const Processes& processes, std::optional<int> simulated_ranks) {
   reserve_blas_buffers(simulated_ranks.value_or(1));
   processes.on_root([] {});
 }
 
+/// Runs the job's call on the right backend. It rewords the library's errors, so that they name the file and
+/// count rows from 1.
 template <class T>
-Outcome<T> call(const Processes& processes, const Job& job, const Operands<T>& operands) {
+Outcome<T> run_call(const Processes& processes, const Job& job, const Operands<T>& operands) {
   try {
     if (processes.use_mpi() && !job.simulated_ranks) return call_on_mpi(job.call, operands);
     return call_simulated(job.simulated_ranks.value_or(1), job.call, operands);
@@ -47,9 +49,10 @@ Outcome<T> call(const Processes& processes, const Job& job, const Operands<T>& o
   }
 }
 
-/// The file is written last but for the summary, so that a failure leaves it as it was.
+/// Checks the answer, writes it, and prints the summary and any warnings. The checks come first, so that a
+/// failure in them leaves the output file as it was.
 template <class T>
-void conclude(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcome) {
+void write_answer_and_summary(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcome) {
   if (overwrites_a(job.call.operation)) keep_triangle(job.call, outcome.answer);
   const std::optional<std::string> not_hermitian = sign_of_not_hermitian(job.call, operands.a);
   const Summary summary{.operation = job.call.operation,
@@ -72,14 +75,20 @@ void conclude(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcom
   if (job.output_file) warn_if_misnamed(*job.output_file, "Matrix Market");
 }
 
-/// Only the root has the files.
+/// Reads the operands, runs the call, and reports on it. `files` is null on every process but the root.
 template <class T>
-void carry_out(const Processes& processes, const Job& job, OperandFiles* files) {
+void run_job(const Processes& processes, const Job& job, OperandFiles* files) {
   Operands<T> operands;
   processes.on_root([&] { operands = files->read<T>(); });
-  Outcome<T> outcome = call(processes, job, operands);
+  Outcome<T> outcome = run_call(processes, job, operands);
   const int ranks = job.simulated_ranks.value_or(processes.count());
-  processes.on_root([&] { conclude(job, ranks, std::move(operands), std::move(outcome)); });
+  processes.on_root([&] { write_answer_and_summary(job, ranks, std::move(operands), std::move(outcome)); });
+}
+
+Timing time_on_backend(const Processes& processes, const Bench& bench) {
+  if (bench.dry) return bench_dry(bench);
+  if (bench.ranks || !processes.use_mpi()) return bench_simulated(bench);
+  return bench_on_mpi(bench);
 }
 
 }  // namespace
@@ -99,19 +108,19 @@ void run(const Processes& processes, const Job& job) {
   std::unique_ptr<OperandFiles> files;
   processes.on_root([&] { files = std::make_unique<OperandFiles>(job); });
   if (processes.from_root(files && files->are_complex())) {
-    carry_out<Complex>(processes, job, files.get());
+    run_job<Complex>(processes, job, files.get());
   } else {
-    carry_out<double>(processes, job, files.get());
+    run_job<double>(processes, job, files.get());
   }
 }
 
 void run(const Processes& processes, const Planning& planning) {
   processes.on_root([&] {
     const auto& grid = planning.call.grid;
-    const Index on_grid =
+    const Index default_ranks =
         grid ? std::min<Index>(Index{grid->rows} * grid->cols, std::numeric_limits<int>::max())
              : processes.count();
-    const Ranking ranking = rank_plans(planning, planning.ranks.value_or(static_cast<int>(on_grid)));
+    const Ranking ranking = rank_plans(planning, planning.ranks.value_or(static_cast<int>(default_ranks)));
     print(std::cout, planning.json ? as_json(planning, ranking) : as_text(planning, ranking));
   });
 }
@@ -122,9 +131,7 @@ void run(const Processes& processes, const Bench& bench) {
   if (bench.prepared && bench.call.operation != Operation::solve)
     throw InvalidArgument("only a solve can be --prepared");
   if (!bench.dry) prepare_blas(processes, bench.ranks);
-  const auto time =
-      bench.dry ? bench_dry : (simulates || !processes.use_mpi() ? bench_simulated : bench_on_mpi);
-  const Timing timing = time(bench);
+  const Timing timing = time_on_backend(processes, bench);
   processes.on_root([&] {
     const Summary summary{.operation = bench.call.operation,
                           .complex = false,

@@ -1,6 +1,6 @@
 #pragma once
 
-// What a command line can ask for. Each `run` is called by every process.
+// The commands that a command line can ask for, and a function `run` for each. Every process must call it.
 
 #include "bench.hpp"
 #include "call.hpp"
@@ -15,14 +15,15 @@ namespace catrsm::cli {
 
 class Processes;
 
+/// The command to print a text, such as that of --help.
 struct Help {
   std::string text;
 };
 
-/// A generated system, solved in two ways.
+/// The command to solve a generated system in two ways, which is what the program does with no arguments.
 struct Demonstration {};
 
-/// A call on matrices in files.
+/// The command to run a call on matrices in files.
 struct Job {
   Call call{};
   std::string a_file{};

@@ -10,13 +10,14 @@
 namespace catrsm::cli {
 namespace {
 
-struct Contender {
+/// How one algorithm did on the system.
+struct MethodResult {
   Report report;
   Costs costs;
   double ratio;
 };
 
-Contender solve_by(Algorithm algorithm, const Operands<double>& system) {
+MethodResult solve_by(Algorithm algorithm, const Operands<double>& system) {
   const Call call{.options = {.algorithm = algorithm}};
   Outcome<double> outcome = call_simulated(demonstration_ranks, call, system);
   return {outcome.account.report, outcome.account.expense.simulated.value_or(Costs{}),
@@ -29,8 +30,8 @@ std::string demonstrate() {
   constexpr Index size = 3072;
   constexpr Index right_hand_sides = 16;
   const Operands<double> system = generated_system(size, right_hand_sides);
-  const Contender usual = solve_by(Algorithm::substitution, system);
-  const Contender papers = solve_by(Algorithm::iterative, system);
+  const MethodResult by_substitution = solve_by(Algorithm::substitution, system);
+  const MethodResult by_inversion = solve_by(Algorithm::iterative, system);
 
   std::ostringstream out;
   out << "Solving L*X = B on " << demonstration_ranks << " simulated ranks (processes), for a generated "
@@ -44,23 +45,23 @@ std::string demonstrate() {
         << second << '\n';
   };
   const auto figures = [&](const char* label, const auto& figure) {
-    row(label, figure(usual), figure(papers));
+    row(label, figure(by_substitution), figure(by_inversion));
   };
   row("", "substitution", "inverted blocks");
-  figures("rows solved in a step", [](const Contender& one) { return one.report.plan.block; });
+  figures("rows solved in a step", [](const MethodResult& one) { return one.report.plan.block; });
   figures("messages, one after another",
-          [](const Contender& one) { return std::llround(one.costs.messages); });
+          [](const MethodResult& one) { return std::llround(one.costs.messages); });
   figures("words (numbers) sent, likewise",
-          [](const Contender& one) { return std::llround(one.costs.words); });
-  figures("modelled time, in ms", [](const Contender& one) { return rounded(1e3 * one.costs.seconds); });
-  figures("residual, in rounding errors", [](const Contender& one) { return rounded(one.ratio); });
+          [](const MethodResult& one) { return std::llround(one.costs.words); });
+  figures("modelled time, in ms", [](const MethodResult& one) { return rounded(1e3 * one.costs.seconds); });
+  figures("residual, in rounding errors", [](const MethodResult& one) { return rounded(one.ratio); });
 
   const Machine machine;
   out << "\nThe time is for a model of a cluster, with " << rounded(1e6 * machine.per_message)
       << " microseconds a message and " << rounded(8e-9 / machine.per_word)
       << " GB/s.\nLAPACK's tests pass a residual of up to 30. Inverses can lose accuracy, so a guard\nchecks "
          "them: "
-      << reason(papers.report.verdict) << ".\n\nTo solve your own system, see catrsm --help.\n";
+      << reason(by_inversion.report.verdict) << ".\n\nTo solve your own system, see catrsm --help.\n";
   return out.str();
 }
 

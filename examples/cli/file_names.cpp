@@ -13,6 +13,7 @@
 namespace catrsm::cli {
 namespace {
 
+/// The extensions of archives, of binary formats, and of other text formats, in that order.
 // clang-format off
 constexpr std::string_view foreign_extensions[] = {
     "7z", "br", "bz", "bz2", "bzip2", "gz", "gzip", "lz", "lz4", "lzma", "lzo", "rar", "tar", "tbz", "tbz2", "tgz",

@@ -9,19 +9,22 @@ namespace catrsm::cli {
 
 inline bool is_standard_stream(const std::string& name) { return name == "-"; }
 
-/// What messages call an input.
+/// Returns the name by which messages refer to an input.
 inline std::string input_name(const std::string& name) {
   return is_standard_stream(name) ? "standard input" : name;
 }
 
+/// Returns the path to write for an output of that name.
 inline std::string output_path(const std::string& name) {
   return is_standard_stream(name) ? "/dev/stdout" : name;
 }
 
-/// Whether what is printed would land in this file, by whatever name. Nothing lands in /dev/null.
+/// Returns whether `name` is the file that standard output goes to, so that printing would spoil its
+/// contents. That is never so for /dev/null.
 bool is_standard_output(const std::string& name);
 
-/// Warns if the name of a file that now holds `contents` promises another format, or compression.
+/// Warns if the extension of a file that was written suggests another format, or compression. `contents` says
+/// what the file holds, such as "Matrix Market".
 void warn_if_misnamed(const std::string& name, std::string_view contents);
 
 }  // namespace catrsm::cli

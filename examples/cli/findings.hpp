@@ -1,7 +1,7 @@
 #pragma once
 
-// What a small residual would not show: that the wrong triangle was used, that A is not Hermitian, or that
-// the answer overflowed.
+// Looks for trouble that a small residual would not show: that the wrong triangle was used, that A is not
+// Hermitian, or that the answer overflowed.
 
 #include "call.hpp"
 
@@ -10,26 +10,27 @@
 
 namespace catrsm::cli {
 
+/// The triangle of A that a call used, and what it ignored.
 struct TriangleUsed {
   Half half;
   Diagonal diagonal;
-  bool is_mirrored;        ///< it stands for a Hermitian matrix
-  bool is_diagonal;        ///< it has only zeros off its diagonal
-  double largest_ignored;  ///< in magnitude, in the other triangle; NaN if one is
+  bool is_mirrored;        ///< Whether the triangle stands for a Hermitian matrix.
+  bool is_diagonal;        ///< Whether the triangle has only zeros off its diagonal.
+  double largest_ignored;  ///< The largest magnitude in the other triangle, or NaN if that has a NaN.
 };
 
 struct Findings {
-  std::optional<TriangleUsed> triangle{};  ///< unless the whole of A was
-  Index not_finite = 0;                    ///< entries of the answer
-  bool overflowed = false;                 ///< there are some, though all that was read is finite
+  std::optional<TriangleUsed> triangle{};  ///< This is empty if the whole of A was used.
+  Index not_finite = 0;                    ///< The number of infinities and NaNs in the answer.
+  bool overflowed = false;                 ///< Whether the answer has any although the input has none.
 };
 
-/// T is `double` or `Complex`.
+/// Returns the findings about a call's input and answer. T is `double` or `Complex`.
 template <class T>
 Findings examine(const Call& call, const Operands<T>& operands, const Eigen::MatrixX<T>& answer);
 
-/// If the call takes a triangle of A for a Hermitian matrix, and A plainly is another, this says how that
-/// shows.
+/// Returns the evidence that A is not Hermitian, such as "it is complex symmetric", if the call takes it to
+/// be. Returns nothing if there is no plain evidence.
 template <class T>
 std::optional<std::string> sign_of_not_hermitian(const Call& call, const Eigen::MatrixX<T>& a);
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Formats numbers, costs and plans, as text and as JSON.
+
 #include "../support/library.hpp"
 
 #include <nlohmann/json.hpp>
@@ -13,12 +15,12 @@ namespace catrsm::cli {
 
 using Json = nlohmann::ordered_json;
 
-/// Three digits. The sign of a NaN means nothing.
+/// Returns `value` with three significant digits. A NaN is printed without its sign, which means nothing.
 inline std::string rounded(double value) {
   return std::isnan(value) ? "nan" : (std::ostringstream() << std::setprecision(3) << value).str();
 }
 
-/// JSON has no infinity or NaN.
+/// Returns `value` as a JSON number, or as a string if it is infinite or NaN, which JSON's numbers cannot be.
 inline Json number(double value) { return std::isfinite(value) ? Json(value) : Json(rounded(value)); }
 
 inline Json json_of(const Costs& costs) {
@@ -29,7 +31,8 @@ inline Json json_of(const Costs& costs) {
           {"workspace", costs.workspace}};
 }
 
-/// A plan names no algorithm for a product, which has only one, or when there was nothing to compute.
+/// Returns the name of a plan's algorithm. The plan itself names none for a product, which has only one
+/// algorithm, nor when there was nothing to compute.
 inline const char* algorithm_name(const Plan& plan) {
   if (plan.algorithm != Algorithm::automatic) return name(plan.algorithm);
   return plan.block > 0 ? "product" : "none";

@@ -24,27 +24,34 @@ MatrixMarketReader open_matrix(const std::string& file) {
   return is_standard_stream(file) ? MatrixMarketReader(std::cin, input_name(file)) : MatrixMarketReader(file);
 }
 
-std::string described(const std::string& file, Size size) {
+std::string describe_size(const std::string& file, Size size) {
   return input_name(file) + " is " + std::to_string(size.rows) + " x " + std::to_string(size.cols);
 }
 
 void check_shapes(const Job& job, Size a, Size b) {
   if (job.call.operation != Operation::multiply && a.rows != a.cols) {
     const bool is_hermitian = job.call.positive_definite || job.call.operation == Operation::factor;
-    throw InvalidArgument(described(job.a_file, a) + ", but a " +
+    throw InvalidArgument(describe_size(job.a_file, a) + ", but a " +
                           (is_hermitian ? "positive definite" : "triangular") + " matrix must be square");
   }
   const bool left = job.call.side == Side::left;
   if (job.b_file && a.cols != (left ? b.rows : b.cols)) {
-    throw InvalidArgument(described(job.a_file, a) + " and " + described(*job.b_file, b) + ", but B needs " +
-                          std::to_string(a.cols) + (left ? " rows" : " columns"));
+    throw InvalidArgument(describe_size(job.a_file, a) + " and " + describe_size(*job.b_file, b) +
+                          ", but B needs " + std::to_string(a.cols) + (left ? " rows" : " columns"));
   }
 }
 
-/// Left to itself, the system would grant the memory, and kill the program for using it.
+Size size_of_answer(Operation operation, Size a, Size b) {
+  if (overwrites_a(operation)) return a;
+  return operation == Operation::solve ? b : Size{a.rows, b.cols};
+}
+
+/// Throws OutOfMemory unless the matrices fit. Without this check the system would grant the memory, and then
+/// kill the program for using it.
 void check_memory(Operation operation, Size a, Size b, double entry_bytes) {
-  constexpr double copies = 2;  // One whole, and one for the ranks or the residual to work on.
-  const Size answer = overwrites_a(operation) ? a : operation == Operation::solve ? b : Size{a.rows, b.cols};
+  // Each matrix is held once as a whole, and once more for the ranks or the residual to work on.
+  constexpr double copies = 2;
+  const Size answer = size_of_answer(operation, a, b);
   const double needed = copies * entry_bytes * (a.entries() + b.entries() + answer.entries());
   const auto available = static_cast<double>(driver::physical_memory());
   if (needed <= available) return;

@@ -1,6 +1,6 @@
 #pragma once
 
-// Where operands come from.
+// Reads the operands of a call from files, or generates them.
 
 #include "commands.hpp"
 
@@ -18,6 +18,7 @@ class OperandFiles {
 
   bool are_complex() const { return a_.is_complex() || (b_ && b_->is_complex()); }
 
+  /// Reads the entries. B is empty if the job has none.
   template <class T>
   Operands<T> read() {
     return {a_.read<T>(), b_ ? b_->read<T>() : Eigen::MatrixX<T>()};
@@ -28,7 +29,8 @@ class OperandFiles {
   std::optional<MatrixMarketReader> b_;
 };
 
-/// A well-conditioned system, the same each time: the diagonal of A is 2 ± ½, and the rest of it ±½/√size.
+/// Returns a well-conditioned system, which is the same each time. The diagonal of A lies within 2 ± ½, and
+/// its other entries within ±½/√size.
 Operands<double> generated_system(Index size, Index right_hand_sides);
 
 }  // namespace catrsm::cli

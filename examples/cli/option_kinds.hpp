@@ -1,7 +1,7 @@
 #pragma once
 
-// The kinds of value that options take. CLI11's own conversions would read 010 as octal, and their
-// complaints do not say what was expected.
+// Adds options to a CLI11 parser, with one function for each kind of value. CLI11's own conversions are not
+// used, because they read 010 as octal, and their errors do not say what was expected.
 
 #include <CLI/CLI.hpp>
 
@@ -19,6 +19,7 @@
 
 namespace catrsm::cli {
 
+/// Returns the number in `text`, or nothing unless it is a decimal integer ≥ 1 that fits in `Number`.
 template <std::integral Number>
 std::optional<Number> to_positive(std::string_view text) {
   Number number = 0;
@@ -28,7 +29,7 @@ std::optional<Number> to_positive(std::string_view text) {
   return number;
 }
 
-/// The sides in a text such as 2x3.
+/// Returns the numbers in a text such as 2x3, or nothing unless it has exactly `Count` positive ones.
 template <std::size_t Count>
 std::optional<std::array<int, Count>> to_sides(std::string_view text) {
   std::array<int, Count> sides{};
@@ -49,7 +50,8 @@ struct Usage {
   std::string meaning;
 };
 
-/// `convert` returns nothing for a text that is not as `expected`.
+/// Adds an option that stores `*convert(text)` in `target`. If `convert` returns nothing, the error says that
+/// the option takes what `expected` describes.
 void add_converted(CLI::App& app, const Usage& usage, auto& target, const auto& convert,
                    const std::string& expected) {
   const auto store = [&target, convert,
@@ -61,13 +63,14 @@ void add_converted(CLI::App& app, const Usage& usage, auto& target, const auto& 
   app.add_option_function<std::string>(usage.flag, store, usage.meaning)->type_name(usage.value);
 }
 
+/// Adds an option that takes a positive integer.
 template <std::integral Number>
 void add_positive(CLI::App& app, const Usage& usage, auto& target) {
   add_converted(app, usage, target, to_positive<Number>,
                 "a whole number from 1 to " + std::to_string(std::numeric_limits<Number>::max()));
 }
 
-/// `Shape` is an aggregate of `Count` sides.
+/// Adds an option that takes a text such as 2x3. Its target is an aggregate of `Count` integers.
 template <std::size_t Count, class Shape>
 void add_sides(CLI::App& app, const Usage& usage, std::optional<Shape>& target) {
   const auto convert = [](std::string_view text) -> std::optional<Shape> {
@@ -78,6 +81,7 @@ void add_sides(CLI::App& app, const Usage& usage, std::optional<Shape>& target) 
   add_converted(app, usage, target, convert, usage.value + ", in whole numbers from 1 up");
 }
 
+/// Adds an option that takes one of the names in `choices`.
 template <class Choice>
 void add_choice(CLI::App& app, const std::string& flag,
                 const std::vector<std::pair<std::string, Choice>>& choices, const std::string& meaning,
@@ -93,7 +97,7 @@ void add_choice(CLI::App& app, const std::string& flag,
   add_converted(app, {flag, names, meaning}, target, convert, names);
 }
 
-/// A flag that sets `target` to `value`.
+/// Adds a flag that sets `target` to `value`.
 template <class Value>
 CLI::Option* add_switch(CLI::App& app, const std::string& flag, const std::string& meaning, Value& target,
                         Value value) {

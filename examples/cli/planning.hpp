@@ -1,16 +1,20 @@
 #pragma once
 
+// `catrsm plan` shows the planner's choice for a solve, and the runners-up.
+
 #include "bench.hpp"
 
 namespace catrsm::cli {
 
+/// The command `catrsm plan`.
 struct Planning : GeneratedProblem {
-  int count = 6;  ///< of the plans to show
+  int count = 6;  ///< The number of plans to show.
 };
 
 using driver::Ranking;
 
-/// Plans a solve in doubles, and runs nothing. Throws what the call would.
+/// Returns the best plans for a solve in doubles, without running it. It throws whatever the solve would
+/// throw while planning.
 inline Ranking rank_plans(const Planning& planning, int ranks) {
   const Call& call = planning.call;
   return driver::rank_plans(

@@ -18,20 +18,21 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-/// How long a process that has failed waits to hear from the others.
+/// A process that has failed waits this long to hear from the others. The figure is a rule of thumb.
 constexpr std::chrono::seconds patience{1};
 
-/// Nothing, unless a launcher started this process.
+/// Returns the rank that an MPI launcher gave this process, or nothing if no launcher started it.
 std::optional<std::string_view> launched_rank() {
-  // Open MPI's own, then the two interfaces through which MPICH, Intel MPI and Slurm start ranks.
+  // The first variable is Open MPI's. MPICH, Intel MPI and Slurm start ranks through PMIx or PMI.
   for (const char* variable : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
     if (const char* rank = std::getenv(variable)) return rank;
   }
   return std::nullopt;
 }
 
-/// Sleeps where MPI_Wait would spin, and so leaves the core to a process that has work.
-bool completes(MPI_Request& request, Clock::time_point deadline) {
+/// Returns whether `request` completes by the deadline. It sleeps where MPI_Wait would spin, and so leaves
+/// the core to a process that has work.
+bool completes_by(MPI_Request& request, Clock::time_point deadline) {
   for (;; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
     int done = 0;
     MPI_Test(&request, &done, MPI_STATUS_IGNORE);
@@ -49,9 +50,10 @@ class RollCall {
     if (comm != MPI_COMM_NULL) MPI_Iallreduce(MPI_IN_PLACE, &first_, 1, MPI_INT, MPI_MIN, comm, &request_);
   }
 
-  /// Nothing, if some process has not answered by the deadline.
+  /// Returns the lowest rank that has failed, or `nobody`. Returns nothing if some process has not taken part
+  /// by the deadline.
   std::optional<int> first_to_fail(Clock::time_point deadline = Clock::time_point::max()) {
-    if (request_ != MPI_REQUEST_NULL && !completes(request_, deadline)) return std::nullopt;
+    if (request_ != MPI_REQUEST_NULL && !completes_by(request_, deadline)) return std::nullopt;
     return first_;
   }
 
@@ -60,13 +62,15 @@ class RollCall {
   MPI_Request request_ = MPI_REQUEST_NULL;
 };
 
+/// This is thrown on a process that learns of another's failure, so that it exits without printing.
 struct FailedElsewhere {};
 
-/// Short of memory, MPI_Init prints pages, or crashes. The processes cannot agree on who tells the cause yet,
-/// so all but the first give the launcher time to end them.
+/// Exits with one line if a memory limit leaves too little for MPI_Init, which would print pages or crash.
+/// Without MPI the processes cannot agree on who prints, so all but rank 0 first wait for the launcher to end
+/// them.
 void require_room_for_mpi() {
-  constexpr std::size_t ample = 128 * mebibyte;
-  if (!mapping_limit() || has_room_for(ample)) return;
+  constexpr std::size_t bytes_for_mpi = 128 * mebibyte;  // This is a rule of thumb.
+  if (!mapping_limit() || has_room_for(bytes_for_mpi)) return;
   if (launched_rank() != "0") std::this_thread::sleep_for(5 * patience);
   std::cerr << one_line("out of memory: ulimit -v or -d leaves no room to start MPI");
   std::exit(EXIT_FAILURE);
@@ -77,7 +81,8 @@ void require_room_for_mpi() {
 Processes::Processes() {
   if (!launched_rank()) return;
   require_room_for_mpi();
-  int provided = 0;  // A single process may go on to simulate, in threads that do not call MPI.
+  // A single process may go on to simulate ranks, in threads that do not call MPI.
+  int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_dup(MPI_COMM_WORLD, &comm_);
   MPI_Comm_rank(comm_, &rank_);
@@ -86,7 +91,7 @@ Processes::Processes() {
 
 Processes::~Processes() {
   if (!use_mpi()) return;
-  // The launcher kills the rest when one exits with a failure, so none may leave before the cause is told.
+  // The launcher kills the rest when one exits with a failure, so none may exit until the cause is printed.
   MPI_Barrier(comm_);
   MPI_Comm_free(&comm_);
   MPI_Finalize();
@@ -99,9 +104,9 @@ int Processes::run(const std::function<void()>& program) const {
   } catch (const FailedElsewhere&) {
     return EXIT_FAILURE;
   } catch (const std::bad_alloc&) {
-    report(one_line("out of memory"));
+    report_failure(one_line("out of memory"));
   } catch (const std::exception& error) {
-    report(one_line(error.what()));
+    report_failure(one_line(error.what()));
   }
   return EXIT_FAILURE;
 }
@@ -111,15 +116,16 @@ void Processes::on_root(const std::function<void()>& step) const {
   if (RollCall(comm_, RollCall::nobody).first_to_fail() != RollCall::nobody) throw FailedElsewhere{};
 }
 
-void Processes::report(const std::string& message) const {
+/// Prints `message`, unless a lower rank has failed too.
+void Processes::report_failure(const std::string& message) const {
   RollCall roll_call(comm_, rank_);
   const std::optional<int> first = roll_call.first_to_fail(Clock::now() + patience);
   if (!first) abort_all(message);
   if (first == rank_) std::cerr << message;
 }
 
-/// The others are stuck in the library, waiting for this process. So that only one line is printed, each
-/// that has failed tells those after it, and listens for one before it.
+/// Ends the run when other processes are stuck in the library, waiting for this one. To print only one line,
+/// each process that has failed notifies all higher ranks, and prints only if no lower rank notifies it.
 void Processes::abort_all(const std::string& message) const {
   MPI_Request notice{};
   for (int later = rank_ + 1; later < count_; ++later) {
@@ -127,8 +133,8 @@ void Processes::abort_all(const std::string& message) const {
     MPI_Request_free(&notice);
   }
   MPI_Irecv(nullptr, 0, MPI_BYTE, MPI_ANY_SOURCE, 0, comm_, &notice);
-  if (completes(notice, Clock::now() + patience)) {
-    std::this_thread::sleep_for(2 * patience);  // An abort now could cut off the other's line.
+  if (completes_by(notice, Clock::now() + patience)) {
+    std::this_thread::sleep_for(2 * patience);  // Aborting now could cut off the lower rank's line.
   } else {
     std::cerr << message;
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+// Starts and ends MPI, and sees to it that a failure on any process is printed once and ends them all.
+
 #include <mpi.h>
 
 #include <functional>
@@ -8,8 +10,8 @@
 
 namespace catrsm::cli {
 
-/// The processes that the program runs as: those of an MPI launcher, or else this one alone, and then MPI
-/// is never started. The *root* is the first of them.
+/// The processes that the program runs as: either those of an MPI launcher, or this one alone, in which case
+/// MPI is never started. The first of them is called the root.
 class Processes {
  public:
   Processes();
@@ -20,14 +22,16 @@ class Processes {
   bool use_mpi() const { return comm_ != MPI_COMM_NULL; }
   int count() const { return count_; }
 
-  /// Runs `program`, which must end with `on_root`, and returns the exit status, the same on every process.
-  /// If it throws on any of them, the first of those prints the cause in one line.
+  /// Runs `program`, which must end with a call of `on_root`. Returns the exit status, which is the same on
+  /// every process. If `program` throws on any processes, the lowest of them prints the cause in one line.
   int run(const std::function<void()>& program) const;
 
-  /// Runs `step` on the root while the others wait. None returns if any process has failed by then.
+  /// Runs `step` on the root while the others wait. If any process has failed by then, it throws on
+  /// the others too.
   void on_root(const std::function<void()>& step) const;
 
-  /// The root's `value`, on every process. It may only follow `on_root`.
+  /// Returns the root's `value` on every process. It must directly follow `on_root`, which makes sure that no
+  /// process has failed.
   template <class T>
     requires std::is_trivially_copyable_v<T>
   T from_root(T value) const {
@@ -36,7 +40,7 @@ class Processes {
   }
 
  private:
-  void report(const std::string& message) const;
+  void report_failure(const std::string& message) const;
   [[noreturn]] void abort_all(const std::string& message) const;
 
   MPI_Comm comm_ = MPI_COMM_NULL;

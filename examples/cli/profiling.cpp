@@ -13,6 +13,7 @@
 namespace catrsm::cli {
 namespace {
 
+/// Returns the median, over nine runs, of the time that the slowest rank takes for `work`.
 double median_seconds(int ranks, const std::function<void()>& work) {
   std::array<double, 9> times{};
   for (double& seconds : times) {
@@ -24,8 +25,8 @@ double median_seconds(int ranks, const std::function<void()>& work) {
   return times[times.size() / 2];
 }
 
-/// Each rank sends half-way round, which is to another node if there is one.
-void shift(int ranks, const std::vector<double>& out, std::vector<double>& in, int words) {
+/// Sends `words` from each rank r to rank (r + ranks/2) mod ranks, which is on another node if there is one.
+void send_half_way_round(int ranks, const std::vector<double>& out, std::vector<double>& in, int words) {
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Sendrecv(out.data(), words, MPI_DOUBLE, (rank + ranks / 2) % ranks, 0, in.data(), words, MPI_DOUBLE,
@@ -35,9 +36,11 @@ void shift(int ranks, const std::vector<double>& out, std::vector<double>& in, i
 }  // namespace
 
 Machine measure_machine(int ranks) {
+  // These sizes are rules of thumb. A message of `few_words` is large enough to need a handshake, as most
+  // of a solve's messages do.
   constexpr Index side = 768;
   constexpr int many_words = 1 << 22;
-  constexpr int few_words = 1 << 10;  // Enough to need a handshake, as most of a solve's messages do.
+  constexpr int few_words = 1 << 10;
   constexpr int messages = 50;
   const std::vector<double> out(many_words, 1);
   std::vector<double> in(many_words);
@@ -53,11 +56,12 @@ Machine measure_machine(int ranks) {
                      }) /
       (side * side * side);
   if (ranks == 1) return machine;
-  machine.per_word = median_seconds(ranks, [&] { shift(ranks, out, in, many_words); }) / many_words;
+  machine.per_word =
+      median_seconds(ranks, [&] { send_half_way_round(ranks, out, in, many_words); }) / many_words;
   machine.per_message = median_seconds(ranks,
                                        [&] {
                                          for (int sent = 0; sent < messages; ++sent)
-                                           shift(ranks, out, in, few_words);
+                                           send_half_way_round(ranks, out, in, few_words);
                                        }) /
                         messages;
   return machine;

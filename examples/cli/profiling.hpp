@@ -1,18 +1,21 @@
 #pragma once
 
+// Measures the machine's costs, for a profile that the planner can use.
+
 #include "../support/library.hpp"
 
 #include <string>
 
 namespace catrsm::cli {
 
-/// Measuring this machine, into a file.
+/// The command `catrsm bench --write-profile FILE`.
 struct Profiling {
   std::string file;
 };
 
-/// Collective over MPI_COMM_WORLD if there are several ranks; one alone leaves the network's costs at their
-/// defaults. All ranks work at once, as they do in a solve, and the slowest counts.
+/// Returns the measured costs of this machine. All ranks work at once, as they do in a solve, and the slowest
+/// counts. With several ranks the call is collective over MPI_COMM_WORLD. A single rank has no network to
+/// measure, and leaves the costs of messages and words at their defaults.
 Machine measure_machine(int ranks);
 
 }  // namespace catrsm::cli

@@ -11,14 +11,14 @@
 namespace catrsm::cli {
 namespace {
 
-/// Stored by columns, as BLAS and `reals` need, whatever Eigen's default is.
+/// A matrix that is stored by columns, as the BLAS and `as_reals` need, whatever Eigen's default is.
 template <class T>
 using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
 
 constexpr double unit_roundoff = 0x1p-53;
 
-/// The entries of a matrix or a column, with a complex one as its two parts.
-std::span<double> reals(auto&& a) {
+/// Returns the entries of a matrix or a column as real numbers, of which a complex entry has two.
+std::span<double> as_reals(auto&& a) {
   return {reinterpret_cast<double*>(a.data()), a.size() * sizeof(*a.data()) / sizeof(double)};
 }
 
@@ -26,7 +26,8 @@ void scale_by_power_of_two(std::span<double> values, int exponent) {
   for (double& value : values) value = std::ldexp(value, exponent);
 }
 
-/// Scales the largest value to [1, 2), and returns the exponent that it had, unless it is 0 or infinite.
+/// Divides the values by the 2^e that brings the largest magnitude into [1, 2), and returns e. If that
+/// magnitude is 0 or infinite, it changes nothing and returns nothing.
 std::optional<int> normalize(std::span<double> values) {
   double largest = 0;
   for (const double value : values) largest = std::max(largest, std::abs(value));
@@ -43,20 +44,22 @@ void normalize_equation(std::optional<int> a_exponent, std::span<double> x, std:
   if (a_exponent && x_exponent) scale_by_power_of_two(b, -(*a_exponent + *x_exponent));
 }
 
-/// NaN if either is.
-double worse(double a, double b) { return std::isnan(a) || a > b ? a : b; }
+/// Returns the larger of two numbers, or NaN if either is NaN.
+double max_or_nan(double a, double b) { return std::isnan(a) || a > b ? a : b; }
 
-double norm(const auto& a) {
+/// Returns ‖A‖₁, which is NaN if any entry is.
+double one_norm(const auto& a) {
   double largest = 0;
-  for (const auto& column : a.colwise()) largest = worse(largest, column.template lpNorm<1>());
+  for (const auto& column : a.colwise()) largest = max_or_nan(largest, column.template lpNorm<1>());
   return largest;
 }
 
+/// Returns residual / (scale·ε), where 0/0 counts as 0.
 double ratio(double residual, double scale) {
   return residual == 0 && scale == 0 ? 0 : residual / scale / unit_roundoff;
 }
 
-/// B := B − A·X.
+/// Computes B := B − A·X.
 template <class T>
 void subtract_product(const Dense<T>& a, const Dense<T>& x, Dense<T>& b) {
   const auto factor = [](const Dense<T>& m) {
@@ -67,25 +70,26 @@ void subtract_product(const Dense<T>& a, const Dense<T>& x, Dense<T>& b) {
                                      Block<T>{b.data(), b.rows(), b.cols(), b.rows()});
 }
 
-/// The worst ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns. It overwrites all three.
+/// Returns the worst ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns. It overwrites all three matrices.
 template <class T>
 double worst_column_ratio(Dense<T>& a, Dense<T>& x, Dense<T>& b) {
-  const std::optional<int> a_exponent = normalize(reals(a));
-  for (Index j = 0; j < x.cols(); ++j) normalize_equation(a_exponent, reals(x.col(j)), reals(b.col(j)));
+  const std::optional<int> a_exponent = normalize(as_reals(a));
+  for (Index j = 0; j < x.cols(); ++j) normalize_equation(a_exponent, as_reals(x.col(j)), as_reals(b.col(j)));
   subtract_product(a, x, b);
-  const double a_norm = norm(a);
+  const double a_norm = one_norm(a);
   double worst = 0;
-  for (Index j = 0; j < x.cols(); ++j) worst = worse(worst, ratio(norm(b.col(j)), a_norm * norm(x.col(j))));
+  for (Index j = 0; j < x.cols(); ++j)
+    worst = max_or_nan(worst, ratio(one_norm(b.col(j)), a_norm * one_norm(x.col(j))));
   return worst;
 }
 
-/// ‖I − A·X‖₁ / (‖A‖₁·‖X‖₁·ε). It overwrites both.
+/// Returns ‖I − A·X‖₁ / (‖A‖₁·‖X‖₁·ε). It overwrites both matrices.
 template <class T>
 double inverse_ratio(Dense<T>& a, Dense<T>& x) {
   Dense<T> residual = Dense<T>::Identity(a.rows(), a.rows());
-  normalize_equation(normalize(reals(a)), reals(x), reals(residual));
+  normalize_equation(normalize(as_reals(a)), as_reals(x), as_reals(residual));
   subtract_product(a, x, residual);
-  return ratio(norm(residual), norm(a) * norm(x));
+  return ratio(one_norm(residual), one_norm(a) * one_norm(x));
 }
 
 /// Fills in the other triangle, which is zero, of a Hermitian matrix.
@@ -96,14 +100,15 @@ void make_hermitian(Dense<T>& a) {
   a.diagonal() = diagonal.cast<T>();
 }
 
-/// ‖A − L·Lᴴ‖₁ / (‖A‖₁·ε). It overwrites both.
+/// Returns ‖A − L·Lᴴ‖₁ / (‖A‖₁·ε), where L is the factor or, for an upper one, its adjoint. It overwrites
+/// both matrices.
 template <class T>
 double factor_ratio(Half half, Dense<T>& a, Dense<T>& factor) {
-  scale_by_power_of_two(reals(a), -2 * normalize(reals(factor)).value_or(0));
-  const double a_norm = norm(a);
+  scale_by_power_of_two(as_reals(a), -2 * normalize(as_reals(factor)).value_or(0));
+  const double a_norm = one_norm(a);
   const Dense<T> adjoint = factor.adjoint();
   subtract_product(half == Half::lower ? factor : adjoint, half == Half::lower ? adjoint : factor, a);
-  return ratio(norm(a), a_norm);
+  return ratio(one_norm(a), a_norm);
 }
 
 /// Restates any solve as A·X = B.

@@ -1,5 +1,7 @@
 #pragma once
 
+// Checks an answer by its residual, on one rank, as LAPACK's tests do.
+
 #include "call.hpp"
 
 namespace catrsm::cli {
@@ -13,7 +15,8 @@ void keep_triangle(const Call& call, Eigen::MatrixX<T>& a) {
   if (call.diagonal == Diagonal::unit) a.diagonal().setOnes();
 }
 
-/// The residual of an answer in units of what rounding explains, as docs/command-line.md defines it.
+/// Returns the residual of an answer, relative to what rounding errors explain. For a solve it is the worst
+/// ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns, and docs/command-line.md has the formulas for the rest.
 /// T is `double` or `Complex`.
 template <class T>
 double residual_ratio(const Call& call, Operands<T> operands, Eigen::MatrixX<T> answer);

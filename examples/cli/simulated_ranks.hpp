@@ -1,9 +1,8 @@
 #pragma once
 
-#include "../support/library.hpp"
-// Running one rank's part, which is given the world, and a function that runs a region and
-// returns its Expense.
+// Runs the work of each rank in the simulator.
 
+#include "../support/library.hpp"
 #include "call.hpp"
 #include "stopwatch.hpp"
 
@@ -11,18 +10,19 @@
 
 namespace catrsm::cli {
 
-/// Returns rank 0's result.
+/// Calls `rank_work(world, measure)` on each of `ranks` simulated ranks, and returns rank 0's result.
+/// `measure(region)` calls `region` and returns its Expense.
 template <class Result>
-Result on_simulated_ranks(int ranks, const Call& call, const auto& part) {
+Result on_simulated_ranks(int ranks, const Call& call, const auto& rank_work) {
   Result on_root;
   const auto program = [&](Simulated world) {
     const auto measure = [&](const auto& region) {
-      world.measure([] {});  // Serves as a barrier, so that what came before is not timed.
+      world.measure([] {});  // This is a barrier, so that earlier work is not timed.
       Costs costs;
       const double seconds = seconds_of([&] { costs = world.measure(region); });
       return Expense{seconds, costs};
     };
-    Result mine = part(world, measure);
+    Result mine = rank_work(world, measure);
     if (world.rank() == 0) on_root = std::move(mine);
   };
   simulate(ranks, program, {.machine = call.options.machine});

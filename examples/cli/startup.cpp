@@ -13,7 +13,7 @@
 #include <malloc.h>
 #endif
 
-// Weak, so that the program also links with a BLAS that lacks them.
+// These functions of OpenBLAS are declared weak, so that the program also links with a BLAS that lacks them.
 extern "C" {
 [[gnu::weak]] void openblas_set_num_threads(int threads);
 [[gnu::weak]] int blas_thread_shutdown_();  // NOLINT(readability-identifier-naming)
@@ -27,7 +27,8 @@ namespace {
 cpu_set_t allowed_cores;
 bool cores_are_hidden = false;
 
-/// OpenBLAS starts a thread for each core that it sees as it loads. If memory is short, they spin for ever.
+/// Pins the process to one core until `finish_startup`. OpenBLAS starts a thread for each core that it sees
+/// as it loads, and if memory is short, those threads spin for ever.
 void hide_cores() {
   const int current = sched_getcpu();
   if (current < 0 || sched_getaffinity(0, sizeof allowed_cores, &allowed_cores) != 0) return;
@@ -36,7 +37,8 @@ void hide_cores() {
   cores_are_hidden = sched_setaffinity(0, sizeof one, &one) == 0;
 }
 
-/// Some libraries crash if they cannot allocate as they load.
+/// Exits with one line unless 4 MiB can be mapped, because some libraries crash if they cannot allocate as
+/// they load. The figure is a rule of thumb.
 void require_room_to_start() {
   if (has_room_for(4 * mebibyte)) return;
   constexpr std::string_view line = "catrsm: out of memory: ulimit -v or -d leaves no room to start\n";
@@ -44,7 +46,8 @@ void require_room_to_start() {
   _exit(EXIT_FAILURE);
 }
 
-/// It runs before any library is set up, libc included, so it cannot set OPENBLAS_NUM_THREADS.
+/// Runs before any library is initialized. That includes libc, which is why it cannot simply set
+/// OPENBLAS_NUM_THREADS.
 void before_libraries(int /*argc*/, char** /*argv*/, char** /*environment*/) {
   require_room_to_start();
   hide_cores();
@@ -57,15 +60,16 @@ void before_libraries(int /*argc*/, char** /*argv*/, char** /*environment*/) {
 }  // namespace
 
 void finish_startup() {
-  // Standard output may be a file too. A write past `ulimit -f` then fails, and is reported like any other
-  // failure.
+  // Standard output may be a file. With this signal ignored, a write past `ulimit -f` does not kill the
+  // process, but fails and is reported like any other error.
   std::signal(SIGXFSZ, SIG_IGN);
 #ifdef __GLIBC__
   if (cores_are_hidden) sched_setaffinity(0, sizeof allowed_cores, &allowed_cores);
-  if (mapping_limit()) mallopt(M_ARENA_MAX, 1);  // Or each thread would map 64 MiB for a heap of its own.
+  // Under a limit all threads share one heap, since each would otherwise map 64 MiB for its own.
+  if (mapping_limit()) mallopt(M_ARENA_MAX, 1);
 #endif
   if (openblas_set_num_threads != nullptr) openblas_set_num_threads(1);
-  // If the pool did start, its idle threads would spin for a while before they sleep.
+  // If OpenBLAS did start its pool, its idle threads would spin for a while before they sleep.
   if (blas_thread_shutdown_ != nullptr) blas_thread_shutdown_();
 }
 

@@ -1,9 +1,12 @@
 #pragma once
 
+// Times a piece of code.
+
 #include <chrono>
 
 namespace catrsm::cli {
 
+/// Calls `region`, and returns the wall time that it took.
 double seconds_of(const auto& region) {
   const auto start = std::chrono::steady_clock::now();
   region();

@@ -1,5 +1,7 @@
 #pragma once
 
+// Formats the summary that the program prints after a call.
+
 #include "findings.hpp"
 
 #include <optional>
@@ -11,19 +13,24 @@ namespace catrsm::cli {
 struct Summary {
   Operation operation;
   bool complex;
-  Index rows;  ///< of the answer
+  Index rows;  ///< The number of rows of the answer.
   Index cols;
   int ranks;
   Account account;
-  std::optional<Findings> findings{};  ///< for operands in files, as are the next two
+
+  // These three are set only for operands in files.
+  std::optional<Findings> findings{};
   std::optional<std::string> output_file{};
-  std::optional<double> ratio{};  ///< of the residual
-  std::optional<double> error{};  ///< for generated ones, unless the run was dry
+  std::optional<double> ratio{};  ///< The result of `residual_ratio`.
+
+  /// A benchmark has this error in place of a ratio, unless it was dry.
+  std::optional<double> error{};
 };
 
+/// Returns the summary as lines for people to read.
 std::string as_text(const Summary& summary);
 
-/// One object, on one line.
+/// Returns the summary as one JSON object, on one line.
 std::string as_json(const Summary& summary);
 
 }  // namespace catrsm::cli

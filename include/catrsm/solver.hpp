@@ -5,7 +5,7 @@
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/driver/call.hpp>
-#include <catrsm/detail/driver/mistakes.hpp>
+#include <catrsm/detail/driver/mistake_messages.hpp>
 #include <catrsm/detail/driver/routines/solver_routines.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
@@ -83,11 +83,11 @@ class Solver {
   }
   template <detail::MatrixOrTriangle A>
   explicit Solver(const A&) {
-    [[maybe_unused]] const detail::Explained<Report, detail::Mistake::no_width, A> explained;
+    [[maybe_unused]] const detail::Explained<Report, detail::Mistake::solver_without_width, A> explained;
   }
   template <detail::MatrixOrTriangle A>
   Solver(const A&, Index, detail::MisplacedKernels) {
-    [[maybe_unused]] const detail::Explained<Report, detail::Mistake::no_options, A> explained;
+    [[maybe_unused]] const detail::Explained<Report, detail::Mistake::kernels_without_options, A> explained;
   }
   template <class B>
   detail::Misuse<detail::Out<B>, detail::In<MatrixView<T, G>>> solve(B&&) const;

@@ -3,7 +3,7 @@
 // The triangular solve with many right-hand sides.
 
 #include <catrsm/detail/driver/either_side.hpp>
-#include <catrsm/detail/driver/mistakes.hpp>
+#include <catrsm/detail/driver/mistake_messages.hpp>
 #include <catrsm/detail/driver/routines/trsm_routine.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>

@@ -1,11 +1,18 @@
+// Tests that the catrsm program writes the right answer for each of its operations.
+
 #include "matrices.hpp"
 
 namespace cli_test {
 namespace {
 
-/// A triangular matrix, and the file and flags that stand for it, with NaN in all that must not be read.
+enum class Half { lower, upper };
+enum class Diagonal { stored, unit };
+
+/// A random triangular matrix, with the file contents and the flags that describe it to the program.
 struct Triangle {
-  Triangle(Eigen::Index size, bool complex, bool upper, bool unit) : meant(random_lower(size, complex)) {
+  Triangle(Eigen::Index size, Field field, Half half, Diagonal diagonal) : meant(random_lower(size, field)) {
+    const bool upper = half == Half::upper;
+    const bool unit = diagonal == Diagonal::unit;
     stored = meant;
     stored.triangularView<Eigen::StrictlyUpper>().setConstant(not_a_number);
     if (unit) {
@@ -19,18 +26,20 @@ struct Triangle {
     flags = std::string(upper ? " --upper" : " --lower") + (unit ? " --unit-diagonal" : "");
   }
 
-  Matrix meant;
-  Matrix stored;
-  std::string flags;
+  Matrix meant;       ///< The matrix that the program should work with.
+  Matrix stored;      ///< What the file holds, with NaN in every entry that must not be read.
+  std::string flags;  ///< The options that select the triangle and its diagonal.
 };
 
+/// Checks the program's solution of op(A)·X = B or X·op(A) = B. `form` is the option that selects op.
 void check_solve(const Folder& folder, const Triangle& l, const std::string& side, const std::string& form) {
   INFO(l.flags, " ", side, " ", form);
   const bool left = side == "left";
   const Matrix b = left ? random_matrix(l.meant.rows(), 5) : random_matrix(5, l.meant.rows());
   folder.write("A", l.stored);
   folder.write("B", b);
-  CHECK(passes(folder.run("solve A B -o X --json --ranks 6 --side " + side + " " + form + l.flags).json()));
+  CHECK(has_small_residual(
+      folder.run("solve A B -o X --json --ranks 6 --side " + side + " " + form + l.flags).json()));
   Matrix a = l.meant;
   if (form == "--transpose") a.transposeInPlace();
   if (form == "--adjoint") a.adjointInPlace();
@@ -39,72 +48,74 @@ void check_solve(const Folder& folder, const Triangle& l, const std::string& sid
 
 }  // namespace
 
-TEST_CASE_FIXTURE(Folder, "solve does all 24 kinds, real and complex") {
-  for (const bool complex : {false, true})
-    for (const bool upper : {false, true})
-      for (const bool unit : {false, true})
+TEST_CASE_FIXTURE(Folder, "catrsm solve handles all 24 kinds of triangular system, real and complex") {
+  for (const Field field : {Field::real, Field::complex})
+    for (const Half half : {Half::lower, Half::upper})
+      for (const Diagonal diagonal : {Diagonal::stored, Diagonal::unit})
         for (const char* side : {"left", "right"})
           for (const char* form : {"", "--transpose", "--adjoint"})
-            check_solve(*this, Triangle(13, complex, upper, unit), side, form);
+            check_solve(*this, Triangle(13, field, half, diagonal), side, form);
 }
 
-TEST_CASE_FIXTURE(Folder, "invert writes the whole inverse") {
-  for (const bool complex : {false, true}) {
-    for (const bool upper : {false, true}) {
-      for (const bool unit : {false, true}) {
-        const Triangle l(13, complex, upper, unit);
+TEST_CASE_FIXTURE(Folder, "catrsm invert writes the inverse, with zeros in its other triangle") {
+  for (const Field field : {Field::real, Field::complex}) {
+    for (const Half half : {Half::lower, Half::upper}) {
+      for (const Diagonal diagonal : {Diagonal::stored, Diagonal::unit}) {
+        const Triangle l(13, field, half, diagonal);
         INFO(l.flags);
         write("A", l.stored);
-        CHECK(passes(run("invert A -o X --json --ranks 4 --block 4" + l.flags).json()));
+        CHECK(has_small_residual(run("invert A -o X --json --ranks 4 --block 4" + l.flags).json()));
         CHECK(is_product(l.meant, read("X"), Matrix::Identity(13, 13)));
       }
     }
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "factor and solve --positive-definite read one triangle") {
-  for (const bool complex : {false, true}) {
-    for (const bool upper : {false, true}) {
-      Triangle factor(13, complex, upper, false);
+TEST_CASE_FIXTURE(Folder, "catrsm factor and solve --positive-definite read only one triangle") {
+  for (const Field field : {Field::real, Field::complex}) {
+    for (const Half half : {Half::lower, Half::upper}) {
+      Triangle factor(13, field, half, Diagonal::stored);
       INFO(factor.flags);
       factor.meant.diagonal().imag().setZero();
-      const Matrix l = upper ? factor.meant.adjoint() : factor.meant;
+      const Matrix l = half == Half::upper ? factor.meant.adjoint() : factor.meant;
       const Matrix a = l.lazyProduct(l.adjoint());
       const Matrix b = random_matrix(13, 3);
       write("A", factor.stored.array().isNaN().select(factor.stored, a));
       write("B", b);
       const Json summary = run("factor A -o X --json --ranks 6 --block 4" + factor.flags).json();
-      CHECK((passes(summary) && summary.at("operation") == "factor"));
-      CHECK(agree(read("X"), factor.meant));
-      CHECK(passes(run("solve A B -o X --json --ranks 6 --positive-definite" + factor.flags).json()));
+      CHECK((has_small_residual(summary) && summary.at("operation") == "factor"));
+      CHECK(nearly_equal(read("X"), factor.meant));
+      CHECK(has_small_residual(
+          run("solve A B -o X --json --ranks 6 --positive-definite" + factor.flags).json()));
       CHECK(is_product(a, read("X"), b));
     }
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "a matrix that is not positive definite is refused, by its row") {
+TEST_CASE_FIXTURE(Folder, "the program names the row of a pivot that is not positive") {
   write_array("A", "2 2", "1 2 2 1");
   for (const char* command : {"factor A --ranks 4", "solve A A --positive-definite"})
     CHECK(run(command).err == "catrsm: A is not positive definite: its pivot in row 2 is not positive\n");
   CHECK(run("solve A A --positive-definite --unit-diagonal").err.find("excludes") != std::string::npos);
 }
 
-TEST_CASE_FIXTURE(Folder, "multiply takes whole matrices, and is complex if either is") {
-  for (const bool complex_a : {false, true}) {
-    for (const bool complex_b : {false, true}) {
-      const Matrix a = random_matrix(7, 11, complex_a);
-      const Matrix b = random_matrix(11, 5, complex_b);
+TEST_CASE_FIXTURE(Folder, "catrsm multiply uses whole matrices, and is complex if either of them is") {
+  for (const Field field_a : {Field::real, Field::complex}) {
+    for (const Field field_b : {Field::real, Field::complex}) {
+      const Matrix a = random_matrix(7, 11, field_a);
+      const Matrix b = random_matrix(11, 5, field_b);
       write("A", a);
       write("B", b);
       const Json summary = run("multiply A B -o C --json --ranks 8 --layout-block 2").json();
-      CHECK(passes(summary));
-      CHECK(summary.at("scalar") == (complex_a || complex_b ? "complex" : "real"));
+      CHECK(has_small_residual(summary));
+      const bool is_complex = field_a == Field::complex || field_b == Field::complex;
+      CHECK(summary.at("scalar") == (is_complex ? "complex" : "real"));
       CHECK(is_product(a, b, read("C")));
     }
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "sizes 0 and 1 work") {
+TEST_CASE_FIXTURE(Folder, "the program solves, inverts and multiplies matrices of sizes 0 and 1") {
   for (const int n : {0, 1}) {
     for (const int k : {0, 1}) {
       INFO(n, " x ", k);
@@ -113,26 +124,26 @@ TEST_CASE_FIXTURE(Folder, "sizes 0 and 1 work") {
       write("A", a);
       write("B", b);
       write("Bt", b.transpose());
-      CHECK(passes(run("solve A B -o X --json --ranks 3").json()));
+      CHECK(has_small_residual(run("solve A B -o X --json --ranks 3").json()));
       CHECK(is_product(a, read("X"), b));
-      CHECK(passes(run("invert A -o X --json --ranks 3").json()));
+      CHECK(has_small_residual(run("invert A -o X --json --ranks 3").json()));
       CHECK(is_product(a, read("X"), Matrix::Identity(n, n)));
-      CHECK(passes(run("multiply Bt B -o X --json --ranks 3").json()));
+      CHECK(has_small_residual(run("multiply Bt B -o X --json --ranks 3").json()));
       CHECK(is_product(b.transpose(), b, read("X")));
     }
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "the answer may go to an input, or to standard output") {
+TEST_CASE_FIXTURE(Folder, "the program's answer may replace an input, or go to standard output") {
   write_array("A", "1 1", "2");
   write_array("B", "1 1", "6");
   const std::string answer = "%%MatrixMarket matrix array real general\n1 1\n3\n";
   for (const char* destination : {"/dev/stdout", "/dev/stdout | cat", "X >X && cat X"}) {
     const Result result = run(std::string("solve A B --json -o ") + destination);
     CHECK(result.out == answer);
-    CHECK(passes(Json::parse(result.err)));
+    CHECK(has_small_residual(Json::parse(result.err)));
   }
-  CHECK(passes(run("solve A B -o B --json").json()));
+  CHECK(has_small_residual(run("solve A B -o B --json").json()));
   CHECK(read_text("B") == answer);
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// The fixture for the tests of the catrsm program, which run it through the shell as a user would.
+
 #include <catrsm/interop/matrix_market.hpp>
 
 #include <doctest/doctest.h>
@@ -17,37 +19,39 @@
 
 namespace cli_test {
 
-/// Real problems are checked in complex arithmetic too.
+/// The tests hold every matrix as complex, so that one type serves real and complex problems.
 using Matrix = Eigen::MatrixXcd;
 using Json = nlohmann::json;
 
+/// The path of the program, quoted for the shell.
 inline const std::string program = "'" CATRSM_PROGRAM "'";
 
 inline bool contains(const std::string& text, const std::string& part) {
   return text.find(part) != std::string::npos;
 }
 
-/// What a command left behind.
+/// The exit status, standard output and standard error of a command.
 struct Result {
   int status;
   std::string out;
   std::string err;
 
-  /// The summary of a run with --json, which must have succeeded.
+  /// Checks that a run with --json succeeded, and returns its summary.
   Json json() const {
     REQUIRE_MESSAGE(status == 0, err);
     CHECK(err == "");
     return Json::parse(out);
   }
 
-  void check_one_line_naming(const std::string& cause) const {
+  /// Checks that the program printed only one line, on standard error, and that the line contains `cause`.
+  void check_error_line(const std::string& cause) const {
     CHECK(out == "");
     CHECK_MESSAGE((err.starts_with("catrsm: ") && contains(err, cause)), err);
     CHECK_MESSAGE(err.find('\n') == err.size() - 1, err);
   }
 };
 
-/// A temporary folder to run the program in.
+/// A temporary folder in which a test runs the program. File names are relative to it.
 class Folder {
  public:
   Folder() {
@@ -66,13 +70,13 @@ class Folder {
     std::ofstream(path_ / file) << text;
   }
 
-  /// A real matrix, from its size and then its entries by columns.
+  /// Writes a real matrix, from a size such as "2 1" and its entries by columns, such as "8 16".
   void write_array(const std::string& file, const std::string& size, std::string entries) const {
     std::ranges::replace(entries, ' ', '\n');
     write_text(file, "%%MatrixMarket matrix array real general\n" + size + "\n" + entries + "\n");
   }
 
-  /// As a real file, if the matrix is real.
+  /// Writes `a` as a real file if its imaginary part is zero, and as a complex file otherwise.
   void write(const std::string& file, const Matrix& a) const {
     if (a.imag().isZero(0)) {
       catrsm::write_matrix_market(path_ / file, a.real());
@@ -89,12 +93,14 @@ class Folder {
     return catrsm::read_matrix_market<Matrix::Scalar>(path_ / file);
   }
 
+  /// Runs a shell command in the folder, with empty standard input. The status is −1 if the shell was killed.
   Result shell(const std::string& command) const {
     const int status = std::system(
         ("cd '" + path_.string() + "' && { " + command + "; } >stdout 2>stderr </dev/null").c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_text("stdout"), read_text("stderr")};
   }
 
+  /// Runs the program. The shell reads `arguments`, so they may have redirections.
   Result run(const std::string& arguments) const { return shell(program + " " + arguments); }
 
  private:

@@ -1,10 +1,12 @@
+// Tests of the subcommands `catrsm plan` and `catrsm bench`.
+
 #include "folder.hpp"
 
 #include <utility>
 
 namespace cli_test {
 
-TEST_CASE_FIXTURE(Folder, "plan shows the choice that a run makes, and runners-up that differ from it") {
+TEST_CASE_FIXTURE(Folder, "catrsm plan shows the plan that a run uses, then others that differ from it") {
   for (const std::string problem :
        {"-n 3000 -k 200 --ranks 12", "-n 500 -k 9000 --ranks 9 --grid 2x4 --layout-block 7",
         "-n 2000 --ranks 16 --algorithm iterative --workspace-limit 3000000"}) {
@@ -19,8 +21,7 @@ TEST_CASE_FIXTURE(Folder, "plan shows the choice that a run makes, and runners-u
   }
 }
 
-TEST_CASE_FIXTURE(Folder,
-                  "plan takes a million ranks, a prime number of them, and the least and greatest sizes") {
+TEST_CASE_FIXTURE(Folder, "catrsm plan handles a million ranks, a prime count, and extreme sizes") {
   for (const std::string problem : {"-n 1000000 -k 50000 --ranks 1000000", "-n 1000000 --ranks 999983",
                                     "-n 1 --ranks 1000000", "-n 2147483647 -k 1 --grid 1000x1000"}) {
     const Result result = run("plan " + problem);
@@ -28,17 +29,17 @@ TEST_CASE_FIXTURE(Folder,
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "plan explains its columns, and takes a limit with a unit") {
+TEST_CASE_FIXTURE(Folder, "catrsm plan explains its columns, and takes a limit with a unit") {
   CHECK(contains(run("plan").out, "S is the messages, W the words of 8 bytes and F the multiply-adds"));
   for (const char* limit : {"67108864", "65536k", "64M"})
     CHECK(run(std::string("plan --json --workspace-limit ") + limit).json().at("workspace_limit") ==
           64 << 20);
 }
 
-TEST_CASE_FIXTURE(Folder, "bench checks its answer, and a dry run counts the same") {
-  for (const std::string what :
+TEST_CASE_FIXTURE(Folder, "catrsm bench checks its answer, and a dry run has the same costs") {
+  for (const std::string operation :
        {"--operation solve", "--operation invert", "--operation multiply", "--prepared"}) {
-    const std::string command = "bench --json -n 150 -k 40 --ranks 6 --cube 1x3x2 " + what;
+    const std::string command = "bench --json -n 150 -k 40 --ranks 6 --cube 1x3x2 " + operation;
     const Json real = run(command).json();
     const Json dry = run(command + " --dry").json();
     CHECK((real.at("error") > 0 && real.at("error") < 1e-14));
@@ -50,9 +51,10 @@ TEST_CASE_FIXTURE(Folder, "bench checks its answer, and a dry run counts the sam
       40);
 }
 
-TEST_CASE_FIXTURE(Folder, "a measured profile is accepted, and a profile changes the plan") {
+TEST_CASE_FIXTURE(Folder, "catrsm plan accepts a measured profile, and plans by a profile's costs") {
   CHECK(contains(run("bench --write-profile here").out, "mpirun"));
   CHECK(run("plan --json --ranks 4 --machine here").json().contains("plans"));
+  // This returns the number of messages in the best plan, if each message takes `per_message` seconds.
   const auto messages = [&](const std::string& per_message) {
     write_text("profile", "catrsm-machine-profile 1\nper_message " + per_message + "\n");
     return run("plan --json -n 8192 -k 256 --ranks 64 --machine profile")
@@ -65,7 +67,7 @@ TEST_CASE_FIXTURE(Folder, "a measured profile is accepted, and a profile changes
   CHECK(4 * messages("1e-2") < messages("1e-7"));
 }
 
-TEST_CASE_FIXTURE(Folder, "plan and bench refuse what cannot be") {
+TEST_CASE_FIXTURE(Folder, "catrsm plan and bench refuse impossible problems and bad options") {
   write_text("profile", "catrsm-machine-profile 2\n");
   const std::pair<std::string, std::string> refusals[] = {
       {"plan -n 0", "-n"},
@@ -79,7 +81,7 @@ TEST_CASE_FIXTURE(Folder, "plan and bench refuse what cannot be") {
   for (const auto& [arguments, cause] : refusals) {
     const Result result = run(arguments);
     CHECK_MESSAGE(result.status == 1, arguments);
-    result.check_one_line_naming(cause);
+    result.check_error_line(cause);
   }
 }
 

@@ -1,10 +1,12 @@
+// Tests of the catrsm program's errors and warnings.
+
 #include "folder.hpp"
 
 #include <utility>
 
 namespace cli_test {
 
-TEST_CASE_FIXTURE(Folder, "bad input gets one line, and leaves the output as it was") {
+TEST_CASE_FIXTURE(Folder, "the program refuses bad input in one line, and leaves the output file alone") {
   write_array("A", "2 2", "2 1 0 4");
   write_array("B", "2 1", "1 1");
   write_array("tall", "3 1", "1 1 1");
@@ -17,6 +19,7 @@ TEST_CASE_FIXTURE(Folder, "bad input gets one line, and leaves the output as it 
   write_text("array.npy", std::string("\x93NUMPY\1\0v\0{'descr': '<f8', }\n", 29));
   write_text("X", "precious");
 
+  // Each pair has the arguments, and words that the error must contain.
   const std::pair<std::string, std::string> refusals[] = {
       {"frobnicate", "frobnicate"},
       {"solve A -o X", "B is required"},
@@ -59,21 +62,21 @@ TEST_CASE_FIXTURE(Folder, "bad input gets one line, and leaves the output as it 
     INFO(refusal.first);
     const Result result = run(refusal.first);
     CHECK(result.status == 1);
-    result.check_one_line_naming(refusal.second);
+    result.check_error_line(refusal.second);
     CHECK(read_text("X") == "precious");
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "a summary that cannot be printed is a failure") {
+TEST_CASE_FIXTURE(Folder, "the program fails if it cannot print its summary") {
   write_array("A", "1 1", "2");
   const Result result = run("invert A >&-");
   CHECK(result.status == 1);
-  result.check_one_line_naming("cannot print");
+  result.check_error_line("cannot print");
 }
 
-TEST_CASE_FIXTURE(Folder, "a limit on file size gets one line, and leaves no file behind") {
+TEST_CASE_FIXTURE(Folder, "the program reports a limit on file size in one line, and leaves no file") {
   write_array("A", "1 1", "4");
-  // The line goes through a pipe, since the limit would also stop it on its way to a file.
+  // The error message goes through a pipe, since the limit would keep it from being written to a file.
   const auto under_limit = [&](const std::string& arguments) {
     return shell("{ (ulimit -f 0; exec " + program + " " + arguments +
                  "); echo status $?; } 2>&1 | cat; ls -A")
@@ -84,7 +87,7 @@ TEST_CASE_FIXTURE(Folder, "a limit on file size gets one line, and leaves no fil
   CHECK(under_limit("factor A >summary").starts_with("catrsm: cannot print: File too large\nstatus 1\n"));
 }
 
-TEST_CASE_FIXTURE(Folder, "a matrix that is taken for Hermitian, and plainly is not, gets a warning") {
+TEST_CASE_FIXTURE(Folder, "the program warns if a matrix that it takes for Hermitian plainly is not") {
   write_array("B", "2 1", "1 1");
   const auto warning_for = [&](const std::string& symmetry, const std::string& entries) {
     write_text("A", "%%MatrixMarket matrix array complex " + symmetry + "\n2 2\n" + entries + "\n");

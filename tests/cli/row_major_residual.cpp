@@ -1,4 +1,5 @@
-// Built with EIGEN_DEFAULT_TO_ROW_MAJOR.
+// Tests the catrsm program's residual ratio with row-major matrices. This file is built with
+// EIGEN_DEFAULT_TO_ROW_MAJOR.
 
 #include "../../examples/cli/residual.hpp"
 
@@ -18,6 +19,7 @@ TEST_CASE("the residual does not depend on Eigen's storage order") {
   CHECK(residual_ratio<double>({.operation = Operation::multiply}, {l, x}, b) == 0);
   CHECK(residual_ratio<double>({.operation = Operation::invert}, {l}, Eigen::MatrixXd{{1, 0}, {-3, 1}}) == 0);
 
+  // The first column now has ‖b − L·x‖₁ = 1, with ‖L‖₁ = 4, ‖x‖₁ = 4 and ε = 2⁻⁵³.
   Eigen::MatrixXd wrong = x;
   wrong(1, 0) = 3;
   CHECK(residual_ratio<double>({}, {l, b}, wrong) == 0x1p53 / (4 * 4));

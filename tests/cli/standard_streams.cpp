@@ -1,9 +1,11 @@
+// Tests of what file names mean to the catrsm program: - for a standard stream, and misleading extensions.
+
 #include "folder.hpp"
 
 namespace cli_test {
 namespace {
 
-/// A·X = B has the solution X = (4, 3).
+/// A folder with the files A and B, for which A·X = B has the solution X = (4, 3).
 struct SmallSystem : Folder {
   SmallSystem() {
     write_array("A", "2 2", "2 1 0 4");
@@ -15,7 +17,7 @@ struct SmallSystem : Folder {
 
 }  // namespace
 
-TEST_CASE_FIXTURE(SmallSystem, "a file called - is standard input or output") {
+TEST_CASE_FIXTURE(SmallSystem, "a matrix file called - is standard input or output") {
   for (const std::string& command : {"cat A | " + program + " solve - B", program + " solve A - <B",
                                      "cp B ./- && " + program + " solve A ./-"}) {
     INFO(command);
@@ -27,7 +29,7 @@ TEST_CASE_FIXTURE(SmallSystem, "a file called - is standard input or output") {
   CHECK(read_text("-") == read_text("B"));
 }
 
-TEST_CASE_FIXTURE(SmallSystem, "a profile called - is standard input or output") {
+TEST_CASE_FIXTURE(SmallSystem, "a machine profile called - is standard input or output") {
   write_text("slow", "catrsm-machine-profile 1\nper_flop 1000\n");
   CHECK(run("solve A B --machine - --json <slow").json().at("simulated").at("seconds") >= 1000);
   CHECK(run("plan --machine - --json <slow").json() == run("plan --machine slow --json").json());
@@ -36,11 +38,11 @@ TEST_CASE_FIXTURE(SmallSystem, "a profile called - is standard input or output")
   CHECK(!contains(result.out, "Wrote"));
 }
 
-TEST_CASE_FIXTURE(SmallSystem, "errors call standard input by its name, and it is read only once") {
-  run("invert -").check_one_line_naming("standard input: the file is empty");
-  run("invert - <B").check_one_line_naming("standard input is 2 x 1");
-  run("solve - - <A").check_one_line_naming("only one input can be -");
-  run("invert - --machine - <A").check_one_line_naming("only one input can be -");
+TEST_CASE_FIXTURE(SmallSystem, "the program's errors name standard input, and only one input may use it") {
+  run("invert -").check_error_line("standard input: the file is empty");
+  run("invert - <B").check_error_line("standard input is 2 x 1");
+  run("solve - - <A").check_error_line("only one input can be -");
+  run("invert - --machine - <A").check_error_line("only one input can be -");
 }
 
 TEST_CASE_FIXTURE(SmallSystem, "an output whose name promises another format gets a warning") {

@@ -1,12 +1,16 @@
+// Tests of what the catrsm program prints: its demonstration, its help, and the summary of a call.
+
 #include "matrices.hpp"
 
 #include <regex>
 
 namespace cli_test {
 
-TEST_CASE_FIXTURE(Folder, "with no arguments it shows the paper's method beside substitution") {
+TEST_CASE_FIXTURE(Folder, "with no arguments the program shows the paper's method beside substitution") {
   const Result result = run("");
   REQUIRE(result.status == 0);
+  // This returns the two figures in a row of the table: that of substitution, then that of the paper's
+  // method.
   const auto figures = [&](const std::string& label) {
     std::smatch row;
     REQUIRE_MESSAGE(std::regex_search(result.out, row, std::regex(label + ".* ([0-9.]+) +([0-9.]+)\n")),
@@ -20,7 +24,7 @@ TEST_CASE_FIXTURE(Folder, "with no arguments it shows the paper's method beside 
     CHECK_MESSAGE(contains(result.out, part), part);
 }
 
-TEST_CASE_FIXTURE(Folder, "it tells its version") {
+TEST_CASE_FIXTURE(Folder, "catrsm --version prints the version") {
   const Result result = run("--version");
   CHECK(result.status == 0);
   CHECK(result.out == "catrsm " CATRSM_VERSION "\n");
@@ -74,7 +78,7 @@ TEST_CASE_FIXTURE(Folder, "the summary shows the plan that was asked for") {
             "--inversion-block 5 --algorithm " +
             algorithm)
             .json();
-    CHECK(passes(summary));
+    CHECK(has_small_residual(summary));
     CHECK(summary.at("ranks") == 9);
     const Json& plan = summary.at("plan");
     CHECK(plan.at("algorithm") == algorithm);
@@ -91,7 +95,7 @@ TEST_CASE_FIXTURE(Folder, "the summary shows the plan that was asked for") {
   CHECK(run(iterative + " --no-guard").json().at("guard").at("verdict") == "turned_off");
 }
 
-TEST_CASE_FIXTURE(Folder, "simulated costs are those of the call alone") {
+TEST_CASE_FIXTURE(Folder, "the summary's simulated costs leave out scattering and gathering") {
   write("A", random_lower(40));
   write("B", random_matrix(40, 9));
   write("none", random_matrix(40, 0));
@@ -101,11 +105,11 @@ TEST_CASE_FIXTURE(Folder, "simulated costs are those of the call alone") {
   CHECK(costs("multiply A B").at("S") == 0);
   CHECK(costs("multiply A B").at("F") == 40 * 40 * 9);
   CHECK(costs("solve A B --ranks 4").at("W") > 100);
-  CHECK(costs("solve A none --ranks 4").at("W") < 100);  // Scattering A takes more.
+  CHECK(costs("solve A none --ranks 4").at("W") < 100);  // Scattering A would add more than this.
   CHECK(costs("solve A B --ranks 4 --workspace-limit 8000").at("workspace") <= 8000);
 }
 
-TEST_CASE_FIXTURE(Folder, "the ratio is honest") {
+TEST_CASE_FIXTURE(Folder, "the summary's residual ratio does not hide NaN, infinity or underflow") {
   const auto ratio = [&](const std::string& size, const std::string& a, const std::string& b) {
     write_array("A", "2 2", a);
     write_array("B", size, b);
@@ -114,11 +118,12 @@ TEST_CASE_FIXTURE(Folder, "the ratio is honest") {
   CHECK(ratio("2 1", "2 1 nan 4", "0 0") == 0);
   for (const char* b : {"nan 1 1 1", "1 1 1 nan", "inf 1 1 1"}) CHECK(ratio("2 2", "2 1 0 4", b) == "nan");
   CHECK(ratio("2 1", "2 nan 0 4", "1 1") == "nan");
-  // x underflows to 0, which leaves all of b.
+  // Here x underflows to 0, so the residual is all of b while ‖L‖₁·‖x‖₁ is 0.
   CHECK(ratio("2 1", "1e300 0 0 1e300", "1e-300 0") == "inf");
-  // x is 4/3 of the least subnormal, rounded to 1: the residual is a third of ‖L‖₁·‖x‖₁.
+  // Here the exact x is 4/3 of the least subnormal, and is rounded to the least. So the residual is
+  // ‖L‖₁·‖x‖₁ / 3.
   CHECK(ratio("2 1", "3 0 0 3", "2e-323 0").get<double>() == doctest::Approx(0x1p53 / 3));
-  // Likewise 4/3, where the product L·x would round back to b.
+  // The same holds here, although a product L·x without scaling would round back to b, and hide the residual.
   CHECK(ratio("2 1", "0.75 0 0 0.75", "5e-324 0").get<double>() == doctest::Approx(0x1p53 / 3));
 
   write_array("A", "1 1", "nan");
@@ -126,7 +131,7 @@ TEST_CASE_FIXTURE(Folder, "the ratio is honest") {
   CHECK(contains(run("multiply A A").out, "ratio nan"));
 }
 
-TEST_CASE_FIXTURE(Folder, "the ratio holds at either end of the exponent range") {
+TEST_CASE_FIXTURE(Folder, "the summary's residual ratio is right at either end of the exponent range") {
   // At the top of the range, a plain ‖L‖₁ would overflow and make the ratio 0.
   Matrix l = random_lower(12) / 2;
   l.col(0).setConstant(1.5);
@@ -143,11 +148,12 @@ TEST_CASE_FIXTURE(Folder, "the ratio holds at either end of the exponent range")
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "on the right side, each row has its own ratio") {
+TEST_CASE_FIXTURE(Folder, "for a solve on the right, the summary's residual ratio is the worst row's") {
   write_array("A", "2 2", "3 0 0 3");
-  write_array("B", "2 2", "3 2e-323 3 0");  // Each column is led by a 3, but the second row is tiny.
-  CHECK(passes(run("solve A B --json").json()));
-  CHECK(!passes(run("solve A B --json --side right").json()));
+  // Each column of B has a 3 in it, which hides the error in its subnormal entry. The second row has none.
+  write_array("B", "2 2", "3 2e-323 3 0");
+  CHECK(has_small_residual(run("solve A B --json").json()));
+  CHECK(!has_small_residual(run("solve A B --json --side right").json()));
 }
 
 }  // namespace cli_test

@@ -1,3 +1,5 @@
+// Tests of the catrsm program on real MPI ranks.
+
 #include "matrices.hpp"
 
 #include <utility>
@@ -5,6 +7,7 @@
 namespace cli_test {
 namespace {
 
+/// Returns the start of a command that launches `ranks` processes.
 std::string mpirun(int ranks) { return "'" CATRSM_MPIEXEC "' -n " + std::to_string(ranks) + " "; }
 
 }  // namespace
@@ -13,12 +16,12 @@ TEST_SUITE_BEGIN("mpirun");
 
 TEST_CASE_FIXTURE(Folder, "under mpirun the real ranks work, and one of them prints") {
   const Matrix l = random_lower(23);
-  const Matrix b = random_matrix(23, 7, true);
+  const Matrix b = random_matrix(23, 7, Field::complex);
   write("A", l);
   write("B", b);
   const auto run_on = [&](int ranks, const std::string& arguments) {
     const Json summary = shell(mpirun(ranks) + program + " " + arguments + " -o X --json").json();
-    CHECK(passes(summary));
+    CHECK(has_small_residual(summary));
     CHECK(summary.at("backend") == "mpi");
     CHECK(summary.at("ranks") == ranks);
     CHECK(!summary.contains("simulated"));
@@ -35,6 +38,7 @@ TEST_CASE_FIXTURE(Folder, "under mpirun bench times the real ranks, and measures
   CHECK((summary.at("backend") == "mpi" && summary.at("error") < 1e-14));
   CHECK(shell(mpirun(2) + program + " bench --write-profile here").out == "Wrote here.\n");
   CHECK(run("bench --write-profile alone").status == 0);
+  // One process has no network to measure, so it keeps the default cost of a message.
   CHECK(contains(read_text("alone"), "per_message 8e-06\n"));
   CHECK(!contains(read_text("here"), "per_message 8e-06\n"));
 }
@@ -61,7 +65,7 @@ TEST_CASE_FIXTURE(Folder, "under mpirun a memory limit gives success, or one cau
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "one real rank may simulate") {
+TEST_CASE_FIXTURE(Folder, "under mpirun a single real rank may simulate several") {
   write("A", random_lower(5));
   CHECK(shell(mpirun(1) + program + " invert A --ranks 4 --json").json().at("backend") == "simulated");
 }
@@ -71,7 +75,7 @@ TEST_CASE_FIXTURE(Folder, "under mpirun bad input gets one line, and fails every
   write_array("singular", "2 2", "2 1 0 0");
   write_array("short", "2 2", "2 1");
   write_text("X", "precious");
-  // The launcher sees no failure, and so adds nothing to what the program says.
+  // The script records each rank's status and then succeeds, so that the launcher prints nothing of its own.
   write_text("rank.sh", program + " \"$@\"; echo $? >>statuses");
 
   const std::pair<std::string, std::string> refusals[] = {
@@ -83,23 +87,24 @@ TEST_CASE_FIXTURE(Folder, "under mpirun bad input gets one line, and fails every
   for (const auto& refusal : refusals) {
     INFO(refusal.first);
     write_text("statuses", "");
-    shell(mpirun(3) + "sh rank.sh " + refusal.first).check_one_line_naming(refusal.second);
+    shell(mpirun(3) + "sh rank.sh " + refusal.first).check_error_line(refusal.second);
     CHECK(read_text("statuses") == "1\n1\n1\n");
     CHECK(read_text("X") == "precious");
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "a failure on only some ranks is told once, and ends them all") {
+TEST_CASE_FIXTURE(Folder, "under mpirun a failure on some ranks is printed once, and ends them all") {
   write_array("A", "1 1", "2");
-  const auto check_told_once = [&](const std::string& on_the_rest, const std::string& cause) {
+  // Rank 0 gets correct arguments, and the other two ranks get `extra_arguments` as well.
+  const auto check_printed_once = [&](const std::string& extra_arguments, const std::string& cause) {
     const Result result =
-        shell(mpirun(1) + program + " invert A : -n 2 " + program + " invert A " + on_the_rest);
+        shell(mpirun(1) + program + " invert A : -n 2 " + program + " invert A " + extra_arguments);
     CHECK(result.status != 0);
     CHECK_MESSAGE(contains(result.err, cause), result.err);
     CHECK(result.err.find(cause) == result.err.rfind(cause));
   };
-  check_told_once("--fast", "--fast");
-  check_told_once("--grid 9x9", "9 x 9 grid");  // This one leaves rank 0 waiting inside the library.
+  check_printed_once("--fast", "--fast");
+  check_printed_once("--grid 9x9", "9 x 9 grid");  // This leaves rank 0 waiting inside the library.
 }
 
 TEST_SUITE_END();

@@ -1,5 +1,10 @@
-// Compiles as it stands. With NAMES, the errors must name what each comment does. With SAYS, each line must
-// get just one error, which is a sentence with its comment in it.
+// Tests the compiler's messages for mistaken calls. This file must compile as it stands, and check.cmake then
+// compiles it twice more:
+//
+// - With NAMES defined, types miss what a concept asks for. The errors must match the regular expression in
+//   each "names" comment.
+// - With SAYS defined, each line has a common mistake. It must get exactly one error: a static assertion that
+//   contains the words in the line's "says" comment.
 
 #include "../support/scalars.hpp"
 
@@ -7,6 +12,7 @@
 
 using namespace catrsm;
 
+/// A scalar that lacks division.
 struct NoDivision {
   explicit NoDivision(int);
   bool operator==(const NoDivision&) const;
@@ -15,13 +21,16 @@ struct NoDivision {
   NoDivision operator*(const NoDivision&) const;
 };
 
+/// A communicator that lacks `exchange`.
 struct NoExchange {
   int rank() const;
   int size() const;
 };
 
+/// A type that meets none of the concepts.
 struct Nothing {};
 
+/// A user's kernels, which work on `float` alone.
 struct OwnKernels {
   void multiply_add(float alpha, Op op_a, Block<const float> a, Op op_b, Block<const float> b,
                     Block<float> c) const;
@@ -29,10 +38,11 @@ struct OwnKernels {
 
 using World = Grid<Simulated>;
 
-// A view that has a name may still be made to stand for another.
+// Assigning to a temporary view is refused below, but a view that has a name can still be assigned to.
 static_assert(std::copyable<MatrixView<double, World>> && std::copyable<Triangle<MatrixView<double, World>>>);
 
-// Functions of the user's own keep their calls, although the overloads that explain would take them too.
+// A user's functions with the same names as catrsm's must still get their calls, although the overloads that
+// explain mistakes would accept the arguments too.
 int lower(const Eigen::Matrix3d& a);
 int gemm(const Eigen::Ref<const Eigen::Matrix3d>& a, const Eigen::Matrix3d& b, Eigen::Ref<Eigen::Matrix3d> c);
 int potrf(const Eigen::Matrix3d& a);
@@ -49,7 +59,8 @@ int own_functions(Eigen::Matrix3d& a, Matrix<double, World>& b) {
          generate(b.grid(), 2, 2, 7) + fill(b.view(), 0) + trsm(b.view(), b.view(), OwnKernels{});
 }
 
-/// A compiler reports on each type once, so each line has types of its own.
+/// Operands for one mistaken call. A compiler reports on each instantiation only once, so each line needs
+/// types of its own: `MY.a` is a matrix whose type depends on the line. `a` is const, and `b` is writable.
 template <int Line>
 struct Operands {
   struct Rank : Serial {};
@@ -67,7 +78,7 @@ Operands<Line>& operands();
 
 // clang-format off
 #ifdef NAMES
-void concepts(const Simulated& world, const Matrix<double, World>& a, Matrix<double, World>& b) {
+void misses_concepts(const Simulated& world, const Matrix<double, World>& a, Matrix<double, World>& b) {
   Matrix<NoDivision, World> no_field(a.grid(), 1, 1);          // names: a / a
   Matrix<int, World> integers(a.grid(), 1, 1);                 // names: integral
   Grid<NoExchange> no_communicator(NoExchange{});              // names: comm.exchange
@@ -83,7 +94,7 @@ void concepts(const Simulated& world, const Matrix<double, World>& a, Matrix<dou
 #endif
 
 #ifdef SAYS
-void sentences(Eigen::MatrixXf& eigen, const Eigen::MatrixXi& integers, Nothing* open_mpi_handle, int mpich_handle) {
+void makes_mistakes(Eigen::MatrixXf& eigen, const Eigen::MatrixXi& integers, Nothing* open_mpi_handle, int mpich_handle) {
   trsm(lower(MY.b), MY.a);                                  // says: cannot be const
   trmm(MY.floats, upper(MY.a));                             // says: the same scalar
   trsm(2.0, MY.a, MY.b, {.block = 8});                      // says: pass lower(A) or upper(A)

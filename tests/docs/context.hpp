@@ -1,4 +1,5 @@
-// The names that code in the manual may use without declaring them.
+// The names that code in the manual may use without declaring them. CMakeLists.txt makes each fragment of
+// code the body of one `Context::snippet<Number>`, so that it sees the members below.
 
 #include <catrsm/blas.hpp>
 #include <catrsm/interop/machine_profile.hpp>

@@ -1,5 +1,7 @@
-// Any input must give a matrix that survives being written and read again, or a one-line FileError.
-// To build, seed and run it, in bash at the top of the checkout:
+// A fuzzer for the Matrix Market reader. Every input must give either a one-line FileError, or a matrix that
+// is unchanged by being written and read again.
+//
+// These commands build, seed and run it, in bash at the top of the checkout:
 /*
   mkdir -p /tmp/fuzz/corpus
   clang++-19 -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
@@ -36,13 +38,17 @@ std::string printed(const Eigen::MatrixX<T>& a) {
   return out.str();
 }
 
-/// `content` as the writer spells it; empty if it is refused, or valid but too large to be quick.
+/// Larger matrices are skipped, to keep each trial quick. The figure is a rule of thumb.
+constexpr catrsm::Index max_entries = 1024;
+
+/// Reads `content`, and returns the text that the writer gives for its matrix. The text is empty if the
+/// reader refuses the input, or if the matrix is skipped.
 template <class T>
-std::string respelled(const std::string& content) {
+std::string read_and_print(const std::string& content) {
   try {
     std::istringstream in(content);
     catrsm::MatrixMarketReader reader(in, "input");
-    return reader.rows() * reader.cols() <= 1024 ? printed(reader.read<T>()) : "";
+    return reader.rows() * reader.cols() <= max_entries ? printed(reader.read<T>()) : "";
   } catch (const catrsm::FileError& error) {
     const std::string_view message = error.what();
     require(message.starts_with("input:"));
@@ -52,9 +58,9 @@ std::string respelled(const std::string& content) {
 }
 
 template <class T>
-void check(const std::string& content) {
-  const std::string once = respelled<T>(content);
-  require(once.empty() || respelled<T>(once) == once);
+void check_round_trip(const std::string& content) {
+  const std::string once = read_and_print<T>(content);
+  require(once.empty() || read_and_print<T>(once) == once);
 }
 
 }  // namespace
@@ -62,8 +68,8 @@ void check(const std::string& content) {
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chooses the name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string content(data, data + size);
-  check<float>(content);
-  check<std::complex<double>>(content);
-  check<long double>(content);
+  check_round_trip<float>(content);
+  check_round_trip<std::complex<double>>(content);
+  check_round_trip<long double>(content);
   return 0;
 }

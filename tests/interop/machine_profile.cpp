@@ -1,3 +1,5 @@
+// Tests of reading and writing machine profiles.
+
 #include "../support/thrown.hpp"
 
 #include <catrsm/interop/machine_profile.hpp>
@@ -10,12 +12,14 @@
 
 namespace {
 
+/// A temporary file, which is removed at the end of a test.
 struct ProfileFile {
   ProfileFile() = default;
   ProfileFile(const ProfileFile&) = delete;
   ProfileFile& operator=(const ProfileFile&) = delete;
   ~ProfileFile() { std::remove(path.c_str()); }
 
+  /// Writes `text` to the file, and reads it as a profile.
   catrsm::Machine read(const std::string& text) const {
     std::ofstream(path) << text;
     return catrsm::read_machine_profile(path);
@@ -26,20 +30,19 @@ struct ProfileFile {
 };
 
 TEST_SUITE("machine profiles") {
-  TEST_CASE_FIXTURE(ProfileFile, "what is written reads back exactly") {
+  TEST_CASE_FIXTURE(ProfileFile, "a machine profile that is written reads back exactly") {
     const catrsm::Machine machine{1e-6 / 3, 0, 2.2250738585072014e-308, 0.1};
     catrsm::write_machine_profile(path, machine);
     CHECK(catrsm::read_machine_profile(path) == machine);
   }
 
-  TEST_CASE_FIXTURE(ProfileFile, "version 1 has comments, any order, and defaults for what is left out") {
-    CHECK(
-        read(
-            "# a cluster\r\ncatrsm-machine-profile 1\r\n\r\nper_flop\t1e-11 # measured\r\nper_message 0.5") ==
-        catrsm::Machine{.per_message = 0.5, .per_flop = 1e-11});
+  TEST_CASE_FIXTURE(ProfileFile, "a machine profile may have comments, any order and missing costs") {
+    const std::string profile =
+        "# a cluster\r\ncatrsm-machine-profile 1\r\n\r\nper_flop\t1e-11 # measured\r\nper_message 0.5";
+    CHECK(read(profile) == catrsm::Machine{.per_message = 0.5, .per_flop = 1e-11});
   }
 
-  TEST_CASE_FIXTURE(ProfileFile, "a fault is named with its line") {
+  TEST_CASE_FIXTURE(ProfileFile, "a malformed machine profile is refused, with the line and the cause") {
     const auto refuses = [&](const std::string& text, const char* cause) {
       return support::throws<catrsm::FileError>(cause, [&] { read(text); });
     };

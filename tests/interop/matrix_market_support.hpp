@@ -1,5 +1,7 @@
 #pragma once
 
+// Helpers for the tests of the Matrix Market reader and writer.
+
 #include <catrsm/interop/matrix_market.hpp>
 
 #include <doctest/doctest.h>
@@ -19,17 +21,19 @@ namespace matrix_market_test {
 namespace fs = std::filesystem;
 using Complex = std::complex<double>;
 
-/// A file of the given kind, such as "array real general".
-inline std::string file(const std::string& kind, const std::string& body) {
+/// Returns the text of a file whose banner names `kind`, such as "array real general".
+inline std::string file_text(const std::string& kind, const std::string& body) {
   return "%%MatrixMarket matrix " + kind + "\n" + body;
 }
 
+/// Returns the matrix that is read from `content`. Error messages call the file A.mtx.
 template <class T = double>
 Eigen::MatrixX<T> parse(const std::string& content) {
   std::istringstream in(content);
   return catrsm::MatrixMarketReader(in, "A.mtx").read<T>();
 }
 
+/// Returns the text that the writer gives for `a`.
 template <class Derived>
 std::string printed(const Eigen::MatrixBase<Derived>& a) {
   std::ostringstream out;
@@ -37,8 +41,8 @@ std::string printed(const Eigen::MatrixBase<Derived>& a) {
   return out.str();
 }
 
-/// The message of the FileError that `action` throws.
-std::string failure_of(const auto& action) {
+/// Returns the message of the FileError that `action` throws, or "no error".
+std::string file_error_of(const auto& action) {
   try {
     action();
   } catch (const catrsm::FileError& error) {
@@ -47,12 +51,14 @@ std::string failure_of(const auto& action) {
   return "no error";
 }
 
+/// Returns the message with which the reader refuses `content`.
 template <class T = double>
-std::string refusal(const std::string& content) {
-  return failure_of([&] { parse<T>(content); });
+std::string read_error(const std::string& content) {
+  return file_error_of([&] { parse<T>(content); });
 }
 
-/// Equality that tells -0 from 0, and takes NaN for NaN.
+/// Returns whether two matrices are the same, counting −0 as different from 0, and a NaN as equal to a NaN of
+/// the same sign.
 template <class T>
 bool identical(const Eigen::MatrixX<T>& a, const Eigen::MatrixX<T>& b) {
   const auto same = [](auto x, auto y) {
@@ -71,13 +77,13 @@ inline std::string contents(const fs::path& path) {
   return out.str();
 }
 
-/// A directory that lasts for one test.
-class Scratch {
+/// A temporary directory, which is removed with its contents at the end of a test.
+class ScratchDirectory {
  public:
-  Scratch() { REQUIRE(fs::create_directory(path_)); }
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch() {
+  ScratchDirectory() { REQUIRE(fs::create_directory(path_)); }
+  ScratchDirectory(const ScratchDirectory&) = delete;
+  ScratchDirectory& operator=(const ScratchDirectory&) = delete;
+  ~ScratchDirectory() {
     std::error_code ignored;
     fs::remove_all(path_, ignored);
   }
@@ -86,7 +92,8 @@ class Scratch {
   fs::path operator/(const std::string& name) const { return path_ / name; }
   auto file_count() const { return std::distance(fs::directory_iterator(path_), {}); }
 
-  fs::path add(const std::string& name, const std::string& content) const {
+  /// Creates a file in the directory, and returns its path.
+  fs::path add_file(const std::string& name, const std::string& content) const {
     std::ofstream(path_ / name, std::ios::binary) << content;
     return path_ / name;
   }
@@ -95,13 +102,13 @@ class Scratch {
   fs::path path_ = fs::temp_directory_path() / ("catrsm-test-" + std::to_string(std::random_device{}()));
 };
 
-/// While it lives, streams spell 1234.5 as 1.234,5.
-class GermanNumbers {
+/// Sets the global locale while it lives, so that new streams spell 1234.5 as 1.234,5.
+class GermanLocale {
  public:
-  GermanNumbers() : before_(std::locale::global({std::locale::classic(), new Punctuation})) {}
-  GermanNumbers(const GermanNumbers&) = delete;
-  GermanNumbers& operator=(const GermanNumbers&) = delete;
-  ~GermanNumbers() { std::locale::global(before_); }
+  GermanLocale() : before_(std::locale::global({std::locale::classic(), new Punctuation})) {}
+  GermanLocale(const GermanLocale&) = delete;
+  GermanLocale& operator=(const GermanLocale&) = delete;
+  ~GermanLocale() { std::locale::global(before_); }
 
  private:
   struct Punctuation : std::numpunct<char> {

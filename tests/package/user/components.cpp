@@ -1,3 +1,6 @@
+// A user's program that needs both optional components of the package, catrsm::mpi and catrsm::blas.
+// On one rank it computes 1 + 3 · 3 with the BLAS, and succeeds if that is 10.
+
 #include <catrsm/blas.hpp>
 #include <catrsm/mpi.hpp>
 

@@ -1,3 +1,6 @@
+// A user's program that needs only catrsm::catrsm. It broadcasts one word between two simulated ranks, and
+// succeeds if the simulator counts one.
+
 #include <catrsm/catrsm.hpp>
 
 int main() try {

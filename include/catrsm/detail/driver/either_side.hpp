@@ -10,7 +10,7 @@
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/call.hpp>
-#include <catrsm/detail/driver/mistakes.hpp>
+#include <catrsm/detail/driver/mistake_messages.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>

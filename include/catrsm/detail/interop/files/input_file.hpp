@@ -1,5 +1,7 @@
 #pragma once
 
+// Opens a file for reading, with an error message that says why it could not be opened.
+
 #include <catrsm/error.hpp>
 
 #include <cerrno>
@@ -10,12 +12,14 @@
 
 namespace catrsm::detail {
 
-/// Throws FileError, with the system's reason.
-inline std::unique_ptr<std::ifstream> open_input(const std::filesystem::path& path) {
+/// Opens `path` in binary mode. Throws FileError, with the system's reason, if it cannot.
+inline std::unique_ptr<std::ifstream> open_input_file(const std::filesystem::path& path) {
   const auto failure = [&](int cause) {
     return FileError(text(path.string(), ": cannot read: ", std::generic_category().message(cause)));
   };
-  if (std::error_code ignored; std::filesystem::is_directory(path, ignored)) throw failure(EISDIR);
+  // A stream can open a directory, and would fail only when it is read.
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored)) throw failure(EISDIR);
   auto file = std::make_unique<std::ifstream>(path, std::ios::binary);
   if (!*file) throw failure(errno);
   return file;

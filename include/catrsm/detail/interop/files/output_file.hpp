@@ -1,6 +1,9 @@
 #pragma once
 
-#include <catrsm/detail/interop/files/system.hpp>
+// Writes a file so that a failure, such as a full disk, leaves the old one as it was.
+
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/interop/files/system_calls.hpp>
 #include <catrsm/error.hpp>
 
 #include <cerrno>
@@ -11,51 +14,66 @@
 #include <string>
 #include <string_view>
 #include <system_error>
-#include <utility>
 
 namespace catrsm::detail {
 
-/// Writes a regular file whole or not at all: the bytes go to a temporary file beside it, which
-/// `commit` renames. Devices, pipes and open descriptors cannot be replaced, and are written directly.
+/// A file that is being written. Any failure throws FileError, with the system's reason.
+///
+/// A regular file is written whole or not at all: the bytes go to a temporary file in the same directory,
+/// which `commit` renames to the target. Devices, pipes and open descriptors such as /dev/stdout cannot be
+/// replaced in that way, and are written directly.
 class OutputFile {
  public:
   explicit OutputFile(const std::filesystem::path& path) : name_(path.string()) {
+    // `status` fails on a loop of symbolic links, which `follow_links` would go round for ever.
     std::error_code error;
     const auto status = std::filesystem::status(path, error);
-    if (!std::filesystem::status_known(status)) fail(error);  // This rules out a loop of links.
+    if (!std::filesystem::status_known(status)) fail(error);
     target_ = follow_links(path);
-    if (const int descriptor = descriptor_named_by(target_); descriptor >= 0) {
-      std::fflush(stdout);  // What the program has printed so far comes first.
-      file_ = open_descriptor(descriptor);
-    } else if (std::filesystem::exists(status) && !std::filesystem::is_regular_file(status)) {
+
+    const int descriptor = descriptor_named_by(target_);
+    const bool is_special_file = std::filesystem::exists(status) && !std::filesystem::is_regular_file(status);
+    if (descriptor >= 0) {
+      std::fflush(stdout);  // If this is standard output, what the program has printed must come first.
+      file_ = duplicate_as_stream(descriptor);
+    } else if (is_special_file) {
       file_ = std::fopen(name_.c_str(), "wb");
     } else {
-      temporary_ = target_.parent_path() / unique_name();
-      file_ = create_successor(temporary_, target_);
+      temporary_ = target_.parent_path() / random_temporary_name();
+      file_ = create_replacement(temporary_, target_);
     }
-    require(file_ != nullptr);
+    require_success(file_ != nullptr);
   }
 
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
 
+  /// Discards the temporary file, unless `commit` has succeeded.
   ~OutputFile() {
     if (file_ != nullptr) std::fclose(file_);
     std::error_code ignored;
-    if (!temporary_.empty()) std::filesystem::remove(temporary_, ignored);
+    if (has_temporary()) std::filesystem::remove(temporary_, ignored);
   }
 
   void write(std::string_view bytes) {
+    CATRSM_EXPECTS(file_ != nullptr);
     length_ += bytes.size();
-    if (!temporary_.empty()) require(may_grow_to(length_));
-    require(std::fwrite(bytes.data(), 1, bytes.size(), file_) == bytes.size());
+    if (has_temporary()) require_success(is_within_file_size_limit(length_));
+    require_success(std::fwrite(bytes.data(), 1, bytes.size(), file_) == bytes.size());
   }
 
+  /// Closes the file, and puts it in the target's place. Nothing may be written afterwards.
   void commit() {
-    require(std::fflush(file_) == 0);
-    if (!temporary_.empty()) require(reach_disk(file_) && give_name(file_, temporary_));
-    require(std::fclose(std::exchange(file_, nullptr)) == 0);
-    if (temporary_.empty()) return;
+    CATRSM_EXPECTS(file_ != nullptr);
+    require_success(std::fflush(file_) == 0);
+    if (!has_temporary()) {
+      close_file();
+      return;
+    }
+
+    require_success(sync_to_disk(file_));
+    require_success(link_if_unnamed(file_, temporary_));
+    close_file();
     std::error_code error;
     std::filesystem::rename(temporary_, target_, error);
     if (error) fail(error);
@@ -63,7 +81,16 @@ class OutputFile {
   }
 
  private:
-  /// Unlike `canonical`, it follows a link to a file yet to be made, and stops at a descriptor.
+  bool has_temporary() const { return !temporary_.empty(); }
+
+  void close_file() {
+    const int status = std::fclose(file_);
+    file_ = nullptr;  // The stream is gone even if closing it failed.
+    require_success(status == 0);
+  }
+
+  /// Returns the path at the end of a chain of symbolic links. Unlike `std::filesystem::canonical`, it
+  /// follows a link to a file that does not exist yet, and it stops at /dev/fd/n.
   std::filesystem::path follow_links(std::filesystem::path path) const {
     std::error_code error;
     while (std::filesystem::is_symlink(path, error) && descriptor_named_by(path) < 0) {
@@ -73,13 +100,15 @@ class OutputFile {
     return path;
   }
 
-  /// Not made from the target's name, which may be as long as a name can be.
-  static std::string unique_name() {
+  /// Returns a name for the temporary file. It is not an extension of the target's name, because that may
+  /// already be as long as the file system allows.
+  static std::string random_temporary_name() {
     std::random_device random;
     return ".catrsm-" + std::to_string(random()) + "-" + std::to_string(random()) + ".tmp";
   }
 
-  void require(bool succeeded) const {
+  /// Throws, with the reason in errno, unless a call has succeeded.
+  void require_success(bool succeeded) const {
     if (!succeeded) fail({errno, std::generic_category()});
   }
 
@@ -87,11 +116,11 @@ class OutputFile {
     throw FileError(text(name_, ": cannot write: ", cause.message()));
   }
 
-  std::string name_;
-  std::filesystem::path target_;
-  std::filesystem::path temporary_;  // Empty if there is none.
+  std::string name_;                 ///< The path as the user gave it, for error messages.
+  std::filesystem::path target_;     ///< The path after symbolic links have been followed.
+  std::filesystem::path temporary_;  ///< This is empty if the target is written directly, and after `commit`.
   std::FILE* file_ = nullptr;
-  std::uintmax_t length_ = 0;
+  std::uintmax_t length_ = 0;  ///< The number of bytes that have been passed to `write`.
 };
 
 }  // namespace catrsm::detail

@@ -1,14 +1,17 @@
 #pragma once
 
-#include <catrsm/add.hpp>
+// The last stage of the Matrix Market reader, which puts the entries into a dense matrix.
+//
+// The header of a file that was cut off may promise gigabytes. The system commits memory only when it is
+// first written, so both formats put off writing the whole matrix, and such a file is refused at little cost.
+
+#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/driver/routines/rank_update_routine.hpp>
-#include <catrsm/detail/interop/matrix_market/diagonal.hpp>
-#include <catrsm/detail/interop/matrix_market/entries.hpp>
+#include <catrsm/detail/interop/matrix_market/diagonal_check.hpp>
+#include <catrsm/detail/interop/matrix_market/entry_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/header.hpp>
-#include <catrsm/detail/interop/matrix_market/lines.hpp>
+#include <catrsm/detail/interop/matrix_market/line_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/numbers.hpp>
-#include <catrsm/detail/local_steps/finite_entries.hpp>
-#include <catrsm/diagonal.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/index.hpp>
 
@@ -16,6 +19,7 @@
 
 #include <cmath>
 #include <complex>
+#include <concepts>
 #include <cstddef>
 #include <iterator>
 #include <new>
@@ -25,11 +29,13 @@
 
 namespace catrsm::detail::mtx {
 
+/// The type of T's real part, which is T itself if T is real.
 template <class T>
 using RealPart = typename Eigen::NumTraits<T>::Real;
 
+/// Converts the value of an entry to T. If T is real then so is the file, and nothing is lost.
 template <class T>
-T narrow(const std::complex<RealPart<T>>& value) {
+T to_matrix_scalar(const std::complex<RealPart<T>>& value) {
   if constexpr (std::floating_point<T>) {
     return value.real();
   } else {
@@ -37,122 +43,146 @@ T narrow(const std::complex<RealPart<T>>& value) {
   }
 }
 
-/// a(j, i), given a(i, j).
+/// Returns a(j, i), given a(i, j).
 template <class T>
-T mirror(const T& value, Symmetry symmetry) {
+T mirror_image(const T& value, Symmetry symmetry) {
+  CATRSM_EXPECTS(symmetry != Symmetry::general);
   if (symmetry == Symmetry::hermitian) return Eigen::numext::conj(value);
   return symmetry == Symmetry::skew_symmetric ? -value : value;
 }
 
-/// Fills the matrix in the order of the file, and mirrors it last, so that a short file touches no
-/// more memory than it has values for.
+/// Returns the first row that an array file holds of column `col`.
+inline Index first_stored_row(Symmetry symmetry, Index col) {
+  if (symmetry == Symmetry::general) return 0;
+  return symmetry == Symmetry::skew_symmetric ? col + 1 : col;
+}
+
+/// Reads the entries of an array file, and returns its matrix.
 template <class T>
-Eigen::MatrixX<T> assemble_array(const Header& header, Lines& lines) {
-  const bool is_general = header.symmetry == Symmetry::general;
-  const bool is_skew = header.symmetry == Symmetry::skew_symmetric;
-  Entries entries(header, lines);
-  Eigen::MatrixX<T> a(header.rows, header.cols);
-  DiagonalCheck<RealPart<T>> diagonal(header.symmetry);
-  for (Index j = 0; entries.remaining() > 0; ++j) {
-    const Index first = is_general ? 0 : j + (is_skew ? 1 : 0);
-    for (Index i = first; i < a.rows(); ++i)
-      a(i, j) = narrow<T>(diagonal.allowed_part(entries.next_at<RealPart<T>>(i, j)));
+Eigen::MatrixX<T> assemble_array(const Header& header, LineReader& lines) {
+  using Real = RealPart<T>;
+  EntryReader reader(header, lines);
+  Eigen::MatrixX<T> a(header.rows, header.cols);  // Its entries are not initialized.
+  DiagonalCheck<Real> diagonal_check(header.symmetry);
+
+  for (Index j = 0; reader.expects_more(); ++j) {
+    for (Index i = first_stored_row(header.symmetry, j); i < a.rows(); ++i) {
+      const Entry<Real> entry = reader.next_array_entry<Real>(i, j);
+      a(i, j) = to_matrix_scalar<T>(diagonal_check.drop_forbidden_part(entry));
+    }
   }
-  entries.require_end();
-  if (is_general) return a;
+  reader.require_end_of_file();
+  if (header.symmetry == Symmetry::general) return a;
+
+  // The upper triangle is written only now that the file is known to be whole.
   for (Index j = 0; j < a.cols(); ++j) {
-    for (Index i = 0; i < j; ++i) a(i, j) = mirror(a(j, i), header.symmetry);
-    if (is_skew) a(j, j) = T(0);
+    for (Index i = 0; i < j; ++i) a(i, j) = mirror_image(a(j, i), header.symmetry);
+    if (header.symmetry == Symmetry::skew_symmetric) a(j, j) = T(0);
   }
-  diagonal.require_only_rounding_errors(a, lines);
+  diagonal_check.require_only_rounding_errors(a, lines);
   return a;
 }
 
-/// The sum of the entries of a coordinate file and their mirror images.
+/// Builds a matrix from the entries of a coordinate file. Entries at the same position are summed, and in a
+/// file with symmetry each also sets its mirror image.
 template <class T>
-class EntrySum {
+class CoordinateAssembler {
  public:
-  EntrySum(const Header& header, const Lines& lines)
+  CoordinateAssembler(const Header& header, const LineReader& lines)
       : symmetry_(header.symmetry),
         lines_(lines),
-        diagonal_(header.symmetry),
+        diagonal_check_(header.symmetry),
         a_(Eigen::MatrixX<T>::Zero(header.rows, header.cols)),
-        given_(static_cast<std::size_t>(a_.size())) {}
+        is_given_(static_cast<std::size_t>(a_.size())) {}
 
-  void add(const Entry<RealPart<T>>& entry) {
+  void insert(const Entry<RealPart<T>>& entry) {
     const Index i = entry.row;
     const Index j = entry.col;
-    const T value = narrow<T>(diagonal_.allowed_part(entry));
-    const T sum = given(i, j) ? a_(i, j) + value : value;  // 0 + -0 would lose the sign.
-    if (!is_finite(sum) && is_finite(value) && is_finite(a_(i, j))) {
-      lines_.fail_at(entry.line, "the sum at ", position(i, j), " is too large for ", type_name<RealPart<T>>);
+    const T value = to_matrix_scalar<T>(diagonal_check_.drop_forbidden_part(entry));
+
+    // The first value at a position is stored and not added, because 0 + (−0) would lose its sign.
+    const T sum = is_given(i, j) ? a_(i, j) + value : value;
+    const bool overflows = !has_finite_parts(sum) && has_finite_parts(value) && has_finite_parts(a_(i, j));
+    if (overflows) {
+      lines_.fail_at(entry.line, "the sum at ", position_as_text(i, j), " is too large for ",
+                     real_type_name<RealPart<T>>());
     }
     a_(i, j) = sum;
-    given(i, j) = true;
+    is_given(i, j) = true;
+
     if (symmetry_ == Symmetry::general || i == j) return;
-    // Such a file may mean the sum of the two, or either one.
-    if (given(j, i)) {
-      lines_.fail_at(entry.line, "both ", position(i, j), " and ", position(j, i),
+    // A file that gives both a(i, j) and a(j, i) is ambiguous: it may mean their sum, or either one.
+    if (is_given(j, i)) {
+      lines_.fail_at(entry.line, "both ", position_as_text(i, j), " and ", position_as_text(j, i),
                      " are given: keep one, or make the banner say 'general'");
     }
-    a_(j, i) = mirror(sum, symmetry_);
+    a_(j, i) = mirror_image(sum, symmetry_);
   }
 
-  Eigen::MatrixX<T> release() {
-    diagonal_.require_only_rounding_errors(a_, lines_);
+  /// Checks the diagonal, and moves the matrix out. Nothing may be inserted afterwards.
+  Eigen::MatrixX<T> take_matrix() {
+    diagonal_check_.require_only_rounding_errors(a_, lines_);
     return std::move(a_);
   }
 
  private:
-  static bool is_finite(const T& x) { return std::isfinite(std::real(x)) && std::isfinite(std::imag(x)); }
+  static bool has_finite_parts(const T& x) {
+    return std::isfinite(std::real(x)) && std::isfinite(std::imag(x));
+  }
 
-  static std::string position(Index i, Index j) {
+  /// Returns "(i, j)", counting from 1 as the file does.
+  static std::string position_as_text(Index i, Index j) {
     return text('(', std::to_string(i + 1), ", ", std::to_string(j + 1), ')');
   }
 
-  std::vector<bool>::reference given(Index i, Index j) {
-    return given_[static_cast<std::size_t>(i + j * a_.rows())];
+  std::vector<bool>::reference is_given(Index i, Index j) {
+    CATRSM_EXPECTS(0 <= i && i < a_.rows() && 0 <= j && j < a_.cols());
+    return is_given_[static_cast<std::size_t>(i + j * a_.rows())];
   }
 
   Symmetry symmetry_;
-  const Lines& lines_;
-  DiagonalCheck<RealPart<T>> diagonal_;
+  const LineReader& lines_;
+  DiagonalCheck<RealPart<T>> diagonal_check_;
   Eigen::MatrixX<T> a_;
-  std::vector<bool> given_;
+  std::vector<bool> is_given_;  ///< Whether the file has had an entry at each position, by columns.
 };
 
-/// Zeroing the matrix touches all of it, so that waits until the file has ended, or has shown itself
-/// long enough to be worth it.
+/// Reads the entries of a coordinate file, and returns its matrix.
 template <class T>
-Eigen::MatrixX<T> assemble_coordinates(const Header& header, Lines& lines) {
+Eigen::MatrixX<T> assemble_coordinates(const Header& header, LineReader& lines) {
   using Real = RealPart<T>;
-  const Index long_enough = header.rows * header.cols / 128;
-  Entries entries(header, lines);
-  std::vector<Entry<Real>> waiting;
-  while (entries.remaining() > 0 && std::ssize(waiting) < long_enough) {
-    waiting.push_back(entries.next<Real>());
-  }
-  if (entries.remaining() == 0) entries.require_end();
+  EntryReader reader(header, lines);
 
-  EntrySum<T> sum(header, lines);
-  for (const Entry<Real>& entry : waiting) sum.add(entry);
-  while (entries.remaining() > 0) sum.add(entries.next<Real>());
-  entries.require_end();
-  return sum.release();
+  // The matrix starts as zeros, which commits all of its memory. So the first entries wait in a list, until
+  // the file ends or has given one entry for every 128 positions. That figure is a rule of thumb.
+  constexpr Index positions_per_waiting_entry = 128;
+  const Index max_waiting = header.rows * header.cols / positions_per_waiting_entry;
+  std::vector<Entry<Real>> waiting;
+  while (reader.expects_more() && std::ssize(waiting) < max_waiting) {
+    waiting.push_back(reader.next_coordinate_entry<Real>());
+  }
+  if (!reader.expects_more()) reader.require_end_of_file();
+
+  CoordinateAssembler<T> assembler(header, lines);
+  for (const Entry<Real>& entry : waiting) assembler.insert(entry);
+  while (reader.expects_more()) assembler.insert(reader.next_coordinate_entry<Real>());
+  reader.require_end_of_file();
+  return assembler.take_matrix();
 }
 
-/// The dense matrix, from the lines that follow the header.
+/// Reads the lines that follow the header, and returns the dense matrix. Throws FileError for any fault in
+/// them, and also if memory runs out.
 template <class T>
-Eigen::MatrixX<T> assemble(const Header& header, Lines& lines) {
+Eigen::MatrixX<T> assemble_matrix(const Header& header, LineReader& lines) {
   if (std::floating_point<T> && header.field == Field::complex) {
-    lines.fail_at(header.banner_line, "a complex matrix cannot be read as ", type_name<RealPart<T>>);
+    lines.fail_at(header.banner_line, "a complex matrix cannot be read as ", real_type_name<RealPart<T>>());
   }
-  require_memory(header, sizeof(T), lines);
+  require_fits_in_memory(header, sizeof(T), lines);
   try {
     if (header.format == Format::array) return assemble_array<T>(header, lines);
     return assemble_coordinates<T>(header, lines);
   } catch (const std::bad_alloc&) {
-    fail_for_memory(header, lines);
+    refuse_as_too_large(header, lines);
   }
 }
 

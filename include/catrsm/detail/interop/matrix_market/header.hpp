@@ -1,7 +1,16 @@
 #pragma once
 
+// Reads the header of a Matrix Market file, which consists of a banner and a size line:
+//
+//     %%MatrixMarket matrix coordinate real general    The banner has the format, field and symmetry.
+//     % Comments may follow it.
+//     8 8 20                                           The size line has the rows, columns and entries.
+//
+// The size line of an array has no count of entries, because its shape and symmetry determine that.
+
 #include <catrsm/detail/core/memory.hpp>
-#include <catrsm/detail/interop/matrix_market/lines.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/interop/matrix_market/line_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/numbers.hpp>
 #include <catrsm/detail/interop/matrix_market/words.hpp>
 #include <catrsm/index.hpp>
@@ -13,134 +22,173 @@
 
 namespace catrsm::detail::mtx {
 
+/// An array lists its values by columns. A coordinate file gives a row and a column with each value.
 enum class Format { array, coordinate };
+
+/// The kind of the values. A pattern has none: each entry that it lists is 1.
 enum class Field { real, integer, unsigned_integer, complex, pattern };
+
+/// Unless a matrix is general, its file holds only one of a(i, j) and a(j, i).
 enum class Symmetry { general, symmetric, hermitian, skew_symmetric };
 
-/// What the banner and the size line say.
-struct Header {
+/// What the banner says.
+struct Banner {
   Format format = Format::array;
   Field field = Field::real;
   Symmetry symmetry = Symmetry::general;
+  Index banner_line = 0;  ///< The number of the banner's line, for error messages.
+};
+
+/// What the banner and the size line say.
+struct Header : Banner {
   Index rows = 0;
   Index cols = 0;
-  Index entries = 0;  // The lines of data that follow.
-  Index banner_line = 0;
-  Index size_line = 0;
+  Index entry_count = 0;  ///< The number of lines of data that follow.
+  Index size_line = 0;    ///< The number of the size line, which is the last of the header.
 };
 
 inline constexpr std::string_view example_banner = "'%%MatrixMarket matrix array real general'";
 
-/// The enumerator that `word` names, given all their names in order.
+/// Returns the enumerator that `word` names. `keywords` has the names of all enumerators, in their order.
 template <class Enum>
-Enum parse_keyword(std::string_view word, std::initializer_list<std::string_view> names, const Lines& lines) {
+Enum parse_keyword(std::string_view word, std::initializer_list<std::string_view> keywords,
+                   const LineReader& lines) {
   std::string choices;
   int position = 0;
-  for (const std::string_view name : names) {
-    if (equal_in_any_case(word, name)) return static_cast<Enum>(position);
-    choices.append(position++ > 0 ? ", " : "").append(name);
+  for (const std::string_view keyword : keywords) {
+    if (matches_keyword(word, keyword)) return static_cast<Enum>(position);
+    if (position > 0) choices += ", ";
+    choices += keyword;
+    ++position;
   }
   lines.fail("the banner has ", quote(word), " in place of one of: ", choices);
 }
 
-/// Says how to convert the file, if its first line shows what it is.
-[[noreturn]] inline void refuse_other_format(std::string_view line, const Lines& lines) {
-  const auto convert = [](const char* load) {
-    return std::string(", convert it in Python with scipy.io.mmwrite('A.mtx', ") + load + ")";
+/// Throws the error for a file that has `line` where its banner should be. If that line shows the file to be
+/// gzip, NumPy or CSV, the message says how to convert it.
+[[noreturn]] inline void refuse_other_format(std::string_view line, const LineReader& lines) {
+  constexpr std::string_view gzip_signature = "\x1F\x8B";
+  constexpr std::string_view numpy_signature = "\x93NUMPY";
+  const auto advice = [](const char* python_loader) {
+    return std::string(", convert it in Python with scipy.io.mmwrite('A.mtx', ") + python_loader + ")";
   };
-  if (line.starts_with("\x1F\x8B")) lines.fail("the file is compressed: unpack it with gunzip");
-  if (line.starts_with("\x93NUMPY"))
-    lines.fail("the file is NumPy's; to use it", convert("numpy.c_[numpy.load('A.npy')]"));
-  const bool is_csv = line.find(',') != std::string_view::npos ||
-                      line.find_first_not_of("0123456789+-.eE") == std::string_view::npos;
-  lines.fail("expected a banner such as ", example_banner, ", found ", quote(line),
-             is_csv ? "; if it is CSV" + convert("numpy.loadtxt('A.csv', delimiter=',', ndmin=2)") : "");
+
+  if (line.starts_with(gzip_signature)) lines.fail("the file is compressed: unpack it with gunzip");
+  if (line.starts_with(numpy_signature)) {
+    lines.fail("the file is NumPy's; to use it", advice("numpy.c_[numpy.load('A.npy')]"));
+  }
+
+  // A CSV file of one column has no commas, but a single number on each line.
+  const bool has_comma = line.find(',') != std::string_view::npos;
+  const bool is_one_number = line.find_first_not_of("0123456789+-.eE") == std::string_view::npos;
+  std::string hint;
+  if (has_comma || is_one_number) {
+    hint = "; if it is CSV" + advice("numpy.loadtxt('A.csv', delimiter=',', ndmin=2)");
+  }
+  lines.fail("expected a banner such as ", example_banner, ", found ", quote(line), hint);
 }
 
-/// Skips blank lines and comments up to the banner, and returns its words.
-inline Words find_banner(Lines& lines) {
+/// Skips blank lines and comments up to the banner, and returns its words, without the leading % signs.
+inline Words find_banner(LineReader& lines) {
   constexpr std::string_view tag = "matrixmarket";
-  while (const auto next = lines.next()) {
-    std::string_view line = without_indent(*next);
+  while (const auto whole_line = lines.next_line()) {
+    std::string_view line = without_leading_blanks(*whole_line);
     if (line.empty()) continue;
     if (line.front() != '%') refuse_other_format(line, lines);
     while (line.starts_with('%')) line.remove_prefix(1);
-    if (!equal_in_any_case(line.substr(0, tag.size()), tag)) continue;
-    Words words;
-    split(line, words);
-    return words;
+    if (matches_keyword(line.substr(0, tag.size()), tag)) {
+      Words words;
+      append_words(line, words);
+      return words;
+    }
   }
-  if (lines.number() == 0) lines.fail("the file is empty");
+  if (lines.line_number() == 0) lines.fail("the file is empty");
   lines.fail("the file ends without a banner such as ", example_banner);
 }
 
-inline void read_banner(Lines& lines, Header& header) {
+inline Banner read_banner(LineReader& lines) {
   const Words words = find_banner(lines);
-  header.banner_line = lines.number();
   if (words.size() != 5) {
     lines.fail("the banner needs five words, as in ", example_banner, ", but ends with word ",
                std::to_string(words.size()), ", ", quote(words.back()));
   }
-  if (!equal_in_any_case(words[1], "matrix")) {
+  if (!matches_keyword(words[1], "matrix")) {
     lines.fail("the file holds a ", quote(words[1]), ", not a matrix");
   }
-  header.format = parse_keyword<Format>(words[2], {"array", "coordinate"}, lines);
-  header.field =
+
+  Banner banner;
+  banner.banner_line = lines.line_number();
+  banner.format = parse_keyword<Format>(words[2], {"array", "coordinate"}, lines);
+  banner.field =
       parse_keyword<Field>(words[3], {"real", "integer", "unsigned-integer", "complex", "pattern"}, lines);
-  header.symmetry =
+  banner.symmetry =
       parse_keyword<Symmetry>(words[4], {"general", "symmetric", "hermitian", "skew-symmetric"}, lines);
-  if (header.format == Format::array && header.field == Field::pattern) {
+
+  if (banner.format == Format::array && banner.field == Field::pattern) {
     lines.fail("a pattern needs the coordinate format");
   }
-  // Its mirror images would have wrapped round, at a width that the file does not give.
-  if (header.field == Field::unsigned_integer && header.symmetry == Symmetry::skew_symmetric) {
+  // In unsigned arithmetic, a(j, i) = −a(i, j) holds modulo 2^w, and the file does not give the width w.
+  if (banner.field == Field::unsigned_integer && banner.symmetry == Symmetry::skew_symmetric) {
     lines.fail("a matrix of unsigned integers cannot be skew-symmetric");
   }
+  return banner;
 }
 
-inline std::string shape(const Header& header) {
+/// Returns a text such as "8 x 3".
+inline std::string size_as_text(const Header& header) {
   return std::to_string(header.rows) + " x " + std::to_string(header.cols);
 }
 
-[[noreturn]] inline void fail_for_memory(const Header& header, const Lines& lines) {
-  lines.fail_at(header.size_line, "a dense ", shape(header), " matrix does not fit in memory");
+[[noreturn]] inline void refuse_as_too_large(const Header& header, const LineReader& lines) {
+  lines.fail_at(header.size_line, "a dense ", size_as_text(header), " matrix does not fit in memory");
 }
 
-/// Divides, because the product may overflow.
-inline void require_memory(const Header& header, std::size_t scalar_size, const Lines& lines) {
-  const Index most_scalars = physical_memory() / static_cast<Index>(scalar_size);
-  if (header.cols > 0 && header.rows > most_scalars / header.cols) fail_for_memory(header, lines);
+/// Throws unless rows · cols · scalar_bytes ≤ physical memory. It divides, since that product may overflow.
+inline void require_fits_in_memory(const Header& header, std::size_t scalar_bytes, const LineReader& lines) {
+  CATRSM_EXPECTS(header.rows >= 0 && header.cols >= 0 && scalar_bytes > 0);
+  const Index max_scalars = physical_memory() / static_cast<Index>(scalar_bytes);
+  if (header.cols > 0 && header.rows > max_scalars / header.cols) refuse_as_too_large(header, lines);
 }
 
-inline Index array_entries(const Header& header) {
+/// Returns how many values an array file holds: the whole of a general matrix, the strict lower triangle of
+/// a skew-symmetric one, and the lower triangle of any other.
+inline Index array_entry_count(const Header& header) {
   if (header.symmetry == Symmetry::general) return header.rows * header.cols;
+  CATRSM_EXPECTS(header.rows == header.cols);
   const Index below_diagonal = header.rows * (header.rows - 1) / 2;
   return header.symmetry == Symmetry::skew_symmetric ? below_diagonal : below_diagonal + header.rows;
 }
 
-inline void read_sizes(Lines& lines, Header& header) {
-  const bool is_array = header.format == Format::array;
+/// Reads the size line that follows `banner`, and returns the whole header.
+inline Header read_size_line(const Banner& banner, LineReader& lines) {
+  const bool is_array = banner.format == Format::array;
   const Words& words = lines.next_words();
-  header.size_line = lines.number();
   if (words.empty()) lines.fail("the file ends before its size line");
   if (words.size() != (is_array ? 2 : 3)) {
     lines.fail("expected the size line, ", is_array ? "'rows columns'" : "'rows columns entries'");
   }
+
+  Header header{banner};
+  header.size_line = lines.line_number();
   header.rows = parse_count(words[0], "the row count", lines);
   header.cols = parse_count(words[1], "the column count", lines);
   if (header.symmetry != Symmetry::general && header.rows != header.cols) {
-    lines.fail("a matrix with symmetry must be square, not ", shape(header));
+    lines.fail("a matrix with symmetry must be square, not ", size_as_text(header));
   }
-  // The caller's scalar is not known yet, but none is smaller than this.
-  require_memory(header, (header.field == Field::complex ? 2 : 1) * sizeof(float), lines);
-  header.entries = is_array ? array_entries(header) : parse_count(words[2], "the entry count", lines);
+
+  // The caller has not chosen a scalar yet, but none is smaller than single precision. After this check,
+  // rows · cols cannot overflow.
+  const std::size_t min_scalar_bytes = (header.field == Field::complex ? 2 : 1) * sizeof(float);
+  require_fits_in_memory(header, min_scalar_bytes, lines);
+
+  header.entry_count = is_array ? array_entry_count(header) : parse_count(words[2], "the entry count", lines);
+  return header;
 }
 
-inline Header read_header(Lines& lines) {
-  Header header;
-  read_banner(lines, header);
-  read_sizes(lines, header);
-  return header;
+/// Reads a file up to its first line of data.
+inline Header read_header(LineReader& lines) {
+  const Banner banner = read_banner(lines);
+  return read_size_line(banner, lines);
 }
 
 }  // namespace catrsm::detail::mtx

@@ -1,5 +1,7 @@
 #pragma once
 
+// Prints a dense matrix as the text of a Matrix Market file, whatever the locale.
+
 #include <catrsm/index.hpp>
 
 #include <Eigen/Core>
@@ -13,38 +15,43 @@
 
 namespace catrsm::detail::mtx {
 
-/// Appends the fewest digits that read back as `value`, whatever the locale.
+/// Appends to `out` the fewest digits that read back as `value`, and then `separator`.
 template <class Number>
-void append(std::string& out, Number value, char separator) {
-  char digits[64];  // Quadruple precision needs 44.
-  char* const end = std::to_chars(std::begin(digits), std::end(digits) - 1, value).ptr;
+void append_number(std::string& out, Number value, char separator) {
+  char characters[64];  // The longest numeral, in quadruple precision, has 44.
+  char* const end = std::to_chars(std::begin(characters), std::end(characters) - 1, value).ptr;
   *end = separator;
-  out.append(digits, static_cast<std::size_t>(end + 1 - digits));
+  out.append(characters, static_cast<std::size_t>(end + 1 - characters));
 }
 
-/// Hands `a`, as a general array file, to `write` in blocks.
+/// Prints `a` as a general array. The text is passed to `write_chunk` a chunk at a time, so that it never
+/// has to be in memory as a whole.
 template <class T>
-void print_array(const Eigen::Ref<const Eigen::MatrixX<T>>& a, std::invocable<std::string_view> auto write) {
-  constexpr std::size_t block_size = std::size_t{1} << 16;
-  std::string block = "%%MatrixMarket matrix array ";
-  block += std::floating_point<T> ? "real general\n" : "complex general\n";
-  append(block, a.rows(), ' ');
-  append(block, a.cols(), '\n');
-  // A matrix without rows may have any number of columns, at no cost.
-  for (Index j = 0; j < a.cols() && a.rows() > 0; ++j) {
+void print_array(const Eigen::Ref<const Eigen::MatrixX<T>>& a,
+                 std::invocable<std::string_view> auto write_chunk) {
+  constexpr std::size_t chunk_bytes = std::size_t{1} << 16;  // The size is a rule of thumb.
+  std::string chunk = "%%MatrixMarket matrix array ";
+  chunk += std::floating_point<T> ? "real general\n" : "complex general\n";
+  append_number(chunk, a.rows(), ' ');
+  append_number(chunk, a.cols(), '\n');
+
+  // A matrix without rows takes no memory, so it may have more columns than a loop could count through.
+  const Index cols_to_print = a.rows() > 0 ? a.cols() : 0;
+  for (Index j = 0; j < cols_to_print; ++j) {
     for (Index i = 0; i < a.rows(); ++i) {
       if constexpr (std::floating_point<T>) {
-        append(block, a(i, j), '\n');
+        append_number(chunk, a(i, j), '\n');
       } else {
-        append(block, a(i, j).real(), ' ');
-        append(block, a(i, j).imag(), '\n');
+        append_number(chunk, a(i, j).real(), ' ');
+        append_number(chunk, a(i, j).imag(), '\n');
       }
-      if (block.size() < block_size) continue;
-      write(block);
-      block.clear();
+      if (chunk.size() >= chunk_bytes) {
+        write_chunk(chunk);
+        chunk.clear();
+      }
     }
   }
-  write(block);
+  write_chunk(chunk);
 }
 
 }  // namespace catrsm::detail::mtx

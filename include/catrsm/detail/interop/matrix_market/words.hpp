@@ -1,6 +1,8 @@
 #pragma once
 
-// <cctype> would do most of this, but it follows the locale.
+// Splits a line of a Matrix Market file into words, compares words, and quotes them in error messages.
+//
+// The functions of <cctype> would do most of this, but they follow the locale, and the format does not.
 
 #include <algorithm>
 #include <cstddef>
@@ -10,45 +12,52 @@
 
 namespace catrsm::detail::mtx {
 
+/// The words of one line. They point into that line, which must outlive them.
 using Words = std::vector<std::string_view>;
 
 constexpr bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\f' || c == '\v'; }
 
-constexpr std::string_view without_indent(std::string_view line) {
+constexpr char to_ascii_lower_case(char c) {
+  return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+}
+
+constexpr std::string_view without_leading_blanks(std::string_view line) {
   while (!line.empty() && is_blank(line.front())) line.remove_prefix(1);
   return line;
 }
 
-/// Replaces `words` with those of `line`. A word that begins with % begins a comment.
-inline void split(std::string_view line, Words& words) {
-  words.clear();
-  for (line = without_indent(line); !line.empty() && line.front() != '%'; line = without_indent(line)) {
-    std::size_t size = 1;
-    while (size < line.size() && !is_blank(line[size])) ++size;
-    words.emplace_back(line.data(), size);
-    line.remove_prefix(size);
+/// Appends the words of `line` to `words`, so that one vector can serve every line of a file. A word that
+/// begins with % begins a comment, which is left out.
+inline void append_words(std::string_view line, Words& words) {
+  line = without_leading_blanks(line);
+  while (!line.empty() && line.front() != '%') {
+    std::size_t length = 1;
+    while (length < line.size() && !is_blank(line[length])) ++length;
+    words.emplace_back(line.data(), length);
+    line = without_leading_blanks(line.substr(length));
   }
 }
 
-inline bool equal_in_any_case(std::string_view word, std::string_view lower_case) {
-  const auto same = [](char c, char lower) { return (c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c) == lower; };
-  return std::ranges::equal(word, lower_case, same);
+/// Returns whether `word` is `keyword` in any letter case. The keyword must be in lower case.
+inline bool matches_keyword(std::string_view word, std::string_view keyword) {
+  return std::ranges::equal(word, keyword, [](char c, char k) { return to_ascii_lower_case(c) == k; });
 }
 
-/// A piece of a file, made short and printable for a message.
+/// Returns `word` in single quotes, for an error message. A long word is cut short, and a byte that is not
+/// printable ASCII is written as \xNN, so that even a binary file gives a message of one line.
 inline std::string quote(std::string_view word) {
-  constexpr std::size_t longest = 40;
-  constexpr std::string_view hex = "0123456789ABCDEF";
-  std::string shown = "'";
-  for (const char c : word.substr(0, longest)) {
+  constexpr std::size_t max_length = 40;  // This is a rule of thumb: half the width of a terminal.
+  constexpr std::string_view hex_digits = "0123456789ABCDEF";
+  std::string quoted = "'";
+  for (const char c : word.substr(0, max_length)) {
     if (c >= ' ' && c <= '~') {
-      shown += c;
+      quoted += c;
     } else {
       const auto byte = static_cast<unsigned char>(c);
-      shown += {'\\', 'x', hex[byte / 16], hex[byte % 16]};
+      quoted += {'\\', 'x', hex_digits[byte / 16], hex_digits[byte % 16]};
     }
   }
-  return shown + (word.size() > longest ? "...'" : "'");
+  return quoted + (word.size() > max_length ? "...'" : "'");
 }
 
 }  // namespace catrsm::detail::mtx
