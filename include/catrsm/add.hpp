@@ -44,7 +44,7 @@ void add(const detail::EntryOf<B>& alpha, const A& a, const detail::EntryOf<B>& 
       from.structure.kind != detail::Structure::full && from.structure.transposed().kind == to.structure.kind;
   agreement.require(!are_opposite_triangles,
                     "one of A and B is a lower triangle, and the other an upper one");
-  agreement.require_same_on_all_ranks(detail::cancels_the_call(alpha));
+  agreement.require_same_on_all_ranks(detail::allows_quick_return(alpha));
   if (!detail::settle(agreement, to.grid, {std::array{&from.grid}})) return;
 
   detail::add_scaled(detail::context_for(b), alpha, from.entries.with_structure(from.structure), beta,

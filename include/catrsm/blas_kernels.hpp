@@ -2,6 +2,7 @@
 
 // Kernels that call a BLAS through its C interface. A program that uses them links to catrsm::blas.
 
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>

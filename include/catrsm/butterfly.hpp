@@ -15,7 +15,8 @@
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
 #include <catrsm/detail/comm/butterfly/lopsided.hpp>
 #include <catrsm/detail/core/buffer.hpp>
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/scalar.hpp>
 

@@ -8,13 +8,13 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/meter.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/default_layout.hpp>
 #include <catrsm/detail/matrix/eigen_concepts.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
 #include <catrsm/detail/matrix/root_matrix.hpp>
 #include <catrsm/detail/movement/move.hpp>
-#include <catrsm/error.hpp>
 #include <catrsm/grid.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>

@@ -2,6 +2,7 @@
 
 // The kernels that a call uses unless it is given others. They need no library but Eigen.
 
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/eigen_product.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_product.hpp>

@@ -1,104 +1,79 @@
 #pragma once
 
+// The exceptions that catrsm throws.
+//
+// When a collective call is given bad arguments or a bad matrix, every rank throws the same exception, so
+// that no rank is left waiting for another.
+
 #include <catrsm/index.hpp>
 
-#include <initializer_list>
-#include <sstream>
 #include <stdexcept>
 #include <string>
-#include <type_traits>
 
 namespace catrsm {
 
-/// The base of catrsm's own exceptions.
+/// The base class of all catrsm's own exceptions.
 class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
-/// Shapes, grids or options that make no sense, or that differ from rank to rank.
+/// Thrown if shapes, grids or options are impossible, or differ from rank to rank.
 class InvalidArgument : public Error {
  public:
   using Error::Error;
 };
 
-/// A triangle has a zero on its diagonal.
+/// Thrown if a triangular matrix that must be invertible has a zero on its diagonal.
 class SingularMatrix : public Error {
  public:
+  /// Reports a zero in row and column `index`.
   explicit SingularMatrix(Index index)
       : Error("the matrix is singular: its diagonal is zero at index " + std::to_string(index) +
               " (counting from 0)"),
         index_(index) {}
 
-  /// The first zero, counting from 0.
+  /// Returns the position of the first zero on the diagonal, counting from 0.
   Index index() const { return index_; }
 
  private:
   Index index_;
 };
 
-/// A Cholesky factorization met a pivot that is not positive, or is NaN.
+/// Thrown if a Cholesky factorization meets a pivot that is not positive, or is NaN.
 class NotPositiveDefinite : public Error {
  public:
+  /// Reports a bad pivot in row and column `index`.
   explicit NotPositiveDefinite(Index index)
       : Error("the matrix is not positive definite: its pivot at index " + std::to_string(index) +
               " (counting from 0) is not positive"),
         index_(index) {}
 
-  /// That of the pivot, counting from 0: LAPACK's INFO, less 1.
+  /// Returns the position of the first bad pivot, counting from 0. In LAPACK's terms, this is INFO − 1.
   Index index() const { return index_; }
 
  private:
   Index index_;
 };
 
-/// No plan fits the workspace limit, a matrix does not fit in memory, or a simulated run outgrew the machine.
+/// Thrown if no plan fits the workspace limit, if a matrix does not fit in memory, or if the ranks of a
+/// simulation together exceed its memory limit.
 class OutOfMemory : public Error {
  public:
   using Error::Error;
 };
 
-/// Ranks disagree about a message, or simulated ones are deadlocked.
+/// Thrown if a sender and a receiver disagree about a message, or if simulated ranks are deadlocked.
 class CommunicationError : public Error {
  public:
   using Error::Error;
 };
 
-/// A file cannot be read or written. The message names the file, the line and the cause.
+/// Thrown if a file cannot be read or written. The message names the file and the cause, and also the line if
+/// one is at fault.
 class FileError : public Error {
  public:
   using Error::Error;
 };
 
-namespace detail {
-
-/// Anything that can be printed, by reference, so that one function serves every message.
-class Printable {
- public:
-  Printable(const char* part)
-      : part_(part), print_([](std::ostream& out, const void* at) { out << static_cast<const char*>(at); }) {}
-  template <class Part>
-    requires(!std::is_array_v<Part>)
-  Printable(const Part& part)
-      : part_(static_cast<const void*>(&part)),
-        print_([](std::ostream& out, const void* at) { out << *static_cast<const Part*>(at); }) {}
-
-  static std::string joined(std::initializer_list<Printable> parts) {
-    std::ostringstream out;
-    out.imbue(std::locale::classic());
-    for (const Printable& part : parts) part.print_(out, part.part_);
-    return out.str();
-  }
-
- private:
-  const void* part_;
-  void (*print_)(std::ostream&, const void*);
-};
-
-template <class... Parts>
-std::string text(const Parts&... parts) {
-  return Printable::joined({parts...});
-}
-
-}  // namespace detail
 }  // namespace catrsm

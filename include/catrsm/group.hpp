@@ -8,7 +8,10 @@
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/core/hash.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/index.hpp>
 

@@ -12,6 +12,7 @@
 //     BlockCyclic{.block_rows = 2, .first_rows = 1}       0 1 1 2 2 0 0 1
 //     Blocked{}                                           0 0 0 1 1 1 2 2
 
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/index.hpp>

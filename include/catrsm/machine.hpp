@@ -1,43 +1,38 @@
 #pragma once
 
+// The α-β-γ model of a parallel machine, and the costs of a run in that model.
+//
+// A rank that sends S messages of W words in all, and does F flops, takes α·S + β·W + γ·F seconds. A word is
+// 8 bytes whatever the scalar is, and a flop is one multiply-add.
+
 #include <catrsm/index.hpp>
 
-#include <cmath>
 #include <compare>
 
 namespace catrsm {
 
-/// A machine in the α-β-γ model, in seconds. A word is 8 bytes and a flop is a multiply-add.
+/// The speed of a machine, for which the planner plans and by which the simulator keeps time. Each member is
+/// a time in seconds. A routine throws InvalidArgument if its options have one outside [0, 1e100].
 struct Machine {
-  double per_message = 8e-6;  ///< α
-  double per_word = 2e-9;     ///< β
-  double per_flop = 2.4e-11;  ///< γ, in a large product of doubles
-  double per_copy = 5e-10;    ///< copying one word within a rank
+  double per_message = 8e-6;  ///< α, the time to start a message.
+  double per_word = 2e-9;     ///< β, the time to send one word.
+  double per_flop = 2.4e-11;  ///< γ, the time of one multiply-add in a large product of doubles.
+  double per_copy = 5e-10;    ///< The time to copy one word within a rank.
 
   auto operator<=>(const Machine&) const = default;
 };
 
-/// What a run costs. Each of the first four is the longest path through the run by its own measure.
+/// The costs of a run, as predicted or simulated. Messages, words, flops and seconds are each counted along
+/// the critical path, which is the chain of dependent steps that is longest by that measure. So the four may
+/// come from different paths.
 struct Costs {
-  double messages = 0;  ///< S
-  double words = 0;     ///< W, in words of 8 bytes
-  double flops = 0;     ///< F, in multiply-adds
-  double seconds = 0;   ///< on the model machine
-  Index workspace = 0;  ///< the most bytes that any rank held at once, its operands aside
+  double messages = 0;  ///< S, the number of messages.
+  double words = 0;     ///< W, the number of 8-byte words that the messages carry.
+  double flops = 0;     ///< F, the number of multiply-adds.
+  double seconds = 0;   ///< The time that the run takes on the model Machine.
+  Index workspace = 0;  ///< The most bytes that any one rank holds at once, not counting the operands.
 
   bool operator==(const Costs&) const = default;
 };
 
-namespace detail {
-
-inline constexpr Index word_bytes = 8;
-
-/// Whether a Machine may have this cost. Within the bound, no estimate overflows.
-inline bool is_cost(double seconds) { return std::isgreaterequal(seconds, 0.0) && seconds <= 1e100; }
-
-/// The bytes that a link moves in the time that it takes to start a message: α/β, which varies far
-/// less between networks than either does. It decides between forms of one collective.
-inline constexpr Index latency_bytes = 32768;
-
-}  // namespace detail
 }  // namespace catrsm

@@ -12,10 +12,11 @@
 //     }
 
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/layout_to_distribution.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/grid.hpp>
 #include <catrsm/index.hpp>

@@ -9,7 +9,9 @@
 #include <catrsm/detail/comm/mpi/errors.hpp>
 #include <catrsm/detail/comm/mpi/subgroup_cache.hpp>
 #include <catrsm/detail/core/buffer.hpp>
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/mpi_communicator.hpp>

@@ -8,7 +8,7 @@
 #include <catrsm/detail/comm/mpi/serialized.hpp>
 #include <catrsm/detail/comm/mpi/transfer.hpp>
 #include <catrsm/detail/core/access.hpp>
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/error.hpp>
 
 #include <boost/mpi/communicator.hpp>

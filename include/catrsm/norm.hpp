@@ -4,12 +4,12 @@
 
 #include <catrsm/detail/algorithms/norms.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
-#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
 #include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/detail/movement/vector_collectives.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/norm_kind.hpp>
 
@@ -59,7 +59,7 @@ detail::Magnitude<detail::EntryOf<X>> norm(const X& a, Norm kind = Norm::frobeni
 template <detail::HasNorm X>
 Eigen::VectorX<detail::Magnitude<detail::EntryOf<X>>> column_norms(const X& a, Norm kind = Norm::frobenius) {
   using Real = detail::Magnitude<detail::EntryOf<X>>;
-  using Wide = detail::Size<detail::EntryOf<X>>;
+  using Wide = detail::WideMagnitude<detail::EntryOf<X>>;
   Eigen::VectorX<Real> norms;
   const auto entries = detail::agree_on_norm("column_norms", a, kind);
   if (!entries) return norms;

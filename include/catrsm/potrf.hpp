@@ -2,12 +2,12 @@
 
 // The Cholesky factorization.
 
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/square_root.hpp>
 #include <catrsm/detail/driver/call.hpp>
 #include <catrsm/detail/driver/routines/potrf_routine.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>

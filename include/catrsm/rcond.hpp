@@ -8,15 +8,15 @@
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
-#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/error.hpp>
-#include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/norm_kind.hpp>
@@ -42,7 +42,7 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
                                                const Options& options = {}, const K& kernels = {}) {
   using T = detail::ValueOf<View>;
   using Real = detail::Magnitude<T>;
-  using Wide = detail::Size<T>;
+  using Wide = detail::WideMagnitude<T>;
   const auto& grid = a.matrix.grid();
   detail::Agreement agreement("rcond");
   agreement.require(kind == Norm::one || kind == Norm::infinity, "the norm must be one or infinity");
@@ -60,10 +60,10 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   Wide headroom(1);
   Wide scaled_norm = detail::matrix_norm(context, *entries, kind);
   if (detail::is_nan(scaled_norm)) return static_cast<Real>(scaled_norm);
-  if (!detail::is_finite_size(scaled_norm)) {
+  if (!detail::is_finite_magnitude(scaled_norm)) {
     headroom = static_cast<Wide>(std::ldexp(2.0, detail::ceil_log2(entries->rows())));
     scaled_norm = detail::matrix_norm(context, *entries, kind, {T{static_cast<Real>(headroom)}});
-    if (!detail::is_finite_size(scaled_norm)) return Real(0);
+    if (!detail::is_finite_magnitude(scaled_norm)) return Real(0);
   }
 
   const auto column = detail::Distributed<T>::allocate(
@@ -80,10 +80,10 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   };
   // With right-hand sides of about √‖A‖, both the answers and their products with A stay in range. The unit
   // is a power of two, so that scaling A by one changes no rounding, and so no turn that the estimator takes.
-  const Wide unit = detail::unit_for_squares(detail::root_of_size(scaled_norm));
+  const Wide unit = detail::unit_for_squares(detail::sqrt_of_magnitude(scaled_norm));
   try {
     const Wide unit_times_inverse_norm = detail::estimate_one_norm(context, column, unit, solve);
-    const Wide mine = detail::is_finite_size(unit_times_inverse_norm)
+    const Wide mine = detail::is_finite_magnitude(unit_times_inverse_norm)
                           ? Wide(unit / scaled_norm / unit_times_inverse_norm / headroom)
                           : Wide(0);
     return static_cast<Real>(

@@ -3,7 +3,8 @@
 // The communicator for a program that has only one rank.
 
 #include <catrsm/communicator.hpp>
-#include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/spans.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 
 #include <algorithm>

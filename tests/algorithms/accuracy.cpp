@@ -102,7 +102,7 @@ TEST_SUITE("accuracy") {
           CHECK((guarded.plan.algorithm == Algorithm::iterative) == inverted);
           CHECK((guarded.growth <= 16) == inverted);
         }
-        const Answer published = solve_system(grid, system, one_inverse(false));
+        const Answer published = solve_system(grid, system, one_unguarded_inverse());
         CHECK(published.report.verdict == Verdict::turned_off);
         if (is_root(grid))
           CHECK(Judge(system.a, system.b).worst(published.x).hold() == (verdict == Verdict::accepted));
@@ -162,7 +162,7 @@ TEST_SUITE("accuracy") {
     system.b(5, 7) = not_a_number;
     on_ranks(4, [&](const World& world) {
       const Answer guarded = solve_system(Grid{world}, system, one_inverse());
-      const Answer published = solve_system(Grid{world}, system, one_inverse(false));
+      const Answer published = solve_system(Grid{world}, system, one_unguarded_inverse());
       CHECK(guarded.report.verdict == Verdict::out_of_range);
       if (world.rank() == 0) CHECK((guarded.x.array() == published.x.array()).colwise().all().count() == 19);
     });

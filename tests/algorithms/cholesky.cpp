@@ -55,7 +55,7 @@ TEST_SUITE("the Cholesky family") {
     for_each_trial<double>(120, [](auto& trial) { CholeskyTrial(trial).invert_factored(); });
   }
   TEST_CASE("so does herk") {
-    for_each_trial<double>(150, [](auto& trial) { CholeskyTrial(trial).update(true); });
+    for_each_trial<double>(150, [](auto& trial) { CholeskyTrial(trial).update_hermitian(); });
   }
   TEST_CASE("so does hegst") {
     for_each_trial<double>(80, [](auto& trial) { CholeskyTrial(trial).reduce_eigenproblem(); });

@@ -1,3 +1,5 @@
+// Tests of Amount, the planner's number type, whose arithmetic is done in integers.
+
 #include "../support/numbers.hpp"
 
 #include <catrsm/detail/core/amount.hpp>
@@ -11,15 +13,15 @@ namespace {
 TEST_SUITE("amounts") {
   using catrsm::detail::Amount;
 
-  TEST_CASE("their arithmetic is that of doubles, but for the last bit") {
+  TEST_CASE("arithmetic on Amounts agrees with that on doubles, except in the last bits") {
     support::Dice dice(1);
-    const auto near = [](Amount found, double wanted, double within) {
-      return std::abs(static_cast<double>(found) - wanted) <= within;
+    const auto near = [](Amount found, double wanted, double tolerance) {
+      return std::abs(static_cast<double>(found) - wanted) <= tolerance;
     };
     for (int trial = 0; trial < 20'000; ++trial) {
-      const int spread = dice.among({1, 60, 300});
-      const double x = std::ldexp(dice.uniform(), dice.between(-spread, spread));
-      const double y = std::ldexp(dice.uniform(), dice.between(-spread, spread));
+      const int largest_exponent = dice.among({1, 60, 300});
+      const double x = std::ldexp(dice.uniform(), dice.between(-largest_exponent, largest_exponent));
+      const double y = std::ldexp(dice.uniform(), dice.between(-largest_exponent, largest_exponent));
       const Amount a = Amount::of(x);
       const Amount b = Amount::of(y);
       const double ulp = 0x1p-52;
@@ -31,9 +33,10 @@ TEST_SUITE("amounts") {
     }
   }
 
-  TEST_CASE("whole numbers stay exact") {
+  TEST_CASE("arithmetic on Amounts is exact for integers below 2^53") {
     constexpr support::Index large = (support::Index{1} << 53U) - 1;
     CHECK((Amount(large) - (large - 1) == 1 && Amount(large) - large == 0));
+    // These factors are just under 2^26.5, so their product needs all 53 bits.
     CHECK((Amount(94'906'265) * 94'906'263).whole() == support::Index{94'906'265} * 94'906'263);
     CHECK((Amount(21) / 7 == 3 && sqrt(Amount(49)) == 7 && sqrt(Amount(0)) == 0));
     CHECK(((Amount(-7) / 2).whole() == -3 && Amount::unlimited().whole() == support::Index{1} << 62U));

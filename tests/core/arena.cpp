@@ -1,9 +1,12 @@
+// Tests of Arena, the pool of memory from which workspace is taken.
+
 #include <catrsm/detail/core/arena.hpp>
 
 #include <doctest/doctest.h>
 
+// Clang tells of its address sanitizer through this macro, which g++ 12 lacks.
 #ifndef __has_feature
-#define __has_feature(feature) 0  // NOLINT(bugprone-reserved-identifier): clang's, which g++ 12 lacks
+#define __has_feature(feature) 0  // NOLINT(bugprone-reserved-identifier)
 #endif
 
 namespace {
@@ -11,7 +14,9 @@ namespace {
 TEST_SUITE("the arena") {
   using catrsm::detail::Arena;
 
-  TEST_CASE("it hands out the lowest gap that serves, and nothing when it is full") {
+  TEST_CASE(
+      "an arena allocates from the lowest gap that is large enough, and returns null if there is none") {
+    // An allocation is padded by at least one byte, to a multiple of 64. So 1000 and 1023 both take 1024.
     Arena arena;
     auto* const first = static_cast<char*>(arena.take(1000));
     void* const second = arena.take(1);
@@ -23,7 +28,8 @@ TEST_SUITE("the arena") {
   }
 
 #if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
-  TEST_CASE("the address sanitizer sees past the end of a piece, and into one that was given back") {
+  TEST_CASE(
+      "the address sanitizer catches overruns of an arena's allocations, and uses after they are freed") {
     Arena arena;
     auto* const first = static_cast<char*>(arena.take(1024));
     arena.take(1024);
@@ -36,7 +42,7 @@ TEST_SUITE("the arena") {
   }
 #endif
 
-  TEST_CASE("it goes when its last holder does") {
+  TEST_CASE("the shared arena is destroyed when its last holder lets go of it") {
     auto held = Arena::shared();
     const std::weak_ptr<Arena> watched = held;
     CHECK(Arena::shared() == held);

@@ -1,3 +1,5 @@
+// Tests of List, the library's substitute for std::vector.
+
 #include <catrsm/detail/core/list.hpp>
 
 #include <doctest/doctest.h>
@@ -11,21 +13,22 @@ namespace {
 TEST_SUITE("a list") {
   using catrsm::detail::List;
 
-  TEST_CASE("it keeps its order through growth, insertion and erasure") {
+  TEST_CASE("a List keeps the same order as a std::vector through growth, insertion and erasure") {
     List<int> list{1, 2};
     std::vector<int> expected{1, 2};
     for (int i = 0; i < 100; ++i) {
-      const int at = i * 7 % static_cast<int>(list.size());
-      list.insert(at, i);
-      expected.insert(expected.begin() + at, i);
+      const int position = i * 7 % static_cast<int>(list.size());
+      list.insert(position, i);
+      expected.insert(expected.begin() + position, i);
       if (i % 3 > 0) continue;
-      list.erase(&list[at / 2]);
-      expected.erase(expected.begin() + at / 2);
+      list.erase(&list[position / 2]);
+      expected.erase(expected.begin() + position / 2);
     }
     CHECK(std::ranges::equal(list, expected));
   }
 
-  TEST_CASE("it destroys each item once, and may be given one of its own") {
+  TEST_CASE("a List destroys each item once, and can append one of its own items while it grows") {
+    // The use count is 1, for `item` itself, plus the number of live items in all the lists.
     const auto item = std::make_shared<int>();
     {
       List<std::shared_ptr<int>> list(4, item);

@@ -1,3 +1,5 @@
+// Tests with float and the complex types. Most other tests use double alone.
+
 #include "../support/cholesky_trials.hpp"
 #include "../support/everyday_trials.hpp"
 
@@ -7,15 +9,16 @@ namespace {
 using namespace support;
 
 TEST_SUITE("built-in scalars") {
-  TEST_CASE_TEMPLATE("every routine works in", T, float, std::complex<float>, std::complex<double>) {
+  TEST_CASE_TEMPLATE("trsm, trmm, trtri and gemm agree with Eigen in", T, float, std::complex<float>,
+                     std::complex<double>) {
     for_each_trial<T>(50, [](auto& trial) { trial.everything(); });
   }
 
-  TEST_CASE("the Cholesky family works in complex numbers") {
+  TEST_CASE("the Cholesky family agrees with Eigen in complex numbers") {
     for_each_trial<std::complex<double>>(50, [](auto& trial) { CholeskyTrial(trial).everything(); });
   }
 
-  TEST_CASE_TEMPLATE("everyday work is right in", T, float, std::complex<double>) {
+  TEST_CASE_TEMPLATE("norms, rcond, copies and sums agree with Eigen in", T, float, std::complex<double>) {
     for_each_trial<T>(30, [](auto& trial) { EverydayTrial(trial).everything(); });
   }
 
@@ -25,23 +28,25 @@ TEST_SUITE("built-in scalars") {
       const auto norm_of = [&](T value) {
         return norm(generate(Grid{world}, 2, 2, [=](Index, Index) { return value; }));
       };
+      // Each of the four entries has magnitude 5·2¹⁰⁰⁰, so the Frobenius norm is 10·2¹⁰⁰⁰.
       CHECK(norm_of({0x3p1000, 0x4p1000}) == 0xap1000);
       CHECK(std::isnan(norm_of({std::numeric_limits<double>::infinity(), not_a_number})));
     });
   }
 
-  TEST_CASE("a real factor scales each part of a complex entry alone") {
+  TEST_CASE(
+      "a real α or β scales the real and imaginary parts separately, so that an infinity makes no NaN") {
     using T = std::complex<double>;
     constexpr double unbounded = std::numeric_limits<double>::infinity();
     on_ranks(1, [](const World& world) {
-      const auto all = [&](T value) {
+      const auto filled = [&](T value) {
         return generate(Grid{world}, 2, 2, [=](Index, Index) { return value; });
       };
-      auto updated = all({unbounded, 1});
+      auto updated = filled({unbounded, 1});
       auto scaled = updated;
-      auto sum = all(0);
+      auto sum = filled(0);
       add(0.5, updated, 1, sum);
-      herk(1, all(1), 0.5, lower(updated));
+      herk(1, filled(1), 0.5, lower(updated));
       scale(0.5, scaled);
       for (const auto* result : {&updated, &scaled, &sum})
         CHECK(result->view().local(1, 0) == T(unbounded, 0.5));
@@ -51,18 +56,20 @@ TEST_SUITE("built-in scalars") {
   TEST_CASE("rcond is right for complex entries whose magnitudes overflow") {
     using T = std::complex<double>;
     on_ranks(2, [](const World& world) {
-      const auto estimate = [&](double part) {
-        return rcond(lower(generate(Grid{world}, 5, 5, [=](Index, Index) { return T(part, part); })));
+      const auto estimate = [&](double component) {
+        return rcond(
+            lower(generate(Grid{world}, 5, 5, [=](Index, Index) { return T(component, component); })));
       };
       CHECK(estimate(0x1.8p1023) == doctest::Approx(estimate(1.5)));
     });
   }
 
-  TEST_CASE_TEMPLATE("the guard notices a bad block in", T, float, std::complex<float>,
-                     std::complex<double>) {
+  TEST_CASE_TEMPLATE("the guard does not accept the inverse of an ill-conditioned block in", T, float,
+                     std::complex<float>, std::complex<double>) {
     on_ranks(4, [](const World& world) {
       Dice dice(1);
       Eigen::MatrixX<T> whole = dice.easy<T>(48);
+      // Large entries just below the diagonal spoil the condition of the first diagonal block.
       whole.block(9, 8, 15, 15).template triangularView<Eigen::Lower>() = T(60) * dice.matrix<T>(15, 15);
       auto a = scatter(Grid{world}, whole);
       auto x = scatter(a.grid(), dice.matrix<T>(48, 3));
@@ -75,12 +82,12 @@ TEST_SUITE("built-in scalars") {
   TEST_CASE("a complex solve or inversion divides without overflow") {
     using T = std::complex<double>;
     on_ranks(2, [](const World& world) {
-      const auto single = [&](T value) {
+      const auto one_by_one = [&](T value) {
         return generate(Grid{world}, 1, 1, [=](Index, Index) { return value; });
       };
-      auto x = single({0x1p1023, 0x1p1023});
+      auto x = one_by_one({0x1p1023, 0x1p1023});
       auto inverse = x;
-      trsm(lower(single({1, 1})), x);
+      trsm(lower(one_by_one({1, 1})), x);
       trtri(lower(inverse));
       if (world.rank() != 0) return;
       CHECK(x.view().local(0, 0) == 0x1p1023);
@@ -88,8 +95,8 @@ TEST_SUITE("built-in scalars") {
     });
   }
 
-  // In complex numbers, where the adjoint is not the transpose.
-  TEST_CASE("the 24 kinds of TRSM, by each algorithm, and of TRMM") {
+  // Only in complex numbers do the adjoint and the transpose differ, so that all 24 kinds are distinct.
+  TEST_CASE("all 24 kinds of trsm, by each algorithm, and of trmm are right in complex numbers") {
     on_ranks(6, [](const World& world) {
       for (int number = 0; number < 24; ++number) {
         Trial<std::complex<double>, Grid<World>> trial(Grid{world}, number);

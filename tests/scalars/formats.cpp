@@ -1,5 +1,6 @@
-// Numbers of 16 bits and of 128, and intervals: the standard library's functions and comparisons do not serve
-// them.
+// Tests with numbers of 16 and of 128 bits, for which the standard library may have no functions, and with
+// intervals, whose comparisons can throw.
+
 #include "../support/thrown.hpp"
 #include "../support/world.hpp"
 
@@ -35,7 +36,8 @@ TEST_SUITE("unusual formats") {
 #endif
 
 #ifdef __SIZEOF_FLOAT128__
-  bool is_root_of(__float128 root, __float128 square) {
+  /// Returns whether root² equals `square` to 110 of the 113 bits.
+  bool is_square_root_of(__float128 root, __float128 square) {
     return std::abs(static_cast<double>(root * root / square - 1)) < 0x1p-110;
   }
 
@@ -43,9 +45,9 @@ TEST_SUITE("unusual formats") {
     constexpr auto vast = detail::two_to_the<__float128>(16000);
     on_ranks(2, [](const World& world) {
       for (const __float128 scale : {__float128{1}, vast, 1 / vast}) {
-        CHECK(is_root_of(detail::built_in_sqrt(3 * scale), 3 * scale));
-        CHECK(is_root_of(norm(filled_with(Grid{world}, 3, 1, -scale)) / scale, 3));
-        CHECK(is_root_of(
+        CHECK(is_square_root_of(detail::built_in_sqrt(3 * scale), 3 * scale));
+        CHECK(is_square_root_of(norm(filled_with(Grid{world}, 3, 1, -scale)) / scale, 3));
+        CHECK(is_square_root_of(
             norm(filled_with(Grid{world}, 3, 1, std::complex<__float128>(scale, -scale))) / scale, 6));
       }
     });
@@ -53,11 +55,11 @@ TEST_SUITE("unusual formats") {
 
   TEST_CASE("potrf factors a matrix of __float128") {
     on_ranks(4, [](const World& world) {
-      // The factor of the matrix 2·min(i, j) is √2 throughout.
+      // The matrix is 2·min(i, j), counting from 1. Every entry of its Cholesky factor's triangle is √2.
       auto a = generate(Grid{world}, 12, 12,
                         [](Index i, Index j) { return __float128(2 * (1 + std::min(i, j))); });
       potrf(lower(a));
-      CHECK(is_root_of(diagonal(a)(1), 2));
+      CHECK(is_square_root_of(diagonal(a)(1), 2));
       CHECK(std::abs(static_cast<double>(diagonal(a)(11) * diagonal(a)(11) - 2)) < 1e-31);
     });
   }
@@ -75,12 +77,13 @@ TEST_SUITE("unusual formats") {
       const Bounds last = diagonal(a)(5);
       CHECK((in(2.0, last * last) && width(last) < 1e-12));
 
+      // The earlier columns subtract 6 from this entry, which leaves the pivot [−1, 2].
       fill(doubtful.block(3, 3, 1, 1), [](Index, Index) { return Bounds(5, 8); });
       CHECK(throws<NotPositiveDefinite>("index 3", [&] { potrf(lower(doubtful)); }));
     });
   }
 
-  TEST_CASE("an interval around 0 on the diagonal is singular on every rank, and serves as α") {
+  TEST_CASE("an interval that contains 0 is a valid α, but on the diagonal it makes every rank throw") {
     on_ranks(4, [](const World& world) {
       auto a = filled_with(Grid{world}, 6, 6, Bounds(2));
       auto b = filled_with(a.grid(), 6, 6, Bounds(2));

@@ -1,3 +1,8 @@
+// Tests with scalars that users might bring: long double, multiple precision, rationals, integers modulo a
+// prime, dual numbers, and a type that owns memory.
+//
+// Eigen cannot compute in all of these, so each problem is made from a known answer, entry by entry.
+
 #include "../support/scalars.hpp"
 #include "../support/thrown.hpp"
 #include "../support/world.hpp"
@@ -15,17 +20,19 @@ T fraction(Index numerator, int denominator) {
   return T(static_cast<int>(numerator)) / T(denominator);
 }
 
+/// Returns entry (i, j) of a matrix whose lower triangle L is well conditioned.
 template <class T>
 T entry_of_a(Index i, Index j) {
   return i == j ? fraction<T>(6 + i % 3, 3) : fraction<T>((i * 7 + j * 3) % 11 - 5, 70);
 }
 
+/// Returns entry (i, j) of the solution X.
 template <class T>
 T entry_of_x(Index i, Index j) {
   return fraction<T>((i * 5 + j) % 13 - 6, 7);
 }
 
-/// Entry (i, j) of L·X.
+/// Returns entry (i, j) of L·X, where `of_a` gives the entries of L.
 template <class T, class Entry>
 T entry_of_product(Index i, Index j, Entry of_a) {
   T sum(0);
@@ -33,19 +40,21 @@ T entry_of_product(Index i, Index j, Entry of_a) {
   return sum;
 }
 
-template <class View, class Right>
-bool all_entries(const View& a, Right right) {
-  bool all = true;
+/// Returns whether `is_right(entry, i, j)` holds throughout this rank's piece. The indices are global.
+template <class View, class Predicate>
+bool all_entries(const View& a, Predicate is_right) {
   for (Index j = 0; j < a.local_cols(); ++j) {
-    for (Index i = 0; i < a.local_rows(); ++i)
-      all = all && right(a.local(i, j), a.global_row(i), a.global_col(j));
+    for (Index i = 0; i < a.local_rows(); ++i) {
+      if (!is_right(a.local(i, j), a.global_row(i), a.global_col(j))) return false;
+    }
   }
-  return all;
+  return true;
 }
 
-/// Solves for a known X by each algorithm, and through an inverse.
+/// Checks that each algorithm of trsm finds X from L·X, and that trtri followed by trmm does too. The
+/// iterative algorithm must report `iterative_verdict`, and `same` says whether two entries agree.
 template <class T>
-void check_scalar(Verdict on_inverses, const std::function<bool(const T&, const T&)>& same) {
+void check_solves(Verdict iterative_verdict, const std::function<bool(const T&, const T&)>& same) {
   on_ranks(6, [&](const World& world) {
     constexpr Index n = 23;
     const Grid grid{world};
@@ -58,7 +67,7 @@ void check_scalar(Verdict on_inverses, const std::function<bool(const T&, const 
       const Report report = trsm(
           lower(a), x, {.algorithm = algorithm, .block = 8, .cube = Cube{2, 1, 3}, .inversion_block = 2});
       CHECK(all_entries(x.view(), is_x));
-      CHECK(report.verdict == (algorithm == Algorithm::iterative ? on_inverses : Verdict::not_needed));
+      CHECK(report.verdict == (algorithm == Algorithm::iterative ? iterative_verdict : Verdict::not_needed));
     }
     auto inverse = a;
     auto x = b;
@@ -68,7 +77,7 @@ void check_scalar(Verdict on_inverses, const std::function<bool(const T&, const 
   });
 }
 
-/// Makes A = L·Lᵀ, factors it again, and spoils a pivot.
+/// Checks that potrf finds L from L·Lᵀ, and that it reports the right pivot if a diagonal entry is set to 0.
 template <class T>
 void check_cholesky(const std::function<bool(const T&, const T&)>& same) {
   on_ranks(6, [&](const World& world) {
@@ -85,7 +94,7 @@ void check_cholesky(const std::function<bool(const T&, const T&)>& same) {
 }
 
 TEST_SUITE("users' scalars") {
-  TEST_CASE("a square root may be `sqrt` or a trait, and needs no order") {
+  TEST_CASE("potrf takes a square root from `sqrt` or from ScalarTraits, and needs no order") {
     check_cholesky<cpp_bin_float_50>([](const auto& a, const auto& b) { return abs(a - b) < 1e-49; });
     check_cholesky<Boxed>([](const Boxed& a, const Boxed& b) { return std::abs((a - b).get()) < 4e-15; });
     static_assert(!detail::HasSquareRoot<Modular>);
@@ -93,19 +102,19 @@ TEST_SUITE("users' scalars") {
 
   TEST_CASE("norms have the scalar's own precision and range, or else are doubles") {
     on_ranks(6, [](const World& world) {
-      const auto all = [&]<class T>(const T& value) {
+      const auto filled = [&]<class T>(const T& value) {
         return generate(Grid{world}, 3, 3, [=](Index, Index) { return value; });
       };
       const cpp_bin_float_50 vast("-1e5000");
-      CHECK(abs(norm(all(vast)) / vast + 3) < 1e-49);
-      CHECK(abs(column_norms(all(vast), Norm::one).data()[2] / vast + 3) < 1e-49);
-      CHECK(abs(6 * rcond(lower(all(vast))) - 1) < 1e-48);
-      CHECK(norm(all(-1e4000L), Norm::largest) == 1e4000L);
-      CHECK(norm(all(Boxed(-2))) == 6);
-      CHECK(rcond(upper(all(Boxed(-2)))) == doctest::Approx(1.0 / 6));
-      CHECK(norm(all(fraction<cpp_rational>(-1, 4))) == 0.75);
+      CHECK(abs(norm(filled(vast)) / vast + 3) < 1e-49);
+      CHECK(abs(column_norms(filled(vast), Norm::one).data()[2] / vast + 3) < 1e-49);
+      CHECK(abs(6 * rcond(lower(filled(vast))) - 1) < 1e-48);
+      CHECK(norm(filled(-1e4000L), Norm::largest) == 1e4000L);
+      CHECK(norm(filled(Boxed(-2))) == 6);
+      CHECK(rcond(upper(filled(Boxed(-2)))) == doctest::Approx(1.0 / 6));
+      CHECK(norm(filled(fraction<cpp_rational>(-1, 4))) == 0.75);
 
-      auto modular = all(Modular(5));
+      auto modular = filled(Modular(5));
       add(Modular(2), transpose(modular), Modular(3), modular);
       CHECK(diagonal(modular).data()[2] == Modular(25));
     });
@@ -121,23 +130,23 @@ TEST_SUITE("users' scalars") {
     });
   }
 
-  TEST_CASE("long double") {
-    check_scalar<long double>(Verdict::accepted,
+  TEST_CASE("solves and inversions are accurate in long double") {
+    check_solves<long double>(Verdict::accepted,
                               [](long double a, long double b) { return std::abs(a - b) < 2e-18L; });
   }
 
-  TEST_CASE("50 digits") {
+  TEST_CASE("solves and inversions are accurate to 50 digits in cpp_bin_float_50") {
     using T = cpp_bin_float_50;
-    check_scalar<T>(Verdict::accepted, [](const T& a, const T& b) { return abs(a - b) < 1e-49; });
+    check_solves<T>(Verdict::accepted, [](const T& a, const T& b) { return abs(a - b) < 1e-49; });
   }
 
-  TEST_CASE("a type on the heap") {
-    check_scalar<Boxed>(Verdict::accepted,
+  TEST_CASE("solves and inversions work in a scalar that owns memory on the heap") {
+    check_solves<Boxed>(Verdict::accepted,
                         [](const Boxed& a, const Boxed& b) { return std::abs((a - b).get()) < 4e-15; });
   }
 
-  TEST_CASE("rationals, exactly, also through Eigen") {
-    check_scalar<cpp_rational>(Verdict::not_needed, std::equal_to{});
+  TEST_CASE("solves and inversions are exact in rationals, which also survive gather and scatter") {
+    check_solves<cpp_rational>(Verdict::not_needed, std::equal_to{});
     on_ranks(4, [](const World& world) {
       const Grid grid{world};
       const auto whole = gather(generate(grid, 5, 4, entry_of_x<cpp_rational>));
@@ -147,10 +156,12 @@ TEST_SUITE("users' scalars") {
     });
   }
 
-  TEST_CASE("integers mod p, exactly") { check_scalar<Modular>(Verdict::not_needed, std::equal_to{}); }
+  TEST_CASE("solves and inversions are exact in the integers modulo a prime") {
+    check_solves<Modular>(Verdict::not_needed, std::equal_to{});
+  }
 
-  TEST_CASE("dual numbers, which cannot be guarded, with their derivatives") {
-    check_scalar<Dual>(Verdict::cannot_judge,
+  TEST_CASE("solves in dual numbers give the right derivatives, and use inverses only if the guard is off") {
+    check_solves<Dual>(Verdict::cannot_judge,
                        [](Dual a, Dual b) { return std::abs(a.value - b.value) < 4e-15; });
     // With B = L(t)·X for a constant X, α(t)·L(t)⁻¹·B has the derivative α′·X.
     on_ranks(6, [](const World& world) {
@@ -171,19 +182,20 @@ TEST_SUITE("users' scalars") {
     });
   }
 
-  TEST_CASE("the short cuts for 0 are taken where they are sound, and only there") {
+  TEST_CASE("trsm skips the solve for α = 0, unless α is a dual number with a slope") {
     on_ranks(4, [](const World& world) {
-      const auto all = [&]<class T>(const T& value) {
+      const auto filled = [&]<class T>(const T& value) {
         return generate(Grid{world}, 9, 9, [=](Index, Index) { return value; });
       };
-      auto dual = all(Dual(6));
-      trsm(Dual(0, 1), lower(all(Dual(2))), dual);
+      auto dual = filled(Dual(6));
+      trsm(Dual(0, 1), lower(filled(Dual(2))), dual);
       CHECK(all_entries(dual.view(), [](Dual x, Index i, Index) { return x.slope == (i == 0 ? 3 : 0); }));
-      // None of these triangles could be solved with.
-      auto modular = all(Modular(6));
-      auto precise = all(std::numeric_limits<cpp_bin_float_50>::quiet_NaN());
-      trsm(Modular(0), lower(all(Modular(0))), modular);
-      trsm(cpp_bin_float_50(0), lower(all(cpp_bin_float_50(0))), precise);
+
+      // These triangles are singular, so trsm would throw if it did not take the short cut.
+      auto modular = filled(Modular(6));
+      auto precise = filled(std::numeric_limits<cpp_bin_float_50>::quiet_NaN());
+      trsm(Modular(0), lower(filled(Modular(0))), modular);
+      trsm(cpp_bin_float_50(0), lower(filled(cpp_bin_float_50(0))), precise);
       CHECK((modular.view().local(0, 0) == Modular(0) && precise.view().local(0, 0) == 0));
       static_assert(!detail::has_plain_equality<Dual> && detail::has_plain_equality<Boxed>);
     });
@@ -201,26 +213,28 @@ TEST_SUITE("users' scalars") {
   }
 
 #ifndef CATRSM_TEST_MPI
-  TEST_CASE("a wide problem in 50 digits keeps to a limit that binds, on 7 and on 13 ranks") {
+  TEST_CASE("a wide solve in 50 digits goes in panels to keep within a tight workspace limit") {
     using T = cpp_bin_float_50;
     constexpr Index n = 125;
     constexpr Index k = 20000;
     constexpr Index limit = 3'000'000;
-    for (const int ranks : {7, 13}) {
+    const auto check = [&](int ranks, const Options& options) {
       simulate(ranks, [&](const Simulated& world) {
-        const auto a =
-            generate(Grid{world}, n, n, [](Index i, Index j) { return T(i == j ? 2 : (j == 0 ? 1 : 0)); });
+        // L has 2 on its diagonal and 1 in the rest of its first column. So X is 0 but for X(0, j) = j.
+        const auto a = generate(Grid{world}, n, n, [](Index i, Index j) {
+          if (i == j) return T(2);
+          return T(j == 0 ? 1 : 0);
+        });
         auto x = generate(a.grid(), n, k, [](Index i, Index j) { return T(i == 0 ? 2 * j : j); });
-        const Options options{.algorithm = ranks == 7 ? Algorithm::iterative : Algorithm::recursive,
-                              .cube = Cube{ranks == 7 ? 1 : 2, 1, ranks == 7 ? 7 : 6},
-                              .workspace_limit = limit};
         Report report;
         CHECK(world.measure([&] { report = trsm(lower(a), x, options); }).workspace <= limit);
         CHECK(report.plan.panel < k);
         CHECK(all_entries(x.view(),
                           [](const T& found, Index i, Index j) { return found == (i == 0 ? j : 0); }));
       });
-    }
+    };
+    check(7, {.algorithm = Algorithm::iterative, .cube = Cube{1, 1, 7}, .workspace_limit = limit});
+    check(13, {.algorithm = Algorithm::recursive, .cube = Cube{2, 1, 6}, .workspace_limit = limit});
   }
 #endif
 }

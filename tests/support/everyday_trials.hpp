@@ -1,6 +1,8 @@
 #pragma once
 
-// Trials of the calls that need no plan. Every rank has the reference, so each checks its own result.
+// Random trials of the everyday routines: norm, column_norms, rcond, diagonal, copy, add and scale.
+//
+// Every rank knows the whole of each operand, so each can check its own copy of a norm or a diagonal.
 
 #include "trials.hpp"
 
@@ -10,46 +12,53 @@ inline double one_norm(const Reference& a) {
   return a.size() == 0 ? 0 : a.cwiseAbs().colwise().sum().maxCoeff();
 }
 
+/// Returns a norm of A as Eigen computes it, or 0 if A is empty.
 inline double eigen_norm(const Reference& a, Norm kind) {
   if (kind == Norm::frobenius) return a.norm();
   if (kind == Norm::largest) return a.size() == 0 ? 0 : a.cwiseAbs().maxCoeff();
   return one_norm(kind == Norm::one ? a : Reference(a.transpose()));
 }
 
+/// Checks the everyday routines on the grid, the sizes and the kind of a Trial.
 template <class T, class G, class K>
 class EverydayTrial : Trial<T, G, K> {
   using Base = Trial<T, G, K>;
-  using Base::dice, Base::kind, Base::n, Base::k, Base::tile, Base::grid, Base::wide, Base::seen,
-      Base::expect;
+  using Base::dice, Base::kind, Base::n, Base::k, Base::tile, Base::grid, Base::wide, Base::view_with_op,
+      Base::expect, Base::tolerance;
   using typename Base::Wide;
 
  public:
   explicit EverydayTrial(const Base& trial) : Base(trial) {}
 
-  void read_a_matrix() {
+  /// Checks the norms, the diagonal and the copies of a general matrix.
+  void measure_and_copy_matrix() {
     const Eigen::MatrixX<T> a = dice.template matrix<T>(n, k);
     Embedded<T, G> placed(dice, grid(), a, tile);
-    check_readings(seen(kind.op, placed.view()), with_op(kind.op, wide(a)));
+    check_norms_and_copies(view_with_op(kind.op, placed.view()), with_op(kind.op, wide(a)));
   }
 
-  void read_a_triangle() {
+  /// Checks the norms, the diagonal, the copies and the condition estimate of a triangle.
+  void measure_and_copy_triangle() {
     const Eigen::MatrixX<T> a = this->triangle_amid_nans();
     Embedded<T, G> placed(dice, grid(), a, tile);
     const Reference full = with_op(kind.op, written_out(kind, wide(a)));
-    const auto given = seen_triangle(placed);
-    check_readings(given, full);
+    const auto given = triangle_with_op(placed);
+    check_norms_and_copies(given, full);
 
     const Norm norm_kind = dice.among({Norm::one, Norm::infinity});
     const double found = rcond(given, norm_kind, this->options, this->kernels());
-    const double exact = n == 0 || grid().my_row() < 0
-                             ? 1
-                             : 1 / eigen_norm(full, norm_kind) /
-                                   eigen_norm(eigen_solve(full, Reference::Identity(n, n)), norm_kind);
+    // An empty matrix, or a rank outside the grid, gets 1.
+    double exact = 1;
+    if (n > 0 && grid().my_row() >= 0) {
+      const Reference inverse = eigen_solve(full, Reference::Identity(n, n));
+      exact = 1 / eigen_norm(full, norm_kind) / eigen_norm(inverse, norm_kind);
+    }
+    // The estimate of ‖A⁻¹‖ is a lower bound, which in practice is within a factor of 3.
     CHECK(found >= exact * (1 - tolerance));
     CHECK(found <= 3 * exact);
   }
 
-  /// Between two grids.
+  /// Checks B := α·op(A) + β·B and then B := β·B, with A on `other_grid`.
   void add_matrices(const G& other_grid) {
     const Eigen::MatrixX<T> a =
         kind.op == Op::none ? dice.template matrix<T>(n, k) : dice.template matrix<T>(k, n);
@@ -58,7 +67,7 @@ class EverydayTrial : Trial<T, G, K> {
     const T beta = dice.template scalar<T>();
     Embedded<T, G> placed_a(dice, other_grid, a, tile);
     Embedded<T, G> placed_b(dice, grid(), b, tile);
-    add(alpha, seen(kind.op, placed_a.view()), beta,
+    add(alpha, view_with_op(kind.op, placed_a.view()), beta,
         kind.right ? transpose(placed_b.view()) : placed_b.view());
     scale(beta, placed_b.view());
     const Eigen::MatrixX<T> found = placed_b.result();
@@ -67,7 +76,8 @@ class EverydayTrial : Trial<T, G, K> {
     expect("add", wide(found), Wide(beta) * (Wide(alpha) * term + Wide(beta) * wide(b)));
   }
 
-  /// A triangle to a matrix, and then that matrix to a triangle.
+  /// Checks the sum of a triangle into a matrix, then that of the matrix into the triangle, and then the
+  /// scaling of the triangle.
   void add_triangles() {
     const Eigen::MatrixX<T> a = this->triangle_amid_nans();
     const Eigen::MatrixX<T> b = dice.template matrix<T>(n, n);
@@ -75,7 +85,7 @@ class EverydayTrial : Trial<T, G, K> {
     const T beta = dice.template scalar<T>();
     Embedded<T, G> placed_a(dice, grid(), a, tile);
     Embedded<T, G> placed_b(dice, grid(), b, tile);
-    add(alpha, seen_triangle(placed_a), beta, placed_b.view());
+    add(alpha, triangle_with_op(placed_a), beta, placed_b.view());
     const auto target = triangle(placed_a.view(), kind.half, kind.diagonal);
     add(beta, placed_b.view(), alpha, target);
     scale(alpha, target);
@@ -90,28 +100,31 @@ class EverydayTrial : Trial<T, G, K> {
   }
 
   void everything() {
-    read_a_matrix();
-    read_a_triangle();
-    add_matrices(dice.one_in(2)
-                     ? grid()
-                     : random_grid(dice, grid().communicator(), detail::Access::state(grid()).collectives));
+    measure_and_copy_matrix();
+    measure_and_copy_triangle();
+    if (dice.one_in(2)) {
+      add_matrices(grid());
+    } else {
+      add_matrices(random_grid(dice, grid().communicator(), detail::Access::state(grid()).collectives));
+    }
     add_triangles();
   }
 
  private:
-  static constexpr double tolerance = 50 * std::numeric_limits<typename Eigen::NumTraits<T>::Real>::epsilon();
-
-  auto seen_triangle(Embedded<T, G>& placed) const {
-    const auto stored = triangle(seen(Op::none, placed.view()), kind.half, kind.diagonal);
+  /// Returns a read-only view of op(A), for the triangle A that `kind` selects.
+  auto triangle_with_op(Embedded<T, G>& placed) const {
+    const auto stored = triangle(view_with_op(Op::none, placed.view()), kind.half, kind.diagonal);
     if (kind.op == Op::none) return stored;
     return kind.op == Op::transpose ? transpose(stored) : adjoint(stored);
   }
 
-  void check_readings(const auto& a, const Reference& wanted) {
+  /// Checks the routines that only read `a`, whose entries are `wanted`. A rank outside the grid must get
+  /// norms of 0, and empty vectors.
+  void check_norms_and_copies(const auto& a, const Reference& wanted) {
     const bool is_inside = grid().my_row() >= 0;
     for (const Norm norm_kind : {Norm::one, Norm::infinity, Norm::frobenius, Norm::largest}) {
-      const double whole = is_inside ? eigen_norm(wanted, norm_kind) : 0;
-      CHECK(std::abs(norm(a, norm_kind) - whole) <= tolerance * whole);
+      const double wanted_norm = is_inside ? eigen_norm(wanted, norm_kind) : 0;
+      CHECK(std::abs(norm(a, norm_kind) - wanted_norm) <= tolerance * wanted_norm);
       const auto columns = column_norms(a, norm_kind);
       REQUIRE(columns.size() == (is_inside ? wanted.cols() : 0));
       for (Index j = 0; j < columns.size(); ++j)
@@ -119,6 +132,7 @@ class EverydayTrial : Trial<T, G, K> {
     }
     CHECK(close(wide(diagonal(a)), is_inside ? Reference(wanted.diagonal()) : Reference(0, 1), 0));
 
+    // A copy must have entries of its own, so doubling a copy of `copied` must leave `copied` unchanged.
     const auto copied = copy(a);
     auto twice = zeros_like(a);
     auto copy_of_copy = copied;

@@ -1,6 +1,8 @@
 #pragma once
 
-// The triangles that factorizations give, by plain loops, which are far quicker to compile than Eigen's.
+// Triangular factors of the kinds that users solve with.
+//
+// The factorizations are plain loops, because those compile far more quickly than Eigen's.
 
 #include "numbers.hpp"
 
@@ -9,6 +11,7 @@
 
 namespace support {
 
+/// Returns the n × n matrix that has `entry(i, j)` on and below its diagonal, and zeros above it.
 inline Eigen::MatrixXd lower_of(Index n, const std::function<double(Index, Index)>& entry) {
   Eigen::MatrixXd a = Eigen::MatrixXd::Zero(n, n);
   for (Index j = 0; j < n; ++j) {
@@ -17,19 +20,21 @@ inline Eigen::MatrixXd lower_of(Index n, const std::function<double(Index, Index
   return a;
 }
 
-/// Of the symmetric matrix that has this lower triangle.
+/// Returns L, where L·Lᵀ is the symmetric matrix whose lower triangle is that of `a`. Entries above the
+/// diagonal are left as they are.
 inline Eigen::MatrixXd cholesky_factor(Eigen::MatrixXd a) {
   const Index n = a.rows();
   for (Index j = 0; j < n; ++j) {
     for (Index k = 0; k < j; ++k) {
-      if (const double factor = a(j, k); factor != 0) a.col(j).tail(n - j) -= factor * a.col(k).tail(n - j);
+      const double factor = a(j, k);
+      if (factor != 0) a.col(j).tail(n - j) -= factor * a.col(k).tail(n - j);
     }
     a.col(j).tail(n - j) /= std::sqrt(a(j, j));
   }
   return a;
 }
 
-/// L and U in one matrix, with partial pivoting.
+/// Factors P·A = L·U with partial pivoting. Returns U, with L below its diagonal. L has a unit diagonal.
 inline Eigen::MatrixXd lu_factors(Eigen::MatrixXd a) {
   const Index n = a.rows();
   for (Index j = 0; j < n; ++j) {
@@ -42,7 +47,7 @@ inline Eigen::MatrixXd lu_factors(Eigen::MatrixXd a) {
   return a;
 }
 
-/// By Householder's reflections.
+/// Returns the R of A = Q·R, by Householder reflections.
 inline Eigen::MatrixXd upper_factor_of_qr(Eigen::MatrixXd a) {
   const Index n = a.rows();
   for (Index j = 0; j + 1 < n; ++j) {
@@ -54,14 +59,19 @@ inline Eigen::MatrixXd upper_factor_of_qr(Eigen::MatrixXd a) {
   return a.triangularView<Eigen::Upper>();
 }
 
-/// Of a square membrane that is fixed at its edges, with `side`² nodes.
+/// Returns the Cholesky factor of the five-point Laplacian on a side × side mesh. That is the stiffness
+/// matrix of a square membrane that is fixed at its edges.
 inline Eigen::MatrixXd stiffness_factor(Index side) {
   return cholesky_factor(lower_of(side * side, [=](Index i, Index j) {
-    return i == j ? 4 : (i - j == side || (i - j == 1 && i % side > 0) ? -1 : 0);
+    if (i == j) return 4;
+    const bool are_neighbours_in_a_column = i - j == side;
+    const bool are_neighbours_in_a_row = i - j == 1 && i % side > 0;
+    return are_neighbours_in_a_column || are_neighbours_in_a_row ? -1 : 0;
   }));
 }
 
-/// With smoothness 3/2, on random points in a square.
+/// Returns the Cholesky factor of a Matérn covariance matrix, for n random points in a unit square. Its
+/// smoothness is 3/2 and its length scale is √3/10, and 0.01 is added to its diagonal.
 inline Eigen::MatrixXd matern_factor(Dice& dice, Index n) {
   const Eigen::MatrixXd points = dice.matrix(2, n);
   return cholesky_factor(lower_of(n, [&](Index i, Index j) {

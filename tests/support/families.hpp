@@ -1,6 +1,9 @@
 #pragma once
 
-// Lower triangles on which inverses go wrong.
+// A collection of lower triangles, most of which make a solve through an explicit inverse go wrong.
+//
+// Some are ill conditioned, some are badly scaled, and some lie near an end of the range of double. Their
+// names label the rows of the table in docs/accuracy.md.
 
 #include "factors.hpp"
 #include "residuals.hpp"
@@ -12,38 +15,50 @@
 
 namespace support {
 
+/// A named lower triangle.
 struct Family {
   std::string name;
   Eigen::MatrixXd a;
-  /// Multiplies the solutions that are tried, to keep the right-hand sides in range, or to take them to its
-  /// end.
+  /// A factor for the solutions that are tried. It keeps the right-hand sides in range, or else takes the
+  /// problem close to overflow or underflow on purpose.
   double scale = 1;
 };
 
-inline Eigen::VectorXd powers_of_two(Dice& dice, Index n, int most) {
-  return Eigen::VectorXd::NullaryExpr(n, [&] { return std::ldexp(1.0, dice.between(-most, most)); });
+/// Returns n random powers of two, whose exponents lie within ±largest_exponent.
+inline Eigen::VectorXd powers_of_two(Dice& dice, Index n, int largest_exponent) {
+  return Eigen::VectorXd::NullaryExpr(
+      n, [&] { return std::ldexp(1.0, dice.between(-largest_exponent, largest_exponent)); });
 }
 
+/// Returns the Cholesky factor of a Gaussian kernel matrix on n evenly spaced points in [0, 1). The less
+/// `jitter` is added to the diagonal, the worse its condition is.
 inline Eigen::MatrixXd gaussian_kernel_factor(Index n, double jitter) {
+  constexpr double length_scale = 0.1;
   const Eigen::MatrixXd kernel = lower_of(n, [&](Index i, Index j) {
-    const double distance = static_cast<double>(i - j) / static_cast<double>(n) / 0.1;
+    const double distance = static_cast<double>(i - j) / static_cast<double>(n) / length_scale;
     return std::exp(-distance * distance / 2) + (i == j ? jitter : 0);
   });
   return cholesky_factor(kernel);
 }
 
-/// The identity, but for an ill-conditioned corner whose rows shrink by 16 each.
+/// Returns the identity, but with an ill-conditioned leading block. That block is the Rᵀ of a Gaussian kernel
+/// matrix's QR factorization, with row i divided by 16ⁱ.
 inline Eigen::MatrixXd graded_corner(Index n) {
   constexpr Index side = 32;
-  const Eigen::MatrixXd kernel = Eigen::MatrixXd::NullaryExpr(side, side, [](Index i, Index j) {
-    return std::exp(-std::pow(static_cast<double>(i - j) / 6.2, 2) / 2) + (i == j ? 1e-10 : 0);
+  constexpr double length_scale = 6.2;
+  constexpr double jitter = 1e-10;
+  const Eigen::MatrixXd kernel = Eigen::MatrixXd::NullaryExpr(side, side, [=](Index i, Index j) {
+    return std::exp(-std::pow(static_cast<double>(i - j) / length_scale, 2) / 2) + (i == j ? jitter : 0);
   });
   const Eigen::MatrixXd r = upper_factor_of_qr(kernel);
   return lower_of(n, [&](Index i, Index j) {
-    return i < side ? std::ldexp(r(j, i), static_cast<int>(-4 * i)) : (i == j ? 1 : 0);
+    if (i < side) return std::ldexp(r(j, i), static_cast<int>(-4 * i));
+    return i == j ? 1.0 : 0.0;
   });
 }
 
+/// Returns the whole collection. The triangles have order n, except for the 2 × 2 ones and those whose names
+/// give another order.
 inline std::vector<Family> families(Index n) {
   Dice dice(7);
   const auto size = static_cast<double>(n);
@@ -53,9 +68,12 @@ inline std::vector<Family> families(Index n) {
     return lower_of(order, [=](Index i, Index j) { return i == j ? 1 : below; });
   };
   const auto bidiagonal = [](Index order, double below) {
-    return lower_of(order, [=](Index i, Index j) { return i == j ? 1 : (i == j + 1 ? below : 0); });
+    return lower_of(order, [=](Index i, Index j) {
+      if (i == j) return 1.0;
+      return i == j + 1 ? below : 0.0;
+    });
   };
-  const auto planted = [&](const Eigen::MatrixXd& block) {
+  const auto easy_with_block = [&](const Eigen::MatrixXd& block) {
     Eigen::MatrixXd a = easy;
     a.block(n / 3, n / 3, block.rows(), block.cols()) = block;
     return a;
@@ -63,8 +81,8 @@ inline std::vector<Family> families(Index n) {
   const auto two_by_two = [](double a11, double a21, double a22) {
     return Eigen::MatrixXd(Eigen::Matrix2d{{a11, 0}, {a21, a22}});
   };
-  Eigen::MatrixXd masked = 1e-12 * kernel;
-  masked(0, 0) = 1;
+  Eigen::MatrixXd tiny_beside_one = 1e-12 * kernel;
+  tiny_beside_one(0, 0) = 1;
   Eigen::MatrixXd heavy_row = kernel;
   heavy_row.row(n - 1).setConstant(1e9);
 
@@ -84,9 +102,9 @@ inline std::vector<Family> families(Index n) {
       {"Kahan's", lower_of(n, [](Index i, Index j) { return std::pow(0.98, j) * (i == j ? 1 : -0.199); })},
       {"Hilbert's triangle",
        lower_of(n, [](Index i, Index j) { return 1 / static_cast<double>(i + j + 1); })},
-      {"easy, with a bad 8 x 8 block", planted(unit_with(8, -30.3))},
-      {"easy, with one tiny pivot", planted(Eigen::MatrixXd::Constant(1, 1, 1e-13))},
-      {"tiny kernel factor beside a 1", masked},
+      {"easy, with a bad 8 x 8 block", easy_with_block(unit_with(8, -30.3))},
+      {"easy, with one tiny pivot", easy_with_block(Eigen::MatrixXd::Constant(1, 1, 1e-13))},
+      {"tiny kernel factor beside a 1", tiny_beside_one},
       {"kernel factor with a heavy last row", heavy_row},
       {"easy, rows scaled by 2^±300", powers_of_two(dice, n, 300).asDiagonal() * easy},
       {"easy, columns scaled by 2^±300", easy * powers_of_two(dice, n, 300).asDiagonal()},
@@ -101,36 +119,50 @@ inline std::vector<Family> families(Index n) {
   };
 }
 
-/// Right-hand sides whose solutions are random, constant, alternating, unit vectors or in [1, 2), then plain
-/// ones.
+/// Returns 26 right-hand sides for a family. The first 21 are A·x for chosen solutions x, since an inverse
+/// errs most where the terms of A⁻¹·b cancel. The last 5 are chosen directly.
 inline Eigen::MatrixXd right_hand_sides(const Family& family) {
   const Index n = family.a.rows();
   Dice dice(8);
   Eigen::MatrixXd x = Eigen::MatrixXd::Zero(n, 21);
+
+  // Solutions 0 to 3 are random, 4 is constant, and 5 alternates in sign.
   x.leftCols(4) = dice.matrix(n, 4);
   x.col(4).setOnes();
   for (Index i = 0; i < n; ++i) x(i, 5) = i % 2 == 0 ? 0.7 : -0.7;
-  for (Index j = 0; j < 14; ++j)
-    x(j < 12 ? j * n / 12 : n / 3, 6 + j) = j == 0 ? 1 : 0.75 + dice.uniform() / 2;
+
+  // Solutions 6 to 19 have one nonzero each. Twelve are spread evenly over the rows, and two more are in row
+  // n/3, where some families have their bad block.
+  for (Index j = 0; j < 14; ++j) {
+    const Index row = j < 12 ? j * n / 12 : n / 3;
+    x(row, 6 + j) = j == 0 ? 1 : 0.75 + dice.uniform() / 2;
+  }
+
+  // Solution 20 has all its entries in [1, 2).
   x.col(20) = dice.matrix(n, 1).array() + 1.5;
+
+  // The other right-hand sides are three random ones, the last unit vector, and a multiple of the first.
   Eigen::MatrixXd b(n, 26);
   b << precise_product(family.a, family.scale * x).cast<double>(), dice.matrix(n, 3),
       Eigen::VectorXd::Unit(n, n - 1), family.scale * Eigen::VectorXd::Unit(n, 0);
   return b;
 }
 
-/// A·X = B.
+/// The system A·X = B, where A is lower triangular.
 struct LinearSystem {
   Eigen::MatrixXd a;
   Eigen::MatrixXd b;
 
-  /// With its rows and columns scaled by random powers of two, as far as A's entries stay in range.
-  LinearSystem scaled(Dice& dice, int most) const {
-    const Eigen::ArrayXXd sizes = (a.array() == 0).select(1, a.array().abs());
-    const int room = 1000 - std::max(std::ilogb(sizes.maxCoeff()), -std::ilogb(sizes.minCoeff()));
-    most = std::clamp(room / 2, 1, most);
-    const Eigen::VectorXd rows = powers_of_two(dice, a.rows(), most);
-    return {rows.asDiagonal() * a * powers_of_two(dice, a.rows(), most).asDiagonal(), rows.asDiagonal() * b};
+  /// Returns the system (R·A·C)·Y = R·B, where R and C are diagonal matrices of random powers of two. Their
+  /// exponents lie within ±largest_exponent, or a narrower range if that would take A's entries past 2^±1000.
+  LinearSystem scaled(Dice& dice, int largest_exponent) const {
+    const Eigen::ArrayXXd magnitudes = (a.array() == 0).select(1, a.array().abs());
+    const int exponent_of_a = std::max(std::ilogb(magnitudes.maxCoeff()), -std::ilogb(magnitudes.minCoeff()));
+    const int room = 1000 - exponent_of_a;
+    const int exponent = std::clamp(room / 2, 1, largest_exponent);
+    const Eigen::VectorXd r = powers_of_two(dice, a.rows(), exponent);
+    const Eigen::VectorXd c = powers_of_two(dice, a.rows(), exponent);
+    return {r.asDiagonal() * a * c.asDiagonal(), r.asDiagonal() * b};
   }
 };
 

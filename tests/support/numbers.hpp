@@ -1,5 +1,7 @@
 #pragma once
 
+// Seeded random numbers and matrices, and a comparison of matrices.
+
 #include <catrsm/index.hpp>
 
 #include <Eigen/Core>
@@ -16,22 +18,34 @@ using catrsm::Index;
 
 inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
-/// Seeded choices, the same on every rank.
+/// A source of random choices. Ranks that use the same seed, and draw in the same order, get the same ones.
 class Dice {
  public:
   explicit Dice(std::uint64_t seed) : engine_(seed) {}
 
+  /// Returns an integer in [least, most].
   int between(int least, int most) { return least + static_cast<int>(engine_() % (most - least + 1)); }
+
+  /// Returns true with probability 1 / chances.
   bool one_in(int chances) { return between(1, chances) == 1; }
-  /// Uniform in ±½.
-  double uniform() { return std::ldexp(static_cast<double>(engine_() >> 11U), -53) - 0.5; }
+
+  /// Returns a number that is uniform in [−½, ½).
+  double uniform() {
+    constexpr int digits = std::numeric_limits<double>::digits;
+    const std::uint64_t top_bits = engine_() >> (64 - digits);
+    return std::ldexp(static_cast<double>(top_bits), -digits) - 0.5;
+  }
+
+  /// Returns a number from the standard normal distribution.
   double normal() { return std::normal_distribution<double>()(engine_); }
 
+  /// Returns one of the choices, each with the same probability.
   template <class T>
   T among(std::initializer_list<T> choices) {
     return choices.begin()[between(0, static_cast<int>(choices.size()) - 1)];
   }
 
+  /// Returns a matrix whose entries are drawn by `scalar`.
   template <class T = double>
   Eigen::MatrixX<T> matrix(Index rows, Index cols) {
     Eigen::MatrixX<T> a(rows, cols);
@@ -39,6 +53,7 @@ class Dice {
     return a;
   }
 
+  /// Returns a real or complex number, whose real and imaginary parts are uniform in [−½, ½).
   template <class T>
   T scalar() {
     using Real = typename Eigen::NumTraits<T>::Real;
@@ -50,7 +65,8 @@ class Dice {
     }
   }
 
-  /// Diagonal 2 ± ½, and other entries in ±½/√n.
+  /// Returns a square matrix whose triangles are well conditioned. Its diagonal entries are 2 ± ½, and the
+  /// others are within ±½/√size.
   template <class T = double>
   Eigen::MatrixX<T> easy(Index size) {
     using Real = typename Eigen::NumTraits<T>::Real;
@@ -63,7 +79,7 @@ class Dice {
   std::mt19937_64 engine_;
 };
 
-/// Whether every entry is within `tolerance`. A NaN on either side never is.
+/// Returns whether a and b have one shape, and |a(i,j) − b(i,j)| ≤ tolerance throughout. A NaN never passes.
 template <class T>
 bool close(const Eigen::MatrixX<T>& a, const Eigen::MatrixX<T>& b, double tolerance) {
   return a.rows() == b.rows() && a.cols() == b.cols() && ((a - b).array().abs() <= tolerance).all();

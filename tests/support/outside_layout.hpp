@@ -1,22 +1,28 @@
 #pragma once
 
-// A layout and a processor grid that the library knows nothing of.
+// A layout and a processor grid such as a user might write, of which the library knows only their concepts.
 
 #include <catrsm/index.hpp>
 
 namespace support {
 
-/// Runs of growing length, dealt in no pattern that blocks could give.
+/// A layout that is not block-cyclic. It cuts the indices into runs of lengths 1, 2, 3, 4, 5, 1, 2, ..., and
+/// gives those to the process rows or columns in an irregular order.
 struct Scrambled {
-  int salt = 0;
+  int salt = 0;  ///< Different values give different layouts.
 
   struct Map {
     int parts;
     int salt;
 
+    static int length_of(int run) { return run % 5 + 1; }
+
     int owner(catrsm::Index i) const {
       int run = 0;
-      while (i >= run % 5 + 1) i -= run++ % 5 + 1;
+      while (i >= length_of(run)) {
+        i -= length_of(run);
+        ++run;
+      }
       return (run * run + run / 3 + salt) % parts;
     }
   };
@@ -25,7 +31,7 @@ struct Scrambled {
   Map cols(catrsm::Index /*size*/, int parts) const { return {parts, salt + 1}; }
 };
 
-/// Ranks that go to and fro along the rows.
+/// A processor grid whose ranks ascend along its even rows, and descend along its odd ones.
 struct Snake {
   int rows;
   int cols;

@@ -1,15 +1,16 @@
 #pragma once
 
-// Scalars as users might bring them.
+// Scalars such as users might bring, each of which lacks something that double has.
 
 #include <catrsm/scalar.hpp>
 
+#include <cmath>
 #include <cstdint>
 #include <memory>
 
 namespace support {
 
-/// The integers mod a prime: no order, no abs, and nothing to do with double.
+/// The integers modulo a prime. They are exact, and have no order, no `abs` and no conversion from double.
 class Modular {
  public:
   Modular() = default;
@@ -21,7 +22,11 @@ class Modular {
   friend Modular operator-(Modular a, Modular b) { return reduced(a.value_ + prime - b.value_); }
   friend Modular operator*(Modular a, Modular b) { return reduced(a.value_ * b.value_); }
   friend Modular operator/(Modular a, Modular b) {
-    for (std::int64_t power = prime - 2; power > 0; power /= 2, b = b * b) a = power % 2 == 1 ? a * b : a;
+    // By Fermat's little theorem, 1/b = b^(prime − 2). The power is found by repeated squaring.
+    for (std::int64_t power = prime - 2; power > 0; power /= 2) {
+      if (power % 2 == 1) a = a * b;
+      b = b * b;
+    }
     return a;
   }
 
@@ -32,7 +37,8 @@ class Modular {
   std::int64_t value_ = 0;
 };
 
-/// A value and its derivative. As is usual, comparison looks at the value alone.
+/// A dual number, which is a value with its derivative. As is usual, `==` looks at the value alone. It has
+/// no magnitude, so the guard cannot check it.
 struct Dual {
   double value = 0;
   double slope = 0;
@@ -51,7 +57,7 @@ struct Dual {
   }
 };
 
-/// One that can hold its own norms.
+/// A dual number with `<`, `abs` and `sqrt`, so that its norms are dual numbers too.
 struct OrderedDual : Dual {
   using Dual::Dual;
   OrderedDual(Dual a) : Dual(a) {}
@@ -64,7 +70,7 @@ struct OrderedDual : Dual {
   }
 };
 
-/// A double on the heap, which must be serialized to travel. It has no default constructor.
+/// A double on the heap. It must be serialized to travel between ranks, and has no default constructor.
 class Boxed {
  public:
   explicit Boxed(double value) : value_(std::make_shared<double>(value)) {}

@@ -1,5 +1,6 @@
-// Ways to make one rank round differently from another, as another processor, BLAS or compiler would.
 #pragma once
+
+// Ways to make one rank round differently from another, as a different processor, BLAS or compiler would.
 
 #include <catrsm/catrsm.hpp>
 
@@ -8,7 +9,8 @@
 
 namespace support {
 
-/// Each rank starts its sums at a term of its own, and goes round from there.
+/// Kernels in which each rank sums an inner product in a different order. Rank r starts at term 5·r, and
+/// wraps round to the terms before it.
 struct UnevenKernels {
   int rank;
 
@@ -26,8 +28,8 @@ struct UnevenKernels {
   }
 };
 
-/// While it lives, this thread rounds in a direction that depends on its rank. Unlike kernels, this also
-/// reaches the arithmetic that catrsm does itself.
+/// While this object lives, the thread rounds in a direction that depends on its rank. Unlike UnevenKernels,
+/// this also affects the arithmetic that catrsm does outside its kernels.
 class UnevenRoundingMode {
  public:
   explicit UnevenRoundingMode(int rank) {

@@ -1,6 +1,9 @@
 #pragma once
 
-// Tests written with `on_ranks` are built twice, once for each backend.
+// Runs a test's code on several ranks, whichever backend it is built for.
+//
+// A test that uses `on_ranks` and `World` can be built twice. With CATRSM_TEST_MPI its ranks are MPI
+// processes, and otherwise they are the simulator's threads.
 
 #include <catrsm/catrsm.hpp>
 
@@ -20,35 +23,42 @@ using namespace catrsm;
 
 using World = Mpi;
 
+/// Returns the most ranks that a test can have, which is the number of MPI processes.
 inline int most_ranks() { return boost::mpi::communicator().size(); }
 
+/// Runs `program` on the first `ranks` processes, or on all of them if there are fewer.
 inline void on_ranks(int ranks, const std::function<void(const World&)>& program) {
   const boost::mpi::communicator all;
-  const boost::mpi::communicator some = all.split(all.rank() < ranks ? 0 : 1);
-  if (all.rank() < ranks) program(Mpi(some));
+  const bool takes_part = all.rank() < ranks;
+  const boost::mpi::communicator chosen = all.split(takes_part ? 0 : 1);
+  if (takes_part) program(Mpi(chosen));
 }
 
 #else
 
 using World = Simulated;
 
+/// Returns the most ranks that a random test should simulate. The number 24 allows many shapes of grid.
 inline int most_ranks() { return 24; }
 
+/// Runs `program` on each of `ranks` simulated ranks.
 inline void on_ranks(int ranks, const std::function<void(const World&)>& program) {
   simulate(ranks, program);
 }
 
 #endif
 
+/// Returns whether this rank is at position (0, 0) of the grid, where `gather` leaves its result.
 template <class G>
 bool is_root(const G& grid) {
   return grid.my_row() == 0 && grid.my_col() == 0;
 }
 
-/// The most workspace that `call` holds on this rank.
+/// Returns the most bytes of workspace that `call` holds at once on this rank.
 inline Index workspace_of(const std::function<void()>& call) {
   detail::Meter& meter = detail::meter();
-  const Index before = meter.peak_workspace = meter.workspace;
+  const Index before = meter.workspace;
+  meter.peak_workspace = before;
   call();
   return meter.peak_workspace - before;
 }

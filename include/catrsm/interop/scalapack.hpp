@@ -9,6 +9,7 @@
 // symbols.
 
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/interop/scalapack/blacs.hpp>
 #include <catrsm/detail/interop/scalapack/operand.hpp>
 #include <catrsm/detail/interop/scalapack/view.hpp>

@@ -7,9 +7,13 @@
 // of the product, which are then summed over y.
 
 #include <catrsm/detail/accuracy/probes.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/magnitude.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local_steps/multiply_pieces.hpp>
@@ -19,7 +23,6 @@
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <Eigen/Core>
 

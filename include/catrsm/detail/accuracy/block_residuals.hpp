@@ -19,10 +19,13 @@
 #include <catrsm/detail/accuracy/column_sums.hpp>
 #include <catrsm/detail/algorithms/iterative_trsm.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/infinity.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
@@ -37,7 +40,6 @@
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <cstddef>

@@ -18,13 +18,16 @@
 #include <catrsm/detail/accuracy/unit_roundoff.hpp>
 #include <catrsm/detail/core/infinity.hpp>
 #include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <optional>

@@ -7,10 +7,10 @@
 // docs/accuracy.md states the tests. Users see the ratio as Report::growth.
 
 #include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/infinity.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 #include <catrsm/verdict.hpp>
 
 #include <algorithm>

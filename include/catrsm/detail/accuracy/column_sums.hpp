@@ -3,10 +3,12 @@
 // The sums from which the guard gets ‖L‖₁ = maxⱼ Σᵢ |L(i, j)|, which LAPACK's ratio ‖r‖₁ / (‖L‖₁·‖x‖₁·ε)
 // needs. Nothing here communicates.
 
+#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <functional>

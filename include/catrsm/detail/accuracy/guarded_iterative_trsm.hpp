@@ -18,10 +18,12 @@
 #include <catrsm/detail/algorithms/multiply_3d.hpp>
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/algorithms/sweep.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
@@ -29,7 +31,6 @@
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/verdict.hpp>

@@ -23,8 +23,11 @@
 #include <catrsm/detail/accuracy/check_result.hpp>
 #include <catrsm/detail/accuracy/probes.hpp>
 #include <catrsm/detail/accuracy/unit_roundoff.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/infinity.hpp>
+#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
@@ -33,7 +36,6 @@
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <cmath>

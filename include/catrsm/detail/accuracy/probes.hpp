@@ -18,16 +18,20 @@
 
 #include <catrsm/detail/accuracy/check_result.hpp>
 #include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/reduce.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <array>
@@ -77,7 +81,7 @@ std::vector<Index> depths_of_last_entries([[maybe_unused]] const Probes& probes,
   if constexpr (Guardable<T>) {
     // The reciprocal of a usable entry must leave room for the products with X and L. As a rule of thumb,
     // the last quarter of the negative exponents is given up for that.
-    const double least_usable = std::pow(smallest<T>(), 0.75);
+    const double least_usable = std::pow(smallest_normal_magnitude<T>(), 0.75);
     const IndexDistribution& rows = x.distribution.rows;
     const int my_row = x.rank_map().my_row();
 

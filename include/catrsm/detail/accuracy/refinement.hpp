@@ -13,12 +13,14 @@
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/algorithms/sweep.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
+#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 #include <catrsm/verdict.hpp>
 
 namespace catrsm::detail {

@@ -2,9 +2,9 @@
 
 // Whether a call may use inverses, and whether it must then check them.
 
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/options.hpp>
-#include <catrsm/scalar.hpp>
 #include <catrsm/verdict.hpp>
 
 namespace catrsm::detail {

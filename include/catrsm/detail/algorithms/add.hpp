@@ -3,6 +3,7 @@
 // The sum of two matrices that may lie differently. A is moved to where B lies, unless it is there already,
 // and then each rank adds its own entries.
 
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/local/structure.hpp>
@@ -11,7 +12,6 @@
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/scale_stored.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 namespace catrsm::detail {
@@ -22,7 +22,7 @@ template <class T, class Context>
 void add_scaled(const Context& context, const T& alpha, const Distributed<T>& a, const T& beta,
                 const Distributed<T>& b) {
   CATRSM_EXPECTS(a.rows() == b.rows() && a.cols() == b.cols());
-  if (cancels_the_call(alpha)) return scale_stored(b, beta);
+  if (allows_quick_return(alpha)) return scale_stored(b, beta);
   // Only the entries that both store need to move.
   const Structure in_both{a.structure.kind == Structure::full ? b.structure.kind : a.structure.kind,
                           a.structure.unit || b.structure.unit};

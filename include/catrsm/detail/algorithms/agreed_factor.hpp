@@ -11,16 +11,17 @@
 //   2   If those checksums differ, or the scalar has no checksum, replace every copy with layer 0's.
 
 #include <catrsm/detail/comm/least_and_greatest.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <array>
 #include <bit>

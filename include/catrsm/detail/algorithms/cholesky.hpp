@@ -27,7 +27,9 @@
 
 #include <catrsm/detail/algorithms/agreed_factor.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
@@ -45,7 +47,6 @@
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/panel_plan.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 

@@ -22,6 +22,7 @@
 #include <catrsm/detail/algorithms/recursive_inverse.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/movement/blocks_to_layers.hpp>
@@ -29,7 +30,6 @@
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/index.hpp>
 
 #include <cstddef>
 

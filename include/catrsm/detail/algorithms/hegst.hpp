@@ -21,8 +21,9 @@
 // as `parts`: `parts.solve(plans, L, B)` is B := L⁻¹·B, and `parts.multiply(plans, α, A, B, C)` and
 // `parts.multiply_into_triangle` are C += α·A·B.
 
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/detail/core/square_root.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
@@ -30,8 +31,6 @@
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/packing.hpp>
-#include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 namespace catrsm::detail {
 

@@ -29,6 +29,7 @@
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/algorithms/sweep.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local_steps/multiply_pieces.hpp>
@@ -39,7 +40,6 @@
 #include <catrsm/detail/movement/reduce.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/index.hpp>
 
 #include <functional>
 

@@ -20,6 +20,7 @@
 
 #include <catrsm/detail/comm/lookahead.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
@@ -31,7 +32,6 @@
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/movement/scale_stored.hpp>
 #include <catrsm/detail/plans/panel_plan.hpp>
-#include <catrsm/index.hpp>
 
 namespace catrsm::detail {
 

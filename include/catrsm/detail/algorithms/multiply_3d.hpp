@@ -22,7 +22,9 @@
 // overlaps the messages of the next.
 
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local/structure.hpp>

@@ -18,9 +18,9 @@
 #include <catrsm/detail/algorithms/norms.hpp>
 #include <catrsm/detail/comm/least_and_greatest.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
-#include <catrsm/detail/core/magnitude.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
+#include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/index.hpp>
@@ -38,7 +38,7 @@ concept HasRealMultiples = HasMagnitude<T> && requires(const Magnitude<T>& x) { 
 enum class ProductWith { matrix, adjoint };
 
 template <HasRealMultiples T>
-T scalar_from_real(const Size<T>& value) {
+T scalar_from_real(const WideMagnitude<T>& value) {
   return T{static_cast<Magnitude<T>>(value)};
 }
 
@@ -58,9 +58,9 @@ void for_each_in_column(const Distributed<T>& x, const Visit& visit) {
 
 /// Sets each xᵢ to scaling·sign(xᵢ), where sign(xᵢ) = xᵢ/|xᵢ|, and sign(0) = 1.
 template <HasRealMultiples T>
-void replace_by_signs(const Distributed<T>& x, const Size<T>& scaling) {
+void replace_by_signs(const Distributed<T>& x, const WideMagnitude<T>& scaling) {
   for_each_in_column(x, [&](Index, T& entry) {
-    const T sign = may_be_zero(entry) ? T(1) : quotient(entry, scalar_from_real<T>(size_of(entry)));
+    const T sign = may_be_zero(entry) ? T(1) : quotient(entry, scalar_from_real<T>(wide_magnitude(entry)));
     entry = scalar_from_real<T>(scaling) * sign;
   });
 }
@@ -68,13 +68,13 @@ void replace_by_signs(const Distributed<T>& x, const Size<T>& scaling) {
 /// Returns an i for which |zᵢ| is `largest`: the `preferred` one if it qualifies, and otherwise the first.
 /// It is collective over z's grid.
 template <class T, class Context>
-Index index_of_largest(const Context& context, const Distributed<T>& z, const Size<T>& largest,
+Index index_of_largest(const Context& context, const Distributed<T>& z, const WideMagnitude<T>& largest,
                        Index preferred) {
   // The least bid wins. An entry bids its index, but the preferred entry bids less than any index.
   constexpr Index preferred_bid = -1;
   Index my_bid = z.rows();
   for_each_in_column(z, [&](Index i, const T& entry) {
-    if (certainly_less(size_of(entry), largest)) return;
+    if (certainly_less(wide_magnitude(entry), largest)) return;
     my_bid = std::min(my_bid, i == preferred ? preferred_bid : i);
   });
   const Index winner = least_in_group(context, whole_grid(z.rank_map()), my_bid, "an estimate");
@@ -87,10 +87,10 @@ Index index_of_largest(const Context& context, const Distributed<T>& z, const Si
 /// The column x is workspace, which `multiply(ProductWith)` must overwrite with M·x or Mᴴ·x. Every vector
 /// is multiplied by `scaling` first, with which the caller can keep the products in range.
 template <HasRealMultiples T, class Context, class Multiply>
-Size<T> estimate_one_norm(const Context& context, const Distributed<T>& x, const Size<T>& scaling,
-                          const Multiply& multiply) {
+WideMagnitude<T> estimate_one_norm(const Context& context, const Distributed<T>& x,
+                                   const WideMagnitude<T>& scaling, const Multiply& multiply) {
   CATRSM_EXPECTS(x.rows() > 0 && x.cols() == 1);
-  using Real = Size<T>;
+  using Real = WideMagnitude<T>;
   const Real n = real_from_index<Real>(x.rows());
 
   // Sets xᵢ := scaling·value_at(i), and then x := M·x. Returns the 1-norm of the result.
@@ -108,14 +108,14 @@ Size<T> estimate_one_norm(const Context& context, const Distributed<T>& x, const
   constexpr int most_rounds = 4;
   constexpr Index none_yet = -1;
   Index j = none_yet;
-  for (int round = 0; round < most_rounds && is_finite_size(estimate); ++round) {
+  for (int round = 0; round < most_rounds && is_finite_magnitude(estimate); ++round) {
     // Step 2: x holds the last product with M, and is overwritten with z.
     replace_by_signs(x, scaling);
     multiply(ProductWith::adjoint);
 
     // Step 3: choose the column of M to try next.
     const Real largest = matrix_norm(context, x, Norm::largest);
-    if (!is_finite_size(largest)) return largest;
+    if (!is_finite_magnitude(largest)) return largest;
     const Index next_j = index_of_largest(context, x, largest, j);
     if (next_j == j) break;
     j = next_j;

@@ -14,15 +14,15 @@
 
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
-#include <catrsm/detail/core/magnitude.hpp>
 #include <catrsm/detail/core/pairwise_sum.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/detail/movement/vector_collectives.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/norm_kind.hpp>
@@ -59,7 +59,7 @@ Real power_short_of(const Real& x, const Real& base) {
 /// all ranks find the same s.
 template <class Real>
 Real scale_for_squares(const Real& largest) {
-  if (may_be_zero(largest) || !is_finite_size(largest)) return Real(1);
+  if (may_be_zero(largest) || !is_finite_magnitude(largest)) return Real(1);
   const Real two = Real(1) + Real(1);
   const Real base = certainly_less(largest, Real(1)) ? Real(Real(1) / two) : two;
   return power_short_of(largest, base);
@@ -112,7 +112,7 @@ std::vector<Real> vector_norms(const Context& context, const Group& group, Norm 
     return Real(scaled * scaled);
   };
   std::vector<Real> norms = sum_over_entries<Real>(context, group, count, my_entries, scaled_square);
-  for (Index j = 0; j < count; ++j) norms[j] = scales[j] * root_of_size(norms[j]);
+  for (Index j = 0; j < count; ++j) norms[j] = scales[j] * sqrt_of_magnitude(norms[j]);
   return norms;
 }
 
@@ -122,7 +122,9 @@ template <class T>
 struct ScaledMagnitude {
   std::optional<T> divisor{};
 
-  Size<T> operator()(const T& entry) const { return divisor ? size_of(T(entry / *divisor)) : size_of(entry); }
+  WideMagnitude<T> operator()(const T& entry) const {
+    return divisor ? wide_magnitude(T(entry / *divisor)) : wide_magnitude(entry);
+  }
 };
 
 /// Calls `visit(local_col, measure(entry))` for each of this rank's entries, including the 1s of a unit
@@ -141,21 +143,21 @@ void for_each_magnitude([[maybe_unused]] const Distributed<T>& a,
 /// Returns the norms of the columns that this rank's process column holds, in their local order. It is
 /// collective over that process column.
 template <class T, class Context>
-std::vector<Size<T>> my_column_norms(const Context& context, const Distributed<T>& a, Norm kind,
-                                     const ScaledMagnitude<T>& measure = {}) {
+std::vector<WideMagnitude<T>> my_column_norms(const Context& context, const Distributed<T>& a, Norm kind,
+                                              const ScaledMagnitude<T>& measure = {}) {
   CATRSM_EXPECTS(a.rank_map().has_me() && a.rank_map().layers() == 1);
   const auto my_entries = [&](const auto& visit) { for_each_magnitude(a, measure, visit); };
-  return vector_norms<Size<T>>(context, my_column_of(a.rank_map()), kind, a.distribution.local_cols(),
-                               my_entries);
+  return vector_norms<WideMagnitude<T>>(context, my_column_of(a.rank_map()), kind,
+                                        a.distribution.local_cols(), my_entries);
 }
 
 /// Returns a norm of A. It is collective over A's grid. All ranks get the same bits, except that each takes
 /// the square root of a Frobenius norm for itself.
 template <class T, class Context>
-Size<T> matrix_norm(const Context& context, const Distributed<T>& a, Norm kind,
-                    const ScaledMagnitude<T>& measure = {}) {
+WideMagnitude<T> matrix_norm(const Context& context, const Distributed<T>& a, Norm kind,
+                             const ScaledMagnitude<T>& measure = {}) {
   CATRSM_EXPECTS(a.rank_map().has_me() && a.rank_map().layers() == 1);
-  using Real = Size<T>;
+  using Real = WideMagnitude<T>;
 
   // ‖A‖∞ = ‖Aᵀ‖₁.
   if (kind == Norm::infinity) return matrix_norm(context, a.transposed(), Norm::one, measure);
@@ -180,8 +182,10 @@ Size<T> matrix_norm(const Context& context, const Distributed<T>& a, Norm kind,
 /// returns the greatest that any member has. Users branch on a norm, so ranks that round differently must
 /// still return the same bits.
 template <class T, class Context>
-std::vector<Size<T>> rounded_alike(const Context& context, const Group& group, std::vector<Size<T>> results) {
-  for (Size<T>& result : results) result = static_cast<Size<T>>(static_cast<Magnitude<T>>(result));
+std::vector<WideMagnitude<T>> rounded_alike(const Context& context, const Group& group,
+                                            std::vector<WideMagnitude<T>> results) {
+  for (WideMagnitude<T>& result : results)
+    result = static_cast<WideMagnitude<T>>(static_cast<Magnitude<T>>(result));
   return maximum(context, group, std::move(results), "the rounding of a norm");
 }
 

@@ -20,9 +20,12 @@
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/transfer.hpp>
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
@@ -36,7 +39,6 @@
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>
 

@@ -29,6 +29,8 @@
 
 #include <catrsm/detail/algorithms/inverse_by_columns.hpp>
 #include <catrsm/detail/algorithms/multiply_3d.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
@@ -39,9 +41,7 @@
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
-#include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <span>
 

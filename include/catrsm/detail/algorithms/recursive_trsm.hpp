@@ -27,7 +27,11 @@
 
 #include <catrsm/detail/algorithms/multiply_3d.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
@@ -43,9 +47,7 @@
 #include <catrsm/detail/movement/pending_redistribution.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <cstddef>

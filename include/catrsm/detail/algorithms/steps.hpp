@@ -15,6 +15,7 @@
 
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/index.hpp>
 

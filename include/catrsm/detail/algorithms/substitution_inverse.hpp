@@ -24,9 +24,15 @@
 #include <catrsm/detail/algorithms/solve_without_inverses.hpp>
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
@@ -38,11 +44,9 @@
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/detail/plans/substitution_inverse_plan.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <array>
 #include <cmath>
@@ -75,7 +79,7 @@ bool all_ranks_are_finite(const Context& context, const RankMap& grid, bool mine
 /// tries.
 template <Guardable T>
 T shrinking_factor() {
-  const double fourth_root = std::sqrt(std::sqrt(smallest<T>()));
+  const double fourth_root = std::sqrt(std::sqrt(smallest_normal_magnitude<T>()));
   T factor = T(1) / T(T(1) + T(1));
   while (magnitude(T(factor * factor)) >= fourth_root) factor = factor * factor;
   return factor;
@@ -108,7 +112,7 @@ bool solve_with_rescaling(const Context& context, const SubstitutionInversePlan&
 
   if constexpr (!is_dry<T>) {
     const T factor = shrinking_factor<T>();
-    for (T sigma = factor; magnitude(sigma) >= smallest<T>(); sigma = sigma * factor) {
+    for (T sigma = factor; magnitude(sigma) >= smallest_normal_magnitude<T>(); sigma = sigma * factor) {
       const Distributed<T> scaled_x11 = scaled_copy_of_triangle(x11, sigma);
       multiply_and_solve(context, plan, scaled_x11, a21, a22, x21);
       if (all_ranks_are_finite(context, grid, is_finite(x21))) {

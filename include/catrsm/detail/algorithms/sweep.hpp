@@ -6,8 +6,10 @@
 
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local/local_context.hpp>
@@ -16,8 +18,6 @@
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <cstddef>
 #include <utility>

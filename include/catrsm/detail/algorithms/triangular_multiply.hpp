@@ -12,13 +12,13 @@
 
 #include <catrsm/detail/algorithms/multiply_3d.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
-#include <catrsm/index.hpp>
 #include <catrsm/matrix_view.hpp>
 
 namespace catrsm::detail {

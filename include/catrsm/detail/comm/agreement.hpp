@@ -14,7 +14,9 @@
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>

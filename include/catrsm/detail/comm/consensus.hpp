@@ -7,8 +7,9 @@
 // argument `name` is what the simulator calls them if it reports a deadlock or a mismatch.
 
 #include <catrsm/communicator.hpp>
-#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 

@@ -17,8 +17,10 @@
 // The slices depend on sizes alone, and never on when a message arrives. So results repeat bit for bit.
 
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

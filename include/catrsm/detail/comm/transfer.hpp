@@ -7,10 +7,10 @@
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/machine.hpp>
 
 #include <algorithm>
 #include <iterator>

@@ -1,26 +1,34 @@
 #pragma once
 
+// A pool of memory from which workspace is taken, step after step and call after call.
+//
+// The first touch of a fresh page costs several times as much as filling it. The heap hands large blocks back
+// to the system when they are freed, so each step would pay that cost again. An arena keeps its pages.
+
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <memory>
+#include <mutex>
 #include <new>
 
 #if __has_include(<sanitizer/asan_interface.h>)
 #include <sanitizer/asan_interface.h>
 #endif
 
-#include <memory>
-#include <mutex>
-
 namespace catrsm::detail {
 
-/// Workspace that is used again from step to step and from call to call, because the first touch of a page
-/// costs several times what filling it does. Only what has been touched takes up memory.
+/// One large block of memory, which threads may allocate from at the same time. The block is reserved on
+/// first use, and only the pages that have been touched take up physical memory.
 class Arena {
  public:
+  /// The block has 256 MiB, which is the least workspace that a call may use by default.
   static constexpr Index capacity = Index{256} << 20U;
 
   Arena() = default;
@@ -28,58 +36,80 @@ class Arena {
   Arena& operator=(const Arena&) = delete;
   ~Arena() {
     if (!base_) return;
-    mark({0, capacity}, true);
+    allow_access({0, capacity});
     deallocate(base_, capacity);
   }
 
-  /// The process has one for as long as anything holds it, as every grid does.
+  /// Returns the one arena of this process, which lives for as long as anything holds it. Every grid does.
   static std::shared_ptr<Arena> shared() {
     static std::mutex mutex;
-    static std::weak_ptr<Arena> held;
+    static std::weak_ptr<Arena> current;
     const std::scoped_lock lock(mutex);
-    std::shared_ptr<Arena> arena = held.lock();
-    if (!arena) held = arena = std::make_shared<Arena>();
+    std::shared_ptr<Arena> arena = current.lock();
+    if (!arena) {
+      arena = std::make_shared<Arena>();
+      current = arena;
+    }
     return arena;
   }
 
-  /// The lowest gap that is large enough, which is the likeliest to be in cache; or null.
+  /// Allocates `bytes` at the start of a cache line, or returns null if there is no room. It takes the lowest
+  /// gap that is large enough, because that is the likeliest to be in cache.
   void* take(Index bytes) {
+    CATRSM_EXPECTS(bytes >= 0);
     const std::scoped_lock lock(mutex_);
-    const Index size = round_up(bytes + 1, cache_line);  // A gap follows each piece, to catch overruns.
+    // At least one unused byte follows each allocation, so that the address sanitizer can catch an overrun.
+    const Index padded = round_up(bytes + 1, cache_line);
+
+    // The gap under consideration runs from `begin` to the allocation `next`, or to the end of the block.
     Index begin = 0;
     std::size_t next = 0;
-    for (; next < taken_.size() && taken_[next].begin - begin < size; ++next) begin = taken_[next].end;
-    if (size > capacity - begin) return nullptr;
+    while (next < taken_.size() && taken_[next].begin - begin < padded) {
+      begin = taken_[next].end;
+      ++next;
+    }
+    if (padded > capacity - begin) return nullptr;
+
     try {
       if (!base_) base_ = static_cast<std::byte*>(allocate(capacity));
     } catch (const std::bad_alloc&) {
-      return nullptr;  // A process with a tight address space may still have room for the piece itself.
+      // The address space is too tight for the whole block, but the heap may still have room for `bytes`.
+      return nullptr;
     }
-    taken_.insert(next, {begin, begin + size});
-    mark({begin, begin + bytes}, true);
-    mark({begin + bytes, begin + size}, false);
+    taken_.insert(next, {begin, begin + padded});
+    allow_access({begin, begin + bytes});
+    forbid_access({begin + bytes, begin + padded});
     return base_ + begin;
   }
 
+  /// Frees an allocation that `take` returned.
   void give_back(void* data) {
     const std::scoped_lock lock(mutex_);
-    Range* const piece = std::ranges::find(taken_, static_cast<std::byte*>(data) - base_, &Range::begin);
-    mark(*piece, false);
-    taken_.erase(piece);
+    const Index offset = static_cast<std::byte*>(data) - base_;
+    Range* const allocation = std::ranges::find(taken_, offset, &Range::begin);
+    CATRSM_EXPECTS(allocation != taken_.end());
+    forbid_access(*allocation);
+    taken_.erase(allocation);
   }
 
  private:
-  /// Tells the address sanitizer, if it is on, which bytes may be touched.
-  void mark([[maybe_unused]] Range bytes, [[maybe_unused]] bool in_use) const {
-#ifdef ASAN_POISON_MEMORY_REGION
+  /// Tells the address sanitizer, if it is on, that these bytes may be touched.
+  void allow_access([[maybe_unused]] Range bytes) const {
+#ifdef ASAN_UNPOISON_MEMORY_REGION
     ASAN_UNPOISON_MEMORY_REGION(base_ + bytes.begin, bytes.size());
-    if (!in_use) ASAN_POISON_MEMORY_REGION(base_ + bytes.begin, bytes.size());
+#endif
+  }
+
+  /// Tells the address sanitizer, if it is on, to report any touch of these bytes.
+  void forbid_access([[maybe_unused]] Range bytes) const {
+#ifdef ASAN_POISON_MEMORY_REGION
+    ASAN_POISON_MEMORY_REGION(base_ + bytes.begin, bytes.size());
 #endif
   }
 
   std::mutex mutex_;
-  std::byte* base_ = nullptr;
-  List<Range> taken_;  ///< in order
+  std::byte* base_ = nullptr;  ///< The start of the block, or null until the first allocation.
+  List<Range> taken_;          ///< The allocations with their padding, as ascending offsets from `base_`.
 };
 
 }  // namespace catrsm::detail

@@ -1,13 +1,19 @@
 #pragma once
 
+// The arrays in which the library stores scalars.
+//
+// All matrices and message buffers are allocated here. So this is where a rank's workspace is counted, and
+// where a simulation is held to its memory limit.
+
 #include <catrsm/detail/core/arena.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/meter.hpp>
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/index.hpp>
 
-#include <algorithm>
 #include <cstddef>
 #include <limits>
 #include <memory>
@@ -17,58 +23,73 @@
 
 namespace catrsm::detail {
 
-/// The user's own matrices do not count as workspace.
+/// What an array is for. The user's own matrices are operands, and do not count against the workspace limit.
 enum class Use { workspace, operand };
 
-/// Raw bytes, on the meter for as long as they live.
+/// Raw memory, which this rank's meter counts for as long as it lives.
 class Allocation {
  public:
-  Allocation(Index bytes, Use use, bool dry)
-      : held_(dry ? 0 : bytes), metered_(use == Use::workspace ? bytes : 0) {
+  struct Bytes {
+    Index stored;   ///< The bytes to allocate, which are none in a dry run.
+    Index metered;  ///< The bytes to count as workspace, which are none for an operand.
+  };
+
+  /// Throws OutOfMemory if a simulation's budget is exceeded, and std::bad_alloc if the heap is exhausted.
+  explicit Allocation(Bytes bytes) : stored_(bytes.stored), metered_(bytes.metered) {
     if (meter().budget) {
-      meter().budget->take(held_);
-    } else if (use == Use::workspace && held_ >= least_for_arena && held_ <= Arena::capacity) {
+      // Simulated ranks use the heap alone, and their budget counts it.
+      meter().budget->take(stored_);
+    } else if (belongs_in_arena()) {
       arena_ = Arena::shared();
-      data_ = arena_->take(held_);
+      data_ = arena_->take(stored_);
       if (!data_) arena_.reset();
     }
-    if (held_ > 0 && !data_) data_ = allocate(static_cast<std::size_t>(held_));
+    if (stored_ > 0 && !data_) data_ = allocate(static_cast<std::size_t>(stored_));
     meter().add_workspace(metered_);
   }
+
   Allocation(Allocation&& other) noexcept
-      : held_(std::exchange(other.held_, 0)),
+      : stored_(std::exchange(other.stored_, 0)),
         metered_(std::exchange(other.metered_, 0)),
         data_(std::exchange(other.data_, nullptr)),
         arena_(std::move(other.arena_)) {}
   Allocation& operator=(Allocation&&) = delete;
+
   ~Allocation() {
     meter().add_workspace(-metered_);
     if (arena_) {
       arena_->give_back(data_);
     } else if (data_) {
-      deallocate(data_, static_cast<std::size_t>(held_));
+      deallocate(data_, static_cast<std::size_t>(stored_));
     }
-    if (meter().budget) meter().budget->give_back(held_);
+    if (meter().budget) meter().budget->give_back(stored_);
   }
 
+  /// Returns the memory, or null if no bytes are stored.
   void* data() const { return data_; }
 
  private:
-  /// The heap serves smaller pieces from pages that it keeps.
+  /// As a rule of thumb, the heap serves requests under 16 KiB from pages that it keeps, as the arena would.
   static constexpr Index least_for_arena = Index{16} << 10U;
 
-  Index held_;
+  bool belongs_in_arena() const {
+    const bool is_workspace = metered_ > 0;
+    return is_workspace && stored_ >= least_for_arena && stored_ <= Arena::capacity;
+  }
+
+  Index stored_;
   Index metered_;
   void* data_ = nullptr;
-  std::shared_ptr<Arena> arena_;
+  std::shared_ptr<Arena> arena_;  ///< The arena that `data_` came from, or null if it came from the heap.
 };
 
-/// A metered array. Plain scalars start uninitialized, and others as zero.
+/// An array of scalars of fixed size. Trivially copyable scalars start uninitialized, and others start as 0.
+/// A dry array has a size, and is counted as workspace, but its data is null.
 template <class T>
 class Buffer {
  public:
-  explicit Buffer(Index size, Use use = Use::workspace)
-      : size_(size), memory_(bytes_for(size), use, is_dry<T>) {
+  /// Allocates `size` entries. Throws OutOfMemory if their bytes would overflow an Index.
+  explicit Buffer(Index size, Use use = Use::workspace) : size_(size), memory_(bytes_for(size, use)) {
     if constexpr (!std::is_trivially_copyable_v<T>) std::uninitialized_fill_n(data(), size_, T(0));
   }
   Buffer(Buffer&& other) noexcept : size_(std::exchange(other.size_, 0)), memory_(std::move(other.memory_)) {}
@@ -81,34 +102,17 @@ class Buffer {
   std::span<T> span() const { return {data(), static_cast<std::size_t>(size_)}; }
 
  private:
-  static Index bytes_for(Index size) {
+  static Allocation::Bytes bytes_for(Index size, Use use) {
+    CATRSM_EXPECTS(size >= 0);
     if (size > std::numeric_limits<Index>::max() / bytes_of<T>) {
       throw OutOfMemory(text("an array of ", size, " entries cannot be addressed"));
     }
-    return size * bytes_of<T>;
+    const Index bytes = size * bytes_of<T>;
+    return {.stored = is_dry<T> ? 0 : bytes, .metered = use == Use::workspace ? bytes : 0};
   }
 
   Index size_;
   Allocation memory_;
 };
-
-template <class From, class T>
-void copy_into(std::span<From> from, std::span<T> to) {
-  if constexpr (!is_dry<T>) std::copy(from.begin(), from.end(), to.begin());
-}
-
-template <class T>
-void add_into(std::span<T> from, std::span<T> to) {
-  meter().flops += static_cast<double>(from.size());
-  if constexpr (!is_dry<T>) {
-    for (std::size_t i = 0; i < from.size(); ++i) to[i] = to[i] + from[i];
-  }
-}
-
-/// Brings the entry at `first` to the front.
-template <class T>
-void rotate(std::span<T> data, Index first) {
-  if constexpr (!is_dry<T>) std::rotate(data.begin(), data.begin() + first, data.end());
-}
 
 }  // namespace catrsm::detail

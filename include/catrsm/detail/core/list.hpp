@@ -1,5 +1,12 @@
 #pragma once
 
+// A growable array that compiles faster than std::vector.
+//
+// A solve uses arrays of some thirty element types. As vectors, they would account for two in five of all the
+// functions that the compiler generates.
+
+#include <catrsm/detail/core/precondition.hpp>
+
 #include <cstddef>
 #include <initializer_list>
 #include <new>
@@ -7,26 +14,41 @@
 
 namespace catrsm::detail {
 
-/// As much of std::vector as the library needs. A solve has some thirty kinds of list, which as vectors would
-/// be two in five of all the functions that the compiler makes. Like a span, it is shallowly const.
+/// The subset of std::vector that the library needs. As with std::span, the items of a const List can still
+/// be changed. Moving an item must not throw.
 template <class T>
 class List {
  public:
   List() = default;
+
+  // The constructors that copy items delegate to List(), so that the destructor runs if a copy throws.
   explicit List(std::size_t size, const T& item = {}) : List() {
-    for (reserve(size); size_ < size; ++size_) new (static_cast<void*>(end())) T(item);
+    reserve(size);
+    while (size_ < size) {
+      new (static_cast<void*>(end())) T(item);
+      ++size_;
+    }
   }
   List(std::initializer_list<T> items) : List(items.begin(), items.end()) {}
   List(const List& other) : List(other.begin(), other.end()) {}
-  List(List&& other) noexcept : data_(other.data_), size_(other.size_), room_(other.room_) {
+
+  List(List&& other) noexcept : data_(other.data_), size_(other.size_), capacity_(other.capacity_) {
     other.data_ = nullptr;
-    other.size_ = other.room_ = 0;
+    other.size_ = 0;
+    other.capacity_ = 0;
   }
+
   List& operator=(List other) noexcept {
-    this->~List();
-    new (this) List(std::move(other));
+    clear();
+    ::operator delete(static_cast<void*>(data_));
+    data_ = other.data_;
+    size_ = other.size_;
+    capacity_ = other.capacity_;
+    other.data_ = nullptr;
+    other.size_ = 0;
     return *this;
   }
+
   ~List() {
     clear();
     ::operator delete(static_cast<void*>(data_));
@@ -39,44 +61,71 @@ class List {
   T* end() const { return data_ + size_; }
   T& front() const { return (*this)[0]; }
   T& back() const { return (*this)[size_ - 1]; }
-  T& operator[](std::size_t i) const { return data_[i]; }
 
+  T& operator[](std::size_t i) const {
+    CATRSM_EXPECTS(i < size_);
+    return data_[i];
+  }
+
+  /// Appends an item, and returns it in its new place. The item may be one of this list's own.
   T& push_back(T item) {
-    if (size_ == room_) reserve(2 * size_ + 4);
-    new (static_cast<void*>(end())) T(std::move(item));
-    return data_[size_++];
+    // Doubling keeps the average cost constant, and the 4 spares a short list its first few reallocations.
+    if (size_ == capacity_) reserve(2 * size_ + 4);
+    T* const appended = new (static_cast<void*>(end())) T(std::move(item));
+    ++size_;
+    return *appended;
   }
-  void insert(std::size_t at, T item) {
-    for (T* last = &push_back(std::move(item)); last > data_ + at; --last) std::swap(*last, last[-1]);
+
+  /// Inserts an item, so that its index becomes `position`.
+  void insert(std::size_t position, T item) {
+    CATRSM_EXPECTS(position <= size_);
+    push_back(std::move(item));
+    for (std::size_t i = size_ - 1; i > position; --i) std::swap(data_[i], data_[i - 1]);
   }
+
+  /// Removes an item, and keeps the others in their order.
   void erase(T* item) {
-    for (; item + 1 < end(); ++item) *item = item[1];
+    CATRSM_EXPECTS(begin() <= item && item < end());
+    for (T* next = item + 1; next < end(); ++next) *(next - 1) = *next;
     truncate(size_ - 1);
   }
+
+  /// Removes all but the first `size` items.
   void truncate(std::size_t size) {
-    while (size_ > size) data_[--size_].~T();
+    while (size_ > size) {
+      --size_;
+      data_[size_].~T();
+    }
   }
+
   void clear() { truncate(0); }
 
-  void reserve(std::size_t room) {
+  /// Makes room for `capacity` items. If that moves the items, pointers to them become invalid.
+  void reserve(std::size_t capacity) {
     static_assert(alignof(T) <= alignof(std::max_align_t));
-    if (room <= room_) return;
-    T* const old = data_;
-    data_ = static_cast<T*>(::operator new(room * sizeof(T)));  // NOLINT(bugprone-sizeof-expression)
-    room_ = room;
-    for (std::size_t i = 0; i < size_; old[i++].~T())
-      new (static_cast<void*>(data_ + i)) T(std::move(old[i]));
-    ::operator delete(static_cast<void*>(old));
+    if (capacity <= capacity_) return;
+    T* const old_data = data_;
+    data_ = static_cast<T*>(::operator new(capacity * sizeof(T)));  // NOLINT(bugprone-sizeof-expression)
+    capacity_ = capacity;
+    for (std::size_t i = 0; i < size_; ++i) {
+      new (static_cast<void*>(data_ + i)) T(std::move(old_data[i]));
+      old_data[i].~T();
+    }
+    ::operator delete(static_cast<void*>(old_data));
   }
 
  private:
   List(const T* first, const T* last) : List() {
-    for (reserve(last - first); first != last; ++size_) new (static_cast<void*>(end())) T(*first++);
+    reserve(last - first);
+    for (const T* item = first; item != last; ++item) {
+      new (static_cast<void*>(end())) T(*item);
+      ++size_;
+    }
   }
 
   T* data_ = nullptr;
   std::size_t size_ = 0;
-  std::size_t room_ = 0;
+  std::size_t capacity_ = 0;
 };
 
 }  // namespace catrsm::detail

@@ -1,38 +1,29 @@
-// What Hermitian matrices need of a scalar.
 #pragma once
+
+// The square root of a pivot in a Cholesky factorization, and the test that the pivot is positive.
+//
+// A user's scalar may have a square root but no order, or may be an interval that is only partly positive.
 
 #include <catrsm/detail/core/built_in_real.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
+#include <catrsm/detail/core/conjugate.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/scalar.hpp>
 
+#include <cmath>
 #include <complex>
 #include <optional>
 
 namespace catrsm::detail {
 
 template <class T>
-T half() {
-  return T(1) / T(T(1) + T(1));
-}
-
-template <class T>
-T real_part(const T& a) {
-  if constexpr (is_self_conjugate<T>) {
-    return a;
-  } else if constexpr (requires { T(a.real()); }) {
-    return T(a.real());
-  } else {
-    const T part = a * half<T>();
-    return part + detail::conjugate(part);
-  }
-}
-
-template <class T>
 concept HasOwnSquareRoot = requires(const T& a) { ScalarTraits<T>::square_root(a); };
 
+/// A scalar whose matrices can be factored by Cholesky's method.
 template <class T>
 concept HasSquareRoot = HasOwnSquareRoot<T> || BuiltInNumber<T> || requires(const T& a) { T(sqrt(a)); };
 
+/// Returns √a by the user's ScalarTraits, or else by the `sqrt` that argument-dependent lookup finds.
 template <HasSquareRoot T>
 T users_square_root(const T& a) {
   if constexpr (HasOwnSquareRoot<T>) {
@@ -42,21 +33,24 @@ T users_square_root(const T& a) {
   }
 }
 
-/// The root of a pivot's real part, if that is certainly positive.
+/// Returns √Re(pivot), or nothing unless Re(pivot) is certainly positive. The diagonal of a Hermitian matrix
+/// is real, so any imaginary part is ignored, as in LAPACK.
 template <HasSquareRoot T>
 std::optional<T> root_of_pivot(const T& pivot) {
-  const T a = real_part(pivot);
+  const T real_pivot = real_part(pivot);
   if constexpr (BuiltInNumber<T> && !HasOwnSquareRoot<T>) {
-    // This conversion is a no-op for a real T, and this comparison raises no flag for a NaN.
-    const auto real = std::complex<typename RealOf<T>::type>(a).real();
-    if (!__builtin_isgreater(real, decltype(real){0})) return std::nullopt;
-    return T(built_in_sqrt(real));
+    // Going through std::complex gives a Real whether T is real or complex.
+    using Real = typename RealOf<T>::type;
+    const Real value = std::complex<Real>(real_pivot).real();
+    // Unlike `>`, this comparison raises no floating-point exception for a NaN.
+    if (!__builtin_isgreater(value, Real{0})) return std::nullopt;
+    return T(built_in_sqrt(value));
   } else {
-    if constexpr (requires { static_cast<bool>(T(0) < a); }) {
-      if (!certainly_less(T(0), a)) return std::nullopt;
+    if constexpr (requires { static_cast<bool>(T(0) < real_pivot); }) {
+      if (!certainly_less(T(0), real_pivot)) return std::nullopt;
     }
-    // If the scalar has no order, only the root can show a bad pivot: it is then 0, NaN or not real.
-    const T root = users_square_root(a);
+    // If the scalar has no order, only the root can show a bad pivot, by being 0, NaN or not real.
+    const T root = users_square_root(real_pivot);
     if (may_be_zero(root) || certainly_unequal(root, detail::conjugate(root))) return std::nullopt;
     return root;
   }

@@ -5,6 +5,7 @@
 // On layer z, entry (i, j) is held by rank_map.rank(rows.owner(i), cols.owner(j), z).
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/index.hpp>

@@ -14,10 +14,10 @@
 //     C     1, 3    1, 3       (1, 1, 1), which has the terms from columns 1 and 3 of A
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
-#include <catrsm/index.hpp>
 
 namespace catrsm::detail {
 

@@ -3,8 +3,8 @@
 // The sides of 2D grids and of cubes, with no regard to which rank stands where.
 
 #include <catrsm/cube.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/index.hpp>
 
 namespace catrsm::detail {
 

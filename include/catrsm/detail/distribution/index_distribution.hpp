@@ -23,9 +23,11 @@
 // slice({4, 9}) has the owners 0 | 1 1 | 2 2, which is to say first = 1 and source = 0.
 
 #include <catrsm/detail/core/hash.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

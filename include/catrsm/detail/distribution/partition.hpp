@@ -8,6 +8,7 @@
 
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/index.hpp>

@@ -17,6 +17,7 @@
 // receiver both go through the entries in that order, so a message needs to hold nothing but the entries.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/index.hpp>

@@ -19,6 +19,7 @@
 
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/index.hpp>
 

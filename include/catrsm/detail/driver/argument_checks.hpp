@@ -6,11 +6,11 @@
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/detail/plans/fingerprint.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/verdict.hpp>
 
@@ -37,7 +37,7 @@ inline void check_options(Agreement& agreement, const Options& options, int rank
                     inner, " x ", layers, " cube cannot be made of ", ranks, " ranks");
   const auto& [per_message, per_word, per_flop, per_copy] = options.machine;
   for (const double cost : {per_message, per_word, per_flop, per_copy}) {
-    agreement.require(is_cost(cost), "the machine's costs must be from 0 to 1e100");
+    agreement.require(is_valid_cost(cost), "the machine's costs must be from 0 to 1e100");
   }
 }
 

@@ -49,7 +49,7 @@ struct TriangleRoutine : Routine {
   const T& alpha;
   TriangleSide side = TriangleSide::left;  ///< Only error messages need this.
 
-  bool alpha_is_zero() const { return cancels_the_call(alpha); }
+  bool alpha_is_zero() const { return allows_quick_return(alpha); }
   bool ignores_singular_triangle() const { return equals_zero(alpha); }
   void scale(const Distributed<T>& b) const { detail::scale(b.local, alpha); }
 

@@ -9,13 +9,13 @@
 #include <catrsm/add.hpp>
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/algorithms/norm_estimate.hpp>
-#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/square_root.hpp>
+#include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/driver/mistake_messages.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/eigen_concepts.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/eigen.hpp>
 #include <catrsm/gemm.hpp>
 #include <catrsm/grid.hpp>

@@ -5,7 +5,9 @@
 
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/scaling.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/plan_ranking.hpp>
 #include <catrsm/detail/driver/run_plans.hpp>
@@ -15,8 +17,6 @@
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local/warm_up.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
-#include <catrsm/error.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <array>
 #include <vector>
@@ -48,7 +48,7 @@ struct Participants {
 /// arguments.
 template <class T, class... Views>
 Participants participants_in(const T& alpha, const Views&... views) {
-  if (cancels_the_call(alpha)) return {Reach::each_alone};
+  if (allows_quick_return(alpha)) return {Reach::each_alone};
   const std::array operands{Access::entries(views)...};
   const Reach reach = reach_of(operands);
   if (reach != Reach::one_line) return {reach};

@@ -15,6 +15,7 @@
 #include <catrsm/detail/algorithms/substitution_inverse.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
@@ -23,7 +24,6 @@
 #include <catrsm/detail/planning/trtri_plans.hpp>
 #include <catrsm/detail/plans/priced_solve.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>

@@ -2,6 +2,8 @@
 
 // The syntax of a machine profile. There is an example in <catrsm/interop/machine_profile.hpp>.
 
+#include <catrsm/detail/core/machine_constants.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/machine.hpp>
 
@@ -60,7 +62,7 @@ inline std::optional<double> parse_profile_seconds(std::string_view word) {
   const char* const end = word.data() + word.size();
   double seconds = 0;
   const auto [stop, error] = std::from_chars(word.data(), end, seconds);
-  if (error != std::errc{} || stop != end || !is_cost(seconds)) return std::nullopt;
+  if (error != std::errc{} || stop != end || !is_valid_cost(seconds)) return std::nullopt;
   return seconds;
 }
 

@@ -7,11 +7,12 @@
 // into plain form first, a tile at a time.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <Eigen/Core>
 

@@ -2,10 +2,11 @@
 
 // The sizes, entries and submatrices of a kernel's operands: the Blocks in C += α·op(A)·op(B).
 
+#include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <limits>

@@ -5,7 +5,7 @@
 // Substitution on one column is a chain of operations that each wait for the last. But the columns are
 // independent, so a row of several columns can be treated as one number, with a lane for each column.
 
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/index.hpp>
 
 #include <array>

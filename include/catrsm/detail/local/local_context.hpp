@@ -3,12 +3,12 @@
 // The part of a call's context that serves the work of one rank alone.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
 #include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/local/trap_safety.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/scalar.hpp>
 
 namespace catrsm::detail {
 

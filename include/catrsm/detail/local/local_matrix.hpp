@@ -5,13 +5,14 @@
 // The memory is always a column-major Block. Two flags say whether the matrix is that array, its transpose,
 // or the conjugate of either. So transposing or conjugating a view moves no entry.
 
+#include <catrsm/detail/core/conjugate.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -110,7 +111,7 @@ void fill(const LocalMatrix<T>& a, const T& value) {
 /// Computes A := α·A. As in the BLAS, α = 0 sets every entry to 0, even one that was NaN.
 template <class T>
 void scale(const LocalMatrix<T>& a, const T& alpha) {
-  if (is_just(alpha, 1)) return;
+  if (is_exactly(alpha, 1)) return;
   with_product_by(alpha, [&](const auto& times_alpha) {
     for_each_entry(a, [times_alpha](T& entry) { entry = times_alpha(entry); });
   });

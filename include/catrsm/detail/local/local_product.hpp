@@ -6,13 +6,14 @@
 // LocalMatrix has two more forms. A row-major C is handled as Cᵀ += α·Bᵀ·Aᵀ. A factor that is conjugated but
 // not transposed is copied, a tile at a time.
 
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 
@@ -83,7 +84,7 @@ template <class T>
 void multiply_add_with_zero_alpha(const T& alpha, const LocalMatrix<T>& a, const LocalMatrix<T>& b,
                                   const LocalMatrix<T>& c) {
   CATRSM_EXPECTS(detail::forms_product(a, b, c));
-  if (is_just(alpha, 0)) return;
+  if (is_exactly(alpha, 0)) return;
   for (Index j = 0; j < c.cols(); ++j) {
     for (Index k = 0; k < a.cols(); ++k) {
       for (Index i = 0; i < c.rows(); ++i)

@@ -10,8 +10,11 @@
 //
 // They hold for an upper triangle too, if its bottom half is called 1 and its top half 2. See Halves.
 
+#include <catrsm/detail/core/field_constants.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/lanes.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
@@ -22,7 +25,6 @@
 #include <catrsm/detail/local/threaded_triangle.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 namespace catrsm::detail {
 

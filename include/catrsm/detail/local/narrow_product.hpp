@@ -5,14 +5,16 @@
 // Such a product has one large factor, and its time is that of reading the factor from memory. A BLAS's gemm
 // first packs the factor into a buffer, and so takes twice as long as these loops, which read it in place.
 
+#include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <Eigen/Core>
 

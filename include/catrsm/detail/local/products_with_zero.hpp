@@ -6,11 +6,12 @@
 // that half. But 0·∞ and 0·NaN are NaN, which would spoil entries of the result that do not depend on the
 // infinity or the NaN. So the zeros are written out only if all that they will multiply is finite.
 
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <bit>

@@ -6,15 +6,16 @@
 // The terms are added in LAPACK's order, which for an upper triangle mirrors that for a lower one. A solve
 // divides by the diagonal, because a reciprocal could overflow where the answer does not.
 
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/copy_block.hpp>
 #include <catrsm/detail/local/lanes.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

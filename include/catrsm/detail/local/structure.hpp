@@ -11,6 +11,7 @@
 //     x x x d        x x x
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

@@ -9,7 +9,9 @@
 //     void apply_triangle(Action action, const BlasTriangle<T>& call) const;
 
 #include <catrsm/detail/core/floating_point_environment.hpp>
+#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_product.hpp>
@@ -18,7 +20,6 @@
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -44,7 +45,7 @@ struct BlasTriangle {
 template <BlasScalar T>
 bool has_safe_reciprocals(const LocalMatrix<T>& a) {
   CATRSM_EXPECTS(a.rows() == a.cols());
-  const double lower_bound = std::sqrt(std::sqrt(smallest<T>()));
+  const double lower_bound = std::sqrt(std::sqrt(smallest_normal_magnitude<T>()));
   const double upper_bound = 1 / lower_bound;
   for (Index i = 0; i < a.rows(); ++i) {
     const double real = std::abs(std::real(a(i, i)));

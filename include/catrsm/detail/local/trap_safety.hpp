@@ -8,10 +8,10 @@
 // must stay on the calling thread.
 
 #include <catrsm/detail/core/floating_point_environment.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <cfenv>

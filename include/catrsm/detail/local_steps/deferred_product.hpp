@@ -8,7 +8,9 @@
 // it should be the smallest.
 
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
@@ -16,7 +18,6 @@
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/local_steps/piece_indices.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

@@ -3,10 +3,11 @@
 // Whether the entries that a rank holds of a distributed matrix are finite.
 
 #include <catrsm/detail/core/infinity.hpp>
+#include <catrsm/detail/core/magnitude.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 namespace catrsm::detail {
 

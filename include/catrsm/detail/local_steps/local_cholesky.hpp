@@ -5,6 +5,9 @@
 // Each factorization here stops at the first pivot that is not positive, and returns the number of positive
 // pivots before it. So it returns the order of A if and only if it succeeds.
 
+#include <catrsm/detail/core/conjugate.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
@@ -17,10 +20,8 @@
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <optional>
 #include <vector>

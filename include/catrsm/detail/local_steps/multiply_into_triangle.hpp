@@ -6,7 +6,10 @@
 // are stored in all of the rank's columns are done as one product. The rows that the diagonal crosses are
 // left, and their columns are halved until the rank's piece is small.
 
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_product.hpp>
@@ -16,7 +19,6 @@
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

@@ -12,7 +12,10 @@
 //
 // The square is halved until this rank's piece of it is small.
 
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_context.hpp>
@@ -24,7 +27,6 @@
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
@@ -88,7 +90,7 @@ void multiply_column_by_column(const LocalContext<Kernels>& context, const T& al
   if (!a.structure.unit) return;
 
   // A unit diagonal is not stored. Its 1 at the local position (i, k) adds α times row k of B to row i of C.
-  const bool alpha_is_one = is_just(alpha, 1);
+  const bool alpha_is_one = is_exactly(alpha, 1);
   for_each_on_diagonal(a, [&](Index /*global*/, Index i, Index k) {
     for (Index j = 0; j < c.cols(); ++j)
       c(i, j) = c(i, j) + (alpha_is_one ? b.value(k, j) : T(alpha * b.value(k, j)));

@@ -7,6 +7,7 @@
 // Local indices keep the order of the global ones.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_product.hpp>

@@ -9,13 +9,13 @@
 //  - If L is stored by rows, all that is known of X is subtracted from the rank's next tile of rows alone.
 
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_product.hpp>
-#include <catrsm/dry.hpp>
-#include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 #include <span>

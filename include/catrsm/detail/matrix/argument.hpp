@@ -7,11 +7,11 @@
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/sort.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/matrix/memory_overlap.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/matrix_view.hpp>
 

@@ -3,6 +3,7 @@
 // The checks of a user's grid. Making a grid sends no message, so each rank checks and throws for itself.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/error.hpp>
 

@@ -3,6 +3,7 @@
 // Turns a user's grid and layout into the Distribution that the rest of the library works with.
 
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/error.hpp>

@@ -2,9 +2,9 @@
 
 // Whether two local matrices overlap in memory, as the input and the output of most calls must not.
 
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 

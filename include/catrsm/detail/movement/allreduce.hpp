@@ -10,13 +10,13 @@
 
 #include <catrsm/detail/comm/butterfly/allreduce.hpp>
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/detail/movement/vector_collectives.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 
 namespace catrsm::detail {

@@ -6,15 +6,16 @@
 // piece is empty, but it still knows who holds what. Nothing in this file communicates.
 
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <limits>
 #include <memory>

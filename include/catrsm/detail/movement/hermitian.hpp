@@ -2,14 +2,13 @@
 
 // Hermitian matrices, of which only one triangle is stored.
 
-#include <catrsm/detail/core/square_root.hpp>
+#include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 namespace catrsm::detail {
 

@@ -7,14 +7,14 @@
 // the memory order of the source, so the sender always reads contiguously. The receiver transposes if it
 // must. In a dry run nothing is copied, but the additions are still counted.
 
+#include <catrsm/detail/core/conjugate.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <algorithm>
 

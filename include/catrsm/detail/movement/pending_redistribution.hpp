@@ -13,8 +13,10 @@
 #include <catrsm/detail/comm/butterfly/all_to_all.hpp>
 #include <catrsm/detail/comm/transfer.hpp>
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
@@ -24,7 +26,6 @@
 #include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/detail/movement/packing_list.hpp>
 #include <catrsm/detail/movement/routing.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 

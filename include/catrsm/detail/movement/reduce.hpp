@@ -15,6 +15,7 @@
 //   reduce(context, sums, c);
 
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
@@ -27,7 +28,6 @@
 #include <catrsm/detail/movement/shares.hpp>
 #include <catrsm/detail/movement/shares_in_place.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/group.hpp>
 
 namespace catrsm::detail {

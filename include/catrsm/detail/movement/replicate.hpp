@@ -11,6 +11,7 @@
 // the move often sends nothing. Of a triangle, only the stored entries travel.
 
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
@@ -26,7 +27,6 @@
 #include <catrsm/detail/movement/shares.hpp>
 #include <catrsm/detail/movement/shares_in_place.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
-#include <catrsm/dry.hpp>
 
 #include <cstddef>
 #include <optional>

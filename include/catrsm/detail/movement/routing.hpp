@@ -9,8 +9,8 @@
 
 #include <catrsm/collectives.hpp>
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/index.hpp>
-#include <catrsm/machine.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
 
 #include <algorithm>
 

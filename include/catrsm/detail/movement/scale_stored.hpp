@@ -3,11 +3,12 @@
 // Scaling and zeroing a matrix that may be a triangle, without touching the other half of its array. Each
 // rank works on its own piece, and nothing communicates.
 
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
@@ -18,7 +19,7 @@ namespace catrsm::detail {
 template <class T>
 void scale_stored([[maybe_unused]] const Distributed<T>& a, [[maybe_unused]] const T& alpha) {
   if constexpr (!is_dry<T>) {
-    if (is_just(alpha, 1)) return;
+    if (is_exactly(alpha, 1)) return;
     for_each_stored_line(a, [&](T* entries, Range along, Index /*line*/) {
       detail::scale(LocalMatrix<T>::dense(entries + along.begin, along.size(), 1), alpha);
     });

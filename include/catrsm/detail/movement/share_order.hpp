@@ -6,6 +6,7 @@
 // that are next to each other in the group. A round lasts as long as its largest message, so large shares
 // should not be neighbours.
 
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/sort.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>

@@ -6,7 +6,9 @@
 // already is an array of shares that lie one after another. The same holds for rows in a piece that is
 // stored by rows.
 
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/sort.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
@@ -17,7 +19,6 @@
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/share_order.hpp>
 #include <catrsm/detail/movement/shares.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

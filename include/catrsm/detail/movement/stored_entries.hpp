@@ -6,13 +6,14 @@
 // be uninitialized, or hold other data of the user's. These loops keep to the staircase, and leave out a
 // unit diagonal. None of them communicates.
 
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

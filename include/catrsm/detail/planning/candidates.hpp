@@ -4,6 +4,7 @@
 // thresholds are rules of thumb.
 
 #include <catrsm/cube.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>

@@ -5,6 +5,7 @@
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/sort.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>

@@ -3,6 +3,7 @@
 // The search for a plan of Rec-TRSM on a given cube: how deep to halve, and how wide a panel of B to take.
 
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>

@@ -5,6 +5,7 @@
 // −A₂₂⁻¹·(A₂₁·X₁₁), so the plan also has a product and a solve.
 
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/candidates.hpp>

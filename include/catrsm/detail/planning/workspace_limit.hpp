@@ -8,6 +8,7 @@
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/error.hpp>

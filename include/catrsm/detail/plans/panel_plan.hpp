@@ -3,6 +3,7 @@
 // The parameters of the Cholesky factorization and of lauum. Both go through a triangle a panel at a time,
 // and update a diagonal block of it with the product of the panel and its adjoint.
 
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/faces.hpp>

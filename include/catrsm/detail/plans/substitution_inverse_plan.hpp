@@ -3,6 +3,7 @@
 // The parameters of an inversion by substitution. algorithms/substitution_inverse.hpp has the steps and the
 // notation.
 
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/detail/plans/priced_solve.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>

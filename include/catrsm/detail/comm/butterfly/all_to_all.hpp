@@ -9,9 +9,10 @@
 #include <catrsm/collectives.hpp>
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 

@@ -11,12 +11,14 @@
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/machine.hpp>
 
 #include <iterator>
 #include <span>

@@ -17,7 +17,8 @@
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/dry.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 

@@ -7,9 +7,10 @@
 // takes three times the messages, but at most 3n words. The same holds for a reduce-scatter, in reverse.
 
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/machine.hpp>
 
 #include <algorithm>
 

@@ -3,9 +3,9 @@
 // Pieces and scalars, in the forms that MPI's collectives take.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <mpi.h>
 

@@ -7,6 +7,7 @@
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/mpi/transfer.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 
 #include <boost/mpi/packed_iarchive.hpp>

@@ -10,6 +10,7 @@
 #include <catrsm/detail/comm/mpi/errors.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/index.hpp>
 

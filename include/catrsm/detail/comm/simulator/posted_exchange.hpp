@@ -6,9 +6,9 @@
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/simulator/clock.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/dry.hpp>
-#include <catrsm/machine.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
 
 #include <algorithm>
 #include <cstddef>

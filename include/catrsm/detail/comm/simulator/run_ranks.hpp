@@ -10,6 +10,7 @@
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/meter.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>

@@ -14,6 +14,7 @@
 #include <catrsm/detail/comm/simulator/posted_exchange.hpp>
 #include <catrsm/detail/comm/simulator/simulated_rank.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 
 #include <memory>

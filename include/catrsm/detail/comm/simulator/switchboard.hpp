@@ -18,6 +18,7 @@
 #include <catrsm/detail/comm/simulator/posted_exchange.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 
 #include <algorithm>

@@ -32,7 +32,7 @@ struct Gemm : Routine {
   const T& alpha;
   const T* beta;  ///< If this is null, C is overwritten. A β of 0 would not do that for every scalar.
 
-  bool alpha_is_zero() const { return cancels_the_call(alpha); }
+  bool alpha_is_zero() const { return allows_quick_return(alpha); }
 
   void scale(const Distributed<T>& c) const {
     if (beta == nullptr) {

@@ -4,6 +4,7 @@
 
 #include <catrsm/add.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/operands.hpp>
@@ -20,7 +21,6 @@
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
-#include <catrsm/scalar.hpp>
 
 #include <memory>
 
@@ -41,11 +41,11 @@ struct RankUpdate : Routine {
   const T& alpha;
   const T& beta;
 
-  bool alpha_is_zero() const { return cancels_the_call(alpha); }
+  bool alpha_is_zero() const { return allows_quick_return(alpha); }
 
   void scale(const Distributed<T>& c) const {
     // As in the BLAS, a call that changes nothing else leaves the diagonal's imaginary parts alone too.
-    if (is_hermitian && !is_just(beta, 1)) make_diagonal_real(c);
+    if (is_hermitian && !is_exactly(beta, 1)) make_diagonal_real(c);
     scale_stored(c, beta);
   }
 

@@ -2,6 +2,7 @@
 
 // Opens a file for reading, with an error message that says why it could not be opened.
 
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 
 #include <cerrno>

@@ -3,6 +3,7 @@
 // Writes a file so that a failure, such as a full disk, leaves the old one as it was.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/interop/files/system_calls.hpp>
 #include <catrsm/error.hpp>
 

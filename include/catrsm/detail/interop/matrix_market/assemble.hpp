@@ -6,13 +6,13 @@
 // first written, so both formats put off writing the whole matrix, and such a file is refused at little cost.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/driver/routines/rank_update_routine.hpp>
 #include <catrsm/detail/interop/matrix_market/diagonal_check.hpp>
 #include <catrsm/detail/interop/matrix_market/entry_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/header.hpp>
 #include <catrsm/detail/interop/matrix_market/line_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/numbers.hpp>
-#include <catrsm/error.hpp>
 #include <catrsm/index.hpp>
 
 #include <Eigen/Core>

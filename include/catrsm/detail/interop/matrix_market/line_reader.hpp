@@ -3,6 +3,7 @@
 // The second stage of the Matrix Market reader, which cuts the decoded text into lines and counts them.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/interop/matrix_market/decoder.hpp>
 #include <catrsm/detail/interop/matrix_market/words.hpp>
 #include <catrsm/error.hpp>

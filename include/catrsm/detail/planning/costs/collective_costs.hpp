@@ -6,10 +6,10 @@
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
 #include <catrsm/detail/comm/butterfly/lopsided.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
-#include <catrsm/index.hpp>
 
 #include <algorithm>
 

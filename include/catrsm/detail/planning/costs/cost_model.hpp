@@ -17,11 +17,13 @@
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/conjugate.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
-#include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
-#include <catrsm/scalar.hpp>
 
 namespace catrsm::detail {
 

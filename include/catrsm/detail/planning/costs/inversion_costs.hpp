@@ -6,6 +6,8 @@
 #include <catrsm/detail/accuracy/probes.hpp>
 #include <catrsm/detail/algorithms/inverse_by_columns.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
@@ -15,8 +17,6 @@
 #include <catrsm/detail/planning/costs/piece_sizes.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
-#include <catrsm/index.hpp>
-#include <catrsm/machine.hpp>
 
 #include <algorithm>
 

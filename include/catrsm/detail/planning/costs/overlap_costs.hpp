@@ -4,9 +4,9 @@
 
 #include <catrsm/detail/comm/lookahead.hpp>
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/machine_constants.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
-#include <catrsm/machine.hpp>
 
 #include <algorithm>
 

@@ -3,6 +3,7 @@
 // The costs of the guard's test of an iterative solve, which is in accuracy/block_residuals.hpp.
 
 #include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>

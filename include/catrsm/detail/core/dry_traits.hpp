@@ -1,0 +1,43 @@
+#pragma once
+
+// Lets one source serve both real runs and dry runs.
+//
+// In a dry run, an array of Dry<T> has the size that an array of T would have, but its pointer is null. So
+// code that touches entries is skipped if `is_dry`, and pointers move only through `advance` and `slice`.
+
+#include <catrsm/detail/core/scalar_properties.hpp>
+#include <catrsm/dry.hpp>
+#include <catrsm/index.hpp>
+
+#include <type_traits>
+
+namespace catrsm::detail {
+
+template <class T>
+struct ActualOf : std::type_identity<T> {};
+template <class T>
+struct ActualOf<Dry<T>> : std::type_identity<T> {};
+
+/// The scalar that T stands for, without const. It is double for both double and Dry<double>.
+template <class T>
+using Actual = typename ActualOf<std::remove_const_t<T>>::type;
+
+template <class T>
+inline constexpr bool is_dry = !std::is_same_v<Actual<T>, std::remove_const_t<T>>;
+
+/// The bytes that one entry counts for, in messages and in workspace.
+template <class T>
+inline constexpr Index bytes_of = sizeof(Actual<T>);
+
+/// Whether a + b can be made to have the same bits on every rank. IEEE 754 fixes those bits for float and
+/// double, given the rounding mode. But a user's scalar may round as it likes, even at random.
+template <class T>
+inline constexpr bool sums_are_reproducible = BlasScalar<Actual<T>> || is_exact<Actual<T>>;
+
+/// Returns `data + count`, but leaves the null pointer of a dry array as it is.
+template <class T>
+T* advance(T* data, Index count) {
+  return is_dry<T> ? data : data + count;
+}
+
+}  // namespace catrsm::detail
