@@ -1,4 +1,5 @@
-# catrsm::catrsm always; catrsm::mpi and catrsm::blas when what they need is installed.
+# The library's targets: catrsm::catrsm and catrsm::compiled always, and catrsm::mpi and catrsm::blas when what they
+# need is installed.
 
 include(${CMAKE_CURRENT_LIST_DIR}/Eigen.cmake)
 catrsm_find_eigen()
@@ -12,6 +13,10 @@ add_library(catrsm::catrsm ALIAS catrsm)
 target_include_directories(catrsm INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(catrsm INTERFACE cxx_std_20)
 target_link_libraries(catrsm INTERFACE Eigen3::Eigen Threads::Threads)
+
+include(${CMAKE_CURRENT_LIST_DIR}/Compiled.cmake)
+catrsm_add_compiled(catrsm_compiled ${PROJECT_SOURCE_DIR}/include)
+add_library(catrsm::compiled ALIAS catrsm_compiled)
 
 include(${CMAKE_CURRENT_LIST_DIR}/Components.cmake)
 foreach(component IN ITEMS mpi blas)

@@ -17,10 +17,11 @@ foreach(program IN ITEMS catrsm_program catrsm_scalapack)
 endforeach()
 
 configure_package_config_file(cmake/catrsmConfig.cmake.in package/catrsmConfig.cmake
-  INSTALL_DESTINATION ${config_dir} PATH_VARS CMAKE_INSTALL_LIBDIR NO_SET_AND_CHECK_MACRO NO_CHECK_REQUIRED_COMPONENTS_MACRO)
+  INSTALL_DESTINATION ${config_dir} PATH_VARS CMAKE_INSTALL_INCLUDEDIR CMAKE_INSTALL_LIBDIR
+  NO_SET_AND_CHECK_MACRO NO_CHECK_REQUIRED_COMPONENTS_MACRO)
 # Every release keeps the interface of those before it.
 write_basic_package_version_file(package/catrsmConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
-install(FILES cmake/BoostMpiMismatch.cmake cmake/Components.cmake cmake/Eigen.cmake
+install(FILES cmake/BoostMpiMismatch.cmake cmake/Compiled.cmake cmake/Components.cmake cmake/Eigen.cmake
   ${PROJECT_BINARY_DIR}/package/catrsmConfig.cmake ${PROJECT_BINARY_DIR}/package/catrsmConfigVersion.cmake DESTINATION ${config_dir})
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -16,6 +16,9 @@ target_compile_options(catrsm_settings INTERFACE
   $<$<AND:$<BOOL:${CATRSM_NATIVE}>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized -Wno-uninitialized>
   $<$<BOOL:${CATRSM_WARNINGS_AS_ERRORS}>:-Werror>)
 
+# The programs link catrsm::compiled, so that the algorithms are compiled once for them all.
+target_link_libraries(catrsm_compiled PRIVATE catrsm_settings)
+
 find_package(MPI QUIET COMPONENTS CXX)
 include(${CMAKE_CURRENT_LIST_DIR}/Scalapack.cmake)
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// The library, on Eigen and threads alone. <catrsm/mpi.hpp> adds real ranks, and <catrsm/blas.hpp> BLAS.
+// The whole library, as far as it needs only Eigen and threads. <catrsm/mpi.hpp> adds real ranks, and
+// <catrsm/blas.hpp> adds kernels that call a BLAS.
 
 #include <catrsm/add.hpp>             // IWYU pragma: export
 #include <catrsm/butterfly.hpp>       // IWYU pragma: export
@@ -45,3 +46,7 @@
 #include <catrsm/trsm.hpp>            // IWYU pragma: export
 #include <catrsm/trtri.hpp>           // IWYU pragma: export
 #include <catrsm/verdict.hpp>         // IWYU pragma: export
+
+#ifdef CATRSM_COMPILED
+#include <catrsm/detail/compiled/instances.hpp>  // IWYU pragma: export
+#endif

@@ -7,14 +7,12 @@
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
-#include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/default_layout.hpp>
 #include <catrsm/detail/matrix/eigen_concepts.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
 #include <catrsm/detail/matrix/root_matrix.hpp>
-#include <catrsm/detail/movement/move.hpp>
 #include <catrsm/grid.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>
@@ -117,8 +115,8 @@ Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
 
   if (takes_part) {
     const auto target = detail::view_on_root(a.grid(), {a.rows(), a.cols()}, whole);
-    const auto context = detail::context_of(a.grid(), detail::least_default_workspace);
-    detail::move(context, detail::Access::entries(a.view()), detail::Access::entries(target));
+    detail::move_between_layouts(a.grid(), detail::Access::entries(a.view()),
+                                 detail::Access::entries(target));
   }
   return whole;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// The MPI backend. Link catrsm::mpi.
+// The library with its MPI backend. A program that includes this must link the target catrsm::mpi.
 
 #include <catrsm/catrsm.hpp>            // IWYU pragma: export
 #include <catrsm/mpi_collectives.hpp>   // IWYU pragma: export

@@ -5,7 +5,6 @@
 #include <catrsm/detail/algorithms/norm_estimate.hpp>
 #include <catrsm/detail/algorithms/norms.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
-#include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>
@@ -68,11 +67,11 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
 
   const auto column = detail::Distributed<T>::allocate(
       entries->distribution.block({0, entries->rows()}, {0, 1}), entries->local.order());
-  const auto x = detail::Access::make<MatrixView<T, detail::GridOf<View>>>(grid, column, "");
+  const auto x = detail::valid_view<T>(grid, column);
   // The estimator finds a one-norm, and ‖A⁻¹‖∞ = ‖A⁻ᴴ‖₁.
   const auto solve = [&](detail::ProductWith product) {
-    const bool by_adjoint = product == detail::ProductWith::adjoint;
-    if (by_adjoint == (kind == Norm::one)) {
+    const bool wants_adjoint = product == detail::ProductWith::adjoint;
+    if (wants_adjoint == (kind == Norm::one)) {
       catrsm::trsm(catrsm::adjoint(a), x, options, kernels);
     } else {
       catrsm::trsm(a, x, options, kernels);
@@ -80,7 +79,7 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
   };
   // With right-hand sides of about √‖A‖, both the answers and their products with A stay in range. The unit
   // is a power of two, so that scaling A by one changes no rounding, and so no turn that the estimator takes.
-  const Wide unit = detail::unit_for_squares(detail::sqrt_of_magnitude(scaled_norm));
+  const Wide unit = detail::scale_for_squares(detail::sqrt_of_magnitude(scaled_norm));
   try {
     const Wide unit_times_inverse_norm = detail::estimate_one_norm(context, column, unit, solve);
     const Wide mine = detail::is_finite_magnitude(unit_times_inverse_norm)

@@ -3,10 +3,8 @@
 // Copies a distributed matrix into another layout or onto another grid, as ScaLAPACK's PxGEMR2D does.
 
 #include <catrsm/detail/comm/agreement.hpp>
-#include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
-#include <catrsm/detail/movement/move.hpp>
 #include <catrsm/matrix_view.hpp>
 
 #include <array>
@@ -35,8 +33,7 @@ void redistribute(const From& from, To&& to) {
   const bool takes_part = detail::settle(agreement, target.grid, {std::array{&source.grid}});
   if (!takes_part) return;
 
-  const auto context = detail::context_of(target.grid, detail::least_default_workspace);
-  detail::move(context, source.entries, target.entries);
+  detail::move_between_layouts(target.grid, source.entries, target.entries);
 }
 
 }  // namespace catrsm

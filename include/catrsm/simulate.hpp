@@ -35,7 +35,7 @@ struct SimulationOptions {
 ///  - OutOfMemory if memory or threads run out.
 template <std::invocable<Simulated> Program>
 Costs simulate(int ranks, Program&& program, const SimulationOptions& options = {}) {
-  const auto run_program = [&](Simulated world) { program(world); };
+  const detail::SimulatedProgram run_program = [&](Simulated world) { program(world); };
   return detail::run_ranks(ranks, run_program, options.machine, options.memory_limit);
 }
 

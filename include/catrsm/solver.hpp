@@ -45,8 +45,7 @@ class Solver {
     State state{{a.matrix.view(), a.half, a.diagonal}};
     state.prepared = detail::call(detail::PrepareSolver<T>{{}, width}, options, kernels_, state.argument());
     const G grid = state.a.matrix.grid();
-    if (state.prepared.copy)
-      state.a.matrix = detail::Access::make<MatrixView<const T, G>>(grid, *state.prepared.copy, "");
+    if (state.prepared.copy) state.a.matrix = detail::valid_view<const T>(grid, *state.prepared.copy);
     if (grid.my_row() >= 0)
       state.serial_number =
           detail::new_serial_number(grid.communicator(), detail::Access::state(grid).sorted_ranks);

@@ -12,6 +12,7 @@
 //     agreement.settle(comm, group);
 
 #include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/comm/least_and_greatest.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>
@@ -79,12 +80,11 @@ class Agreement {
   void settle(const Comm& comm, const Group& group) const {
     // The hash includes the fault, so that it also shows whether all members found the same one.
     const Index hash = Hash(arguments_).add(fault_).value();
-    const std::array<Extremum, words_per_message> wanted{Extremum::least(fault_code(group.me())),
-                                                         Extremum::least(first_zero_),
-                                                         Extremum::greatest(hash), Extremum::least(hash)};
-    const auto [first_fault, first_zero, greatest_hash, least_hash] =
-        extrema(comm, group, wanted, "the check of arguments");
-    const bool all_are_alike = greatest_hash == least_hash;
+    const auto found =
+        greatest_and_least(comm, group, std::array{hash},
+                           std::array{hash, fault_code(group.me()), first_zero_}, "the check of arguments");
+    const auto [least_hash, first_fault, first_zero] = found.least;
+    const bool all_are_alike = found.greatest[0] == least_hash;
 
     if (first_fault != none) {
       const int member = member_in(first_fault);

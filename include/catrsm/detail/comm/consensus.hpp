@@ -1,7 +1,7 @@
 #pragma once
 
-// Collectives for a few words on which the members of a group must agree: maxima and minima, a serial number,
-// and the text of an error.
+// Collectives for a few words on which the members of a group must agree: maxima, a serial number, and the
+// text of an error.
 //
 // They send their own messages through the communicator, since the Collectives concept can only sum. Their
 // argument `name` is what the simulator calls them if it reports a deadlock or a mismatch.
@@ -39,39 +39,6 @@ Values maximum(const Comm& comm, const Group& group, Values values, const char* 
     send_receive<Value>(comm, {to, values}, {from, received}, purpose);
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = max_or_nan(values[i], received[i]);
   }
-  return values;
-}
-
-/// One member's value for `extrema`, which also says whether the least or the greatest is wanted.
-struct Extremum {
-  enum class Kind { least, greatest };
-
-  Kind kind;
-  Index value;
-
-  static Extremum least(Index value) { return {Kind::least, value}; }
-  static Extremum greatest(Index value) { return {Kind::greatest, value}; }
-
-  /// Negates x if the least is wanted. Since min(x) = −max(−x), doing so before and after a maximum gives the
-  /// minimum.
-  Index negated_if_least(Index x) const {
-    if (kind == Kind::greatest) return x;
-    CATRSM_EXPECTS(x != std::numeric_limits<Index>::min());
-    return -x;
-  }
-};
-
-/// Returns the least or the greatest over the group of each value, all in the messages of one `maximum`:
-///
-///     const auto [lowest, highest] =
-///         extrema(comm, group, std::array{Extremum::least(x), Extremum::greatest(x)}, "the range of x");
-template <std::size_t count, class Comm>
-std::array<Index, count> extrema(const Comm& comm, const Group& group,
-                                 const std::array<Extremum, count>& wanted, const char* name) {
-  std::array<Index, count> values{};
-  for (std::size_t i = 0; i < count; ++i) values[i] = wanted[i].negated_if_least(wanted[i].value);
-  values = maximum(comm, group, values, name);
-  for (std::size_t i = 0; i < count; ++i) values[i] = wanted[i].negated_if_least(values[i]);
   return values;
 }
 

@@ -44,7 +44,13 @@ class Allocation {
       data_ = arena_->take(stored_);
       if (!data_) arena_.reset();
     }
-    if (stored_ > 0 && !data_) data_ = allocate(static_cast<std::size_t>(stored_));
+    try {
+      if (stored_ > 0 && !data_) data_ = allocate(static_cast<std::size_t>(stored_));
+    } catch (...) {
+      // No destructor will run, and the caller may go on with something smaller.
+      if (meter().budget) meter().budget->give_back(stored_);
+      throw;
+    }
     meter().add_workspace(metered_);
   }
 

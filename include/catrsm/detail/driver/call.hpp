@@ -10,6 +10,7 @@
 // This file has the first step and the last. carry_out.hpp has the others.
 
 #include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/detail/context/compiled_context.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/carry_out.hpp>
 #include <catrsm/detail/driver/operands.hpp>
@@ -83,7 +84,9 @@ typename R::Result call(const R& routine, const Options& options, const Kernels&
     }
   }
 
-  auto result = carry_out(routine, context_of(grid, 0, kernels), how_checked, options, operands);
+  auto result = with_compiled_context<T>(context_of(grid, 0, kernels), [&](const auto& context) {
+    return carry_out(routine, context, how_checked, options, operands);
+  });
   if constexpr (std::is_same_v<typename R::Result, Report>) {
     const bool had_work = result.plan.block > 0;
     if (how_checked == Arguments::agreed_on && had_work)

@@ -2,9 +2,13 @@
 
 // Makes the context of a call from a user's Grid. The layers below know only contexts, and never see a Grid.
 
-#include <catrsm/detail/context.hpp>
+#include <catrsm/detail/context/call_context.hpp>
+#include <catrsm/detail/context/compiled_context.hpp>
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/local/summation_order.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/move.hpp>
 #include <catrsm/eigen_kernels.hpp>
 #include <catrsm/index.hpp>
 
@@ -25,6 +29,13 @@ template <class G>
 auto context_of(const G& grid, Index spare_bytes) {
   static constexpr EigenKernels default_kernels;
   return context_of(grid, spare_bytes, default_kernels);
+}
+
+/// Moves a matrix into another of the same size, on any grids of this grid's communicator.
+template <class G, class T>
+void move_between_layouts(const G& grid, const Distributed<T>& source, const Distributed<T>& target) {
+  with_compiled_context<T>(context_of(grid, least_default_workspace),
+                           [&](const auto& context) { detail::move(context, source, target); });
 }
 
 }  // namespace catrsm::detail

@@ -84,8 +84,9 @@ inline std::shared_ptr<const ProductPlans> plans_for_product(const CostModel& pr
   const Operand& c = problem.c;
   CATRSM_EXPECTS(a.cols.size() == b.rows.size());
   CATRSM_EXPECTS(c.rows.size() == a.rows.size() && c.cols.size() == b.cols.size());
-  const Hash key = Hash{}.add(fingerprint(options), a.hash(), b.hash(), b.on_transposed_grid, c.hash(),
-                              c.on_transposed_grid, problem.triangular, problem.into, problem.mirrored);
+  const Hash key =
+      Hash{}.add(fingerprint(options), a.hash(), b.hash(), b.on_transposed_grid, c.hash(),
+                 c.on_transposed_grid, problem.triangular, problem.copies_b, problem.into, problem.mirrored);
 
   // A matrix that serves as two operands counts once.
   const Amount b_entries = problem.mirrored ? 0 : max_local_entries(b);

@@ -28,7 +28,8 @@ struct SubstitutionInversePlan {
 
   /// Returns the plan as users see it. Its cube and block are those of the solve.
   Plan summary() const {
-    return {Algorithm::substitution, solve.summary().cube, solve.summary().block, width, cost.costs()};
+    const Plan of_solve = solve.summary();
+    return {Algorithm::substitution, of_solve.cube, of_solve.block, width, cost.costs()};
   }
 
   /// Returns the width of the panels in a triangle of order `size`.

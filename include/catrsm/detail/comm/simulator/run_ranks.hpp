@@ -1,7 +1,7 @@
 #pragma once
 
 // The work of `simulate`: it starts a thread for each rank, waits for them all, and combines their costs.
-// Nothing here is a template, so one copy of the code serves every program that is simulated.
+// One copy of this code serves every program that is simulated.
 
 #include <catrsm/detail/comm/simulator/clock.hpp>
 #include <catrsm/detail/comm/simulator/simulated_rank.hpp>
@@ -34,10 +34,14 @@ inline void check_simulated_rank_count(int ranks) {
   }
 }
 
+using SimulatedProgram = std::function<void(Simulated)>;
+
 /// Runs `program` on each of `ranks` threads, and returns the costs of the run. `simulate` has the contract,
 /// and SimulationOptions describes the last two arguments.
-inline Costs run_ranks(int ranks, const std::function<void(Simulated)>& program, const Machine& machine,
-                       Index memory_limit) {
+///
+/// `Program` is always SimulatedProgram. This is a template only so that catrsm::compiled can hold it.
+template <class Program>
+Costs run_ranks(int ranks, const Program& program, const Machine& machine, Index memory_limit) {
   check_simulated_rank_count(ranks);
   MemoryBudget budget(memory_limit > 0 ? memory_limit : physical_memory() / 4 * 3);
   const int cores = std::max(1, static_cast<int>(std::thread::hardware_concurrency()));

@@ -1,0 +1,72 @@
+#pragma once
+
+// The list of what the optional target catrsm::compiled holds: every planned routine and the data mover, for
+// float, double and their complex types, and the simulator's threads.
+//
+// A source file that links the target sees the list as `extern template`, and so compiles none of it. The
+// .cpp files in this folder see it again without the `extern`.
+
+#include <catrsm/detail/comm/simulator/run_ranks.hpp>
+#include <catrsm/detail/context/compiled_context.hpp>
+#include <catrsm/detail/context/erased_kernels.hpp>
+#include <catrsm/detail/driver/carry_out.hpp>
+#include <catrsm/detail/driver/operands.hpp>
+#include <catrsm/detail/driver/routines/gemm_routine.hpp>
+#include <catrsm/detail/driver/routines/hegst_routine.hpp>
+#include <catrsm/detail/driver/routines/potrf_routine.hpp>
+#include <catrsm/detail/driver/routines/potri_routine.hpp>
+#include <catrsm/detail/driver/routines/potrs_routine.hpp>
+#include <catrsm/detail/driver/routines/rank_update_routine.hpp>
+#include <catrsm/detail/driver/routines/solver_routines.hpp>
+#include <catrsm/detail/driver/routines/trmm_routine.hpp>
+#include <catrsm/detail/driver/routines/trsm_routine.hpp>
+#include <catrsm/detail/driver/routines/trtri_routine.hpp>
+#include <catrsm/detail/driver/trust.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/packing.hpp>
+#include <catrsm/eigen_kernels.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/machine.hpp>
+#include <catrsm/options.hpp>
+
+#include <complex>
+
+namespace catrsm::detail {
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are keywords and types, which cannot be put in
+// parentheses.
+
+/// One routine, with its number of operands. The routine comes last, since its name may have a comma in it.
+#define CATRSM_ROUTINE_INSTANCE(EXTERN, T, COUNT, ...)                                                    \
+  EXTERN template __VA_ARGS__::Result carry_out(const __VA_ARGS__&, const CompiledContext<T>&, Arguments, \
+                                                const Options&, const Operands<T, COUNT>&);
+
+/// All that depends on the scalar T.
+#define CATRSM_INSTANCES(EXTERN, T)                                         \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Trsm<T>)                            \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Trmm<T>)                            \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 1, Trtri<T>)                           \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 3, Gemm<T>)                            \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, RankUpdate<T, Symmetry::hermitian>) \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, RankUpdate<T, Symmetry::symmetric>) \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 1, Potrf<T>)                           \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Potrs<T>)                           \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 1, Potri<T>)                           \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Hegst<T>)                           \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 1, PrepareSolver<T>)                   \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, SolvePrepared<T>)                   \
+  EXTERN template class ErasedKernelsOf<T, EigenKernels>;                   \
+  EXTERN template void move(const CompiledContext<T>&, const Distributed<T>&, const Distributed<T>&, Combine);
+
+// NOLINTEND(bugprone-macro-parentheses)
+
+#ifdef CATRSM_COMPILED
+CATRSM_INSTANCES(extern, float)
+CATRSM_INSTANCES(extern, double)
+CATRSM_INSTANCES(extern, std::complex<float>)
+CATRSM_INSTANCES(extern, std::complex<double>)
+extern template Costs run_ranks(int, const SimulatedProgram&, const Machine&, Index);
+#endif
+
+}  // namespace catrsm::detail
