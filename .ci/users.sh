@@ -37,6 +37,9 @@ step_settings() {
   readme_program_works eigen-blas -DFOLDER="$root" -DCMAKE_CXX_FLAGS=-DEIGEN_USE_BLAS \
     -DCMAKE_CXX_STANDARD_LIBRARIES=-lopenblas
   readme_program_works clang-14 -DFOLDER="$root" -DCMAKE_CXX_COMPILER=clang++-14
+  cmake --install "$scratch/package" --prefix "$scratch/installed" >/dev/null
+  readme_program_works compiled -DCMAKE_PREFIX_PATH="$scratch/installed" -DCOMPONENTS=compiled \
+    -DCMAKE_CXX_COMPILER=clang++-14
 }
 
 # Eigen 5, CMake 4 and MPICH. In a subshell, since it changes the PATH.

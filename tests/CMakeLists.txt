@@ -1,56 +1,40 @@
 find_package(doctest REQUIRED)
 find_package(Boost REQUIRED CONFIG)
+include(Testing.cmake)
 
-# The tests take longer to build than to run, and they keep their assertions.
-set(CMAKE_CXX_FLAGS_RELEASE -Og)
-
-add_library(catrsm_test_main OBJECT support/main.cpp)
-target_link_libraries(catrsm_test_main PUBLIC doctest::doctest catrsm_settings)
-
-# An instantiation of the algorithms takes some ten seconds to compile, so the files that need the same
-# ones are built as one unit: add_unit(TARGET NAME FILE...).
-function(add_unit target name)
-  add_library(${target}_${name} OBJECT ${ARGN})
-  set_target_properties(${target}_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_link_libraries(${target}_${name} PUBLIC ${target}_needs)
-  target_link_libraries(${target} PRIVATE ${target}_${name})
-endfunction()
-
-# add_test_program(TARGET MAIN_LIBRARY LIBRARY...)
-function(add_test_program target main)
-  add_library(${target}_needs INTERFACE)
-  target_link_libraries(${target}_needs INTERFACE doctest::doctest catrsm_settings ${ARGN})
-  target_compile_definitions(${target}_needs INTERFACE DOCTEST_CONFIG_SUPER_FAST_ASSERTS _GLIBCXX_ASSERTIONS
-    CATRSM_CHECK_PRECONDITIONS)
-  add_executable(${target} $<TARGET_OBJECTS:${main}>)
-  target_link_libraries(${target} PRIVATE ${target}_needs)
-endfunction()
-
-set(CATRSM_MPI_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1)
-
-# add_mpi_test(NAME RANKS TARGET [ARG...])
-function(add_mpi_test name ranks target)
-  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${target}> ${ARGN})
-  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT};OPENBLAS_NUM_THREADS=1")
-endfunction()
-
-set(on_both_backends
-  algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithms/non_finite.cpp
-  algorithms/random_problems.cpp algorithms/traps.cpp algorithms/flush_to_zero.cpp driver/blas_rules.cpp driver/errors.cpp comm/butterfly.cpp comm/overlap.cpp
+# These files are built twice: for the simulator, and for MPI.
+set(about_accuracy algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/flush_to_zero.cpp
+  algorithms/non_finite.cpp algorithms/traps.cpp)
+set(about_the_rest algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithms/pipelined.cpp
+  algorithms/random_problems.cpp comm/butterfly.cpp comm/overlap.cpp driver/blas_rules.cpp driver/errors.cpp
   kernels/local_triangle.cpp matrix/matrices.cpp movement/moves.cpp)
 
-# Doubles alone, on the simulator: the part that also runs under the sanitizers.
-add_test_program(test_doubles catrsm_test_main catrsm::catrsm)
-add_unit(test_doubles all ${on_both_backends} algorithms/guard_hunt.cpp algorithms/uneven_rounding.cpp comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp core/arena.cpp
-  core/list.cpp core/quotient.cpp core/sort.cpp distribution/index_distribution.cpp distribution/worked_examples.cpp)
+# ---- On simulated ranks
+
+add_test_program(test_doubles catrsm_test_main catrsm_checked_doubles)
+add_unit(test_doubles accuracy ${about_accuracy} algorithms/guard_hunt.cpp algorithms/uneven_rounding.cpp)
+add_unit(test_doubles rest ${about_the_rest} comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp
+  core/arena.cpp core/list.cpp core/quotient.cpp core/sort.cpp distribution/index_distribution.cpp
+  distribution/worked_examples.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
-add_test_program(test_models catrsm_test_main catrsm::catrsm Boost::headers)
+# The accuracy tests run again on the library as users build it for speed, where the compiler vectorizes sums and fuses
+# multiply-adds. Its objects come first, so that the linker keeps their copy of any inline function.
+add_library(catrsm_optimized_doubles OBJECT ${compiled_sources}/double.cpp ${compiled_sources}/simulator.cpp)
+target_compile_definitions(catrsm_optimized_doubles PRIVATE CATRSM_COMPILED)
+target_compile_options(catrsm_optimized_doubles PRIVATE -O3)
+target_link_libraries(catrsm_optimized_doubles PRIVATE catrsm::catrsm catrsm_settings)
+add_executable(test_optimized $<TARGET_OBJECTS:catrsm_optimized_doubles> $<TARGET_OBJECTS:test_doubles_accuracy>
+  $<TARGET_OBJECTS:catrsm_test_main>)
+target_link_libraries(test_optimized PRIVATE catrsm::catrsm)
+add_test(NAME "simulated: accuracy at -O3" COMMAND test_optimized)
+
+add_test_program(test_models catrsm_test_main catrsm_checked Boost::headers)
 add_unit(test_models builtin scalars/builtin.cpp)
 add_unit(test_models users scalars/users.cpp)
 add_unit(test_models awkward scalars/awkward.cpp)
-add_unit(test_models outside comm/outside_models.cpp comm/serial.cpp plan/paper_costs.cpp plan/planner.cpp plan/predictions.cpp
-  plan/workspace_limits.cpp)
+add_unit(test_models outside comm/outside_models.cpp comm/serial.cpp plan/paper_costs.cpp plan/planner.cpp
+  plan/predictions.cpp plan/workspace_limits.cpp)
 add_unit(test_models formats scalars/formats.cpp)
 # Intervals change the rounding mode, and the compiler must be told so.
 target_compile_options(test_models_formats PRIVATE -frounding-math)
@@ -65,16 +49,41 @@ if(TARGET catrsm::blas)
 endif()
 add_test(NAME "simulated: other models" COMMAND test_models)
 
+add_test_program(test_owning_scalar catrsm_test_main catrsm::catrsm)
+add_unit(test_owning_scalar all scalars/owning.cpp)
+add_test(NAME "simulated: a scalar that owns memory" COMMAND test_owning_scalar)
+
+# This one uses the headers alone, as a user does by default.
 add_test_program(test_by_rows catrsm_test_main catrsm::catrsm)
 add_unit(test_by_rows all matrix/row_major.cpp)
 target_compile_definitions(test_by_rows_all PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
 add_test(NAME "simulated: Eigen by rows" COMMAND test_by_rows)
 
+# ---- On MPI
+
+if(TARGET catrsm::mpi)
+  add_library(catrsm_mpi_test_main OBJECT support/mpi_main.cpp)
+  target_link_libraries(catrsm_mpi_test_main PUBLIC doctest::doctest MPI::MPI_CXX catrsm_settings)
+  add_test_program(test_mpi catrsm_mpi_test_main catrsm::mpi catrsm_checked)
+  target_compile_definitions(test_mpi_needs INTERFACE CATRSM_TEST_MPI)
+  add_unit(test_mpi doubles ${about_accuracy} ${about_the_rest} comm/mpi.cpp)
+  add_unit(test_mpi builtin scalars/builtin.cpp)
+  add_unit(test_mpi users scalars/users.cpp scalars/owning.cpp)
+  add_mpi_test("MPI: 6 ranks" 6 test_mpi)
+endif()
+
+# ---- With no ranks
+
+add_test_program(test_files catrsm_test_main catrsm::catrsm)
+add_unit(test_files all interop/machine_profile.cpp interop/matrix_market_read.cpp interop/matrix_market_refuse.cpp
+  interop/matrix_market_write.cpp)
+add_test(NAME files COMMAND test_files)
+
 add_test_program(test_ibm_long_double catrsm_test_main catrsm::catrsm)
 add_unit(test_ibm_long_double all core/ibm_long_double.cpp)
 add_test(NAME "IBM's long double" COMMAND test_ibm_long_double)
 
-# The planner again, with every liberty that a compiler may take with arithmetic.
+# The planner is built twice, once with every liberty that a compiler may take with arithmetic.
 add_executable(plans_strict plan/print_plans.cpp)
 add_executable(plans_loose plan/print_plans.cpp)
 target_link_libraries(plans_strict PRIVATE catrsm::catrsm catrsm_settings)
@@ -84,27 +93,22 @@ target_compile_options(plans_loose PRIVATE -O2 -ffast-math)
 add_test(NAME "plans do not depend on rounding" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/plan/same_plans.sh
   $<TARGET_FILE:plans_strict> $<TARGET_FILE:plans_loose>)
 
-add_test_program(test_files catrsm_test_main catrsm::catrsm)
-add_unit(test_files all interop/machine_profile.cpp
-  interop/matrix_market_read.cpp interop/matrix_market_refuse.cpp interop/matrix_market_write.cpp)
-add_test(NAME files COMMAND test_files)
-
-if(TARGET catrsm::mpi)
-  add_library(catrsm_mpi_test_main OBJECT support/mpi_main.cpp)
-  target_link_libraries(catrsm_mpi_test_main PUBLIC doctest::doctest MPI::MPI_CXX catrsm_settings)
-  add_test_program(test_mpi catrsm_mpi_test_main catrsm::mpi)
-  target_compile_definitions(test_mpi_needs INTERFACE CATRSM_TEST_MPI)
-  add_unit(test_mpi doubles ${on_both_backends} comm/mpi.cpp)
-  add_unit(test_mpi builtin scalars/builtin.cpp)
-  add_unit(test_mpi users scalars/users.cpp)
-  add_mpi_test("MPI: 6 ranks" 6 test_mpi)
-endif()
+add_executable(precondition_checked core/precondition.cpp)
+add_executable(precondition_unchecked core/precondition.cpp)
+target_link_libraries(precondition_checked PRIVATE catrsm::catrsm catrsm_checks catrsm_settings)
+target_link_libraries(precondition_unchecked PRIVATE catrsm::catrsm catrsm_settings)
+add_test(NAME "a broken precondition stops the tests" COMMAND sh -c
+  "! message=$(\"$0\" 2>&1) && echo \"$message\" | grep 'precondition failed: rows == cols'"
+  $<TARGET_FILE:precondition_checked>)
+add_test(NAME "preconditions are off in a user's build" COMMAND precondition_unchecked)
 
 find_package(Python3 QUIET COMPONENTS Interpreter)
 if(Python3_FOUND)
   add_test(NAME "headers keep to their layers" COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/layers.py)
   add_test(NAME "the reference is in step" COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/reference.py)
 endif()
+
+# ---- The programs, the manual and the package
 
 add_subdirectory(compile_fail)
 if(TARGET catrsm_program)
@@ -126,3 +130,7 @@ endforeach()
 if(TARGET example_mpi)
   add_mpi_test("example: mpi" 4 example_mpi)
 endif()
+
+give_tests_a_timeout()
+# CTest starts the costliest tests first, so that the short ones fill in at the end.
+set_tests_properties("simulated: doubles" "simulated: other models" PROPERTIES COST 1000)

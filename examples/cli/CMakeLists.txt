@@ -1,4 +1,4 @@
-set(dependencies catrsm::mpi catrsm::blas CLI11::CLI11 nlohmann_json::nlohmann_json)
+set(dependencies catrsm::compiled catrsm::mpi catrsm::blas CLI11::CLI11 nlohmann_json::nlohmann_json)
 catrsm_skip_unless("the catrsm program" ${dependencies})
 
 # The files that only join things up spend their time in the same headers, so they are built as one unit.

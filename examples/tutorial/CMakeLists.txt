@@ -5,7 +5,7 @@ set(CMAKE_CXX_FLAGS_RELEASE -Og)
 function(add_example name)
   catrsm_skip_unless("the example ${name}" ${ARGN})
   add_executable(example_${name} ${name}.cpp)
-  target_link_libraries(example_${name} PRIVATE catrsm::catrsm ${ARGN} catrsm_settings)
+  target_link_libraries(example_${name} PRIVATE catrsm::compiled ${ARGN} catrsm_settings)
   set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
 endfunction()
 

@@ -38,6 +38,8 @@ endif()
 
 if(TARGET catrsm::mpi)
   add_executable(docs_with_mpi ${CMAKE_CURRENT_BINARY_DIR}/with_mpi.cpp)
-  target_link_libraries(docs_with_mpi PRIVATE catrsm::mpi catrsm_settings)
+  target_link_libraries(docs_with_mpi PRIVATE catrsm::mpi catrsm_checked catrsm_settings)
   add_mpi_test("the manual's MPI program" 3 docs_with_mpi)
 endif()
+
+give_tests_a_timeout()

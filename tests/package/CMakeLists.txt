@@ -19,3 +19,5 @@ if(TARGET catrsm::mpi AND TARGET catrsm::blas)
   add_library(package_user OBJECT EXCLUDE_FROM_ALL user/components.cpp user/plain.cpp user/second.cpp)
   target_link_libraries(package_user PRIVATE catrsm::mpi catrsm::blas catrsm_settings)
 endif()
+
+give_tests_a_timeout()

@@ -1,7 +1,7 @@
 add_executable(test_drop_in callers.cpp drop_in.cpp traps.cpp)
 set_target_properties(test_drop_in PROPERTIES UNITY_BUILD ON)
 target_link_libraries(test_drop_in PRIVATE
-  catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_mpi_test_main ${CMAKE_DL_LIBS})
+  catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_checked catrsm_mpi_test_main ${CMAKE_DL_LIBS})
 add_mpi_test("drop-in: conventions" 6 test_drop_in --test-suite-exclude=traps)
 add_mpi_test("drop-in: accuracy with inverses" 4 test_drop_in -tc=accuracy*)
 set_property(TEST "drop-in: accuracy with inverses" APPEND PROPERTY ENVIRONMENT CATRSM_ALGORITHM=iterative)
@@ -9,7 +9,7 @@ add_mpi_test("drop-in: traps" 2 test_drop_in --test-suite=traps)
 set_property(TEST "drop-in: traps" APPEND PROPERTY ENVIRONMENT CATRSM_ALGORITHM=iterative CATRSM_LOG=1)
 
 add_executable(test_finalize finalize.cpp)
-target_link_libraries(test_finalize PRIVATE catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_settings)
+target_link_libraries(test_finalize PRIVATE catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_checked catrsm_settings)
 set_target_properties(test_finalize PROPERTIES ENABLE_EXPORTS ON)
 add_mpi_test("drop-in: the order of freeing" 2 test_finalize)
 
@@ -28,3 +28,5 @@ if(Python3_FOUND AND CATRSM_SCALAPACK_TESTERS)
 else()
   message(STATUS "Skipping ScaLAPACK's testers, which need scalapack-mpi-test and python3")
 endif()
+
+give_tests_a_timeout()
