@@ -1,4 +1,6 @@
-// The promises, on the families of docs/accuracy.md.
+// Checks the error bounds that docs/accuracy.md promises, and the guard's verdicts, on the hard triangles
+// of support/families.hpp. "Both bounds" are the componentwise and the normwise bound on the residual.
+
 #include "../support/guarded_calls.hpp"
 
 #include <cstdio>
@@ -8,7 +10,8 @@ using namespace support;
 
 LinearSystem system_of(const Family& family) { return {family.a, right_hand_sides(family)}; }
 
-LinearSystem named(const std::string& name) {
+/// Returns the system of the first family whose name starts with `name`.
+LinearSystem system_named(const std::string& name) {
   static const std::vector<Family> all = families(192);
   return system_of(
       *std::ranges::find_if(all, [&](const Family& family) { return family.name.starts_with(name); }));
@@ -27,7 +30,7 @@ void for_each_system(const std::function<void(const LinearSystem&)>& visit) {
 }
 
 TEST_SUITE("accuracy") {
-  TEST_CASE("a solve meets both bounds wherever substitution does") {
+  TEST_CASE("trsm meets both error bounds wherever plain substitution does") {
     for_each_system([](const LinearSystem& system) {
       const Judge judge(system.a, system.b);
       REQUIRE(!judge.promised().empty());
@@ -45,7 +48,8 @@ TEST_SUITE("accuracy") {
         for (const Algorithm algorithm :
              {Algorithm::automatic, Algorithm::recursive, Algorithm::substitution})
           keep(solve_system(grid, system, {.algorithm = algorithm}).x);
-        // One column that fails must not be what saves the others.
+        // Each column is also solved alone. Otherwise one column that fails the guard's check could cause a
+        // fallback that hides the errors of the others.
         Eigen::MatrixXd x = system.b;
         for (const Index col : judge.promised()) {
           const Answer alone = solve_system(grid, {system.a, system.b.col(col)},
@@ -61,7 +65,7 @@ TEST_SUITE("accuracy") {
     });
   }
 
-  TEST_CASE("so does an inverse, wherever it can be represented") {
+  TEST_CASE("trtri meets both error bounds wherever the inverse can be represented") {
     for_each_system([](const LinearSystem& system) {
       if (!inverse_is_representable(system.a)) return;
       std::vector<Eigen::MatrixXd> answers;
@@ -69,8 +73,8 @@ TEST_SUITE("accuracy") {
         for (const Options& options :
              {Options{}, Options{.inversion_block = 1}, Options{.inversion_block = 24},
               Options{.algorithm = Algorithm::substitution}}) {
-          const Answer answer =
-              invert_triangle(Grid{world}, system.a, options, options.inversion_block == 24);
+          const Half given_as = options.inversion_block == 24 ? Half::upper : Half::lower;
+          const Answer answer = invert_triangle(Grid{world}, system.a, options, given_as);
           if (world.rank() == 0) answers.push_back(answer.x);
         }
       });
@@ -81,16 +85,15 @@ TEST_SUITE("accuracy") {
     });
   }
 
-  TEST_CASE("the report says what the guard did, and without the guard the paper's algorithm fails") {
+  TEST_CASE("trsm reports the guard's verdict, and needs the guard unless that verdict is accepted") {
     const std::pair<const char*, Verdict> expected[] = {
         {"easy", Verdict::accepted},
         {"Gaussian kernel factor, jitter 1e-5", Verdict::refined},
         {"unit, -0.9", Verdict::rejected},
-
         {"bidiagonal, -2^600", Verdict::out_of_range},
         {"terms overflow but the answer", Verdict::out_of_range}};
     for (const auto& pair : expected) {
-      LinearSystem system = named(pair.first);
+      LinearSystem system = system_named(pair.first);
       system.b = Eigen::MatrixXd(system.b.leftCols(6));
       const Verdict verdict = pair.second;
       on_ranks(4, [&](const World& world) {
@@ -102,42 +105,43 @@ TEST_SUITE("accuracy") {
           CHECK((guarded.plan.algorithm == Algorithm::iterative) == inverted);
           CHECK((guarded.growth <= 16) == inverted);
         }
-        const Answer published = solve_system(grid, system, one_unguarded_inverse());
-        CHECK(published.report.verdict == Verdict::turned_off);
+        const Answer unguarded = solve_system(grid, system, one_unguarded_inverse());
+        CHECK(unguarded.report.verdict == Verdict::turned_off);
         if (is_root(grid))
-          CHECK(Judge(system.a, system.b).worst(published.x).hold() == (verdict == Verdict::accepted));
+          CHECK(Judge(system.a, system.b).worst(unguarded.x).hold() == (verdict == Verdict::accepted));
       });
     }
   }
 
-  TEST_CASE("the same holds for trtri, and scaling changes nothing in its report") {
+  TEST_CASE("trtri reports the guard's verdict, and scaling rows and columns does not change it") {
     const std::pair<const char*, Verdict> expected[] = {
         {"easy", Verdict::accepted}, {"Hilbert", Verdict::accepted}, {"Gaussian", Verdict::rejected}};
     for (const auto& pair : expected) {
-      const LinearSystem system = named(pair.first);
+      const LinearSystem system = system_named(pair.first);
       Dice dice(3);
       const Eigen::MatrixXd scaled = system.scaled(dice, 100).a;
       on_ranks(4, [&](const World& world) {
         const Grid grid{world};
         const Report report = invert_triangle(grid, system.a, {.inversion_block = 8}).report;
-        const Report other = invert_triangle(grid, scaled, {.inversion_block = 8}).report;
+        const Report scaled_report = invert_triangle(grid, scaled, {.inversion_block = 8}).report;
         const bool accepted = pair.second == Verdict::accepted;
         CHECK_MESSAGE(report.verdict == pair.second, std::string(pair.first));
         CHECK((report.plan.algorithm == Algorithm::recursive) == accepted);
-        CHECK(other.verdict == report.verdict);
-        CHECK(other.growth == report.growth);
-        const Answer published = invert_triangle(grid, scaled, {.inversion_block = 8, .guard = false});
-        if (is_root(grid)) CHECK(inverse_ratios(scaled, published.x).hold() == accepted);
+        CHECK(scaled_report.verdict == report.verdict);
+        CHECK(scaled_report.growth == report.growth);
+        const Answer unguarded = invert_triangle(grid, scaled, {.inversion_block = 8, .guard = false});
+        if (is_root(grid)) CHECK(inverse_ratios(scaled, unguarded.x).hold() == accepted);
       });
     }
     on_ranks(4, [](const World& world) {
-      CHECK(invert_triangle(Grid{world}, named("terms overflow but the inverse").a, {}).report.verdict ==
-            Verdict::out_of_range);
+      CHECK(
+          invert_triangle(Grid{world}, system_named("terms overflow but the inverse").a, {}).report.verdict ==
+          Verdict::out_of_range);
     });
   }
 
   TEST_CASE("NaN or infinity in one right-hand side stays there, in any panel") {
-    LinearSystem system{named("easy").a, Dice(1).matrix(192, 400)};
+    LinearSystem system{system_named("easy").a, Dice(1).matrix(192, 400)};
     system.b(5, 250) = not_a_number;
     system.b(0, 399) = std::numeric_limits<double>::infinity();
     const Judge judge(system.a, system.b);
@@ -157,17 +161,18 @@ TEST_SUITE("accuracy") {
     });
   }
 
-  TEST_CASE("a column that fails takes no other with it") {
-    LinearSystem system{named("easy").a, Dice(1).matrix(192, 20)};
+  TEST_CASE("a column that fails the guard's check does not change the answers in other columns") {
+    LinearSystem system{system_named("easy").a, Dice(1).matrix(192, 20)};
     system.b(5, 7) = not_a_number;
     on_ranks(4, [&](const World& world) {
       const Answer guarded = solve_system(Grid{world}, system, one_inverse());
-      const Answer published = solve_system(Grid{world}, system, one_unguarded_inverse());
+      const Answer unguarded = solve_system(Grid{world}, system, one_unguarded_inverse());
       CHECK(guarded.report.verdict == Verdict::out_of_range);
-      if (world.rank() == 0) CHECK((guarded.x.array() == published.x.array()).colwise().all().count() == 19);
+      if (world.rank() == 0) CHECK((guarded.x.array() == unguarded.x.array()).colwise().all().count() == 19);
     });
   }
 
+  // This case checks nothing. It prints the rows of the table, and runs only if it is asked for.
   TEST_CASE("the table in docs/accuracy.md" * doctest::skip()) {
     for (const Family& family : families(1024)) {
       const LinearSystem system = system_of(family);
@@ -175,20 +180,22 @@ TEST_SUITE("accuracy") {
       const bool invertible = inverse_is_representable(family.a);
       on_ranks(6, [&](const World& world) {
         const Grid grid{world};
-        const Options whole{.algorithm = Algorithm::iterative, .block = family.a.rows()};
-        Options published = whole;
-        published.guard = false;
-        const Answer unguarded = solve_system(grid, system, published);
-        const Answer guarded = solve_system(grid, system, whole);
+        const Options one_block{.algorithm = Algorithm::iterative, .block = family.a.rows()};
+        Options without_guard = one_block;
+        without_guard.guard = false;
+        const Answer unguarded = solve_system(grid, system, without_guard);
+        const Answer guarded = solve_system(grid, system, one_block);
         const Answer inverse = invert_triangle(grid, family.a, {});
         if (!is_root(grid)) return;
-        const auto cell = [](Ratios ratios) { std::printf(" %.2g, %.2g |", ratios.entries, ratios.norms); };
+        const auto print_cell = [](Ratios ratios) {
+          std::printf(" %.2g, %.2g |", ratios.entries, ratios.norms);
+        };
         std::printf("| %s |", family.name.c_str());
-        cell(judge.worst(plain_substitution(system.a, system.b)));
-        cell(judge.worst(unguarded.x));
-        cell(judge.worst(guarded.x));
+        print_cell(judge.worst(plain_substitution(system.a, system.b)));
+        print_cell(judge.worst(unguarded.x));
+        print_cell(judge.worst(guarded.x));
         std::printf(" %s |", name(guarded.report.verdict));
-        if (invertible) cell(inverse_ratios(family.a, inverse.x));
+        if (invertible) print_cell(inverse_ratios(family.a, inverse.x));
         std::puts(invertible ? "" : " – |");
       });
     }

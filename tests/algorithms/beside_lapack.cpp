@@ -1,3 +1,5 @@
+// Compares rcond with the condition estimator of LAPACK, whose algorithm it follows.
+
 #include "../support/numbers.hpp"
 #include "../support/world.hpp"
 
@@ -11,6 +13,7 @@ extern "C" void dtrcon_(const char* norm, const char* half, const char* diagonal
 namespace {
 using namespace support;
 
+/// Returns dtrcon's estimate of the reciprocal condition number of the lower triangle of `l`.
 double lapack_rcond(const Eigen::MatrixXd& l, Norm kind) {
   const auto n = static_cast<int>(l.rows());
   std::vector<double> work(3 * l.rows());
@@ -23,11 +26,12 @@ double lapack_rcond(const Eigen::MatrixXd& l, Norm kind) {
   return found;
 }
 
-TEST_CASE("rcond is the estimate of LAPACK's trcon") {
+TEST_CASE("rcond gives the same estimate as LAPACK's trcon") {
   for (int seed = 0; seed < 60; ++seed) {
     Dice dice(seed);
     const Index n = dice.between(1, 40);
-    // On the easy matrices the climb often stops short, so they tell this estimate from any other.
+    // On the easy matrices the estimator's search often stops short of the true norm. So they distinguish
+    // LAPACK's estimate from any other, and from the exact value.
     const Eigen::MatrixXd l = seed % 2 == 0 ? dice.easy(n) : dice.matrix(n, n);
     const Norm kind = dice.among({Norm::one, Norm::infinity});
     const double wanted = lapack_rcond(l, kind);

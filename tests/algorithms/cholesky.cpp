@@ -1,3 +1,5 @@
+// Tests potrf, potrs, potri, herk and hegst on random problems, hard matrices and bad arguments.
+
 #include "../support/cholesky_trials.hpp"
 #include "../support/factors.hpp"
 #include "../support/thrown.hpp"
@@ -9,10 +11,13 @@
 namespace {
 using namespace support;
 
+/// Returns the symmetric matrix that has the given lower triangle.
 Eigen::MatrixXd symmetric(const Eigen::MatrixXd& lower_half) {
   return lower_half.selfadjointView<Eigen::Lower>();
 }
 
+/// Returns a Gaussian kernel matrix. The less `jitter` is added to its diagonal, the worse its condition
+/// is.
 Eigen::MatrixXd gaussian_kernel(Index n, double jitter) {
   return symmetric(lower_of(n, [=](Index i, Index j) {
     const double distance = static_cast<double>(i - j) / 6.2;
@@ -20,7 +25,7 @@ Eigen::MatrixXd gaussian_kernel(Index n, double jitter) {
   }));
 }
 
-/// Positive definite, but nearly singular, badly scaled, or near the ends of the range.
+/// Returns positive definite matrices that are nearly singular, badly scaled, or near an end of the range.
 std::vector<Eigen::MatrixXd> hard_matrices(Index n) {
   Dice dice(3);
   Eigen::VectorXd scales(n);
@@ -36,31 +41,32 @@ std::vector<Eigen::MatrixXd> hard_matrices(Index n) {
 
 double one_norm(const Eigen::MatrixXd& a) { return a.cwiseAbs().colwise().sum().maxCoeff(); }
 
-/// LAPACK's measure of a residual, which passes up to 30.
-double ratio_of(const Eigen::MatrixXd& residual, double scale) {
+/// Returns ‖residual‖₁ / (ε·scale). LAPACK's tests accept such a ratio up to 30.
+double lapack_ratio(const Eigen::MatrixXd& residual, double scale) {
   return one_norm(residual) / scale / 0x1p-53;
 }
 
+/// Returns LAPACK's ratio for a Cholesky factor, ‖L·Lᵀ − A‖₁ / (n·ε·‖A‖₁).
 double factor_ratio(const Eigen::MatrixXd& a, const Eigen::MatrixXd& l) {
   const Eigen::MatrixXd lt = l.transpose();
-  return ratio_of(l * lt - a, static_cast<double>(a.rows()) * one_norm(a));
+  return lapack_ratio(l * lt - a, static_cast<double>(a.rows()) * one_norm(a));
 }
 
 TEST_SUITE("the Cholesky family") {
   TEST_CASE("potrf agrees with Eigen over sizes, grids, layouts and options") {
     for_each_trial<double>(200, [](auto& trial) { CholeskyTrial(trial).factor(); });
   }
-  TEST_CASE("so do potrs and potri") {
+  TEST_CASE("potrs and potri agree with Eigen over sizes, grids, layouts and options") {
     for_each_trial<double>(50, [](auto& trial) { CholeskyTrial(trial).solve_factored(); });
     for_each_trial<double>(120, [](auto& trial) { CholeskyTrial(trial).invert_factored(); });
   }
-  TEST_CASE("so does herk") {
+  TEST_CASE("herk agrees with Eigen over sizes, grids, layouts and options") {
     for_each_trial<double>(150, [](auto& trial) { CholeskyTrial(trial).update_hermitian(); });
   }
-  TEST_CASE("so does hegst") {
+  TEST_CASE("hegst agrees with Eigen over sizes, grids, layouts and options") {
     for_each_trial<double>(80, [](auto& trial) { CholeskyTrial(trial).reduce_eigenproblem(); });
   }
-  TEST_CASE("so do all these within a workspace limit that only just serves") {
+  TEST_CASE("the Cholesky routines agree with Eigen within a tight workspace limit") {
     for_each_trial<double>(25, [](auto& trial) {
       trial.least_limit = trial.dice.between(200, 20000);
       trial.n = std::min<Index>(trial.n, 40);
@@ -69,7 +75,7 @@ TEST_SUITE("the Cholesky family") {
     });
   }
 
-  TEST_CASE("LAPACK's ratios hold on nearly singular and badly scaled matrices") {
+  TEST_CASE("the Cholesky routines meet LAPACK's bounds on nearly singular and badly scaled matrices") {
     constexpr Index n = 150;
     const Machine free_messages{.per_message = 1e-9, .per_word = 1e-10, .per_flop = 1e-9, .per_copy = 0};
     on_ranks(6, [&](const World& world) {
@@ -97,15 +103,15 @@ TEST_SUITE("the Cholesky family") {
           if (!is_root(grid)) continue;
           const Eigen::MatrixXd lt = l.transpose();
           CHECK(factor_ratio(a, l) <= 30);
-          CHECK(ratio_of(b - a * x, one_norm(a) * one_norm(x)) <= 30);
-          CHECK(ratio_of(a * y - Eigen::MatrixXd::Identity(n, n), n * one_norm(a) * one_norm(y)) <= 30);
-          CHECK(ratio_of(l * c * lt - symmetric(h), n * one_norm(l) * one_norm(c) * one_norm(lt)) <= 30);
+          CHECK(lapack_ratio(b - a * x, one_norm(a) * one_norm(x)) <= 30);
+          CHECK(lapack_ratio(a * y - Eigen::MatrixXd::Identity(n, n), n * one_norm(a) * one_norm(y)) <= 30);
+          CHECK(lapack_ratio(l * c * lt - symmetric(h), n * one_norm(l) * one_norm(c) * one_norm(lt)) <= 30);
         }
       }
     });
   }
 
-  TEST_CASE("ranks that round differently still make one factor") {
+  TEST_CASE("potrf gives an accurate factor when ranks round differently") {
     on_ranks(4, [](const World& world) {
       const Eigen::MatrixXd a = gaussian_kernel(200, 1e-12);
       auto factor = scatter(Grid{world}, a, BlockCyclic{5});
@@ -115,7 +121,7 @@ TEST_SUITE("the Cholesky family") {
     });
   }
 
-  TEST_CASE("a pivot that is not positive is named on every rank, and the factor before it is kept") {
+  TEST_CASE("potrf names a pivot that is not positive on every rank, and keeps the factor before it") {
     constexpr Index n = 90;
     const Eigen::MatrixXd a = gaussian_kernel(n, 1);
     const Eigen::MatrixXd l = cholesky_factor(a).triangularView<Eigen::Lower>();
@@ -131,6 +137,7 @@ TEST_SUITE("the Cholesky family") {
       } catch (const NotPositiveDefinite& error) {
         found = error.index();
       }
+      // A rank outside the grid takes no part in the call, and so catches nothing.
       CHECK(found == (trial.grid().my_row() < 0 ? -1 : index));
       Eigen::MatrixXd result = placed.result();
       if (!is_root(trial.grid())) return;
@@ -140,7 +147,7 @@ TEST_SUITE("the Cholesky family") {
     });
   }
 
-  TEST_CASE("a negative pivot raises no floating-point flag") {
+  TEST_CASE("a negative pivot in potrf raises no floating-point flag") {
     on_ranks(4, [](const World& world) {
       auto a = generate(Grid{world}, 9, 9, [](Index i, Index j) { return i == j ? 1.0 : 2.0; });
       std::feclearexcept(FE_ALL_EXCEPT);
@@ -152,18 +159,19 @@ TEST_SUITE("the Cholesky family") {
   TEST_CASE("herk follows BLAS's rules for an α or β of 0") {
     on_ranks(4, [](const World& world) {
       const Grid grid{world};
-      const auto all = [&](double value) {
+      const auto filled = [&](double value) {
         return generate(grid, 7, 7, [=](Index, Index) { return value; });
       };
-      auto c = all(not_a_number);
-      herk(2, all(1), 0, upper(c));
-      herk(0, all(not_a_number), 3, upper(c));
+      auto c = filled(not_a_number);
+      herk(2, filled(1), 0, upper(c));
+      herk(0, filled(not_a_number), 3, upper(c));
+      // The upper triangle is now 3·(2·7) = 42, and the entries below it are still NaN.
       const Eigen::MatrixXd found = gather(c);
       if (is_root(grid)) CHECK((found(0, 6) == 42 && found(3, 3) == 42 && std::isnan(found(4, 3))));
     });
   }
 
-  TEST_CASE("bad arguments are refused on every rank") {
+  TEST_CASE("the Cholesky routines refuse bad arguments on every rank, and leave A unchanged") {
     on_ranks(4, [](const World& world) {
       auto a = scatter(Grid{world}, gaussian_kernel(8, 1));
       auto b = a;

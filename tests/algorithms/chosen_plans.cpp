@@ -5,7 +5,8 @@
 namespace {
 using namespace support;
 
-/// Runs a plan on a 3 × 2 grid with blocks of 4, for both triangles, on and off the blocks' edges.
+/// Checks a plan on a 3 × 2 grid with blocks of 4. It solves with a lower and an upper triangle, in
+/// submatrices that start at the edge of a block and in ones that do not.
 void check_plan(const detail::SolvePlan& plan) {
   constexpr Index n = 23;
   constexpr Index k = 150;
@@ -36,15 +37,14 @@ void check_plan(const detail::SolvePlan& plan) {
 }
 
 TEST_SUITE("chosen plans") {
-  TEST_CASE("a sweep in place is right, even for blocks that straddle two rows of ranks") {
+  TEST_CASE("substitution by the owning process row is right, even if a block spans two process rows") {
     for (const Cube cube : {Cube{3, 1, 2}, {3, 2, 1}, {1, 2, 3}, {2, 1, 1}}) {
       for (const auto replication : {detail::Replication::in_each_step, detail::Replication::at_the_start})
         check_plan(detail::SubstitutionPlan{{{cube}, 4, 100, replication}, detail::SolvedBy::owning_row});
     }
   }
 
-  TEST_CASE(
-      "ranks that solve for their own columns of an inverse get them right, as does a sweep of few columns") {
+  TEST_CASE("trtri with one large base case is right, as is the iterative solve of a few columns") {
     on_ranks(6, [](const World& world) {
       for (int number = 0; number < 8; ++number) {
         Trial<double, Grid<World>> trial(Grid{world, RowMajor{2, 3}}, number);
@@ -62,7 +62,7 @@ TEST_SUITE("chosen plans") {
     });
   }
 
-  TEST_CASE("panels that are solved while others move are right") {
+  TEST_CASE("the recursive solve is right when it solves one panel while others are in transit") {
     for (const Cube cube : {Cube{1, 1, 6}, {1, 1, 1}}) {
       for (const Index width : {1, 70, 149}) check_plan(detail::RecursivePlan{{cube}, 23, width});
     }

@@ -1,44 +1,47 @@
+// Tests the routines that surround a solve, such as norm, column_norms, add, scale, copy and rcond.
+
 #include "../support/everyday_trials.hpp"
 #include "../support/thrown.hpp"
 
 namespace {
 using namespace support;
 
-constexpr double endless = std::numeric_limits<double>::infinity();
+constexpr double positive_infinity = std::numeric_limits<double>::infinity();
 constexpr std::array all_norms{Norm::one, Norm::infinity, Norm::frobenius, Norm::largest};
 
+/// Returns a function for `generate` or `fill` that gives every entry the same value.
 auto constant(double value) {
   return [value](Index, Index) { return value; };
 }
 
 TEST_SUITE("everyday work") {
-  TEST_CASE("it is right on any grid, layout, view and triangle") {
+  TEST_CASE("norms, sums, copies and rcond are right on any grid, layout, view and triangle") {
     for_each_trial<double>(60, [](auto& trial) { EverydayTrial(trial).everything(); });
   }
 
-  TEST_CASE("norms hold at either end of the range") {
+  TEST_CASE("norms are exact for entries near overflow, subnormal entries and zeros") {
     on_ranks(6, [](const World& world) {
-      for (const double size : {0x1p1019, 0x1p-1070, 0.0}) {
-        const auto a = generate(Grid{world}, 4, 9, constant(-size), BlockCyclic{3, 4});
-        CHECK(norm(a) == 6 * size);
-        CHECK(norm(a, Norm::one) == 4 * size);
-        CHECK(norm(a, Norm::infinity) == 9 * size);
-        CHECK((column_norms(a).array() == 2 * size).all());
+      for (const double magnitude : {0x1p1019, 0x1p-1070, 0.0}) {
+        const auto a = generate(Grid{world}, 4, 9, constant(-magnitude), BlockCyclic{3, 4});
+        CHECK(norm(a) == 6 * magnitude);
+        CHECK(norm(a, Norm::one) == 4 * magnitude);
+        CHECK(norm(a, Norm::infinity) == 9 * magnitude);
+        CHECK((column_norms(a).array() == 2 * magnitude).all());
       }
     });
   }
 
-  TEST_CASE("a NaN outweighs all else in a norm, and stays in its column") {
+  TEST_CASE("a NaN makes a norm NaN even beside infinity, and affects only its own column's norm") {
     on_ranks(6, [](const World& world) {
       for (Index row = 0; row < 5; ++row) {
         auto a = generate(Grid{world}, 5, 7, constant(1), BlockCyclic{1});
-        fill(a.block(0, 2, 5, 2), constant(-endless));
-        for (const Norm kind : all_norms) CHECK(norm(a, kind) == endless);
+        fill(a.block(0, 2, 5, 2), constant(-positive_infinity));
+        for (const Norm kind : all_norms) CHECK(norm(a, kind) == positive_infinity);
         fill(a.block(row, 3, 1, 2), constant(not_a_number));
         for (const Norm kind : all_norms) {
           CHECK(std::isnan(norm(a, kind)));
           const Eigen::VectorXd columns = column_norms(a, kind);
-          CHECK((columns(2) == endless && columns.segment(3, 2).array().isNaN().all()));
+          CHECK((columns(2) == positive_infinity && columns.segment(3, 2).array().isNaN().all()));
           CHECK(columns.array().isFinite().count() == 4);
         }
       }
@@ -71,7 +74,7 @@ TEST_SUITE("everyday work") {
     });
   }
 
-  TEST_CASE("a factor of 0 leaves its matrix unread") {
+  TEST_CASE("add and scale do not read a matrix whose coefficient is 0") {
     on_ranks(4, [](const World& world) {
       const auto nans = generate(Grid{world}, 4, 4, constant(not_a_number));
       auto a = nans;
@@ -84,28 +87,29 @@ TEST_SUITE("everyday work") {
     });
   }
 
-  TEST_CASE("a copy lies as its model does, and can be solved for") {
+  TEST_CASE("a copy is distributed like its original, and can be an operand of trsm and gemm") {
     on_ranks(6, [](const World& world) {
       const Eigen::MatrixXd whole = Dice(1).easy(30);
       const auto a = scatter(Grid{world}, whole, BlockCyclic{4, 3});
-      const auto model = transpose(a.block(5, 2, 7, 28));
-      auto x = copy(model);
-      CHECK(x.view().local_rows() == model.local_rows());
-      CHECK(x.view().local_cols() == model.local_cols());
+      const auto original = transpose(a.block(5, 2, 7, 28));
+      auto x = copy(original);
+      CHECK(x.view().local_rows() == original.local_rows());
+      CHECK(x.view().local_cols() == original.local_cols());
       const auto l = copy(lower(a.block(1, 1, 28, 28)));
       trsm(lower(l), x);
-      auto residual = copy(model);
+      auto residual = copy(original);
       gemm(-1.0, l, x, 1.0, residual);
       CHECK(norm(residual, Norm::largest) < 1e-14);
-      CHECK(norm(model) == doctest::Approx(whole.block(5, 2, 7, 28).norm()));
+      CHECK(norm(original) == doctest::Approx(whole.block(5, 2, 7, 28).norm()));
     });
   }
 
-  TEST_CASE("rcond finds a known condition at any scale") {
+  TEST_CASE("rcond finds a known condition number at any scale") {
     on_ranks(6, [](const World& world) {
       // With 1 on the diagonal and −1 under it, the norm is n, and the inverse's is 2ⁿ⁻¹.
-      for (const double size : {1.0, 0x1p1000, 0x1p-1000}) {
-        const auto a = generate(Grid{world}, 64, 64, [&](Index i, Index j) { return i == j ? size : -size; });
+      for (const double magnitude : {1.0, 0x1p1000, 0x1p-1000}) {
+        const auto a =
+            generate(Grid{world}, 64, 64, [&](Index i, Index j) { return i == j ? magnitude : -magnitude; });
         CHECK(rcond(lower(a)) * 0x1p69 == doctest::Approx(1));
         CHECK(rcond(upper(a), Norm::infinity) * 0x1p69 == doctest::Approx(1));
       }
@@ -124,34 +128,35 @@ TEST_SUITE("everyday work") {
     });
   }
 
-  TEST_CASE("rcond is 0 for what cannot be inverted, and NaN if an entry is") {
+  TEST_CASE("rcond is 0 for a triangle that cannot be inverted, and NaN for one that holds a NaN") {
     on_ranks(4, [](const World& world) {
-      const auto with = [&](Index row, Index col, double value) {
+      const auto rcond_with_entry = [&](Index row, Index col, double value) {
         return rcond(lower(generate(Grid{world}, 9, 9,
                                     [&](Index i, Index j) { return i == row && j == col ? value : 1.0; })));
       };
-      CHECK(with(0, 8, not_a_number) >= 1.0 / 18);
-      CHECK(with(4, 4, 0) == 0);
-      CHECK(with(4, 4, 0x1p-1070) == 0);
-      CHECK(with(7, 2, endless) == 0);
-      CHECK(std::isnan(with(7, 2, not_a_number)));
+      // Entry (0, 8) is outside the lower triangle, so it is not read.
+      CHECK(rcond_with_entry(0, 8, not_a_number) >= 1.0 / 18);
+      CHECK(rcond_with_entry(4, 4, 0) == 0);
+      CHECK(rcond_with_entry(4, 4, 0x1p-1070) == 0);
+      CHECK(rcond_with_entry(7, 2, positive_infinity) == 0);
+      CHECK(std::isnan(rcond_with_entry(7, 2, not_a_number)));
     });
   }
 
-  TEST_CASE("bad arguments are refused on every rank") {
+  TEST_CASE("norm, add, scale, copy and rcond refuse bad arguments on every rank") {
     on_ranks(4, [](const World& world) {
       auto a = generate(Grid{world}, 6, 6, constant(1));
       const auto tall = a.block(0, 0, 6, 2);
-      const auto bad_on_one = a.block(world.rank() == 2 ? 5 : 0, 0, 2, 2);
+      const auto bad_on_rank_2 = a.block(world.rank() == 2 ? 5 : 0, 0, 2, 2);
       const auto refuses = throws<InvalidArgument>;
-      CHECK(refuses("norm: in A, the 2 x 2 block", [&] { norm(bad_on_one); }));
-      CHECK(refuses("column_norms: in A", [&] { column_norms(bad_on_one); }));
-      CHECK(refuses("diagonal: in A", [&] { diagonal(bad_on_one); }));
-      CHECK(refuses("scale: in A", [&] { scale(2, bad_on_one); }));
-      CHECK(refuses("copy: in A", [&] { copy(bad_on_one); }));
-      CHECK(refuses("zeros_like: in A", [&] { zeros_like(bad_on_one); }));
-      CHECK(refuses("add: in B", [&] { add(1, a.block(0, 0, 2, 2), 1, bad_on_one); }));
-      CHECK(refuses("rcond: in A", [&] { rcond(lower(bad_on_one)); }));
+      CHECK(refuses("norm: in A, the 2 x 2 block", [&] { norm(bad_on_rank_2); }));
+      CHECK(refuses("column_norms: in A", [&] { column_norms(bad_on_rank_2); }));
+      CHECK(refuses("diagonal: in A", [&] { diagonal(bad_on_rank_2); }));
+      CHECK(refuses("scale: in A", [&] { scale(2, bad_on_rank_2); }));
+      CHECK(refuses("copy: in A", [&] { copy(bad_on_rank_2); }));
+      CHECK(refuses("zeros_like: in A", [&] { zeros_like(bad_on_rank_2); }));
+      CHECK(refuses("add: in B", [&] { add(1, a.block(0, 0, 2, 2), 1, bad_on_rank_2); }));
+      CHECK(refuses("rcond: in A", [&] { rcond(lower(bad_on_rank_2)); }));
       CHECK(refuses("different", [&] { norm(a, world.rank() == 1 ? Norm::one : Norm::largest); }));
       CHECK(refuses("different", [&] { add(world.rank(), a, 1, a); }));
       CHECK(refuses("no such norm", [&] { norm(a, static_cast<Norm>(7)); }));

@@ -1,4 +1,6 @@
-// Intel's compilers, and -ffast-math, start a program with subnormal numbers flushed to zero.
+// Tests the guard and the norms when subnormal numbers are flushed to zero. Intel's compilers and
+// -ffast-math start a program in that mode, in which a tiny residual looks like an exact answer.
+
 #include "../support/guarded_calls.hpp"
 
 #ifdef __x86_64__
@@ -8,20 +10,20 @@
 namespace {
 using namespace support;
 
-/// While it lives, this thread takes subnormal operands and results for zero.
+/// While this object lives, the thread treats subnormal operands and results as zero.
 class FlushToZero {
  public:
-  FlushToZero() { _mm_setcsr(callers_ | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON); }
+  FlushToZero() { _mm_setcsr(saved_mode_ | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON); }
   FlushToZero(const FlushToZero&) = delete;
   FlushToZero& operator=(const FlushToZero&) = delete;
-  ~FlushToZero() { _mm_setcsr(callers_); }
+  ~FlushToZero() { _mm_setcsr(saved_mode_); }
 
  private:
-  unsigned callers_ = _mm_getcsr();
+  unsigned saved_mode_ = _mm_getcsr();
 };
 
 TEST_SUITE("flush to zero") {
-  TEST_CASE("the guard passes no bad solve whose residual is too small to be seen") {
+  TEST_CASE("a guarded solve meets both error bounds even if its residual is flushed to zero") {
     // This kernel is so wide that substitution itself loses nothing to underflow at these scales.
     const Eigen::MatrixXd l = cholesky_factor(lower_of(128, [](Index i, Index j) {
       return std::exp(-std::pow(static_cast<double>(i - j) / 32, 2)) + (i == j ? 1e-12 : 0);
@@ -41,7 +43,7 @@ TEST_SUITE("flush to zero") {
     }
   }
 
-  TEST_CASE("the guard does not accept an inverse whose residual is too small to be seen") {
+  TEST_CASE("the guard does not accept an inverse whose residual is flushed to zero") {
     const Eigen::MatrixXd l = 0x1p-1000 * Eigen::MatrixXd(Dice(1).easy(64).triangularView<Eigen::Lower>());
     on_ranks(4, [&](const World& world) {
       const FlushToZero flushing;
@@ -49,9 +51,10 @@ TEST_SUITE("flush to zero") {
     });
   }
 
-  TEST_CASE("a norm is right if only some ranks flush") {
+  TEST_CASE("a norm is right when only some ranks flush subnormal numbers to zero") {
     on_ranks(4, [](const World& world) {
-      // The fourth power of this is subnormal, so ranks that judged its size by that would disagree.
+      // The fourth power of this entry is subnormal. If ranks used that power to decide how to scale the
+      // sum, those that flush would disagree with the others.
       constexpr double entry = 0x1p-260;
       const auto a = generate(Grid{world}, 8, 8, [](Index, Index) { return entry; });
       const auto norm_when_flushing = [&] {

@@ -1,4 +1,6 @@
-// Infinity and NaN appear only where they do in LAPACK.
+// Checks that an infinity or NaN in an operand reaches only the entries of the result that depend on it, as
+// in LAPACK. Multiplying it by a zero outside the triangle would spread it further.
+
 #include "../support/trials.hpp"
 
 #include <limits>
@@ -19,7 +21,7 @@ TEST_SUITE("infinity and NaN") {
     });
   }
 
-  TEST_CASE("and so for every kind and layout, and for an entry that α takes to infinity") {
+  TEST_CASE("trmm confines infinity, NaN and overflow from α to the entries that depend on them") {
     for_each_trial<double>(120, [](auto& trial) {
       Dice& dice = trial.dice;
       const Kind& kind = trial.kind;
@@ -40,14 +42,14 @@ TEST_SUITE("infinity and NaN") {
         for (Index i = 0; i < n; ++i) {
           const double entry = kind.right ? found(j, i) : found(i, j);
           const bool depends = j == k - 1 && (is_lower ? i >= spoiled : i <= spoiled);
-          CHECK((depends ? !std::isfinite(entry)
-                         : entry == 16.0 * static_cast<double>(is_lower ? i + 1 : n - i)));
+          const Index terms = is_lower ? i + 1 : n - i;
+          CHECK((depends ? !std::isfinite(entry) : entry == 16.0 * static_cast<double>(terms)));
         }
       }
     });
   }
 
-  TEST_CASE("in trtri, only the entries that depend on one are spoiled") {
+  TEST_CASE("trtri confines infinity and NaN to the entries that depend on them") {
     for_each_trial<double>(150, [](auto& trial) {
       Dice& dice = trial.dice;
       const Kind& kind = trial.kind;
@@ -72,12 +74,13 @@ TEST_SUITE("infinity and NaN") {
     });
   }
 
-  TEST_CASE("so a NaN at (1, 0) spoils the first column alone") {
+  TEST_CASE("a NaN at (1, 0) spoils only the first column of the inverse") {
     for (const int ranks : {1, 4}) {
       on_ranks(ranks, [](const World& world) {
         for (const Index n : {5, 512}) {
           auto a = generate(Grid{world}, n, n, [](Index i, Index j) {
-            return i == j ? 2 : (i == 1 && j == 0 ? not_a_number : 1);
+            if (i == j) return 2.0;
+            return i == 1 && j == 0 ? not_a_number : 1.0;
           });
           trtri(lower(a));
           const Eigen::MatrixXd x = gather(a);
@@ -87,15 +90,17 @@ TEST_SUITE("infinity and NaN") {
     }
   }
 
-  TEST_CASE("an upper solve mirrors the lower one, at the end of the range too") {
-    constexpr double most = std::numeric_limits<double>::max();
+  TEST_CASE("lower and upper solves are exact when every entry of A is the largest double") {
+    constexpr double largest = std::numeric_limits<double>::max();
+    // The solution alternates between 1 and −1. A sum can overflow unless its terms are taken in the order
+    // of substitution, which is backwards for an upper triangle.
     const auto check = [](const World& world, Index n, Index k, const Options& options) {
       const Grid grid{world};
-      const auto a = generate(grid, n, n, [](Index, Index) { return most; });
+      const auto a = generate(grid, n, n, [](Index, Index) { return largest; });
       for (int number = 0; number < 4; ++number) {
         const bool backwards = number % 2 == 1;
         const auto is_even = [&](Index i) { return (backwards ? n - 1 - i : i) % 2 == 0; };
-        auto b = generate(grid, n, k, [&](Index i, Index) { return is_even(i) ? most : 0; });
+        auto b = generate(grid, n, k, [&](Index i, Index) { return is_even(i) ? largest : 0; });
         const bool transposed = number >= 2;
         const auto stored = triangle(a, backwards != transposed ? Half::upper : Half::lower);
         trsm(transposed ? transpose(stored) : stored, b, options);

@@ -1,4 +1,6 @@
-// Work that is thrown away sets off no floating-point trap, and leaves no flag.
+// Checks that arithmetic whose result is discarded, such as an inverse that the guard rejects, sets off no
+// floating-point trap and leaves no exception flag raised.
+
 #include "../support/world.hpp"
 
 #include <cfenv>
@@ -11,7 +13,7 @@ using namespace support;
 
 constexpr int faults = FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO;
 
-/// Whether a call leaves the flags clear, and the traps set.
+/// Runs `call` with traps enabled, and returns whether it left them enabled and left the flags clear.
 bool is_quiet(const std::function<void()>& call) {
   std::feclearexcept(FE_ALL_EXCEPT);
   feenableexcept(faults);
@@ -20,7 +22,7 @@ bool is_quiet(const std::function<void()>& call) {
 }
 
 TEST_SUITE("floating-point traps") {
-  TEST_CASE("a solve whose inverses overflow") {
+  TEST_CASE("a solve whose inverted blocks overflow sets off no trap") {
     on_ranks(4, [](const World& world) {
       const auto a = generate(Grid{world}, 256, 256, [](Index i, Index j) { return i == j ? 1.0 : -1000; });
       for (const Index block : {16, 256}) {
@@ -32,7 +34,7 @@ TEST_SUITE("floating-point traps") {
           CHECK(is_quiet([&] {
             report = prepared ? Solver(lower(a), 5, options).solve(x) : trsm(lower(a), x, options);
           }));
-          // The inverse of the larger block overflows, so this shows that the test has reached one.
+          // The inverse of the larger block overflows. The verdict shows that the solve did compute it.
           if (block == 256) CHECK(report.verdict == Verdict::out_of_range);
           CHECK((gather(x).array() == 1).all());
         }
@@ -40,7 +42,7 @@ TEST_SUITE("floating-point traps") {
     });
   }
 
-  TEST_CASE("a solve and an inversion whose first tries overflow") {
+  TEST_CASE("trsm and trtri set off no trap when only their first attempts overflow") {
     on_ranks(4, [](const World& world) {
       const Grid grid{world};
       auto x = scatter(grid, Eigen::Vector2d{1e200, 1e200});
@@ -56,7 +58,7 @@ TEST_SUITE("floating-point traps") {
     });
   }
 
-  TEST_CASE("zeros that pad a kernel never meet an infinity") {
+  TEST_CASE("trmm never multiplies an infinity by the zeros that pad a kernel's operand") {
     constexpr double infinite = std::numeric_limits<double>::infinity();
     for (const int ranks : {1, 4}) {
       on_ranks(ranks, [](const World& world) {
@@ -69,7 +71,7 @@ TEST_SUITE("floating-point traps") {
     }
   }
 
-  TEST_CASE("an answer that does overflow raises its flag") {
+  TEST_CASE("a solution that really overflows raises the overflow flag") {
     on_ranks(1, [](const World& world) {
       auto x = scatter(Grid{world}, Eigen::Vector2d{1e300, 0});
       const auto a = scatter(x.grid(), Eigen::Matrix2d{{1, 0}, {1e300, 1}});

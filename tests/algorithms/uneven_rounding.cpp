@@ -1,5 +1,6 @@
-// Ranks may round differently. So whatever several of them compute must be taken from one, or have the same
-// bits.
+// Tests the library on ranks that round differently, as ranks on different processors may. A value that
+// several ranks compute must then either be taken from one of them, or have the same bits on all.
+
 #include "../support/uneven_rounding.hpp"
 
 #include "../support/families.hpp"
@@ -14,8 +15,7 @@ using namespace support;
 
 constexpr Index uneven_order = 160;
 
-/// Calls `visit(grid, layout)` on each rank, for tall, wide and square grids, in narrow blocks and in wide
-/// ones.
+/// Calls `visit(grid, layout)` on each rank of three grids, with small blocks and with large ones.
 void for_each_grid_and_layout(const std::function<void(const Grid<World>&, BlockCyclic)>& visit) {
   for (const RowMajor sides : {RowMajor{2, 1}, {1, 2}, {3, 2}}) {
     for (const Index block : {4, 32}) {
@@ -27,13 +27,15 @@ void for_each_grid_and_layout(const std::function<void(const Grid<World>&, Block
   }
 }
 
+/// Returns whether this rank's values equal the maxima over all ranks. If that holds on every rank, all
+/// ranks have the same values.
 template <class Values>
 bool is_same_on_all_ranks(const World& world, const Values& mine) {
   return detail::maximum(world, Group(world), mine, "a test") == mine;
 }
 
 TEST_SUITE("ranks that round differently") {
-  TEST_CASE("trtri keeps each entry of its residual small, by every algorithm") {
+  TEST_CASE("trtri meets both error bounds by every algorithm when ranks round differently") {
     const Eigen::MatrixXd l = gaussian_kernel_factor(uneven_order, 1e-12);
     for_each_grid_and_layout([&](const Grid<World>& grid, BlockCyclic layout) {
       const int rank = grid.communicator().rank();
@@ -54,7 +56,7 @@ TEST_SUITE("ranks that round differently") {
     });
   }
 
-  TEST_CASE("trsm meets both bounds, by every algorithm") {
+  TEST_CASE("trsm meets both error bounds by every algorithm when ranks round differently") {
     const Family family{"a Gaussian kernel's factor", gaussian_kernel_factor(uneven_order, 1e-5)};
     const Eigen::MatrixXd b = right_hand_sides(family);
     const Judge judge(family.a, b);
@@ -70,7 +72,7 @@ TEST_SUITE("ranks that round differently") {
     });
   }
 
-  TEST_CASE("a sum that both partners make has the same bits on each") {
+  TEST_CASE("an allreduce by doubling gives the same bits on ranks with different rounding modes") {
     on_ranks(4, [](const World& world) {
       const UnevenRoundingMode mode(world.rank());
       Dice dice(world.rank());

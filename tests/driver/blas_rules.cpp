@@ -1,3 +1,6 @@
+// Tests what a caller may rely on besides the answer. A coefficient of 0 leaves its operands unread, as in
+// the BLAS. Grids on disjoint ranks are independent, and a Solver does not refer to the caller's triangle.
+
 #include "../support/trials.hpp"
 
 namespace {
@@ -10,8 +13,10 @@ TEST_SUITE("BLAS's rules") {
       const auto filled = [&](double value) {
         return generate(grid, 9, 9, [=](Index, Index) { return value; });
       };
-      const auto leaves = [&](double before, double after,
-                              const std::function<void(MatrixView<double, Grid<World>>)>& call) {
+      // Returns whether `call` turns a matrix that is filled with `before` into one that is filled with
+      // `after`.
+      const auto turns = [&](double before, double after,
+                             const std::function<void(MatrixView<double, Grid<World>>)>& call) {
         auto c = filled(before);
         call(c.view());
         const Eigen::MatrixXd whole = gather(c);
@@ -20,17 +25,17 @@ TEST_SUITE("BLAS's rules") {
       const auto nans = filled(not_a_number);
       const auto ones = filled(1);
       const auto singular = filled(0);
-      CHECK(leaves(not_a_number, 0, [&](const auto& b) { trsm(0.0, lower(nans), b); }));
-      CHECK(leaves(not_a_number, 0, [&](const auto& b) { trsm(0.0, lower(singular), b); }));
-      CHECK(leaves(not_a_number, 0, [&](const auto& b) { trmm(0.0, b, upper(nans)); }));
-      CHECK(leaves(3, 6, [&](const auto& c) { gemm(0.0, nans, nans, 2.0, c); }));
-      CHECK(leaves(not_a_number, 18, [&](const auto& c) { gemm(2.0, ones, ones, 0.0, c); }));
-      CHECK(leaves(
-          3, 6, [&](const auto& c) { gemm(1.0, ones.block(0, 0, 9, 0), ones.block(0, 0, 0, 9), 2.0, c); }));
+      CHECK(turns(not_a_number, 0, [&](const auto& b) { trsm(0.0, lower(nans), b); }));
+      CHECK(turns(not_a_number, 0, [&](const auto& b) { trsm(0.0, lower(singular), b); }));
+      CHECK(turns(not_a_number, 0, [&](const auto& b) { trmm(0.0, b, upper(nans)); }));
+      CHECK(turns(3, 6, [&](const auto& c) { gemm(0.0, nans, nans, 2.0, c); }));
+      CHECK(turns(not_a_number, 18, [&](const auto& c) { gemm(2.0, ones, ones, 0.0, c); }));
+      CHECK(turns(3, 6,
+                  [&](const auto& c) { gemm(1.0, ones.block(0, 0, 9, 0), ones.block(0, 0, 0, 9), 2.0, c); }));
     });
   }
 
-  TEST_CASE("two grids on disjoint ranks work at once") {
+  TEST_CASE("two grids on disjoint ranks can run different routines at the same time") {
     on_ranks(6, [](const World& world) {
       const bool first = world.rank() % 3 == 0;
       const Grid grid{world, first ? RankTable{2, 1, {3, 0}} : RankTable{2, 2, {1, 2, 5, 4}}};
@@ -39,7 +44,7 @@ TEST_SUITE("BLAS's rules") {
     });
   }
 
-  TEST_CASE("a prepared solver owns what it needs") {
+  TEST_CASE("a Solver still works after its triangle has been overwritten and destroyed") {
     const Eigen::MatrixXd a = Dice(1).easy(50).triangularView<Eigen::Lower>();
     on_ranks(6, [&](const World& world) {
       const Grid grid{world};

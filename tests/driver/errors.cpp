@@ -1,3 +1,5 @@
+// Checks that a bad call throws the same exception on every rank, names its cause, and does no harm.
+
 #include "../support/numbers.hpp"
 #include "../support/thrown.hpp"
 #include "../support/world.hpp"
@@ -7,12 +9,13 @@
 namespace {
 using namespace support;
 
-/// A sound problem, to be spoiled in one way at a time.
+/// A valid problem, which the tests make invalid in one way at a time.
 struct Fixture {
   explicit Fixture(const World& world)
       : grid(world), a(scatter(grid, Dice(1).easy(20))), b(scatter(grid, Dice(2).matrix(20, 6))) {}
 
-  /// Every rank throws, B is untouched, and the next call works.
+  /// Checks that `call` throws an E whose message contains `cause`, that B is unchanged, and that the next
+  /// calls on the grid work.
   template <class E>
   void refuses(const std::string& cause, const std::function<void()>& call) {
     CHECK_MESSAGE(throws<E>(cause, call), cause);
@@ -30,6 +33,7 @@ struct Fixture {
   Matrix<double, Grid<World>> b;
 };
 
+/// Runs `test` on each of six ranks, with a new Fixture.
 void with_fixture(const std::function<void(const World&, Fixture&)>& test) {
   on_ranks(6, [&](const World& world) {
     Fixture fixture(world);
@@ -38,7 +42,7 @@ void with_fixture(const std::function<void(const World&, Fixture&)>& test) {
 }
 
 TEST_SUITE("errors") {
-  TEST_CASE("a zero on the diagonal is named by its first index") {
+  TEST_CASE("SingularMatrix gives the index of the first zero on the diagonal") {
     with_fixture([](const World&, Fixture& f) {
       for (const Index i : {17, 13}) fill(f.a.block(i, i, 1, 1), [](Index, Index) { return 0; });
       f.refuses<SingularMatrix>("index 13", [&] { trsm(2.0, lower(f.a), f.b); });
@@ -54,7 +58,7 @@ TEST_SUITE("errors") {
     });
   }
 
-  TEST_CASE("shapes and grids must match") {
+  TEST_CASE("operands whose shapes or grids do not match are refused") {
     with_fixture([](const World& world, Fixture& f) {
       f.refuses<InvalidArgument>("B has 19 rows", [&] { trsm(lower(f.a), f.b.block(0, 0, 19, 6)); });
       f.refuses<InvalidArgument>("B has 6 columns", [&] { trmm(f.b, lower(f.a)); });
@@ -71,7 +75,7 @@ TEST_SUITE("errors") {
     });
   }
 
-  TEST_CASE("impossible parameters") {
+  TEST_CASE("impossible options, grids, layouts and sizes are refused") {
     with_fixture([](const World& world, Fixture& f) {
       const auto solve = [&](const Options& options) {
         return [&f, options] { trsm(2.0, lower(f.a), f.b, options); };
@@ -93,32 +97,33 @@ TEST_SUITE("errors") {
     });
   }
 
-  TEST_CASE("a fault that one rank alone can see is thrown on all") {
+  TEST_CASE("a bad argument that only one rank can see makes every rank throw") {
     with_fixture([](const World& world, Fixture& f) {
-      const bool odd_one = world.rank() == 4;
+      const bool is_rank_4 = world.rank() == 4;
       std::vector<double> memory(400, 1);
-      const auto mine = [&](double* data, Index stride) {
+      const auto triangle_at = [&](double* data, Index stride) {
         return lower(view(f.grid, 20, 20, data, stride, BlockCyclic{2}));
       };
       f.refuses<InvalidArgument>("leading dimension is 3, but the rank holds 10 rows (on rank 4)",
-                                 [&] { trsm(mine(memory.data(), odd_one ? 3 : 20), f.b); });
-      f.refuses<InvalidArgument>("null", [&] { trsm(mine(odd_one ? nullptr : memory.data(), 20), f.b); });
+                                 [&] { trsm(triangle_at(memory.data(), is_rank_4 ? 3 : 20), f.b); });
+      f.refuses<InvalidArgument>("null",
+                                 [&] { trsm(triangle_at(is_rank_4 ? nullptr : memory.data(), 20), f.b); });
       f.refuses<InvalidArgument>("ranks were given different",
-                                 [&] { trsm(lower(f.a), f.b, {.block = odd_one ? 4 : 5}); });
+                                 [&] { trsm(lower(f.a), f.b, {.block = is_rank_4 ? 4 : 5}); });
       f.refuses<InvalidArgument>("ranks were given different",
-                                 [&] { trsm(lower(f.a), f.b.block(0, 0, 20, odd_one ? 4 : 5)); });
+                                 [&] { trsm(lower(f.a), f.b.block(0, 0, 20, is_rank_4 ? 4 : 5)); });
       f.refuses<InvalidArgument>("ranks were given different",
-                                 [&] { trsm(odd_one ? upper(f.a) : lower(f.a), f.b); });
+                                 [&] { trsm(is_rank_4 ? upper(f.a) : lower(f.a), f.b); });
       f.refuses<InvalidArgument>("ranks were given different",
-                                 [&] { trsm(odd_one ? 0.0 : 1.0, lower(f.a), f.b); });
+                                 [&] { trsm(is_rank_4 ? 0.0 : 1.0, lower(f.a), f.b); });
       f.refuses<InvalidArgument>("ranks were given different",
-                                 [&] { odd_one ? trmm(lower(f.a), f.b) : trsm(lower(f.a), f.b); });
+                                 [&] { is_rank_4 ? trmm(lower(f.a), f.b) : trsm(lower(f.a), f.b); });
     });
   }
 
-  TEST_CASE("all ranks must call one Solver, or copies of it") {
+  TEST_CASE("ranks that call different Solvers are refused, but copies of one Solver work together") {
     with_fixture([](const World& world, Fixture& f) {
-      // One rank has made more Solvers than the others.
+      // Rank 2 makes an extra Solver, so that counting the Solvers made on a rank cannot identify them.
       if (world.rank() == 2) {
         const Solver own(
             lower(generate(Grid{world, RankTable{1, 1, {2}}}, 1, 1, [](Index, Index) { return 1.0; })), 1);

@@ -39,12 +39,13 @@ inline Answer solve_system(const Grid<World>& grid, const LinearSystem& system, 
   return {report, rearranged(gather(x))};
 }
 
-/// Scatters the lower triangle `a`, inverts it, and gathers the inverse. If `backwards`, the library is given
-/// the upper triangle that results from reversing the rows and columns.
+/// Scatters the lower triangle `a`, inverts it, and gathers the inverse. With `Half::upper`, the library is
+/// given the upper triangle that results from reversing the rows and columns.
 inline Answer invert_triangle(const Grid<World>& grid, const Eigen::MatrixXd& a, const Options& options,
-                              bool backwards = false, Index layout_block = 8) {
+                              Half given_as = Half::lower, Index layout_block = 8) {
+  const bool backwards = given_as == Half::upper;
   auto x = scatter(grid, backwards ? Eigen::MatrixXd(a.reverse()) : a, BlockCyclic{layout_block});
-  const Report report = trtri(triangle(x, backwards ? Half::upper : Half::lower), options);
+  const Report report = trtri(triangle(x, given_as), options);
   const Eigen::MatrixXd whole = gather(x);
   return {report, backwards ? Eigen::MatrixXd(whole.reverse()) : whole};
 }
