@@ -1,6 +1,6 @@
-"""docs/reference.md has just the public names of the headers, each under its header and with its parameters.
+"""Checks that docs/reference.md lists exactly the public names, each under its header and with its parameters.
 
-The headers are laid out by clang-format, so that indentation shows what belongs to what.
+The script reads the headers with regular expressions and by counting braces. It is not a full parser of C++.
 """
 import re
 import sys
@@ -8,15 +8,18 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 HEADERS = ROOT / "include" / "catrsm"
-# In this order: a name belongs to the first that brings it.
+# A name belongs to the first of these headers that includes its declaration.
 PUBLIC = ["catrsm.hpp", "mpi.hpp", "blas.hpp", "interop/machine_profile.hpp", "interop/matrix_market.hpp",
           "interop/scalapack.hpp"]
+# The page leaves out operators, destructors, and the declarations that serve only the implementation.
 NOT_LISTED = re.compile(r"\boperator\b|~|^(friend|static_assert|using (std|detail|Error)::)"
                         r"|Misuse|MisplacedKernels|detail::Order")
+# It also leaves out deduction guides, and copy and move constructors.
 GUIDE_OR_COPY = re.compile(r"\) -> |\(const \w+&( other)?\)( = default| :|$)|&&\)")
 
 
 def files_of(header, seen):
+    """Yields the text of a header and of all that it includes, except those in `seen`, to which it adds them."""
     if header not in seen:
         seen.add(header)
         text = (HEADERS / header).read_text(encoding="utf-8")
@@ -26,7 +29,9 @@ def files_of(header, seen):
 
 
 def statements(code):
-    """Each is its text outside braces, and what its last braces hold."""
+    """Yields (head, body) for each top-level statement. The head is its text outside braces, and the body is the
+    text inside its last pair of braces.
+    """
     head, body, braces, parentheses = "", "", 0, 0
     for token in re.findall(r"\};?|[{;()]|[^{};()]+", code):
         parentheses += (token == "(") - (token == ")")
@@ -47,6 +52,7 @@ def statements(code):
 
 
 def without_nested(text, opening, closing):
+    """Removes every bracketed part of the text, with its brackets."""
     pattern = f"\\{opening}[^\\{opening}\\{closing}]*\\{closing}"
     while re.search(pattern, text):
         text = re.sub(pattern, "", text)
@@ -54,7 +60,7 @@ def without_nested(text, opening, closing):
 
 
 def declared(head):
-    """A name, with its parameters' names if it is a function."""
+    """Returns the name that a declaration introduces, followed by its parameters' names if it is a function."""
     head = without_nested(without_nested(re.sub(r"\[\[.*?\]\]|/\*|\*/", "", head), "<", ">"), "{", "}")
     head = re.sub(r"^template\s*|\brequires [!\w: &|]*?(?= [\w:]+ \w+\(| class)", "", head)
     call = re.match(r"[^=]*?(\w+)\((.*?)\)", head)
@@ -65,6 +71,7 @@ def declared(head):
 
 
 def names_in(code, scope=""):
+    """Yields the public names in namespace catrsm, with the members of its classes and enumerations."""
     is_public = True
     for head, body in statements(code):
         for access in re.findall(r"\b(public|private):", head):
@@ -86,6 +93,7 @@ def names_in(code, scope=""):
 
 
 def in_headers():
+    """Yields (public header, name) for each public name. Literals, comments and directives are removed first."""
     seen = set()
     for header in PUBLIC:
         for text in files_of(header, seen):
@@ -94,7 +102,9 @@ def in_headers():
 
 
 def on_the_page():
-    """A row's first cell has declarations, which after a dot are members of the last that had none."""
+    """Returns (public header, name) for each declaration in the first cell of a table's row. A row that starts with
+    "·" lists members of the last declaration whose row did not.
+    """
     names, header, owner = [], PUBLIC[0], ""
     for line in (ROOT / "docs" / "reference.md").read_text(encoding="utf-8").splitlines():
         if line.startswith("## "):

@@ -1,5 +1,6 @@
-// BLACS grids and systems of equations for the tests of the drop-in library.
 #pragma once
+
+// BLACS grids and systems of equations for the tests of the drop-in library.
 
 #include "../../examples/support/blacs_array.hpp"
 #include "../../examples/support/easy_matrix.hpp"
@@ -12,11 +13,12 @@
 namespace drop_in_test {
 using namespace catrsm::examples;
 
+// ScaLAPACK takes every argument by address, so the index 1 and the scalar 1 need names.
 inline constexpr int first = 1;
 inline constexpr double one = 1;
 
-/// Calls `test(comm, context)` on the ranks of a grid, which are listed column by column. No other calls at
-/// all.
+/// Makes a BLACS grid of the given ranks, which are listed column by column, and calls `test(comm,
+/// context)` on them. The other ranks do not call it.
 inline void on_grid(int rows, int cols, const std::vector<int>& ranks,
                     const std::function<void(MPI_Comm, int)>& test) {
   int context = 0;
@@ -28,13 +30,17 @@ inline void on_grid(int rows, int cols, const std::vector<int>& ranks,
   Cblacs_gridexit(context);
 }
 
+/// A well-conditioned n × n matrix A, right-hand sides B with k columns, and X, which starts as a copy of
+/// B.
 struct System {
+  /// Puts a zero on the diagonal of A at the index `zero_at`, unless that is −1.
   System(MPI_Comm comm, int context, int n, int k, int block, int zero_at = -1)
       : a(comm, context, n, n, block,
           [=](int i, int j) { return i == j && i == zero_at ? 0 : easy_entry(n, i, j); }),
         b(comm, context, n, k, block, [](int i, int j) { return noise(i, j, 1); }),
         x(b) {}
 
+  /// Calls pdtrsm on X. The options are BLAS's letters for side, triangle, transpose and diagonal.
   void solve(const char* options = "LLNN") {
     const int n = x.rows();
     const int k = x.cols();
@@ -42,6 +48,7 @@ struct System {
             a.descriptor(), x.data(), &first, &first, x.descriptor());
   }
 
+  /// Calls pdtrtri on the lower triangle of A that starts at (offset, offset), and returns INFO.
   int invert(const char* diag, int offset = 0) {
     const int n = a.rows() - offset;
     const int start = offset + 1;
@@ -50,6 +57,7 @@ struct System {
     return info;
   }
 
+  /// Returns ‖A·X·v − B·v‖ / ‖B·v‖ for a fixed vector v, where A is read as `form` says.
   double residual(Form form = {'L'}) const {
     const Eigen::VectorXd v = Eigen::VectorXd::LinSpaced(x.cols(), 1, 2);
     return (a.times(x.times(v), form) - b.times(v)).norm() / b.times(v).norm();

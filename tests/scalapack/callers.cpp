@@ -1,5 +1,6 @@
-// The routines of ScaLAPACK that call the replaced ones must stay as accurate, on matrices that are nearly
-// singular.
+// Some routines of ScaLAPACK, such as pdgetri and pdgesv, call those that the drop-in library replaces.
+// These tests check that they stay accurate on nearly singular matrices.
+
 #include "../support/factors.hpp"
 #include "blacs_grids.hpp"
 
@@ -24,7 +25,8 @@ using namespace drop_in_test;
 constexpr int order = 100;
 constexpr int block_size = 16;
 
-/// A Gaussian kernel and Hilbert's matrix, each just positive definite.
+/// Returns a Gaussian kernel matrix and Hilbert's matrix, each shifted so that it is barely positive
+/// definite.
 std::vector<Eigen::MatrixXd> nearly_singular_matrices() {
   const auto with_jitter = [](const auto& entry) -> Eigen::MatrixXd {
     return Eigen::MatrixXd::NullaryExpr(order, order, entry) +
@@ -36,13 +38,14 @@ std::vector<Eigen::MatrixXd> nearly_singular_matrices() {
           with_jitter([](Eigen::Index i, Eigen::Index j) { return 1 / static_cast<double>(i + j + 1); })};
 }
 
+/// Returns the whole of a distributed matrix on every rank, by multiplying it with each unit vector.
 Eigen::MatrixXd whole_of(const BlacsArray& a, Form form = {}) {
   Eigen::MatrixXd whole(a.rows(), a.cols());
   for (int j = 0; j < a.cols(); ++j) whole.col(j) = a.times(Eigen::VectorXd::Unit(a.cols(), j), form);
   return whole;
 }
 
-/// LAPACK's ratio ‖X·A − I‖₁ / (n·‖A‖₁·‖X‖₁·ε), which passes up to 30.
+/// Returns ‖X·A − I‖₁ / (n·‖A‖₁·‖X‖₁·ε). LAPACK's tests accept this ratio up to 30.
 double left_residual_ratio(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x) {
   const auto one_norm = [](const Eigen::MatrixXd& m) { return m.cwiseAbs().colwise().sum().maxCoeff(); };
   const Eigen::MatrixXd residual = x.lazyProduct(a) - Eigen::MatrixXd::Identity(order, order);
@@ -66,17 +69,17 @@ TEST_CASE("accuracy: pdtrtri keeps X·A − I small for either triangle, as ScaL
 
 TEST_CASE("accuracy: pdgetri, and pdlauum after pdtrtri, give inverses with small residuals") {
   on_grid(2, 2, {0, 1, 2, 3}, [](MPI_Comm comm, int context) {
-    constexpr int room = 4 * order * order;
-    std::vector<double> work(room);
-    std::vector<int> integer_work(room);
-    std::vector<int> pivots(room);
+    constexpr int work_size = 4 * order * order;
+    std::vector<double> work(work_size);
+    std::vector<int> integer_work(work_size);
+    std::vector<int> pivots(work_size);
     for (const Eigen::MatrixXd& matrix : nearly_singular_matrices()) {
       BlacsArray by_lu(comm, context, order, order, block_size, matrix);
       BlacsArray by_cholesky = by_lu;
       int info = 99;
       pdgetrf_(&order, &order, by_lu.data(), &first, &first, by_lu.descriptor(), pivots.data(), &info);
-      pdgetri_(&order, by_lu.data(), &first, &first, by_lu.descriptor(), pivots.data(), work.data(), &room,
-               integer_work.data(), &room, &info);
+      pdgetri_(&order, by_lu.data(), &first, &first, by_lu.descriptor(), pivots.data(), work.data(),
+               &work_size, integer_work.data(), &work_size, &info);
       CHECK(left_residual_ratio(matrix, whole_of(by_lu)) <= 30);
 
       pdpotrf_("L", &order, by_cholesky.data(), &first, &first, by_cholesky.descriptor(), &info, 1);

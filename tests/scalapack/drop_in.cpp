@@ -1,4 +1,5 @@
-// What ScaLAPACK's testers do not try. The program is linked with the drop-in library ahead of ScaLAPACK.
+// Tests the drop-in library in the cases that ScaLAPACK's own testers leave out, and the headers' views of
+// ScaLAPACK's arrays. The program is linked with the drop-in library ahead of ScaLAPACK.
 
 #include "../support/families.hpp"
 #include "../support/thrown.hpp"
@@ -18,7 +19,8 @@
 namespace {
 using namespace drop_in_test;
 
-/// Open MPI numbers communicators from the lowest free slot, so a leak pushes this up.
+/// Returns the number that a new communicator gets. Open MPI gives it the lowest free one, so the result
+/// rises if a communicator has leaked.
 int next_communicator_number() {
   return MPI_Comm_c2f(boost::mpi::communicator(MPI_COMM_WORLD, boost::mpi::comm_duplicate));
 }
@@ -27,7 +29,7 @@ TEST_CASE("linking ahead of ScaLAPACK replaces its routines") {
   CHECK(dlsym(RTLD_DEFAULT, "pdtrsm_") == dlsym(RTLD_DEFAULT, "catrsm_pdtrsm_"));
 }
 
-TEST_CASE("grids may be mapped in any order on any ranks, and a context's number may come back") {
+TEST_CASE("pdtrsm works on any map of ranks to a grid, and when a context's number is reused") {
   for (int round = 0; round < 2; ++round) {
     const int before = next_communicator_number();
     const auto solves = [](MPI_Comm comm, int context) {
@@ -46,7 +48,7 @@ TEST_CASE("grids may be mapped in any order on any ranks, and a context's number
   }
 }
 
-TEST_CASE("a BLAS with threads solves on either side") {
+TEST_CASE("pdtrsm is right on either side when the BLAS has threads") {
   auto* const set_threads = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
   on_grid(1, 1, {0}, [&](MPI_Comm comm, int context) {
     if (set_threads) set_threads(2);
@@ -63,7 +65,7 @@ TEST_CASE("a BLAS with threads solves on either side") {
   });
 }
 
-TEST_CASE("a singular matrix gives infinities or NaN in a solve, and INFO in an inversion") {
+TEST_CASE("a singular matrix gives infinities or NaN in pdtrsm, and a positive INFO in pdtrtri") {
   on_grid(2, 3, {0, 1, 2, 3, 4, 5}, [](MPI_Comm comm, int context) {
     System system(comm, context, 200, 30, 8, 117);
     const Eigen::MatrixXd before = system.a.local();
@@ -77,7 +79,7 @@ TEST_CASE("a singular matrix gives infinities or NaN in a solve, and INFO in an 
   });
 }
 
-TEST_CASE("the Cholesky family has ScaLAPACK's INFO") {
+TEST_CASE("pdpotrf, pdpotri, pdpotrs and pdsygst return the same INFO as ScaLAPACK's") {
   on_grid(2, 3, {0, 1, 2, 3, 4, 5}, [](MPI_Comm comm, int context) {
     constexpr int n = 200;
     constexpr int k = 30;
@@ -92,7 +94,7 @@ TEST_CASE("the Cholesky family has ScaLAPACK's INFO") {
     CHECK((info_of(pdpotrf_, "L") == 118 && info_of(pdpotrf_, "u") == 118 && info_of(pdpotri_, "L") == 118));
     CHECK((info_of(pdpotrf_, "?") == -1 && info_of(pdpotri_, "?") == -1));
 
-    // These two do not look for a zero.
+    // As in ScaLAPACK, pdpotrs and pdsygst do not look for a zero on the diagonal.
     int info = 99;
     pdpotrs_("L", &n, &k, a.data(), &first, &first, a.descriptor(), x.data(), &first, &first, x.descriptor(),
              &info, 1);
@@ -107,12 +109,12 @@ TEST_CASE("the Cholesky family has ScaLAPACK's INFO") {
   });
 }
 
-TEST_CASE("a bad argument to an inversion is reported by ScaLAPACK") {
+TEST_CASE("a bad argument to pdtrtri is reported in INFO by ScaLAPACK") {
   on_grid(1, 2, {0, 1},
           [](MPI_Comm comm, int context) { CHECK(System(comm, context, 9, 1, 2).invert("?") == -2); });
 }
 
-TEST_CASE("one array may be several operands, and an empty operand may be anywhere") {
+TEST_CASE("one array may hold several operands, and an empty operand may start outside its array") {
   on_grid(3, 2, {0, 1, 2, 3, 4, 5}, [](MPI_Comm comm, int context) {
     constexpr int n = 40;
     constexpr int none = 0;
@@ -131,7 +133,7 @@ TEST_CASE("one array may be several operands, and an empty operand may be anywhe
   });
 }
 
-TEST_CASE("a call that needs no other rank waits for none, even as a context's first") {
+TEST_CASE("a call that needs no other rank waits for none, even as the first call on its context") {
   on_grid(2, 2, {0, 1, 2, 3}, [](MPI_Comm comm, int context) {
     constexpr int none = 0;
     constexpr int block = 300;
@@ -148,7 +150,8 @@ TEST_CASE("a call that needs no other rank waits for none, even as a context's f
               system.b.data(), &second, &second, x.descriptor(), &beta, x.data(), &second, &second,
               x.descriptor());
     };
-    if (boost::mpi::communicator().rank() == 3) {  // which holds the last block of each
+    // Rank 3 holds the last block of each matrix. It alone makes these calls, so a collective would hang.
+    if (boost::mpi::communicator().rank() == 3) {
       solve(none, block, one);
       solve(block, none, one);
       multiply(none, one, 2);
@@ -174,12 +177,14 @@ TEST_CASE("a call whose operands lie in one row or column of the grid waits for 
   constexpr int length = 5 * block;
   constexpr int second = block + 1;
   constexpr double zero = 0;
-  // Row 1 and column 1 take turns. The second round finds the whole grid connected.
+  // Process column 1 and process row 1 take turns to call alone. Each round ends with a solve on the whole
+  // grid, so the second round starts with a communicator for that grid already made.
   on_grid(2, 3, {0, 3, 1, 4, 2, 5}, [&](MPI_Comm comm, int context) {
     const int me = boost::mpi::communicator().rank();
     System system(comm, context, length, length, block);
     BlacsArray &a = system.a, &b = system.b, &x = system.x;
     BlacsArray c = x;
+    // Returns the four arguments by which ScaLAPACK names the submatrix that starts at (row, col).
     const auto at = [](BlacsArray& array, const int& row, const int& col) {
       return std::tuple{array.data(), &row, &col, array.descriptor()};
     };
@@ -241,27 +246,29 @@ TEST_CASE("accuracy: a solve meets both bounds wherever substitution does") {
   });
 }
 
-TEST_CASE("the headers view an array where it lies, by either kind of descriptor") {
+TEST_CASE("scalapack_view uses the array in place, with a descriptor of 9 or of 11 entries") {
   on_grid(2, 2, {4, 1, 5, 2}, [](MPI_Comm comm, int context) {
     BlacsArray a(comm, context, 30, 20, 4, [](int i, int j) { return 100 * i + j; });
     const auto grid = catrsm::blacs_grid(context);
-    std::array longer{2, context, 30, 20, 4, 4, 4, 4, 0, 0, a.descriptor()[8]};
+    std::array long_descriptor{2, context, 30, 20, 4, 4, 4, 4, 0, 0, a.descriptor()[8]};
     CHECK(&catrsm::scalapack_view(grid, a.data(), a.descriptor()).local(0, 0) == a.data());
-    for (const int* descriptor : {a.descriptor(), longer.data()}) {
-      const Eigen::MatrixXd part =
+    for (const int* descriptor : {a.descriptor(), long_descriptor.data()}) {
+      const Eigen::MatrixXd submatrix =
           catrsm::gather(catrsm::scalapack_view(grid, 11, 6, a.data(), 3, 8, descriptor));
-      for (Eigen::Index j = 0; j < part.cols(); ++j)
-        CHECK(part.col(j) == Eigen::VectorXd::LinSpaced(11, 207, 1207) +
-                                 Eigen::VectorXd::Constant(11, static_cast<double>(j)));
-      CHECK(part.cols() == (grid.my_row() + grid.my_col() == 0 ? 6 : 0));
+      for (Eigen::Index j = 0; j < submatrix.cols(); ++j)
+        CHECK(submatrix.col(j) == Eigen::VectorXd::LinSpaced(11, 207, 1207) +
+                                      Eigen::VectorXd::Constant(11, static_cast<double>(j)));
+      CHECK(submatrix.cols() == (grid.my_row() + grid.my_col() == 0 ? 6 : 0));
     }
-    longer[8] = -1;
-    CHECK(support::throws<catrsm::InvalidArgument>(
-        "replicated", [&] { catrsm::gather(catrsm::scalapack_view(grid, a.data(), longer.data())); }));
+    // A source process row of −1 means that every process row holds a copy.
+    long_descriptor[8] = -1;
+    CHECK(support::throws<catrsm::InvalidArgument>("replicated", [&] {
+      catrsm::gather(catrsm::scalapack_view(grid, a.data(), long_descriptor.data()));
+    }));
   });
 }
 
-TEST_CASE("a view refuses a descriptor of a context whose ranks lie otherwise") {
+TEST_CASE("scalapack_view refuses a descriptor whose context arranges the ranks differently") {
   int by_rows = 0;
   int by_columns = 0;
   int tall = 0;
@@ -281,6 +288,7 @@ TEST_CASE("a view refuses a descriptor of a context whose ranks lie otherwise") 
   CHECK(norm_on(catrsm::blacs_grid(twin)) == 12);
   CHECK(norm_on(catrsm::Grid{catrsm::Mpi{MPI_COMM_WORLD}, 2, 3}) == 12);
 
+  // A Grid stays usable after the BLACS context that it came from has been freed.
   const auto outliving = catrsm::blacs_grid(by_rows);
   for (const int context : {by_rows, by_columns, tall, twin}) Cblacs_gridexit(context);
   CHECK(norm_on(outliving) == 12);
@@ -299,8 +307,8 @@ TEST_CASE("views on two grids of one context may meet in a call, and the grids l
   CHECK(next_communicator_number() == before);
 }
 
-// Its state is released by MPI_Finalize; any harm shows in the program's exit status.
-TEST_CASE("a grid may be left open") {
+// MPI_Finalize releases the library's state for this grid. A failure there shows in the exit status.
+TEST_CASE("a BLACS grid may be left open until MPI_Finalize") {
   int context = 0;
   Cblacs_get(-1, 0, &context);
   Cblacs_gridinit(&context, "Col", 3, 2);

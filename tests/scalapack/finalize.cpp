@@ -1,6 +1,8 @@
-// MPI_Comm_free is collective, so ranks must free their communicators in one order. This program records the
-// order in which the drop-in library and MpiCollectives free theirs, on ranks whose handles are in different
-// orders.
+// MPI_Comm_free is collective, so all ranks must free their communicators in the same order. This program
+// checks that the drop-in library and MpiCollectives do so, even if the ranks' handles sort differently. It
+// labels each new communicator with a digit, records the labels as they are freed, and compares the
+// records.
+
 #include "blacs_grids.hpp"
 
 #include <catrsm/mpi.hpp>
@@ -15,16 +17,17 @@
 namespace {
 using namespace drop_in_test;
 
-int label_for_new_communicators = 0;  ///< 0 means that they are not watched.
+int label_for_new_communicators = 0;  ///< While this is 0, new communicators get no label.
 std::map<MPI_Comm, int> labels;
-long labels_freed = 0;  ///< It has a decimal digit for each, in order.
+long labels_freed = 0;  ///< Its decimal digits are the labels of the freed communicators, in order.
 bool orders_agree = false;
 
 void watch(MPI_Comm made) {
   if (label_for_new_communicators != 0) labels[made] = label_for_new_communicators;
 }
 
-/// MPI_Finalize deletes attributes in the reverse of the order in which they were set, so this runs last.
+/// Compares the two ranks' records. MPI_Finalize calls this when it deletes an attribute. It deletes them
+/// in the reverse of the order in which they were set, so this runs after the library's own clean-up.
 int compare_orders(MPI_Comm /*comm*/, int /*key*/, void* /*value*/, void* /*state*/) {
   std::array<long, 2> orders{};
   MPI_Allgather(&labels_freed, 1, MPI_LONG, orders.data(), 1, MPI_LONG, MPI_COMM_WORLD);
@@ -33,8 +36,8 @@ int compare_orders(MPI_Comm /*comm*/, int /*key*/, void* /*value*/, void* /*stat
   return MPI_SUCCESS;
 }
 
-/// Calls `make()` twice. Rank 0 alone frees some handles between the two, so there the second gets the lower
-/// ones.
+/// Returns the results of two calls of `make()`. Rank 0 alone frees some communicators between the calls,
+/// so on that rank the second call gets lower handles than the first.
 auto made_with_handles_out_of_order(const auto& make) {
   std::vector<MPI_Comm> placeholders(boost::mpi::communicator().rank() == 0 ? 8 : 0);
   for (MPI_Comm& placeholder : placeholders) MPI_Comm_dup(MPI_COMM_SELF, &placeholder);
@@ -43,6 +46,7 @@ auto made_with_handles_out_of_order(const auto& make) {
   return std::array{made_first, make()};
 }
 
+/// Has MpiCollectives make the communicators with labels 1 and 2, and free them when it is destroyed.
 void use_and_free_collectives() {
   const catrsm::MpiCollectives collectives;
   const auto worlds = made_with_handles_out_of_order([] { return catrsm::Mpi{MPI_COMM_WORLD}; });
@@ -54,6 +58,7 @@ void use_and_free_collectives() {
   label_for_new_communicators = 0;
 }
 
+/// Has the drop-in library make the communicators with labels 3 and 4, which it frees in MPI_Finalize.
 void leave_grids_open() {
   const auto contexts = made_with_handles_out_of_order([] {
     int context = 0;
@@ -61,7 +66,8 @@ void leave_grids_open() {
     Cblacs_gridinit(&context, "R", 1, 2);
     return context;
   });
-  for (label_for_new_communicators = 3; const int context : contexts) {
+  label_for_new_communicators = 3;
+  for (const int context : contexts) {
     System(MPI_COMM_WORLD, context, 8, 8, 2).solve();
     ++label_for_new_communicators;
   }

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs ScaLAPACK's own testers with the drop-in library preloaded, and checks from its log that it did the work.
 
-They get Debian's input files, and then seeded random ones on grids up to 5 x 2.
+The testers get Debian's input files, and then seeded random ones on grids up to 5 x 2.
 """
 import argparse
 import os
@@ -16,11 +16,12 @@ from pathlib import Path
 import inputs
 
 ALGORITHMS = ["iterative", "recursive", "substitution", "auto"]
-# With messages all but free, the planner cuts even these small problems into many pieces.
+# On this machine profile messages are almost free, so the planner distributes even these small problems.
 EAGER_PROFILE = "catrsm-machine-profile 1\nper_message 1e-9\nper_word 1e-9\nper_flop 1e-9\nper_copy 0\n"
 
 
 def expect(holds, complaint, output):
+    """Exits with the complaint and the end of the tester's output, unless the condition holds."""
     if not holds:
         sys.exit(f"{output[-6000:]}\nFAILED: {complaint}")
 
@@ -33,14 +34,16 @@ class Testers:
         return (self.arguments.testers / name).read_text()
 
     def run(self, tester, file_name, text, ranks, algorithm=None):
-        """Returns the tester's output, and how often each routine was done here or handed on, and why."""
+        """Runs a tester on an input file. Returns its output, and a count of the logged calls by (routine,
+        outcome). The outcome is "done", or the reason for which the call was handed on to ScaLAPACK.
+        """
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, file_name).write_text(text)
             Path(folder, "profile").write_text(EAGER_PROFILE)
             settings = [f"LD_PRELOAD={self.arguments.library.resolve()}", "CATRSM_LOG=1", "OPENBLAS_NUM_THREADS=1"]
             if algorithm:
                 settings += [f"CATRSM_ALGORITHM={algorithm}", "CATRSM_MACHINE=profile"]
-            # Each rank has a log of its own, for the launcher would mix their lines.
+            # Each rank writes its own log, because the launcher would mix their lines.
             launch = ["sh", "-c", 'exec env "$@" 2>log.$$', "sh", *settings, self.arguments.testers / tester]
             result = subprocess.run([self.arguments.mpiexec, "-n", str(ranks), *launch], cwd=folder, text=True,
                                     stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=600)
@@ -50,7 +53,9 @@ class Testers:
         return result.stdout, Counter((routine, reason or "done") for routine, reason in calls)
 
     def pblas(self, level, letter, text, ranks, expected=None, algorithm=None):
-        """`expected` says how many calls each routine must do or hand on; without it, the error exits are tried."""
+        """Runs a PBLAS tester, checks its results, and returns the count of calls. `expected` says how many calls
+        each routine must do or hand on. Without it, the input must also test the error exits.
+        """
         tester = f"PBLAS/{letter}pb{level}tst"
         output, calls = self.run(tester, f"P{letter.upper()}BLAS{level}TST.dat", text, ranks, algorithm)
         expect(not re.search(r"ERROR|FAILED +\*", output), f"{tester} found an error", output)
@@ -69,6 +74,9 @@ class Testers:
         return calls
 
     def lapack(self, tester, file_name, text, ranks, routines, algorithm=None):
+        """Runs a tester of ScaLAPACK's drivers, checks that it passed and that catrsm did each of `routines`, and
+        returns the count of calls.
+        """
         output, calls = self.run(tester, file_name, text, ranks, algorithm)
         totals = re.search(r"Finished +(\d+) tests.*?(\d+) tests completed and passed.*?(\d+) tests completed and fail",
                            output, re.DOTALL)
@@ -80,6 +88,7 @@ class Testers:
         return calls
 
     def cholesky_family(self, letter, texts, ranks, algorithm=None):
+        """Yields the counts of calls from the testers of inversion, Cholesky and generalized eigenproblems."""
         reduction = "hegst" if letter in "cz" else "sygst"
         for (tester, file_name, routines), text in zip([("inv", "INV.dat", ["trtri", "potrf", "potri"]),
                                                         ("llt", "LLT.dat", ["potrf", "potrs"]),

@@ -1,6 +1,7 @@
-// Work that the guard throws away sets off no floating-point trap, on the caller's thread or on the BLAS's.
-// These tests need CATRSM_ALGORITHM=iterative and CATRSM_LOG=1, and a process whose BLAS has started no
-// thread yet.
+// Checks that arithmetic which the guard discards sets off no floating-point trap, on the caller's thread
+// or on those of the BLAS. The test needs CATRSM_ALGORITHM=iterative and CATRSM_LOG=1, and a process whose
+// BLAS has not yet started a thread.
+
 #include "blacs_grids.hpp"
 
 #include <dlfcn.h>
@@ -15,13 +16,14 @@
 namespace {
 using namespace drop_in_test;
 
+/// Runs `call`, and returns the first 1000 bytes that it writes to standard error.
 std::string standard_error_of(const std::function<void()>& call) {
   std::FILE* const file = std::tmpfile();
-  const int callers = dup(STDERR_FILENO);
+  const int saved_stderr = dup(STDERR_FILENO);
   dup2(fileno(file), STDERR_FILENO);
   call();
-  dup2(callers, STDERR_FILENO);
-  close(callers);
+  dup2(saved_stderr, STDERR_FILENO);
+  close(saved_stderr);
   std::string text(1000, ' ');
   text.resize(pread(fileno(file), text.data(), text.size(), 0));
   std::fclose(file);
