@@ -13,6 +13,7 @@
 namespace {
 using namespace catrsm::examples;
 
+/// The block size of the PBLAS's own algorithms, which they read through `pilaenv_` below.
 int logical_block = 32;
 
 struct Arguments {
@@ -44,6 +45,7 @@ void add_options(CLI::App& app, Arguments& arguments) {
   app.add_option("--sides", arguments.sides, "0 for catrsm, or a logical block for ScaLAPACK");
 }
 
+/// Returns the maximum over all ranks.
 double greatest(double mine) {
   MPI_Allreduce(MPI_IN_PLACE, &mine, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
   return mine;
@@ -55,7 +57,8 @@ double peak_mebibytes() {
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
-/// Returns whether every answer was right.
+/// Runs one untimed round and then the timed ones, and returns whether every answer was right. In a round,
+/// each side makes one call. Side 0 is catrsm, and any other is ScaLAPACK with that logical block size.
 bool compare(const Arguments& arguments, bool prints) {
   int context = 0;
   Cblacs_get(-1, 0, &context);
@@ -63,7 +66,9 @@ bool compare(const Arguments& arguments, bool prints) {
   Specification what = arguments.problem;
   Problem problem(what, context, arguments.block);
   bool right = true;
-  std::ostringstream lines;  // Printing wakes mpirun, which would take a core from the next timed call.
+  // The output is held back, because printing wakes mpirun, which would take a core from the next timed
+  // call.
+  std::ostringstream lines;
   for (int round = 0; round <= arguments.repeats; ++round) {
     const bool timed = round > 0;
     if (timed && arguments.shrinks) {
@@ -75,7 +80,8 @@ bool compare(const Arguments& arguments, bool prints) {
       if (side > 0) logical_block = side;
       problem.reset();
       MPI_Barrier(MPI_COMM_WORLD);
-      if (timed) MPI_Pcontrol(1);  // for the projection
+      // MPI_Pcontrol marks the region that network/mpi_project.py projects onto a cluster.
+      if (timed) MPI_Pcontrol(1);
       const double start = MPI_Wtime();
       problem.run(side == 0);
       const double mine = MPI_Wtime() - start;
@@ -95,7 +101,7 @@ bool compare(const Arguments& arguments, bool prints) {
 
 }  // namespace
 
-/// ScaLAPACK's logical block is 32 unless the program defines this.
+/// Replaces ScaLAPACK's function that gives the logical block size, which always returns 32.
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int pilaenv_(const int* /*context*/, const char* /*precision*/) { return logical_block; }
 

@@ -1,5 +1,6 @@
-// Calls a routine with the guard, and alternately in the way that it is to be compared with. Each call is a
-// region for the projection. `run`, beside this file, makes the table from them.
+// Measures what the guard costs. It alternates guarded calls of trsm or trtri with unguarded ones, or with
+// substitution if the matrix is one that the guard rejects. Each call is marked as a region for
+// network/mpi_project.py. `run`, beside this file, makes the table from those regions.
 
 #include "../support/easy_matrix.hpp"
 
@@ -20,13 +21,14 @@ struct Arguments {
   int repeats = 5;
 };
 
-/// Of a fourth difference, damped a little. The inverse is huge, and its entries cancel.
+/// Returns an entry of a slightly damped fourth-difference matrix. Its inverse has huge entries, whose
+/// products with a right-hand side cancel, so the guard rejects it.
 double hard_entry(Index i, Index j) {
   constexpr std::array binomials{1, 4, 6, 4, 1};
   return i >= j && i - j < std::ssize(binomials) ? binomials[i - j] * std::pow(-0.999, i - j) : 0;
 }
 
-/// Returns whether the guard's verdict was the one that is to be timed.
+/// Makes the calls, and returns whether the guard always gave the verdict that was to be timed.
 bool alternate(const Arguments& arguments) {
   const Index n = arguments.n;
   const bool inverts = arguments.k == 0;

@@ -1,4 +1,4 @@
-"""Wall time over real TCP, with each rank's traffic held to a rate."""
+"""Measures wall time over real TCP, with a limit on the rate of each rank's traffic."""
 from collections.abc import Iterator
 
 from network.mpi_project import gemm_gflops
@@ -15,7 +15,8 @@ FOR_SIXTEEN = [((4, 4), Problem("trsm", 1536, 1536)), ((4, 4), with_lu("trsm", 4
 def over_tcp() -> Iterator[Table]:
     table = Table("Measured over TCP", ["problem", "grid", "MB/s", "ScaLAPACK, ms", "catrsm, ms", "speed-up",
                                         "catrsm projected, ms"])
-    # Gigabit Ethernet beside cores of the common speed; and a rate at which 16 ranks can share two cores.
+    # The first rate is gigabit Ethernet's 125 MB/s, scaled by this machine's gemm rate over CORE_GFLOPS.
+    # The second is so low that 16 ranks can share two cores.
     for rate, cases in [(round(125 * gemm_gflops() / CORE_GFLOPS), FOR_TWO_RANKS), (10, FOR_SIXTEEN)]:
         for grid, problem in cases:
             ranks = grid[0] * grid[1]

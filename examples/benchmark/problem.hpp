@@ -1,5 +1,7 @@
 #pragma once
 
+// A call of one ScaLAPACK routine, with its operands and a check of its answer, for compare.cpp to time.
+
 #include "../support/blacs_array.hpp"
 #include "../support/easy_matrix.hpp"
 
@@ -8,16 +10,18 @@
 
 namespace catrsm::examples {
 
+/// Describes a problem in which A has order n and B has k right-hand sides. Unless `lu` or `kernel` is set,
+/// A is the well-conditioned matrix of easy_matrix.hpp.
 struct Specification {
-  std::string routine;  ///< ScaLAPACK's name, without its prefix
+  std::string routine;  ///< The routine's name in ScaLAPACK, without the prefix "pd".
   int n = 0;
   int k = 0;
-  std::string kind = "LLNN";  ///< side, triangle, transpose and diagonal
-  bool lu = false;            ///< A holds the factors of a random matrix, and is not the easy matrix
-  bool kernel = false;        ///< A is a Matérn covariance of random points, to be factored
+  std::string kind = "LLNN";  ///< BLAS's letters for side, triangle, transpose and diagonal.
+  bool lu = false;            ///< Whether A holds the LU factors of a random matrix.
+  bool kernel = false;        ///< Whether A is a Matérn covariance matrix of random points.
 };
 
-/// One call, which can be made again and again, and checked.
+/// Holds the operands of one call, so that the call can be repeated and its answer checked.
 class Problem {
  public:
   Problem(const Specification& what, int context, int block)
@@ -33,12 +37,14 @@ class Problem {
     if (what.lu) factorize(a_);
   }
 
+  /// Restores the operands that the call overwrites.
   void reset() {
     x_.local() = (overwrites_a() ? a_ : b_).local();
     if (factors_) factors_->local() = a_.local();
   }
 
-  /// gesv is always ScaLAPACK's, and calls whichever PBLAS come first.
+  /// Calls catrsm's routine if `ours`, and otherwise ScaLAPACK's. The exception is gesv, which is always
+  /// ScaLAPACK's and calls whichever PBLAS the dynamic linker finds first.
   void run(bool ours) {
     const int rows = x_.rows();
     const int cols = x_.cols();
@@ -92,7 +98,8 @@ class Problem {
                                         x_.data(), &first, &first, x_.descriptor(), &info, 1);
   }
 
-  /// How far apart the two sides of the call's equation are, on a random vector.
+  /// Returns the relative difference between the two sides of the call's equation, applied to a random
+  /// vector.
   double error() const {
     const Eigen::VectorXd v = random_vector(x_.cols());
     const auto apart = [](const Eigen::VectorXd& found, const Eigen::VectorXd& wanted) {
@@ -130,7 +137,7 @@ class Problem {
     return Eigen::VectorXd::NullaryExpr(size, [](Eigen::Index i) { return noise(i, 0, 2); });
   }
 
-  /// M·y − wanted, beside the product of M with a random vector as long as y.
+  /// Returns ‖M·y − wanted‖ / (‖M·u‖·‖y‖), where u is a random unit vector and ‖M·u‖ stands in for ‖M‖.
   static double backward_error(const BlacsArray& m, Form form, const Eigen::VectorXd& y,
                                const Eigen::VectorXd& wanted) {
     return (m.times(y, form) - wanted).norm() / y.norm() /
@@ -145,6 +152,7 @@ class Problem {
 
   bool is(const char* routine) const { return what_.routine == routine; }
   bool overwrites_a() const { return is("trtri") || is("syrk") || is("potrf") || is("potri") || is("sygst"); }
+  /// Returns whether B is k × n, and not n × k.
   bool is_wide() const { return is("syrk") ? form_.trans != 'N' : !left_; }
 
   Specification what_;

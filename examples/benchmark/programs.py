@@ -1,4 +1,4 @@
-"""Starting the programs that measure. Each checks its answers, and a wrong one ends the benchmark."""
+"""Starts the programs that take the measurements. Each checks its answers, and a wrong one ends the benchmark."""
 import json
 import os
 import subprocess
@@ -11,8 +11,11 @@ from typing import Any, NamedTuple
 BUILD = Path(__file__).resolve().parents[2] / "build"
 DROP_IN = BUILD / "examples/libcatrsm_scalapack.so"
 NETWORK = Path(__file__).with_name("network")
-CATRSM = 0  # As a side; any other is ScaLAPACK, with that logical block.
+# A "side" is one contestant in a comparison. Side 0 is catrsm, and any other number is ScaLAPACK with that
+# logical block size.
+CATRSM = 0
 SCALAPACK = (32, 128, 256)
+# Projections are scaled to cores of this gemm rate, so that different machines give comparable figures.
 CORE_GFLOPS = 45
 
 Grid = tuple[int, int]
@@ -24,9 +27,9 @@ class Problem(NamedTuple):
     n: int
     k: int = 0
     kind: str = "LLNN"
-    lu: bool = False  # the lower factor of a random matrix, in place of the easy matrix
-    shrinks: bool = False  # so that each call has a new shape
-    kernel: bool = False  # a Matérn covariance, in place of the easy matrix
+    lu: bool = False  # Whether A holds the LU factors of a random matrix, in place of the easy matrix.
+    shrinks: bool = False  # Whether the problem shrinks in each round, so that each call has a new shape.
+    kernel: bool = False  # Whether A is a Matérn covariance matrix, in place of the easy matrix.
 
     def __str__(self) -> str:
         columns = f" × {self.k}" if self.k and self.routine != "gemm" else ""
@@ -42,7 +45,7 @@ def with_lu(routine: str, n: int, k: int = 0) -> Problem:
 def output_of(*command: object) -> str:
     words = [str(word) for word in command]
     print(" ".join(Path(word).name for word in words), file=sys.stderr, flush=True)
-    # Settings of the caller's would make OpenBLAS or catrsm other than they are by default.
+    # The caller's settings are dropped, so that OpenBLAS and catrsm run with their defaults.
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("OPENBLAS_", "CATRSM_"))}
     environment.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", OMPI_ALLOW_RUN_AS_ROOT="1",
                        OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
@@ -53,6 +56,7 @@ def output_of(*command: object) -> str:
 
 
 def comparison(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int) -> list[object]:
+    """Returns the command line of the program `compare`."""
     return [BUILD / "examples/benchmark/compare", problem.routine, problem.n, problem.k, "--kind", problem.kind,
             *(["--lu"] if problem.lu else []), *(["--shrink"] if problem.shrinks else []),
             *(["--kernel"] if problem.kernel else []),
@@ -60,13 +64,14 @@ def comparison(problem: Problem, grid: Grid, block: int, sides: Sequence[int], r
 
 
 def medians(calls: list[Figures], sides: Sequence[int]) -> dict[int, Figures]:
-    """The sides take turns."""
+    """Returns the median of each figure for each side. The sides take turns in `calls`."""
     return {side: {name: median(call[name] for call in calls[turn::len(sides)]) for name in calls[0]}
             for turn, side in enumerate(sides)}
 
 
 def launched(launch: Sequence[object], problem: Problem, grid: Grid, block: int, sides: Sequence[int],
              repeats: int) -> dict[int, Figures]:
+    """Runs `compare` under the command `launch`, and returns the median figures of each side."""
     lines = output_of(*launch, *comparison(problem, grid, block, sides, repeats)).splitlines()
     return medians([json.loads(line) for line in lines], sides)
 
@@ -78,7 +83,9 @@ def timed(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeat
 
 def projection(ranks: int, *command: object,
                scale: tuple[str, float] = ("--core-gflops", CORE_GFLOPS)) -> list[Figures]:
-    """The figures of each call. By default the work is scaled to cores of a common speed."""
+    """Runs a command under mpi_project.py, and returns the projected figures of each timed call. By default, the
+    time of computation is scaled to cores of CORE_GFLOPS.
+    """
     output = output_of(sys.executable, NETWORK / "mpi_project.py", *scale, ranks, *command)
     regions = [line.split()[2:] for line in output.splitlines() if line.startswith("region")]
     return [{name: float(value) for name, value in (pair.split("=") for pair in region)} for region in regions]
@@ -89,6 +96,7 @@ def projected(problem: Problem, grid: Grid, block: int, sides: Sequence[int], re
 
 
 def catrsm(*arguments: object) -> Any:
+    """Runs the program `catrsm`, and returns its JSON summary."""
     summary = json.loads(output_of(BUILD / "examples/catrsm", *arguments, "--json"))
     if not float(summary.get("error", 0)) < 1e-12:
         sys.exit("That answer was wrong.")

@@ -1,4 +1,4 @@
-"""Real runs on many oversubscribed ranks, replayed as if on a cluster."""
+"""Projects times onto a cluster, by replaying real runs on many oversubscribed ranks."""
 from collections.abc import Iterator
 from functools import cache
 
@@ -54,7 +54,8 @@ def against_best_grid() -> Iterator[Table]:
         def best() -> tuple[Grid, int]:
             return min(times, key=times.__getitem__)
 
-        # Downhill: to taller or wider grids for as long as they gain, and then to other blocks.
+        # The search is greedy. It tries taller or wider grids for as long as they are faster, and then
+        # other block sizes on the best grid.
         attempt((4, 16), 64)
         attempt((16, 4), 64)
         for last, following in [((4, 16), (1, 64)), ((16, 4), (32, 2)), ((32, 2), (64, 1))]:
@@ -75,7 +76,8 @@ def guard() -> Iterator[Table]:
                   ["problem", "verdict", "ms", "beside", "its ms", "speed-up"])
     for spoiled in (False, True):
         for problem in (Problem("trsm", 8192, 256), Problem("trtri", 4096)):
-            # A difference of a tenth needs many repeats to show.
+            # An accepted call differs from an unguarded one by about a tenth, which takes many repeats to
+            # show.
             options = ["--spoiled", "--repeats", "9"] if spoiled else ["--repeats", "31"]
             calls = projection(64, BUILD / "examples/benchmark/guard", problem.n, problem.k, *options)
             guarded, other = (figures[ETHERNET] for figures in medians(calls, [0, 1]).values())

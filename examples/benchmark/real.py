@@ -1,4 +1,4 @@
-"""Wall time on two real ranks."""
+"""Measures wall time on one or two real ranks."""
 from collections.abc import Iterator
 from itertools import product
 
@@ -56,7 +56,9 @@ def threads() -> Iterator[Table]:
 
 
 def preloaded(*routines: str) -> Iterator[Table]:
-    """gesv is ScaLAPACK's own, with and without the drop-in under it."""
+    """Yields the speed-ups of the given routines. gesv is ScaLAPACK's own, timed with and without the drop-in
+    library preloaded.
+    """
     sizes = [(300, 300), (4096, 5)]
     table = Table("Speed-up on 1 × 2 and on 2 × 1 ranks", ["routine", *(f"n = {n}" for n, _ in sizes)])
 
@@ -64,7 +66,8 @@ def preloaded(*routines: str) -> Iterator[Table]:
         if problem.routine != "gesv":
             run = timed(problem, grid, 64, [CATRSM, *SCALAPACK], repeats)
             return min(run[side]["ms"] for side in SCALAPACK) / run[CATRSM]["ms"]
-        # These are runs of their own, and a whole run may be slowed by where its cores lie.
+        # Preloading needs a separate run, and the cores that a run gets can slow all of it. So the two
+        # kinds of run alternate, and the fastest of each counts.
         turns = [timed(problem, grid, 64, [32], max(1, repeats // 3), options)[32]["ms"]
                  for options in 8 * [(), ("-x", f"LD_PRELOAD={DROP_IN}")]]
         return min(turns[::2]) / min(turns[1::2])

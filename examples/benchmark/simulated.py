@@ -1,4 +1,4 @@
-"""Dry runs on the simulator, set beside the planner's predictions and the paper's claims."""
+"""Compares dry runs on the simulator with the planner's predictions and the paper's claims."""
 import math
 import tempfile
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from programs import catrsm
 from tables import Cell, Table
 
 SOLVERS = ["recursive", "iterative"]
-# As in the paper: a cyclic layout, no guard, and all the memory that a plan can use.
+# These options match the paper: a cyclic layout, no guard, and all the memory that a plan can use.
 PAPER = ["--layout-block", 1, "--no-guard", "--workspace-limit", 2**60]
 
 
@@ -22,6 +22,7 @@ def dry_run(*arguments: object) -> Any:
 
 
 def on_machine(costs: dict[str, float], *arguments: object) -> Any:
+    """Runs the program `catrsm` with a machine profile that has the given costs."""
     with tempfile.NamedTemporaryFile("w", suffix=".profile") as profile:
         print("catrsm-machine-profile 1", *(f"{name} {cost}" for name, cost in costs.items()), sep="\n", file=profile,
               flush=True)
@@ -29,7 +30,9 @@ def on_machine(costs: dict[str, float], *arguments: object) -> Any:
 
 
 def on_network(words_a_message: float, *arguments: object) -> Any:
-    """On a machine where little but the network takes time."""
+    """Runs the program `catrsm` for a machine on which arithmetic is almost free, and a message costs as much as
+    `words_a_message` words.
+    """
     return on_machine({"per_message": words_a_message * 1e-9, "per_word": 1e-9, "per_flop": 1e-14, "per_copy": 0},
                       *arguments)
 
@@ -39,7 +42,9 @@ def as_options(plan: Any) -> list[object]:
 
 
 def blocks_to_try(n: int, layout: int, cube: list[int]) -> set[int]:
-    """For 1 to 32 steps, in whole blocks of the layout and in whole periods round the cube."""
+    """Returns block sizes that give about 1 to 32 steps. Each is rounded up to a multiple of the layout's block, or
+    of the period after which the layout repeats on the cube's face.
+    """
     return {min(n, -(-n // steps // unit) * unit)
             for steps in (1, 2, 4, 8, 16, 32) for unit in (layout, layout * math.lcm(*cube[:2]))}
 

@@ -1,4 +1,4 @@
-"""Results, as Markdown and as plots."""
+"""Formats results as Markdown tables and as plots."""
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,7 +17,7 @@ class Table:
     title: str
     columns: list[str]
     rows: list[list[Cell]] = field(default_factory=list)
-    figure: str | None = None  # the script in plots/ that draws it
+    figure: str | None = None  # The name of the script in plots/ that draws the table.
 
     def add(self, *cells: Cell) -> None:
         self.rows.append(list(cells))
