@@ -6,7 +6,6 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
-#include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>

@@ -4,7 +4,6 @@
 
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
-#include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
 #include <catrsm/detail/local/warm_up.hpp>

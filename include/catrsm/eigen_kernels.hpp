@@ -5,7 +5,6 @@
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/eigen_product.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
-#include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
 #include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/kernels.hpp>

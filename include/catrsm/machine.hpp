@@ -7,8 +7,6 @@
 
 #include <catrsm/index.hpp>
 
-#include <compare>
-
 namespace catrsm {
 
 /// The speed of a machine, for which the planner plans and by which the simulator keeps time. Each member is

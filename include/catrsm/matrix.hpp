@@ -8,7 +8,6 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/buffer.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/agreed_zeros.hpp>
 #include <catrsm/detail/matrix/default_layout.hpp>

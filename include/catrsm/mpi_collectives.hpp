@@ -17,6 +17,8 @@
 #include <catrsm/mpi_communicator.hpp>
 #include <catrsm/scalar.hpp>
 
+#include <mpi.h>
+
 #include <concepts>
 #include <iterator>
 #include <memory>

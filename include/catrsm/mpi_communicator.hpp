@@ -13,6 +13,7 @@
 
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/environment.hpp>
+#include <mpi.h>
 
 #include <concepts>
 #include <limits>

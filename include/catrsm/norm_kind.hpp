@@ -2,8 +2,6 @@
 
 // The kinds of norm that `norm`, `column_norms` and `rcond` can be asked for.
 
-#include <catrsm/detail/core/infinity.hpp>
-
 namespace catrsm {
 
 /// A kind of matrix norm. `column_norms` takes each column as a matrix of its own. For a column, `one` is

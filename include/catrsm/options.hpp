@@ -5,7 +5,6 @@
 #include <catrsm/cube.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
-#include <catrsm/verdict.hpp>
 
 #include <array>
 #include <cstddef>

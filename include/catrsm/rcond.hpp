@@ -8,7 +8,6 @@
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>

@@ -50,11 +50,13 @@ TEST_SUITE("errors") {
       f.refuses<SingularMatrix>("index 13", [&] { const Solver solver(lower(f.a), 6); });
       f.refuses<SingularMatrix>("index 3",
                                 [&] { trsm(lower(f.a.block(14, 14, 6, 6)), f.b.block(0, 0, 6, 6)); });
+      Index first_zero = -1;
       try {
         trtri(lower(f.a));
       } catch (const SingularMatrix& error) {
-        CHECK(error.index() == 13);
+        first_zero = error.index();
       }
+      CHECK(first_zero == 13);
     });
   }
 

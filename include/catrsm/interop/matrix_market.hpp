@@ -23,7 +23,10 @@
 #include <concepts>
 #include <filesystem>
 #include <fstream>
+#include <ios>
+#include <istream>
 #include <memory>
+#include <ostream>
 #include <string>
 #include <string_view>
 #include <utility>

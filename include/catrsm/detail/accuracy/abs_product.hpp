@@ -9,7 +9,6 @@
 #include <catrsm/detail/accuracy/probes.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/magnitude.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
@@ -22,7 +21,6 @@
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/matrix_view.hpp>
 
 #include <Eigen/Core>
 

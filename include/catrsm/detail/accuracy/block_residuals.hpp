@@ -22,7 +22,6 @@
 #include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/infinity.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
@@ -39,7 +38,6 @@
 #include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/matrix_view.hpp>
 
 #include <algorithm>
 #include <cstddef>

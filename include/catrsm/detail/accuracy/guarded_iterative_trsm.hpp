@@ -21,7 +21,6 @@
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
@@ -32,7 +31,6 @@
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/matrix_view.hpp>
 #include <catrsm/verdict.hpp>
 
 #include <utility>

@@ -22,7 +22,6 @@
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/spans.hpp>
@@ -40,7 +39,6 @@
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/matrix_view.hpp>
 
 #include <algorithm>
 #include <iterator>

@@ -41,7 +41,6 @@
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/plans/inversion_plan.hpp>
-#include <catrsm/matrix_view.hpp>
 
 #include <span>
 

@@ -46,7 +46,6 @@
 #include <catrsm/detail/plans/substitution_inverse_plan.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
-#include <catrsm/matrix_view.hpp>
 
 #include <array>
 #include <cmath>

@@ -19,7 +19,6 @@
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
-#include <catrsm/matrix_view.hpp>
 
 namespace catrsm::detail {
 

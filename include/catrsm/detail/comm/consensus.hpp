@@ -17,7 +17,6 @@
 #include <atomic>
 #include <cstddef>
 #include <iterator>
-#include <limits>
 #include <string>
 #include <vector>
 

@@ -6,6 +6,8 @@
 // A source file that links the target sees the list as `extern template`, and so compiles none of it. The
 // .cpp files in this folder see it again without the `extern`.
 
+// The check of includes does not see what an explicit instantiation uses.
+// IWYU pragma: begin_keep
 #include <catrsm/detail/comm/simulator/run_ranks.hpp>
 #include <catrsm/detail/context/compiled_context.hpp>
 #include <catrsm/detail/context/erased_kernels.hpp>
@@ -31,6 +33,7 @@
 #include <catrsm/options.hpp>
 
 #include <complex>
+// IWYU pragma: end_keep
 
 namespace catrsm::detail {
 

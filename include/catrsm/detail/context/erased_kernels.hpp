@@ -3,8 +3,6 @@
 // Any kernels behind virtual functions, so that catrsm::compiled can serve them all with one copy of the
 // algorithms.
 
-#include <catrsm/detail/local/local_product.hpp>
-#include <catrsm/detail/local/local_triangle.hpp>
 #include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/local/threaded_triangle.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>

@@ -11,7 +11,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <compare>
+#include <concepts>
 #include <cstdint>
 #include <utility>
 

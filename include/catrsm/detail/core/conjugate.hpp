@@ -6,7 +6,6 @@
 #include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/scalar.hpp>
 
-#include <complex>
 #include <concepts>
 
 namespace catrsm::detail {

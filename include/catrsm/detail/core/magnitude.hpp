@@ -10,6 +10,7 @@
 #include <catrsm/scalar.hpp>
 
 #include <cmath>
+#include <concepts>
 
 namespace catrsm::detail {
 

@@ -3,6 +3,8 @@
 // Builds error messages from strings and numbers, as in text("the matrix has ", rows, " rows").
 
 #include <initializer_list>
+#include <locale>
+#include <ostream>
 #include <sstream>
 #include <string>
 

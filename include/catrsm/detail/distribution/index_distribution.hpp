@@ -27,7 +27,6 @@
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
-#include <catrsm/detail/core/spans.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>

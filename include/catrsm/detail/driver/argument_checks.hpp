@@ -12,7 +12,6 @@
 #include <catrsm/detail/plans/fingerprint.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/options.hpp>
-#include <catrsm/verdict.hpp>
 
 namespace catrsm::detail {
 

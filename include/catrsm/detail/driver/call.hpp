@@ -19,7 +19,6 @@
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
 #include <catrsm/error.hpp>
-#include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 

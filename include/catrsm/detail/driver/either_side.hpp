@@ -5,7 +5,6 @@
 // The algorithms know only a triangle on the left. One on the right is brought there by transposing both
 // operands, since (B·f(A))ᵀ = f(Aᵀ)·Bᵀ. A transpose is a view, so that moves nothing.
 
-#include <catrsm/add.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>

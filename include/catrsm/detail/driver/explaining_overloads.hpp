@@ -6,39 +6,23 @@
 // <catrsm/mistakes.hpp> brings them into namespace catrsm. A new routine needs an overload here, and its name
 // in the using-declaration there.
 
-#include <catrsm/add.hpp>
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/algorithms/norm_estimate.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/square_root.hpp>
 #include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/driver/mistake_messages.hpp>
-#include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/eigen_concepts.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/eigen.hpp>
-#include <catrsm/gemm.hpp>
 #include <catrsm/grid.hpp>
-#include <catrsm/hegst.hpp>
-#include <catrsm/herk.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix.hpp>
 #include <catrsm/matrix_view.hpp>
-#include <catrsm/norm.hpp>
 #include <catrsm/norm_kind.hpp>
 #include <catrsm/options.hpp>
-#include <catrsm/potrf.hpp>
-#include <catrsm/potri.hpp>
-#include <catrsm/potrs.hpp>
-#include <catrsm/rcond.hpp>
-#include <catrsm/redistribute.hpp>
 #include <catrsm/report.hpp>
-#include <catrsm/scalar.hpp>
 #include <catrsm/serial.hpp>
 #include <catrsm/triangle.hpp>
-#include <catrsm/trmm.hpp>
-#include <catrsm/trsm.hpp>
-#include <catrsm/trtri.hpp>
 
 #include <Eigen/Core>
 

@@ -2,8 +2,6 @@
 
 // What the driver needs to know of a planned routine, such as trsm. The routines themselves are in routines/.
 
-#include <catrsm/add.hpp>
-#include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 

@@ -9,6 +9,7 @@
 #include <Eigen/Core>
 
 #include <algorithm>
+#include <concepts>
 
 namespace catrsm::detail {
 

@@ -4,7 +4,6 @@
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/buffer.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/argument.hpp>

@@ -8,7 +8,6 @@
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>

@@ -20,7 +20,6 @@
 #include <catrsm/detail/distribution/patch.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/movement/move_geometry.hpp>
-#include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 
 #include <iterator>

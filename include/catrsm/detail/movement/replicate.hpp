@@ -13,7 +13,6 @@
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/list.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/patch.hpp>

@@ -9,7 +9,6 @@
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
-#include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/inversion_costs.hpp>
 #include <catrsm/detail/planning/costs/layer_costs.hpp>

@@ -27,7 +27,6 @@
 #include <catrsm/index.hpp>
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <optional>
 

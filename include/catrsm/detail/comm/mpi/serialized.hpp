@@ -12,6 +12,7 @@
 
 #include <boost/mpi/packed_iarchive.hpp>
 #include <boost/mpi/packed_oarchive.hpp>
+#include <mpi.h>
 
 #include <cstddef>
 #include <memory>

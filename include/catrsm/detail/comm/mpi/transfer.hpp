@@ -6,7 +6,6 @@
 // last chunk is never full: with chunks of 16 bytes, 40 bytes go as 16 + 16 + 8, and 32 as 16 + 16 + 0. So if
 // a sender and a receiver disagree about a length, some chunk has the wrong size, and the receiver notices.
 
-#include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/mpi/errors.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>

@@ -23,7 +23,6 @@
 
 #include <algorithm>
 #include <condition_variable>
-#include <cstddef>
 #include <deque>
 #include <exception>
 #include <iterator>

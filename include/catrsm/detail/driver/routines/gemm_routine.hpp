@@ -2,7 +2,6 @@
 
 // What the driver needs to know of gemm.
 
-#include <catrsm/add.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/driver/carry_out.hpp>
@@ -16,7 +15,6 @@
 #include <catrsm/detail/planning/costs/local_costs.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
-#include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 

@@ -2,7 +2,6 @@
 
 // What the driver needs to know of herk and syrk.
 
-#include <catrsm/add.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/scaling.hpp>
@@ -10,7 +9,6 @@
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/driver/run_plans.hpp>
-#include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/hermitian.hpp>

@@ -5,6 +5,9 @@
 // Like C's own functions, these report a failure by returning false, null or a negative descriptor, and leave
 // its reason in errno.
 
+#include <stdio.h>
+#include <sys/types.h>
+
 #include <cerrno>
 #include <charconv>
 #include <cstdint>

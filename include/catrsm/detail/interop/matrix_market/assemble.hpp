@@ -7,7 +7,6 @@
 
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/text.hpp>
-#include <catrsm/detail/driver/routines/rank_update_routine.hpp>
 #include <catrsm/detail/interop/matrix_market/diagonal_check.hpp>
 #include <catrsm/detail/interop/matrix_market/entry_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/header.hpp>

@@ -3,6 +3,7 @@
 // The first stage of the Matrix Market reader, which hides whether a file was saved as UTF-8 or UTF-16.
 
 #include <cstddef>
+#include <ios>
 #include <streambuf>
 #include <string>
 #include <string_view>

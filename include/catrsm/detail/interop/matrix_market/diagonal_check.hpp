@@ -8,9 +8,7 @@
 //
 //     |d| ≤ diagonal_tolerance · max_i |a(i, j)|.
 
-#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/detail/driver/routines/rank_update_routine.hpp>
 #include <catrsm/detail/interop/matrix_market/entry_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/header.hpp>
 #include <catrsm/detail/interop/matrix_market/line_reader.hpp>

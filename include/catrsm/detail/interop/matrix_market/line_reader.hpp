@@ -10,6 +10,7 @@
 #include <catrsm/index.hpp>
 
 #include <cstddef>
+#include <ios>
 #include <istream>
 #include <optional>
 #include <string>

@@ -7,6 +7,8 @@
 #include <catrsm/detail/interop/scalapack/operand.hpp>
 #include <catrsm/mpi_communicator.hpp>
 
+#include <mpi.h>
+
 #include <memory>
 
 namespace catrsm::detail {

@@ -15,7 +15,6 @@
 //
 // Amount rounds after each operation. So to reorder the terms of a formula may change which plan wins a tie.
 
-#include <catrsm/communicator.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
