@@ -2,6 +2,8 @@
 
 // The three-dimensional arrangement of ranks on which the algorithms multiply matrices.
 
+#include <compare>  // IWYU pragma: keep
+
 namespace catrsm {
 
 /// The sides of a 3D grid of ranks for a product C = A·B. It is the paper's p₁ × p₁ × p₂ grid, except that

@@ -7,6 +7,8 @@
 
 #include <catrsm/index.hpp>
 
+#include <compare>  // IWYU pragma: keep
+
 namespace catrsm {
 
 /// The speed of a machine, for which the planner plans and by which the simulator keeps time. Each member is

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <compare>  // IWYU pragma: keep
 #include <concepts>
 #include <cstdint>
 #include <utility>

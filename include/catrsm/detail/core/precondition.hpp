@@ -24,5 +24,5 @@ namespace catrsm::detail {
                  : ::catrsm::detail::precondition_failed(#__VA_ARGS__, __FILE__, __LINE__))
 #else
 // The condition is not evaluated, but it must still compile, and its variables count as used.
-#define CATRSM_EXPECTS(...) static_cast<void>(static_cast<decltype(!(__VA_ARGS__))*>(nullptr))
+#define CATRSM_EXPECTS(...) static_cast<void>(sizeof(static_cast<bool>(__VA_ARGS__)))
 #endif
