@@ -98,7 +98,7 @@ def both_solvers() -> Iterator[Table]:
                   ["n", "k", "p", "recursive: S", "W, thousands", "iterative: S", "W, thousands",
                    "speed-up from inverting"])
     for n, k, ranks in [(4096, 4096, 64), (4096, 4096, 256), (4096, 4096, 4096), (16384, 1024, 1024),
-                        (65536, 64, 1024), (32768, 32768, 4096), (256, 65536, 64)]:
+                        (65536, 64, 1024), (256, 65536, 64)]:
         recursive, iterative = (on_network(4000, "bench", "--dry", *sized(n, k, ranks), *PAPER, "--algorithm",
                                            solver)["simulated"] for solver in SOLVERS)
         table.add(n, k, ranks, int(recursive["S"]), recursive["W"] / 1e3, int(iterative["S"]), iterative["W"] / 1e3,
