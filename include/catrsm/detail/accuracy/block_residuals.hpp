@@ -2,16 +2,18 @@
 
 // The guard's test of an iterative solve.
 //
-// All the products of It-Inv-TRSM are substitution's own, in another order, except those with the inverses of
-// the diagonal blocks. Only these can lose accuracy. So the guard checks each block's own equation Dᵢ·Xᵢ =
-// Bᵢ, where Dᵢ is the diagonal block, and Bᵢ is what the solve multiplied by its inverse. With R = B − D·X
-// over all the blocks, each column must pass two tests:
+// All the products of It-Inv-TRSM are substitution's own, in another order, except those with the inverses
+// of the diagonal blocks. Only these can lose accuracy. So the guard checks each block's own equation
+// Dᵢ·Xᵢ = Bᵢ, where Dᵢ is the diagonal block, and Bᵢ is what the solve multiplied by its inverse. Let
+// R = B − D·X over all the blocks, and let ε be the unit roundoff. Each column r of R, with its column x of
+// X, must pass two tests:
 //
 //   - in every entry, |r| ≤ τ·ε·|D|·|x|, with the tolerance τ of block_rows.hpp;
 //   - in the norm, LAPACK's ratio ‖r‖₁ / (‖L‖₁·‖x‖₁·ε) ≤ `passing_ratio`.
 //
-// All the blocks are checked at once, after the sweep, on the layers that inverted them. So the test adds two
-// moves and one vote to a solve, however many steps that has.
+// All the blocks are checked at once, after the sweep, on the layers that inverted them. That takes two
+// moves, an allgather of each Xᵢ within its layer, and one vote, which is a maximum over all the ranks. The
+// vote is on a bound on LAPACK's ratio. Only if that is too large do a sum and a second vote follow.
 
 #include <catrsm/butterfly.hpp>
 #include <catrsm/detail/accuracy/block_rows.hpp>
@@ -60,7 +62,8 @@ struct PanelCheck {
   }
 };
 
-/// Which of the two tests an answer must pass. One that is out of range fails either way.
+/// Which of the two tests an answer must pass. An answer that overflow, underflow or a NaN keeps from being
+/// judged fails either way.
 enum class ResidualTests { norms, norms_and_entries };
 
 /// Returns LAPACK's ratio ‖r‖₁ / (‖L‖₁·‖x‖₁·ε), or infinity if that cannot be told. The residual's norm is
@@ -71,6 +74,7 @@ inline double lapack_ratio(double residual_norm, double x_norm, double L_norm) {
   return ratio < infinity && x_norm < infinity ? ratio : infinity;
 }
 
+/// Keeps a copy of each diagonal block of L, and tests any number of solved panels with them.
 template <class T>
 class BlockResiduals {
  public:
@@ -138,8 +142,8 @@ class BlockResiduals {
   struct LocalResults {
     PanelCheck of_entries;
     List<NormTerms> norms;
-    /// A quotient of two sums is at most the greatest quotient of their terms. So the greatest of this on any
-    /// rank bounds LAPACK's ratio of every column, with no sum over the ranks.
+    /// This is the greatest ratio of any of the `norms`. A quotient of two sums is at most the greatest
+    /// quotient of their terms. So its maximum over the ranks bounds LAPACK's ratio of every column.
     double bound_on_lapack_ratio = 0;
   };
 

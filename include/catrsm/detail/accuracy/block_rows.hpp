@@ -3,7 +3,7 @@
 // The guard's entrywise test of a solve, on a rank that holds some whole rows of a diagonal block D.
 //
 // Let x be the part of one column of the answer that belongs to D, and r the residual of its equation with
-// D. Let n be the order of the whole triangle. Row i passes if
+// D. Let n be the order of the whole triangle, and ε the unit roundoff. Row i passes if
 //
 //   |rᵢ| ≤ τ·ε·(|D|·|x|)ᵢ,   where τ = max(2·n, 2.8·n − 8).
 //
@@ -52,8 +52,8 @@ struct LeastNonzero {
 
 /// What one rank finds in its rows of one block, for one column of the answer.
 struct ColumnResidual {
-  /// This is 0 if all rows pass, and infinite if one cannot be judged. Otherwise it is 16 times the factor
-  /// by which a row exceeds its limit.
+  /// This is 0 if all rows pass, and infinite if one cannot be judged. Otherwise it is `passing_ratio`
+  /// times the factor by which a row exceeds its limit. A worse row may be missed: see `much_worse`.
   double residual_ratio = 0;
   double residual_norm = 0;  ///< ‖r‖₁ over this rank's rows, in the unit of `in_epsilons`.
   double x_norm = 0;         ///< ‖x‖₁ over all rows of the block.

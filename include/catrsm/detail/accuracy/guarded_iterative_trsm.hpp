@@ -5,7 +5,7 @@
 //     for each panel of B:
 //         X := It-Inv-TRSM(L, panel), off to the side
 //         check the residuals of X's columns, and write those that pass into B
-//         if the others are worth it, solve for them again with refinement, and check again
+//         if refinement is likely to save the others, solve for them again with it, and check again
 //         leave the columns that still fail as they were, for substitution to solve
 //
 // Any of this work may be thrown away, so none of it sets off a floating-point trap.
@@ -40,7 +40,7 @@ namespace catrsm::detail {
 /// What the guard made of a solve.
 struct GuardedSolve {
   CheckResult check{};
-  List<Range> unsolved{};  ///< These columns of B did not pass, and are untouched.
+  List<Range> unsolved{};  ///< These columns of B are untouched, and are left for substitution.
 };
 
 template <class T>
@@ -76,7 +76,8 @@ class GuardedIterativeTrsm {
       result.check.include(result_of(attempt, found.residual_ratio));
       if (found.failed.empty()) continue;
 
-      // If most of a panel has failed, up to its last column, then the later panels would fail too.
+      // If the failures span most of a panel, up to its last column, the later panels are likely to fail
+      // too.
       const bool gives_up = 2 * found.failed.size() > panel.size() && found.failed.end == panel.end;
       result.unsolved.push_back({found.failed.begin, gives_up ? B.cols() : found.failed.end});
       if (gives_up) break;

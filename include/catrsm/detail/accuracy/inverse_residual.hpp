@@ -8,7 +8,7 @@
 //   |L·X·v − v| ≤ τ·ε·|L|·|X|·|v|,   where τ = min(max(n/6, 8), 8·√n) for a scaled probe,
 //                                    and τ = 4·n for the probe of plain signs.
 //
-// The residual ratio is 16 times the greatest quotient of the left side by the right, so up to 16 passes.
+// The residual ratio is `passing_ratio` times the greatest quotient of the left side by the right.
 //
 // L and X stay where they are, with L[x, y] and X[x, y] on rank (x, y). Only matrices of eight columns
 // move.

@@ -8,10 +8,10 @@
 //
 //   vⱼ = ±1 / X(i, j), where X(i, j) is the last entry of column j that is not near underflow.
 //
-// Then all columns count alike in that row, however L's rows and columns are scaled. They may not count
-// alike in rows far above it. So scaled probe k = 0, ..., 6 tests only the leading block of order
-// ⌈(k + 1)·n/7⌉, takes its last entries within that block, and is zero beyond it. The eighth probe is plain
-// signs, and tests all of X.
+// If X is dense, i is its last row. All columns then count alike in that row, however L's rows and columns
+// are scaled. They may not count alike in rows far above it. So scaled probe k = 0, ..., 6 tests only the
+// leading block of order ⌈(k + 1)·n/7⌉, takes its last entries within that block, and is zero beyond it.
+// The eighth probe is plain signs, and tests all of X.
 //
 // "Leading" and "last" follow the order of substitution, which runs upwards in an upper triangle. The
 // position of a row or column in that order is called its depth.

@@ -43,7 +43,8 @@ Distributed<T> residual_of_first_approximation(const Context& context, const Ste
 }
 
 /// Returns whether refinement is likely to save an answer with this residual ratio g. It takes a relative
-/// residual of g·ε to about (g·ε)², which passes if g²·ε ≤ 1.
+/// residual of g·ε to about (g·ε)², which is at most ε if g²·ε ≤ 1. The test takes `epsilon` for ε, which
+/// is twice the unit roundoff.
 template <class T>
 bool is_worth_refining([[maybe_unused]] double residual_ratio) {
   if constexpr (Guardable<T>) {

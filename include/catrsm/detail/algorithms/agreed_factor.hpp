@@ -5,9 +5,9 @@
 //
 // Each rank has factored its own copy of the block, which saves a broadcast. But ranks may round
 // differently, and the residual is small only if every row of L₂₁ is solved with the very L₁₁ that is
-// stored. The copy on layer 0 is the one that counts.
+// stored. Each rank is a layer of its own here, and the copy on layer 0 is the one that counts.
 //
-//   1   Share layer 0's number of positive pivots, and the least and the greatest checksum of any copy.
+//   1   Tell all ranks layer 0's number of positive pivots, and the least and the greatest checksum.
 //   2   If those checksums differ, or the scalar has no checksum, replace every copy with layer 0's.
 
 #include <catrsm/detail/comm/least_and_greatest.hpp>

@@ -2,9 +2,10 @@
 
 // The paper's Diagonal-Inverter, which inverts all the diagonal blocks Lᵢᵢ of a triangle at the same time.
 //
-// L starts on the caller's 2D grid. That grid is cut into layers, and the blocks take the layers in turn, so
-// that each block is inverted by a few ranks that wait for no others. The inverses end on the cube of
-// It-Inv-TRSM, where rank (x, y, z) holds Lᵢᵢ⁻¹[y, x] for every i.
+// L starts on the caller's 2D grid. That grid is cut into layers, which are the paper's subgrids. The
+// blocks take the layers in turn, so that each block is inverted by a few ranks that wait for no others.
+// The inverses end on the cube of It-Inv-TRSM, where rank (x, y, z) holds Lᵢᵢ⁻¹[y, x] for every i. That
+// cube is chosen separately, and its layers need not be these.
 //
 // These are the steps, with the paper's line numbers:
 //
@@ -14,9 +15,9 @@
 //                 Lᵢᵢ⁻¹ := RecTriInv(Lᵢᵢ)
 //     16–17   give rank (x, y, z) all the Lᵢᵢ⁻¹[y, x]      one move, and an allgather along z
 //
-// The paper scatters L from one face of the cube, and gathers the inverses back there. Here L is spread over
-// all the ranks from the start. The inverses go straight to where It-Inv-TRSM multiplies by them, which is
-// transposed, and on every layer z.
+// The paper scatters L from one face of the cube, and gathers the inverses back there. Here L is spread
+// over all the ranks from the start. The inverses go straight to where It-Inv-TRSM multiplies by them: the
+// piece [y, x], and not [x, y], goes to the ranks (x, y, ∘).
 
 #include <catrsm/detail/algorithms/inverse_by_columns.hpp>
 #include <catrsm/detail/algorithms/recursive_inverse.hpp>
@@ -47,8 +48,9 @@ Batch<T> move_diagonal_blocks_to_layers(const Context& context, const IterativeP
 
 /// Lines 10 to 15. Inverts each of the `blocks` in place, on its own layer.
 ///
-/// `copies` has the same blocks, in any distribution. If a block is too small to be halved, each rank of its
-/// layer needs all of it. A copy that gives them that already saves an allgather.
+/// If the plan does not halve the blocks, each rank of a layer needs all of its block. `copies` has the
+/// same blocks in any distribution, and one that is whole on each of those ranks saves the allgather. A
+/// caller that has no copies passes `blocks` again.
 template <class T, class Context>
 void invert_on_layers(const Context& context, const InversionPlan& plan, const Batch<T>& blocks,
                       const Batch<T>& copies) {

@@ -34,7 +34,7 @@ inline Partition with_whole_columns(const Partition& a) {
 }
 
 /// Returns a distribution in which each column is whole on one rank. If A's own is such, it returns that.
-/// A column never leaves its process column, so step 3 sends messages only within those.
+/// A column never leaves its process column, so step 3 sends messages only within process columns.
 inline Distribution with_whole_columns(const Distribution& a) {
   if (a.rows.is_in_one_part()) return a;
   const RankMap& grid = a.rank_map;

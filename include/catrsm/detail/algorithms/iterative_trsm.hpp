@@ -7,8 +7,8 @@
 // the distributions of L, X and B are `faces.a`, `faces.b` and `faces.c`, as in any product. Between steps,
 // the ranks that need the same part of B or X each keep only a share of it.
 //
-// These are the steps, with the paper's line numbers. S is the rows of diagonal block i, and T those below
-// it.
+// The numbers are the paper's lines, and a step is one turn of the loop. S is the rows of diagonal block i,
+// and T those below it: the paper's Sᵢ and Tᵢ₊₁.
 //
 //     1       invert the diagonal blocks Lᵢᵢ
 //     3       for each diagonal block i:
@@ -19,9 +19,13 @@
 //     6           get L[x, y](T, S)                                       allgather along z
 //     7           B̄[x, z](T) −= L[x, y](T, S)·X[y, z](S)                  local
 //
-// X̄ and B̄ are one rank's terms of a sum. The paper has lines 8 and 9 at the end of the step before. Here they
-// open the step that needs them, so that line 7 can run while the messages of the next step are under way.
-// The last block has no rows below it, and ends after line 5.
+// X̄ and B̄ are one rank's terms of a sum. Our B̄ is the negative of the paper's, so line 9 adds it. Lines
+// 2 and 6 are broadcasts in the paper, and allgathers here, because B and L start spread over all the
+// ranks.
+//
+// The paper has lines 8 and 9 at the end of the step before. Here they open the step that needs them, so
+// that line 7 can run while the messages of the next step are under way. The last step has no rows T, and
+// ends after line 5.
 //
 // An upper triangle takes the same steps from the bottom up: see steps.hpp.
 
@@ -49,7 +53,7 @@ namespace catrsm::detail {
 template <class T>
 struct InvertedTriangle {
   Batch<T> inverses;  ///< Rank (x, y, z) holds Lᵢᵢ⁻¹[y, x] of each diagonal block i.
-  Sweep<T> sweep;     ///< This has the steps, and the panels L(T, S).
+  Sweep<T> sweep;     ///< This has the steps, and the blocks L(T, S) of line 6.
 };
 
 /// Line 1.
@@ -66,20 +70,21 @@ struct SolvedPanel {
   Distributed<T> B;  ///< These are the right-hand sides after all their updates, so that X(S) = Lᵢᵢ⁻¹·B(S).
 };
 
-/// An optional step before line 4, which is no part of the paper's algorithm. It puts a first approximation
+/// Optional work before line 4, which is no part of the paper's algorithm. It puts a first approximation
 /// into X(S), and returns the residual, which then takes the place of B(S). See accuracy/refinement.hpp.
 template <class T, class Context>
 using Refinement = std::function<Distributed<T>(const Context&, const Step&, const Faces&,
                                                 const Distributed<T>& B_S, const Distributed<T>& X_S)>;
 
-/// Lines 2 to 9. Solves for one panel of right-hand sides, which it leaves as they are.
+/// Lines 2 to 9. Solves for `panel`, which is some of B's columns, and does not change it.
 template <class T, class Context>
 SolvedPanel<T> iterative_trsm(const Context& context, const IterativePlan& plan, const InvertedTriangle<T>& L,
                               const Distributed<T>& panel, const Refinement<T, Context>& refine = {}) {
   CATRSM_EXPECTS(panel.rows() == L.sweep.face.rows.size() && L.inverses.size() == L.sweep.steps.size());
   const Faces faces = L.sweep.faces_for(plan, panel);
 
-  // The panel goes into B or, if that saves moving it, into the first terms of B̄.
+  // The panel goes into B or, if that saves moving it, into the first terms of B̄. Then the first step runs
+  // lines 8 and 9 too.
   const bool starts_as_sums = plan.rhs_start == RhsStart::as_partial_sums;
   const Distribution shares = faces.c.scattered_by_cols();
   const Distributed<T> B = starts_as_sums ? panel.zeros_on(shares) : copy_on(context, panel, shares);
@@ -99,6 +104,7 @@ SolvedPanel<T> iterative_trsm(const Context& context, const IterativePlan& plan,
       B_S = allreduce(overlapping, B_bar.block_of_rows(step.S), B_S);  // lines 8 and 9
     if (refine) B_S = refine(overlapping, step, block_faces, B_S, X_S);
 
+    // This is X̄[y, z] until line 5 has summed it.
     Distributed<T> X_yz = partial_sums(X_S, block_faces.b);
     {
       // After an allreduce, each rank has B[x, z](S) already, and nothing is sent here.
@@ -110,7 +116,7 @@ SolvedPanel<T> iterative_trsm(const Context& context, const IterativePlan& plan,
       break;
     }
     X_yz = allreduce(overlapping, X_yz, X_S);  // line 5
-    B_S = {};                                  // The panel of L needs this workspace.
+    B_S = {};                                  // Line 6 needs this workspace.
 
     const Distributed<T> L_xy = L.sweep.panels.fetch(overlapping, step);  // line 6
     update.subtract_product(context.local, step, L_xy, X_yz, B_bar);      // line 7

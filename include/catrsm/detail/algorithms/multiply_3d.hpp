@@ -1,10 +1,13 @@
 #pragma once
 
-// The paper's MM: C += α·A·B on a cube of ranks, for matrices that lie on a 2D grid. The paper calls the
-// three matrices L, X and B.
+// The paper's MM, which other files call the 3D product: C += α·A·B on a cube of ranks, for matrices that
+// lie on a 2D grid. The paper calls A, B and C by the names L, X and B. A cube is its p₁ × p₁ × p₂ grid,
+// except that all three sides may differ.
 //
-// The matrices start and end in any layouts on one grid. In between, rank (x, y, z) of the cube holds
-// A[x, y], B[y, z], and partial sums of C[x, z]. These three distributions are the cube's faces.
+// The matrices start and end in any layouts on one grid. In between, rank (x, y, z) of the cube holds the
+// pieces A[x, y] and B[y, z], and partial sums of C[x, z]. These three distributions are the cube's faces.
+// A share is the part of a piece that one rank has before an allgather, or after a reduce-scatter. A move
+// is any change of distribution.
 //
 //   1     View the grid as a cube.
 //   2     Allgather A[x, y] along z.

@@ -3,14 +3,14 @@
 // A solve of L·X = B for a few right-hand sides, by substitution, in which none of L moves.
 //
 // L stays on the caller's 2D grid. A tile is a diagonal block that lies on one rank, its owner. Rank (r, c)
-// holds L[r, c], its own terms B̄ of the rows B[r], and as much of X[c] as is known so far. B starts as the
-// terms of one column of the grid, its home, and X ends there.
+// holds L[r, c], its own terms B̄ of the rows B[r], and as much of X[c] as is known so far. One column of
+// the grid is called home. Its ranks start with B as their terms, and end with X. The others start at zero.
 //
 //     for each tile S, whose owner is rank (r, c):
 //     1       the ranks (r, ∘) complete their terms B̄(S)                  local
 //     2       they send them to the owner, which adds them up             along a row of the grid
 //     3       the owner solves L(S, S)·X(S) = B(S)                        local
-//     4       it sends X(S) to the ranks (∘, c), and to its home          down a column of the grid
+//     4       it sends X(S) to the ranks (∘, c), and to (r, home)         down a column of the grid
 //     5       the ranks (∘, c) subtract L(T, S)·X(S) from later rows T    local
 //
 // All messages go from one rank to another, and no rank waits for a tile that it has no part in. So several
@@ -63,7 +63,7 @@ inline List<Range> diagonal_tiles(const Partition& L, Structure structure) {
 template <class T, class Comm>
 class PipelineMessages {
  public:
-  /// All that is sent lies in `memory`. No tile has more than `most_entries`.
+  /// All that is sent lies in `memory`. No message has more than `most_entries` entries.
   PipelineMessages(const Comm& comm, const RankMap& grid, Index most_entries,
                    std::shared_ptr<const void> memory)
       : comm_(comm), grid_(grid), inbox_(most_entries * (grid.cols() - 1)), memory_(std::move(memory)) {}

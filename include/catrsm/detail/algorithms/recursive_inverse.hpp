@@ -22,10 +22,10 @@
 //   13       X₂₁ := −X₂₂·Y, by the 3D product.
 //   14-15    X is now complete, because each block has overwritten its block of L.
 //
-// The numbers are the paper's lines. We depart from it in four ways. Line 2 is an allgather, since an
-// all-to-all within a row of the grid gives no rank the whole of L. Π₁ and Π₂ are rectangles, since a
-// square grid never splits into two squares. The paper leaves out the move back. And it multiplies by X₂₂
-// first.
+// The numbers are the paper's lines. We depart from it in five ways. In line 1 the planner decides where to
+// stop, and the paper stops at p₁ = 1. Line 2 is an allgather, since an all-to-all within a row of the grid
+// gives no rank the whole of L. Π₁ and Π₂ are rectangles, since a square grid never splits into two equal
+// squares. The paper leaves out the move back. And in lines 12-13 it multiplies by X₂₂ first.
 
 #include <catrsm/detail/algorithms/inverse_by_columns.hpp>
 #include <catrsm/detail/algorithms/multiply_3d.hpp>

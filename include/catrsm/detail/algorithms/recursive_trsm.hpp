@@ -23,7 +23,8 @@
 //     15          solve(L₂₂, B₂)
 //
 // The paper splits into layers only if the grid is not square. Here the planner chooses the cube, for any
-// grid.
+// grid. To bound the workspace, we run line 3 first and only once, and then lines 2 and 4 for one panel of
+// B's columns at a time. A last move takes each panel of X back to B's layout.
 
 #include <catrsm/detail/algorithms/multiply_3d.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
@@ -56,8 +57,11 @@
 
 namespace catrsm::detail {
 
-/// Lines 6 to 9, for a `layout` whose layers have one rank each. B is taken in panels of `width` columns.
-/// While the ranks solve for one panel, the one before it goes back and the one after it arrives.
+/// Lines 6 to 9. `layout` views L's grid as a cube with one rank in each layer, so that every rank gets all
+/// of L and its own columns of B.
+///
+/// B is taken in panels of `width` columns. While the ranks solve for one panel, the one before it goes
+/// back and the one after it arrives.
 template <class T, class Context>
 void solve_on_own_columns(const Context& context, const CubeLayout& layout, Index width,
                           const Distributed<T>& L, const Distributed<T>& B) {
@@ -67,8 +71,7 @@ void solve_on_own_columns(const Context& context, const CubeLayout& layout, Inde
   std::optional<PendingRedistribution<T, Context>> arriving;
   std::optional<PendingRedistribution<T, Context>> leaving;
   Lookahead substitution;
-  // This starts line 7 for the panel that begins at a column, and returns the room that the panel will arrive
-  // in.
+  // This starts line 7 for the panel that begins at `first_column`, and returns the room for its arrival.
   const auto start_fetching = [&](Index first_column) {
     const Distributed<T> panel = B.block_of_cols({first_column, std::min(first_column + width, B.cols())});
     const Distribution own_columns =
@@ -86,7 +89,7 @@ void solve_on_own_columns(const Context& context, const CubeLayout& layout, Inde
 
   Distributed<T> next_panel = start_fetching(0);  // line 7
   finish_moves();
-  // Each slice of a substitution passes over the whole triangle again.
+  // The substitution is done a slice of columns at a time, and each slice reads the whole triangle again.
   const Index triangle_bytes = L.rows() * L.rows() * bytes_of<T> / 2;
   for (const Range columns : blocks_of(B.cols(), width)) {
     const Distributed<T> X = std::exchange(next_panel, {});
@@ -102,7 +105,8 @@ void solve_on_own_columns(const Context& context, const CubeLayout& layout, Inde
   finish_moves();
 }
 
-/// Lines 5 to 15, on the 2D grid of one layer. `level` counts the halvings so far.
+/// Lines 5 to 15, on the 2D grid of one layer. `level` counts the halvings so far. The plan has one update
+/// for each halving, so the test of line 5 is whether they are used up.
 template <class T, class Context>
 void solve_by_halves(const Context& context, const RecursivePlan& plan, std::size_t level,
                      const Distributed<T>& L, const Distributed<T>& B) {
@@ -119,8 +123,8 @@ void solve_by_halves(const Context& context, const RecursivePlan& plan, std::siz
   solve_by_halves(context, plan, level + 1, L.diagonal_block(second), B2);                    // line 15
 }
 
-/// Returns this rank's layer's columns of B, as a matrix of their own on that layer's 2D grid. `shares` is
-/// the face of B, with each piece shared out along y. Nothing is copied.
+/// Returns the columns of B that belong to this rank's layer, as a matrix of their own on that layer's 2D
+/// grid. In `shares`, the ranks (x, ∘, z) each have some columns of B[x, z]. Nothing is copied.
 template <class T>
 Distributed<T> columns_of_my_layer(const Distributed<T>& shares, const Faces& faces) {
   const RankMap& cube = faces.a.rank_map;
@@ -136,7 +140,7 @@ void recursive_trsm(const Context& context, const RecursivePlan& plan, const Dis
                     const Distributed<T>& B) {
   CATRSM_EXPECTS(!B.empty() && L.cols() == B.rows());
   const CubeLayout& layout = plan.layout;
-  // If each layer is one rank, then lines 1 to 4 are lines 6 to 9.
+  // If each layer is one rank, then lines 2 to 4 do just what the base case does on the whole grid.
   if (has_one_rank_per_layer(layout.cube)) return solve_on_own_columns(context, layout, plan.width, L, B);
 
   const Distributed<T> L_xy = replicate(context, L, layout.face_of(L.distribution));  // line 3

@@ -28,8 +28,9 @@ struct Step {
   std::size_t index;  ///< The diagonal block has this number, counting from the top in either triangle.
   Range S;            ///< These are the rows of the diagonal block: the paper's Sᵢ.
   Range T;            ///< These are the rows that depend on them: the paper's Tᵢ₊₁. The last step has none.
-  Halves
-      halves_of_T;  ///< The next step's rows are `first`, and the others `second`. Both count from T.begin.
+  /// T is cut in two, seldom equally: `first` is the next step's rows, and `second` the others. Both count
+  /// from T.begin.
+  Halves halves_of_T;
   bool is_first;
 
   bool is_last() const { return T.empty(); }

@@ -4,8 +4,9 @@
 // whole diagonal block, and substitute with it for their own columns. It is the guard's usual fallback, and
 // with small blocks on one layer it is much like ScaLAPACK's solve.
 //
-// The data lies as in iterative_trsm.hpp: rank (x, y, z) of a cube works with L[x, y], X[y, z] and its terms
-// B̄ of B[x, z]. S is the rows of diagonal block i, and T those below it.
+// The data lies as in iterative_trsm.hpp: rank (x, y, z) of a cube works with L[x, y], X[y, z] and its
+// terms B̄ of B[x, z]. S is the rows of diagonal block i, and T those below it. This solve is not in the
+// paper, so the line numbers are our own.
 //
 //     for each diagonal block i:
 //     1       get all of Lᵢᵢ                                      allgather

@@ -1,8 +1,8 @@
 #pragma once
 
-// What the two solves share that sweep down the diagonal blocks of L: It-Inv-TRSM and the sweep by
-// substitution. They differ in how they solve with a diagonal block. Both then fetch the panel of L below it,
-// and subtract the panel's product with the block's answer from the later rows of B.
+// The code that is common to It-Inv-TRSM and substitution_trsm.hpp. Both sweep down the diagonal blocks of
+// L, and differ in how they solve with each. Both then fetch the block L(T, S) below it, and subtract
+// L(T, S)·X(S) from the later rows of B. steps.hpp defines S and T.
 
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
@@ -28,7 +28,7 @@ namespace catrsm::detail {
 template <class T>
 class StepBlocks {
  public:
-  /// Adds the block of the next diagonal position, counting from the top.
+  /// Appends a block. Blocks must be added in the order of Step::index, which is from the top down.
   void add(Distributed<T> block, Distribution face) {
     blocks_.push_back(std::move(block));
     faces_.push_back(std::move(face));
@@ -82,8 +82,8 @@ struct PendingUpdate {
   Lookahead of_next_rows;   ///< The next step must finish this part before it reads its right-hand sides.
   Lookahead of_other_rows;  ///< This part can run during any of the next step's messages.
 
-  /// Finishes the last step's update, and puts off this one's. `B_sums` has all the rows of B. The factors
-  /// must be on their faces, so that the product is local.
+  /// Finishes the previous step's update, and puts off this one's. `B_sums` has all the rows of B. `L_TS`
+  /// and `X_S` must be on their faces, so that the product is local.
   template <class T, class Kernels>
   void subtract_product(const LocalContext<Kernels>& context, const Step& step, const Distributed<T>& L_TS,
                         const Distributed<T>& X_S, const Distributed<T>& B_sums) {

@@ -3,8 +3,8 @@
 // One rank's terms of a distributed product C += α·A·B of which only a triangle is wanted, as in herk.
 //
 // The entries that C does not store must not be written, and few of them should be computed. So the rows that
-// are stored in all of the rank's columns are done as one product. The rows that the diagonal crosses are
-// left, and their columns are halved until the rank's piece is small.
+// are stored in all of the rank's columns are done as one product. In the rows that the diagonal
+// crosses, the columns are halved until the rank's piece is small.
 
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>

@@ -22,7 +22,8 @@
 
 namespace catrsm::detail {
 
-/// All ranges are of this rank's own rows and columns, counted as it stores them.
+/// Holds what this rank knows of X, and subtracts its products from the sums. All ranges are of this rank's
+/// own rows and columns, counted as it stores them.
 template <class T, class Kernels>
 class TileProducts {
  public:
@@ -44,11 +45,11 @@ class TileProducts {
   /// Completes the sums of the tile whose turn it is.
   void complete(Range tile) {
     subtract_from(tile);
-    // By rows, nothing has been subtracted yet from the tile after this one.
+    // If L is stored by rows, nothing has been subtracted yet from this rank's next tile.
     if (L_.row_major) unsubtracted_ = known_;
   }
 
-  /// Does the products that could wait until that tile's messages had been started.
+  /// Does the products that could wait until the current tile's messages had been started.
   void catch_up(Range next_tile, Range all_later_rows) {
     subtract_from(L_.row_major ? next_tile : all_later_rows);
     unsubtracted_ = {};

@@ -1,7 +1,6 @@
 #pragma once
 
-// The plans of a triangular solve, B := L⁻¹·B. Each algorithm has a struct of its own, with just the
-// parameters that it reads.
+// The plans of a triangular solve, B := L⁻¹·B. Each algorithm has a struct of its own.
 
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
@@ -50,8 +49,7 @@ struct DiagonalPlan {
 /// How B enters an iterative solve.
 enum class RhsStart {
   moved_to_shares,  ///< B is moved, so that each rank has a share of the rows that it will need.
-  as_partial_sums   ///< Each rank's piece of B is in the rows that it sums anyway, so it becomes its first
-                    ///< term.
+  as_partial_sums   ///< B is not moved. Each rank's piece of it is the first term of that rank's sums.
 };
 
 /// The parameters of the paper's It-Inv-TRSM: see algorithms/iterative_trsm.hpp.
