@@ -1,7 +1,7 @@
 #pragma once
 
-// The list of what the optional target catrsm::compiled holds: every planned routine and the data mover, for
-// float, double and their complex types, and the simulator's threads.
+// The list of what the optional target catrsm::compiled holds: every planned routine and `move`, for float,
+// double and their complex types, and `run_ranks`, which starts the simulator's threads.
 //
 // A source file that links the target sees the list as `extern template`, and so compiles none of it. The
 // .cpp files in this folder see it again without the `extern`.
@@ -40,12 +40,13 @@ namespace catrsm::detail {
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are keywords and types, which cannot be put in
 // parentheses.
 
-/// One routine, with its number of operands. The routine comes last, since its name may have a comma in it.
+/// Instantiates `carry_out` for one routine, which has COUNT operands. The routine comes last, since its
+/// name may have a comma in it.
 #define CATRSM_ROUTINE_INSTANCE(EXTERN, T, COUNT, ...)                                                    \
   EXTERN template __VA_ARGS__::Result carry_out(const __VA_ARGS__&, const CompiledContext<T>&, Arguments, \
                                                 const Options&, const Operands<T, COUNT>&);
 
-/// All that depends on the scalar T.
+/// Instantiates all that depends on the scalar T. EXTERN is either `extern` or empty.
 #define CATRSM_INSTANCES(EXTERN, T)                                         \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Trsm<T>)                            \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Trmm<T>)                            \

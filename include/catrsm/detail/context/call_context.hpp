@@ -18,10 +18,11 @@
 
 namespace catrsm::detail {
 
-/// The models that a call runs on, and the local work that may fill its waits.
+/// The communicator, collectives and kernels that a call runs on, and the local work that may fill its
+/// waits.
 ///
 /// A context is a Communicator itself. Its messages go through the user's `comm`, and while they are under
-/// way it does some of the work that was put off `meanwhile`. It refers to its parts, so copies are cheap.
+/// way it does some of the work that is queued in `meanwhile`. It refers to its parts, so copies are cheap.
 template <class Comm, class Coll, class Kernels>
 struct CallContext {
   using Backend = Comm;
@@ -30,14 +31,15 @@ struct CallContext {
   const Comm& comm;
   const Coll& collectives;
   const std::vector<int>& ranks;  ///< These ranks take part in the call. They are in increasing order.
-  Index spare_bytes;            ///< The plan leaves this much workspace free, in which a move may be relayed.
-  LocalContext<Kernels> local;  ///< Functions that never communicate are given only this.
+  Index spare_bytes;              ///< The plan leaves so much workspace free, for moves to relay their data.
+  LocalContext<Kernels> local;    ///< Functions that never communicate are given only this.
   Lookahead* meanwhile = nullptr;
 
   /// Returns the same context, but one that does this work while it waits for messages.
   CallContext during(Lookahead& work) const { return {comm, collectives, ranks, spare_bytes, local, &work}; }
 
-  /// Returns the context for a part of the call that has a plan of its own, and works with such a matrix.
+  /// Returns the context for a part of the call that has a plan of its own, and whose first operand has
+  /// this structure. The structure decides the order of the local sums.
   CallContext for_part(Index spare_bytes_of_part, Structure structure) const {
     return {comm, collectives, ranks, spare_bytes_of_part, {local.kernels, order_for(structure)}};
   }
@@ -59,7 +61,8 @@ struct CallContext {
     Transfer<T, Comm>(comm, sends, receives, purpose, nullptr, how_to_start()).finish(meanwhile);
   }
 
-  /// Ranks start their messages together if they may have work to do meanwhile. All ranks decide alike.
+  /// Returns how to start a transfer. Ranks start their messages together if they may have work to do
+  /// meanwhile. All ranks decide alike.
   Start how_to_start() const {
     return meanwhile != nullptr && meanwhile->is_past_first_step() ? Start::together : Start::at_once;
   }

@@ -27,9 +27,9 @@ constexpr bool links_compiled_target = false;
 template <class T>
 using CompiledContext = CallContext<ErasedCommunicator<T>, Butterfly, ErasedKernels<T>>;
 
-/// Returns `work(context)`. If catrsm::compiled is linked and serves this call, `work` gets a CompiledContext
-/// for the same models instead. A user's own collectives rule that out, since they expect the user's own
-/// communicator.
+/// Returns `work(context)`. If catrsm::compiled is linked and serves this call, `work` gets a
+/// CompiledContext for the same communicator and kernels instead. A user's own collectives rule that out,
+/// since they expect the user's own communicator.
 template <class T, class Comm, class Coll, class Kernels, class Work>
 auto with_compiled_context(const CallContext<Comm, Coll, Kernels>& context, const Work& work) {
   if constexpr (links_compiled_target && BlasScalar<T> && std::is_same_v<Coll, Butterfly>) {

@@ -30,7 +30,7 @@ inline void check_options(Agreement& agreement, const Options& options, int rank
                     ", but cannot be negative");
   agreement.require(options.workspace_limit >= 0, "the workspace limit is ", options.workspace_limit,
                     ", but cannot be negative");
-  // Dividing cannot overflow, as the product of the sides could.
+  // This divides the ranks by the cube's sides, because the product of the sides could overflow.
   const auto [rows, inner, layers] = options.cube.value_or(Cube{});
   agreement.require(rows > 0 && inner > 0 && layers > 0 && rows <= ranks / inner / layers, "a ", rows, " x ",
                     inner, " x ", layers, " cube cannot be made of ", ranks, " ranks");

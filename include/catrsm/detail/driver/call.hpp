@@ -1,10 +1,10 @@
 #pragma once
 
-// The one way through every planned call:
+// Every call that needs a plan takes these four steps:
 //
 //  1. Agree: each rank checks the arguments, and one vote makes all of them throw the same error, or none.
 //  2. Plan: every rank finds the same plan by itself, with no message.
-//  3. Run the plan's algorithm, under the guard if it inverts.
+//  3. Run the plan's algorithm. If that uses inverses, the guard (accuracy/) checks its results.
 //  4. Report what ran.
 //
 // This file has the first step and the last. carry_out.hpp has the others.
@@ -32,7 +32,7 @@ namespace catrsm::detail {
 enum class Agreed {
   go_ahead,
   outside_the_grid,  ///< This rank has no part in the call.
-  output_is_zero     ///< The triangle is singular, but α equals 0.
+  output_is_zero     ///< The triangle is singular, but α equals 0, so the output is set to 0.
 };
 
 /// Checks the arguments, the last of which is the output. Throws the same error on all the ranks of their

@@ -21,7 +21,8 @@
 
 namespace catrsm::detail {
 
-/// Returns whether work is over before it could be shared, which takes a message there and one back.
+/// Returns whether work of this length takes no longer than the two messages that would hand it to another
+/// rank and bring the result back.
 inline bool is_too_short_to_share(Amount seconds, const Options& options) {
   return seconds <= 2 * Amount::of(options.machine.per_message);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 // What trsm and trmm have in common: they overwrite a matrix B with α·f(A)·B or α·B·f(A), for a triangle A.
+// Here f(A) is A⁻¹ for trsm, and A itself for trmm.
 //
 // The algorithms know only a triangle on the left. One on the right is brought there by transposing both
 // operands, since (B·f(A))ᵀ = f(Aᵀ)·Bᵀ. A transpose is a view, so that moves nothing.
@@ -61,8 +62,8 @@ struct TriangleRoutine : Routine {
 
   /// Computes B := α·A⁻¹·B, where `solve()` computes B := A⁻¹·B.
   ///
-  /// B is scaled first, so that a small α can prevent an overflow. But an α that equals 0 is applied last, so
-  /// that it can wipe out a NaN from A.
+  /// B is scaled first, so that a small α can prevent an overflow. But an α that only compares equal to 0
+  /// (see core/scaling.hpp) is applied last, so that it can wipe out a NaN from A.
   template <class Solve>
   Report scale_and_solve(const Distributed<T>& b, const Solve& solve) const {
     const bool scales_last = equals_zero(alpha);
@@ -73,7 +74,7 @@ struct TriangleRoutine : Routine {
   }
 };
 
-/// Calls such a routine. One of `x` and `y` should be the triangle, and the other B.
+/// Calls the TriangleRoutine R. One of `x` and `y` should be the triangle, and the other B.
 template <template <class> class R, class T, class X, class Y, class Kernels>
 Report call_on_either_side(const T& alpha, X& x, Y& y, const Options& options, const Kernels& kernels) {
   const auto call_on_the_left = [&](const auto& a, const auto& b, TriangleSide side) {

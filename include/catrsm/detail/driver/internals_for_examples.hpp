@@ -41,11 +41,11 @@ using detail::warm_up;
 /// Which ranks a call needs.
 struct Participants {
   Reach reach;
-  std::vector<int> line{};  ///< If that is one line of the grid, these are its ranks in increasing order.
+  std::vector<int> line{};  ///< For `Reach::one_line`, these are its ranks in increasing order.
 };
 
-/// Returns the ranks that a call with this α and these views needs, on a communicator that trusts its
-/// arguments.
+/// Returns the ranks that a call with this α and these views needs, if its arguments are trusted
+/// (trust.hpp).
 template <class T, class... Views>
 Participants participants_in(const T& alpha, const Views&... views) {
   if (allows_quick_return(alpha)) return {Reach::each_alone};

@@ -58,7 +58,7 @@ struct HoldingLine {
   bool exists() const { return row != none || col != none; }
 };
 
-/// Finds that row and that column. None of the operands may be empty.
+/// Returns the HoldingLine of the operands. None of the operands may be empty.
 template <class T, std::size_t Count>
 HoldingLine line_holding(const Operands<T, Count>& operands) {
   const Distribution& first = operands.front().distribution;
@@ -104,7 +104,8 @@ enum class Reach {
   grid         ///< They are spread further.
 };
 
-/// Returns the reach of a call that has more to do than to scale its output, unless an operand is empty.
+/// Returns the reach of a call whose α is not 0. If an operand is empty, such a call only scales its
+/// output.
 template <class T, std::size_t Count>
 Reach reach_of(const Operands<T, Count>& operands) {
   if (std::ranges::any_of(operands, &Distributed<T>::empty)) return Reach::each_alone;

@@ -1,6 +1,6 @@
 #pragma once
 
-// The best few plans for a solve on ranks that need not exist, which the program's `plan` command shows.
+// The best few plans for a solve on ranks that need not exist, which the `catrsm plan` command shows.
 
 #include <catrsm/detail/accuracy/use_of_inverses.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
@@ -30,16 +30,18 @@
 
 namespace catrsm::detail {
 
-/// A solve in doubles. What is left out is as Grid and Matrix would choose it.
+/// A solve in doubles, with a triangle of order n and k right-hand sides. If the grid or the block size of
+/// the layout is left out, it is the one that Grid or Matrix would choose.
 struct ImaginedSolve {
   Index n;
   Index k;
   int ranks;
   std::optional<RowMajor> grid;
   std::optional<Index> layout_block;
-  bool prepared;  ///< It is a Solver's.
+  bool prepared;  ///< This is true for a solve by a Solver, and false for a call of trsm.
 };
 
+/// The result of `rank_plans`, in whose name "rank" means to put in order.
 struct Ranking {
   RowMajor grid;
   std::vector<Plan> plans;  ///< The first is the planner's choice. The others are the runners-up that fit.
@@ -87,7 +89,9 @@ inline Ranking rank_plans(const ImaginedSolve& solve, const Options& options, in
       ranking.plans.push_back(plan);
   };
   add_if_new(chosen->first);
-  // Up to four plans look alike to a user. They differ only in their layout, or in when they move A.
+  // Several plans may look alike to a user, because they differ only in details that a Plan does not show.
+  // So the search is asked for four times as many, which allows for two layouts and for the two kinds of
+  // Replication.
   constexpr std::size_t lookalikes = 4;
   for (const PricedSolve& plan :
        SolveSearch(model, problem, options, chosen->fit.limit, lookalikes * count).ranking())

@@ -13,8 +13,8 @@ namespace catrsm::detail {
 ///
 ///     name                                       the name that its errors begin with
 ///     check(agreement, operands)                 records the faults that are particular to it
-///     plan(model, options, operands)             returns a pointer to plans that have `seconds()` and a
-///     `fit` run(context, plans, options, operands)     runs its algorithms, and returns its Result
+///     plan(model, options, operands)             returns a pointer to plans with `seconds()` and `fit`
+///     run(context, plans, options, operands)     runs its algorithms, and returns its Result
 struct Routine {
   using Result = Report;
 
@@ -25,7 +25,8 @@ struct Routine {
   bool alpha_is_zero() const { return false; }
 
   /// Returns whether a zero on the diagonal gives an output of 0 instead of an error. That is so if α
-  /// compares equal to 0 but may carry more, as a dual number does.
+  /// compares equal to 0 but may not be exactly 0, like a dual number that has a slope (see
+  /// core/scaling.hpp).
   bool ignores_singular_triangle() const { return false; }
 
   /// Does all that there is to do if α is 0, or if an operand is empty.

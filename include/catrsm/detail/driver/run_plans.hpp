@@ -1,8 +1,8 @@
 #pragma once
 
-// From the complete plans of a product, a solve or an inversion to its Report: the algorithm, the guard
-// around it if it inverts, and the fallback if the guard refuses. Each serves as a whole call, or as a part
-// of a larger one.
+// These functions carry out the plans of a product, a solve or an inversion, and return its Report. They
+// run the algorithm, the guard if the algorithm uses inverses, and the fallback if the guard refuses the
+// result. Each serves as a whole call, or as a part of a larger one.
 
 #include <catrsm/detail/accuracy/check_result.hpp>
 #include <catrsm/detail/accuracy/guarded_inverse.hpp>
@@ -91,7 +91,7 @@ Report run_inversion(const Context& whole_call, const TrtriPlans& plans, const O
   Report report{.verdict = verdict_without_inverses<T>(options)};
   if (plans.recursion) {
     CheckResult check{verdict_before_checks<T>(options)};
-    // The planner adds substitution to a recursion just if the guard needs it as a fallback.
+    // The planner adds substitution to a recursion only if the guard needs it as a fallback.
     if (plans.columns) {
       check = guarded_inverse(context, *plans.recursion, a);
     } else {

@@ -4,17 +4,19 @@
 //
 // The PBLAS check arguments on each rank alone, and ScaLAPACK calls them on just the ranks that hold the
 // operands. A vote of the whole grid would slow its small calls, and would hang those that some ranks never
-// make. So the drop-in library answers for its arguments itself, and says so through its communicator.
+// make. So the drop-in library (examples/scalapack/) checks its arguments itself, and says so through its
+// communicator.
 
 #include <type_traits>
 
 namespace catrsm::detail {
 
-/// A communicator derives from this if its user may answer for the arguments.
+/// A communicator derives from this if its user may take over the checks of the arguments.
 struct MayTrust {
   bool trusts_arguments;
 };
 
+/// How a call's arguments are known to be sound.
 enum class Arguments {
   agreed_on,  ///< All the ranks of the grid have made the call, and have found the arguments sound.
   trusted     ///< A rank that holds none of the operands may not have made the call at all.

@@ -26,8 +26,9 @@ inline Cube stationary_cube(GridShape grid) { return {grid.rows, 1, grid.cols}; 
 
 /// Returns the cubes that can be made of a grid's ranks.
 ///
-/// First come all the coarsenings of the grid. The others are for a grid whose sides have few divisors, or a
-/// problem too small for it. They must move A, and may leave ranks idle.
+/// First come all the cubes that coarsen the grid (see `coarsens`, in distribution/grid_shape.hpp). The
+/// others are for a grid whose sides have few divisors, or a problem too small for it. They must move A,
+/// and may leave ranks idle.
 inline List<Cube> possible_cubes(GridShape grid) {
   const int ranks = grid.ranks();
   List<Cube> cubes;
@@ -119,10 +120,10 @@ inline Index about_half_of(Index size, Index unit) {
 
 /// Returns the sizes of diagonal block to try for a triangle on this face, from the largest down.
 ///
-/// The period is the number of rows after which the owners of both rows and columns repeat. The sizes are the
-/// whole triangle, then multiples of the period, then divisors of it, and then fractions of a layout block.
-/// Other sizes would load the ranks differently in each step, so that they waited for each other's deferred
-/// updates.
+/// The period here is the number of rows after which the owners of both rows and columns repeat. The sizes
+/// are the whole triangle, then multiples of the period, then divisors of it, and then fractions of a
+/// layout block. Other sizes would load the ranks differently in each step, so that they waited for each
+/// other's deferred updates.
 ///
 /// For order 1000 in blocks of 50 on a 2 × 2 face, they are 1000, 500, 300, 200, 100, 50, 25, 13, 7, 4, 2, 1.
 inline std::vector<Index> possible_blocks(const Partition& face) {

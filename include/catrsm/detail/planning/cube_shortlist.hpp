@@ -1,7 +1,7 @@
 #pragma once
 
-// A large grid makes too many cubes to price each in full. The paper's short formula for the cost of MM picks
-// the few that are worth it.
+// A large grid makes too many cubes to price each in full. The paper's short formula for the cost of MM,
+// its matrix product, picks the few that are worth it.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>

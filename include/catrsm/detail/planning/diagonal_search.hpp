@@ -43,7 +43,7 @@ inline Estimate diagonal_cost(const CostModel& model, const SolveProblem& proble
   return cost;
 }
 
-/// Returns the best way to handle diagonal blocks of `block` rows, within `budget` bytes if there is one.
+/// Returns the best way to handle diagonal blocks of `block` rows, within `budget` bytes if any way fits.
 /// `inversion_block` is the user's, or 0.
 inline PricedDiagonal plan_diagonal(const CostModel& model, const SolveProblem& problem, Index block,
                                     Amount budget, Index inversion_block) {
@@ -74,8 +74,8 @@ inline PricedDiagonal plan_diagonal(const CostModel& model, const SolveProblem& 
   const bool must_halve = inversion_block > 0 && inversion_block < block;
   if (ranks_per_layer == 1 || must_halve) return best;
 
-  // The alternative gives each rank all of its layer's block. One copy then serves the guard and the
-  // inversion.
+  // The alternative does not halve the block, and gives each rank all of its layer's block. One copy then
+  // serves the guard and the inversion.
   const BlocksOnLayers on_rows(model, problem.a, block, LayerShape::row);
   PricedDiagonal unhalved = candidate(on_rows, 1);
   const Estimate inverting =

@@ -49,13 +49,13 @@ struct HegstProblem {
 
 /// The plans of one step, each named for what it computes. The last step has only `c11`.
 struct HegstStep {
-  Range now;                                       ///< the rows and columns of A₁₁
-  std::shared_ptr<const TrsmPlans> c11;            ///< each of the two solves that give C₁₁
-  std::shared_ptr<const TrsmPlans> a21_by_l11{};   ///< A₂₁·L₁₁⁻ᴴ
-  std::shared_ptr<const ProductPlans> y{};         ///< L₂₁·C₁₁
-  std::shared_ptr<const ProductPlans> a21_l21h{};  ///< A₂₁·L₂₁ᴴ
-  std::shared_ptr<const ProductPlans> l21_a21h{};  ///< L₂₁·A₂₁ᴴ
-  std::shared_ptr<const TrsmPlans> c21{};          ///< the solve with L₂₂ that gives C₂₁
+  Range now;                                       ///< These are the rows and columns of A₁₁.
+  std::shared_ptr<const TrsmPlans> c11;            ///< This serves both of the solves that give C₁₁.
+  std::shared_ptr<const TrsmPlans> a21_by_l11{};   ///< This computes A₂₁·L₁₁⁻ᴴ.
+  std::shared_ptr<const ProductPlans> y{};         ///< This computes L₂₁·C₁₁.
+  std::shared_ptr<const ProductPlans> a21_l21h{};  ///< This computes A₂₁·L₂₁ᴴ.
+  std::shared_ptr<const ProductPlans> l21_a21h{};  ///< This computes L₂₁·A₂₁ᴴ.
+  std::shared_ptr<const TrsmPlans> c21{};          ///< This solves with L₂₂, which gives C₂₁.
 };
 
 /// Everything that a call needs to run hegst.
@@ -96,7 +96,7 @@ class HegstPlanner {
     const Amount a11_bytes = piece_bytes(model_, a11);
 
     // A₁₁ is transposed whole between its two solves. One triangle of it is transposed before them and one
-    // after them, and a third for Y unless this is the last step.
+    // after them, and a third for Y unless this is the last step. A triangle counts as half a transpose.
     const Path anywhere{.ranks = a.grid_shape().ranks()};
     const Estimate transposing =
         move_cost(model_, a11.transposed(), a11, anywhere) + model_.copy(2 * max_local_entries(a11));

@@ -29,7 +29,8 @@ inline InversionPlan whole_inversion_plan(const CostModel& model, const Partitio
   return {.levels = {}, .base = a.rows.size(), .cost = whole_inversion_cost(model, a)};
 }
 
-/// Returns the plans of one level's two products, whose matrices are all partitioned like `quarter`.
+/// Returns the plans of one level's two products, whose matrices are all partitioned like `quarter`, a
+/// block with half of the triangle's rows and columns.
 inline InversionLevel plan_inversion_level(const CostModel& model, const CubeLayout& layers,
                                            const Partition& quarter, Amount budget,
                                            const std::optional<Cube>& chosen_cube) {

@@ -77,7 +77,7 @@ class PanelSearch {
   /// falls and then rises, so the search stops at the first clear rise.
   bool is_past_best_block(const PanelPlan& plan, const Estimate& previous) const {
     constexpr Amount clear_rise = 1.1;  // This rule of thumb allows for a curve that is not quite smooth.
-    // The time of two steps is no guide, since the second of them may be tiny.
+    // The time of a plan with only two steps is no guide, since its second step may be tiny.
     const bool has_over_two_steps = 2 * plan.block < a_.rows.size();
     return has_over_two_steps && previous.bytes <= budget_ &&
            model_.time(plan.cost) > clear_rise * model_.time(previous);
@@ -104,7 +104,8 @@ inline PanelPlan plan_panels(const CostModel& model, PanelAlgorithm algorithm, c
   search.try_cubes({options.cube.value_or(stationary_cube(grid))});
   if (options.cube) return search.best();
 
-  // By default the triangle stays where it is. No other cube can beat an even share of the n³/6 flops.
+  // By default the triangle stays where it is. No other cube can beat an even share of the n³/6
+  // multiply-adds.
   const Index n = a.rows.size();
   const Estimate by_default = search.best().cost;
   const Estimate ideal = model.arithmetic(Amount(n) * n * n / 6 / grid.ranks());

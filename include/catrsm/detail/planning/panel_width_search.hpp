@@ -1,9 +1,9 @@
 #pragma once
 
 // The choice of how many columns of B a sweep or a pipeline takes at a time: all of them if the workspace
-// allows, or else half, a quarter, and so on. Each function completes a plan whose other parameters are set,
-// and whose setup has been priced. It returns the widest panels that fit in `budget` bytes, or else single
-// columns.
+// allows, or else half, a quarter, and so on. Each overload of `with_widest_panels` completes a plan whose
+// other parameters are set, and whose setup has been priced. It returns the widest panels that fit in
+// `budget` bytes, or else single columns.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
@@ -49,8 +49,8 @@ inline PricedSolve with_widest_panels(const CostModel& model, const SolveProblem
     if (const auto& guard = plan.diagonal.guard_layout)
       plan.guard_column_block = column_block_for(plan.layout.distribute_columns(columns), guard->cube.layers);
     const SweepCosts sweep(model, problem, plan);
-    // Starting as partial sums saves moving B, but costs the first step a reduction. That pays if one step's
-    // sums are smaller than a rank's piece of B.
+    // If the pieces of B serve as the first partial sums, B need not move. But that costs the first step a
+    // reduction. It pays if one step's sums are smaller than a rank's piece of B.
     const bool sums_pay = sweep.steps > cube.inner && sweep.alignment.is_within_c(sweep.b) &&
                           !sweep.alignment.c_in_shares(sweep.b);
     plan.rhs_start = sums_pay ? RhsStart::as_partial_sums : RhsStart::moved_to_shares;

@@ -64,8 +64,8 @@ inline ProductPlan with_best_depth_and_width(const CostModel& model, const Produ
   }
 }
 
-/// Returns the least time to which making a plan thinner could bring it. That saves no flops and no copies,
-/// so at best it overlaps all of the waiting with the local work.
+/// Returns a lower bound on the time of any thinner form of a plan with this cost. A thinner plan saves no
+/// flops and no copies, so at best it overlaps all of the waiting with the local work.
 inline Amount seconds_with_full_overlap(const CostModel& model, const Estimate& cost) {
   const Amount waiting = model.waiting(cost);
   const Amount working = cost.seconds - waiting;

@@ -1,6 +1,7 @@
 #pragma once
 
-// The search for a plan of Rec-TRSM on a given cube: how deep to halve, and how wide a panel of B to take.
+// The search for a plan of the paper's Rec-TRSM (algorithms/recursive_trsm.hpp) on a given cube: how deep
+// to halve, and how wide a panel of B to take.
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>
@@ -26,7 +27,7 @@
 
 namespace catrsm::detail {
 
-/// The most that a plan may take, to be of any use.
+/// The most workspace and time that a plan may take, if it is to be of any use.
 struct Allowance {
   Amount bytes;
   Amount seconds;
@@ -102,7 +103,7 @@ inline std::optional<PricedSolve> plan_recursion(const CostModel& model, const S
     if (last_that_fits && !model.prefers(priced.cost(), last_that_fits->cost(), budget))
       return last_that_fits;
     if (priced.cost().bytes <= budget) last_that_fits = priced;
-    // Only ranks that solve alone overlap one panel with the next, so only they can gain from thinner panels.
+    // One panel overlaps the next only if each layer is one rank, so only then can thinner panels pay.
     const bool cannot_gain = last_that_fits && !has_one_rank_per_layer(layout.cube);
     if (width == 1 || no_width_can_fit || cannot_gain) return priced;
   }

@@ -22,8 +22,8 @@ inline bool is_fully_automatic(const Options& options) {
 enum class Search {
   for_product,
   for_inversion,
-  for_wider_grid,  ///< planning again for the whole grid, when the operands lie on only some of its ranks
-  for_solve
+  for_wider_grid,  ///< This plans again on the whole grid, for operands that lie on only part of it.
+  for_solve        ///< This also stands for the search of `plan_panels`.
 };
 
 /// Returns about how long a search takes, in units of CostModel::bookkeeping. These are rules of thumb.

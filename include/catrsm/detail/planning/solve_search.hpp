@@ -1,11 +1,10 @@
 #pragma once
 
-// The search for the plan of a triangular solve, over algorithms, cubes and sizes of block. The paper's
-// closed forms for p₁, p₂ and n₀ are points in this space.
+// The search for the plan of a triangular solve, over algorithms, cubes and sizes of block. The paper has
+// closed forms for the cube, p₁ × p₁ × p₂, and for the block, n₀. They are points in this space.
 //
 //  1. If the user has left everything open, price a few default plans. Stop there if no search could save
-//  more time
-//     than it takes.
+//     more time than it takes.
 //  2. Shortlist the cubes by the paper's formula for a product.
 //  3. On each, price every sweep and the best recursion. Skip whatever a lower bound shows to be too slow.
 
@@ -46,6 +45,7 @@
 
 namespace catrsm::detail {
 
+/// The search for one problem. It runs in the constructor, and `ranking` returns its result.
 class SolveSearch {
  public:
   /// Searches, and keeps the best `count` plans. A plan fits if its workspace is at most `budget` bytes.
@@ -155,6 +155,8 @@ class SolveSearch {
            !search_may_pay(Search::for_solve, model_, time_to_beat() - least_seconds);
   }
 
+  /// Offers the base case of Rec-TRSM, in which each rank gets all of A and solves for its own columns of
+  /// B.
   void offer_copy_of_a_for_every_rank() {
     const LayerSplit copies(model_, problem_.a, problem_.b, {{1, 1, problem_.a.grid_shape().ranks()}});
     const RecursivePlan plan{copies.layout, problem_.size(), std::max<Index>(1, problem_.b.cols.size())};
@@ -162,7 +164,7 @@ class SolveSearch {
     offer({plan, copies.replicate_a, copies.all_panels(model_, 1, solve)});
   }
 
-  /// This is ScaLAPACK's way: the steps are the blocks of A's layout, and B stays where it is.
+  /// Offers ScaLAPACK's way, in which the steps are the blocks of A's layout, and B stays where it is.
   void offer_sweep_with_b_in_place() {
     const IndexDistribution& rows = problem_.a.rows;
     const bool each_step_is_on_one_row = rows.first() == rows.block() || rows.is_in_one_part();
@@ -178,10 +180,10 @@ class SolveSearch {
     const PipelinedPlan plan = pipeline_for(problem_.a, columns);
     const Estimate cost = pipelined_cost(model_, problem_, plan);
     // The pipeline's products are too small for gemm to be fast, which the model does not know. So beyond a
-    // few columns, it is only for calls that spend a third of their time waiting. The third is a rule of
-    // thumb.
-    const bool mostly_waits = cost.seconds <= 3 * model_.waiting(cost);
-    if (columns <= max_narrow_width || mostly_waits) offer({plan, {}, cost});
+    // few columns, it is only for calls that spend at least a third of their time waiting. The third is a
+    // rule of thumb.
+    const bool waits_much = cost.seconds <= 3 * model_.waiting(cost);
+    if (columns <= max_narrow_width || waits_much) offer({plan, {}, cost});
   }
 
   // ---- The sweeps
@@ -240,7 +242,8 @@ class SolveSearch {
     if (cube.rows == 1 || (keeps_layout_of_a && steps_divide_layout_blocks)) try_with(SolvedBy::owning_row);
   }
 
-  /// The reference lasts until the next call.
+  /// Returns the plan for diagonal blocks of this size, which is searched for only once. The reference
+  /// lasts until the next call.
   const PricedDiagonal& diagonal_for(Index block) {
     for (const PricedDiagonal& known : diagonals_) {
       if (known.on_layers.dealt.rows.size() == block) return known;

@@ -1,8 +1,8 @@
 #pragma once
 
 // The search for the plan of `substitution_inverse` (algorithms/substitution_inverse.hpp). It chooses the
-// size of the base case, and the width of a panel. For each panel the algorithm computes X₂₁ =
-// −A₂₂⁻¹·(A₂₁·X₁₁), so the plan also has a product and a solve.
+// size of the base case, and the width of a panel. For each panel the algorithm computes
+// X₂₁ = −A₂₂⁻¹·(A₂₁·X₁₁), so the plan also has a product and a solve.
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>

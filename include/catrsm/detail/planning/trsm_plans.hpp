@@ -25,9 +25,10 @@
 
 namespace catrsm::detail {
 
+/// Everything that a call needs to run a solve.
 struct TrsmPlans {
   PricedSolve first;
-  std::optional<PricedSolve> fallback;  ///< There is one just if the first plan is a guarded iterative solve.
+  std::optional<PricedSolve> fallback;  ///< Only a guarded iterative solve has one, and it always does.
   WorkspaceFit fit{};
 
   Amount seconds() const { return first.cost().seconds; }
@@ -49,8 +50,10 @@ inline TrsmPlans with_fallback(const CostModel& model, const SolveProblem& probl
   const Estimate fallback =
       plans.fallback.emplace(plan_fallback(model, problem, limit - held, options.pipelined)).cost();
   plans.fit.include(fallback, held);
-  // A refined sweep takes about 1.5 times as long as a plain one. It is worth trying if the call then takes
-  // at most twice the fallback's time even when it fails too, or if the user has asked for this algorithm.
+  // Before it falls back, the guard may sweep again with refinement (accuracy/refinement.hpp). That is
+  // priced at 1.5 times a plain sweep. It is allowed if the user has asked for this algorithm, or if both
+  // sweeps together take no longer than the fallback. Then a call in which both fail takes at most twice
+  // the fallback's time.
   constexpr Amount refined_over_plain = 1.5;
   const bool is_quick = first.cost().seconds + refined_over_plain * first.solve.seconds <= fallback.seconds;
   if (is_quick || options.algorithm == Algorithm::iterative) iterative->may_refine = true;
@@ -68,7 +71,7 @@ inline std::shared_ptr<const TrsmPlans> plans_for_trsm(const CostModel& prices, 
                 make);
 }
 
-/// Returns a hash of all in a Solver's plan that bears on its later solves.
+/// Returns a hash of everything in a Solver's plan that bears on its later solves.
 inline Hash key_of(const PricedSolve& prepared) {
   Hash key = Hash{}.add(prepared.setup.held, prepared.plan.index());
   const auto add_layout = [&](const CubeLayout& layout) {

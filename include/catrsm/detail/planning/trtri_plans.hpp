@@ -71,7 +71,7 @@ struct InversionLayout {
   }
 
   CubeLayout layout{};
-  Partition a;  ///< the triangle in that layout
+  Partition a;  ///< This is the triangle in that layout.
   Amount copy_bytes = 0;
   Estimate there_and_back;
 };
@@ -99,8 +99,8 @@ inline InversionPlan choose_recursive_inversion(const CostModel& model, const Pa
   InversionPlan best = with_guard(whole);
   if (whole.cost.bytes > inversion_budget ||
       search_may_pay(Search::for_inversion, model, most_seconds_saved)) {
-    // The search does not see the guard, whose probes only a plan that halves must pay for. So the two plans
-    // are compared again with the guard's cost.
+    // The search leaves out the guard, which costs more for a plan that halves (see
+    // `guarded_inverse_cost`). So the two plans are compared again with the guard's cost.
     const InversionPlan found = search();
     if (model.prefers(found.cost, best.cost, budget)) best = found;
   }

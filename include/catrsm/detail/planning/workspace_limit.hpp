@@ -2,8 +2,9 @@
 
 // The limit on a rank's workspace, and how a call's plans are held to it.
 //
-// A plan has a bound on the workspace that it needs. Whatever the limit leaves beyond that is spare. A move
-// may use spare bytes to relay its data through other ranks, in fewer messages (movement/routing.hpp).
+// The limit is for the whole call. A search is given a budget, which is the limit less whatever else is
+// held while its plan runs. Whatever the plans leave of the limit is spare. A move may use spare bytes to
+// relay its data through other ranks, in fewer messages (movement/routing.hpp).
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/meter.hpp>
@@ -48,9 +49,9 @@ class NoPlanFits : public OutOfMemory {
 /// The workspace that a call's plans need, beside its limit. All are bytes on one rank.
 struct WorkspaceFit {
   Amount limit = 0;
-  Amount needed = 0;         ///< the most that the plans hold at once, if no move is relayed
-  Amount relay_bytes = 0;    ///< the further bytes that the moves take which were priced as relayed
-  Amount most_to_relay = 0;  ///< the spare bytes that were assumed when the plans were priced
+  Amount needed = 0;         ///< The plans hold at most so many at once, if no move is relayed.
+  Amount relay_bytes = 0;    ///< The moves that were priced as relayed take so many more.
+  Amount most_to_relay = 0;  ///< So many were assumed to be spare when the plans were priced.
 
   /// Accounts for a step that may run while `held` other bytes are in use.
   void include(const Estimate& step, Amount held = 0) {

@@ -47,7 +47,7 @@ struct Gemm : Routine {
                       " x ", c.cols());
   }
 
-  /// Even looking a plan up in the cache would take as long as a small product does.
+  /// Computes a small product at once, since even looking a plan up in the cache would take as long.
   std::optional<Report> run_without_plan(const auto& local_context, const Options& options,
                                          const Operands<T, 3>& operands) const {
     const auto& [a, b, c] = operands;

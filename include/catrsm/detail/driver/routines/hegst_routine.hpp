@@ -55,7 +55,7 @@ class PlannedParts {
   std::optional<Report> report_;
 };
 
-/// The operands are the factor and the triangle A.
+/// The operands are the Cholesky factor L and the triangle A.
 template <class T>
 struct Hegst : Routine {
   static constexpr const char* name = "hegst";

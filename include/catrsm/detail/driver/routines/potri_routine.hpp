@@ -26,7 +26,7 @@
 
 namespace catrsm::detail {
 
-/// The one operand is the factor.
+/// The one operand is the Cholesky factor.
 template <class T>
 struct Potri : Routine {
   static constexpr const char* name = "potri";

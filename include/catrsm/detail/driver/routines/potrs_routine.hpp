@@ -20,7 +20,7 @@
 
 namespace catrsm::detail {
 
-/// The operands are the factor and B.
+/// The operands are the Cholesky factor and B.
 template <class T>
 struct Potrs : Routine {
   static constexpr const char* name = "potrs";

@@ -1,6 +1,7 @@
 #pragma once
 
-// The two routines behind a Solver. One sets a triangle up, and the other solves with what that has left.
+// The two routines behind a Solver. One sets a triangle up, and the other solves with the result of that
+// setup.
 
 #include <catrsm/detail/accuracy/check_result.hpp>
 #include <catrsm/detail/accuracy/guarded_iterative_trsm.hpp>

@@ -33,7 +33,7 @@ struct Trmm : TriangleRoutine<T> {
   Report run(const auto& context, const ProductPlans& plans, const Options& /*options*/,
              const Operands<T, 2>& operands) const {
     const auto& [a, b] = operands;
-    // An α that equals 0 is applied last, so that it can wipe out a NaN from A.
+    // An α that only compares equal to 0 is applied last, so that it can wipe out a NaN from A.
     const bool scales_last = equals_zero(this->alpha);
     triangular_multiply(context, plans.product, scales_last ? T(1) : this->alpha, a, b);
     if (scales_last) this->scale(b);

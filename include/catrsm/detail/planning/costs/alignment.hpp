@@ -5,10 +5,10 @@
 // Rank (x, y, z) of a cube needs A[x, y] and B[y, z], and computes terms of C[x, z]. These three
 // distributions are the cube's faces. An operand can stand to its face in three ways:
 //
-//   it stays       Its distribution is the face's, so nothing is sent.
-//   it is shares   Each rank's piece is a share of that rank's piece of the face, so it takes only an
-//                  allgather, or for C a reduce-scatter.
-//   it moves       It takes a move as well.
+//   It stays.          Its distribution is the face's, so nothing is sent.
+//   It is in shares.   The ranks that need the same piece of the face each hold a part of it, their share.
+//                      So it takes only an allgather, or for C a reduce-scatter.
+//   It moves.          It must move to or from such shares as well.
 //
 // At run time the library compares the actual ranks. The planner has only the shapes of the grids, so where
 // it is in doubt it assumes a move. That can only overestimate the cost.
@@ -58,7 +58,7 @@ class Alignment {
     return cube_.inner == 1 && is_cut_like(c, faces.c) && (!c.on_transposed_grid || c.has_1d_grid());
   }
 
-  /// Returns whether a matrix is the shares of C's face, when each piece of that face is cut by columns.
+  /// Returns whether a matrix is in the shares of C's face, when each piece of that face is cut by columns.
   ///
   /// The first share is always on the same rank. So this cannot hold for all the panels of a matrix whose
   /// `start_varies`.
@@ -94,14 +94,14 @@ class Alignment {
     return replicate_cost(model_, b, faces.b, cube_.rows, unless(b_in_shares(b)));
   }
 
-  /// Returns the path to give `replicate_cost` or `reduce_cost`: a move among all ranks, unless the matrix is
-  /// the shares of its face already.
+  /// Returns the path to give `replicate_cost` or `reduce_cost`: a move among all ranks, unless the matrix
+  /// is in the shares of its face already.
   std::optional<Path> unless(bool in_shares) const {
     return in_shares ? std::nullopt : std::optional(anywhere);
   }
 
-  Faces faces;    ///< the three partitions; their rank maps are not set
-  Path anywhere;  ///< the path of a move in which any rank of A's grid may send to any other
+  Faces faces;    ///< Only their partitions are set, and not their rank maps.
+  Path anywhere;  ///< On this path, any rank of A's grid may send to any other.
 
  private:
   bool a_in_shares() const { return coarsens_grid_ && keeps_blocks_of_a_; }

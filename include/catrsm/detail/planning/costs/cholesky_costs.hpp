@@ -22,8 +22,8 @@
 
 namespace catrsm::detail {
 
-/// Prices the first of these: A₁₁ is copied to every rank, each rank factors its copy, and they compare
-/// checksums (algorithms/agreed_factor.hpp).
+/// Prices L₁₁·L₁₁ᴴ = A₁₁. The block A₁₁ is copied to every rank, each rank factors its copy, and they
+/// compare checksums (algorithms/agreed_factor.hpp).
 ///
 /// If the checksums differ, one factor is broadcast. That is rare, so only its workspace counts.
 inline Estimate factor_everywhere_cost(const CostModel& model, const Partition& a11) {
@@ -100,7 +100,7 @@ inline Estimate cholesky_step_cost(const PanelCosts& panels, Index rows, Amount 
   const Estimate solve = apply_triangle_cost(model, block, l21.rows.max_local_size());
   // A₁₁ is factored while the rows of A₂₁ are on their way, so the buffers of that move are held too.
   const Estimate factoring{.bytes = factoring_bytes + piece_bytes(model, a21) + l21_bytes};
-  // The last step's deferred update still holds its factors.
+  // The previous step's deferred update still holds its factors.
   return (update + solve + factoring).plus_workspace(panels.bytes_on_faces(rows) + l21_bytes);
 }
 

@@ -30,7 +30,8 @@ inline Amount entries_sent_by_doubling(int members, Amount total, Amount largest
     if (is_balanced_by_order) {
       entries += std::max(largest_share, shares * mean_share);
     } else {
-      // Few of several neighbours have the largest share, so the excess grows only as a square root.
+      // Few of the shares that a member passes on are as large as the largest. So their excess over the
+      // mean is taken to grow only as the square root of their number.
       const Amount excess = std::max<Amount>(0, largest_share - mean_share);
       entries += std::min(total, shares * mean_share + sqrt(shares) * excess);
     }

@@ -13,7 +13,8 @@
 // it, and tests/plan/predictions.cpp compares the results with the simulator's. The workspace, in contrast,
 // must be an upper bound, since users set limits on it.
 //
-// Amount rounds after each operation. So to reorder the terms of a formula may change which plan wins a tie.
+// Amount rounds after each operation. So reordering the terms of a formula may change which plan wins a
+// tie.
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/conjugate.hpp>
@@ -28,24 +29,25 @@ namespace catrsm::detail {
 
 /// The prices of a Machine, for one scalar type.
 struct CostModel {
-  Amount per_message;          ///< α, in seconds
-  Amount per_word;             ///< β, in seconds
-  Amount per_flop;             ///< γ, in seconds for one multiply-add of this scalar
-  Amount per_copy;             ///< the seconds that it takes to copy one word within a rank
-  Amount entry_bytes;          ///< the size of one scalar
-  bool has_reproducible_sums;  ///< whether two ranks that add the same scalars get the same bits
+  Amount per_message;          ///< This is α, in seconds.
+  Amount per_word;             ///< This is β, in seconds.
+  Amount per_flop;             ///< This is γ, in seconds for one multiply-add of this scalar.
+  Amount per_copy;             ///< It takes so many seconds to copy one word within a rank.
+  Amount entry_bytes;          ///< One scalar takes so many bytes.
+  bool has_reproducible_sums;  ///< If so, two ranks that add the same scalars get the same bits.
   /// The workspace that a move may use to relay its messages. See Routing, in movement/routing.hpp.
   Amount spare_bytes = Amount::unlimited();
 
-  /// The time that a rank takes to work out whom a move or an allgather sends what, given as the number of
-  /// entries that it could copy in that time.
+  /// The time that a rank takes to work out what a move or an allgather sends to whom, given as the number
+  /// of entries that it could copy in that time. It is a rule of thumb.
   static constexpr Amount bookkeeping = 4000;
   static constexpr Amount words_per_byte = Amount(1) / word_bytes;
 
   /// Returns the model for scalars of type T.
   ///
-  /// The machine's γ is for doubles, and is scaled by the scalar's size. A complex multiply-add is four real
-  /// ones on twice the bytes, which leaves a further factor of 2.
+  /// The machine's γ is for doubles, and is scaled by the scalar's size. A complex multiply-add is four
+  /// real ones on twice the bytes, which leaves a further factor of 2. A scalar that the BLAS lacks is
+  /// taken to be 8 times slower still, for want of SIMD.
   template <class T>
   static CostModel of(const Machine& machine) {
     constexpr int slowdown_if_complex = is_self_conjugate<Actual<T>> ? 1 : 2;

@@ -22,8 +22,8 @@
 
 namespace catrsm::detail {
 
-/// Prices `compute_by_whole_columns`. Each rank computes some whole columns of X, at the cost `compute`, and
-/// then sends them to the ranks of its process column that store them.
+/// Prices `compute_by_whole_columns`. Each rank computes some whole columns of X, at the cost `compute`,
+/// and then sends them to the ranks of its column of the grid that store them.
 inline Estimate by_whole_columns_cost(const CostModel& model, const Partition& x, const Estimate& compute) {
   if (x.rows.parts() == 1) return compute;
   const Partition columns = with_whole_columns(x);
@@ -76,8 +76,8 @@ inline Estimate halving_cost(const BlocksOnLayers& halves, const Estimate& inver
   return diagonal_blocks + products;
 }
 
-/// Prices `probed_residual_ratio` (accuracy/probes.hpp), which compares |A·X·v − v| with |A|·|X|·|v| for a
-/// few vectors v.
+/// Prices `probed_residual_ratio` (accuracy/inverse_residual.hpp), which compares |A·X·v − v| with
+/// |A|·|X|·|v| for a few vectors v.
 inline Estimate probe_cost(const CostModel& model, const Partition& a) {
   const GridShape grid = a.grid_shape();
   const Amount vector_entries =

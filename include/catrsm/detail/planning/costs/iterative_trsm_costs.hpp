@@ -1,6 +1,7 @@
 #pragma once
 
-// The costs of It-Inv-TRSM and of its guard. The line numbers are those of algorithms/iterative_trsm.hpp.
+// The costs of the paper's It-Inv-TRSM and of its guard. The line numbers are those of
+// algorithms/iterative_trsm.hpp.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
@@ -81,7 +82,7 @@ inline Amount entries_of_inverses(const SweepCosts& sweep) {
   return sweep.steps * max_local_entries(sweep.block.transposed());
 }
 
-/// Returns the cost of `replicate_inverses`.
+/// Returns the cost of `replicate_inverses` (algorithms/diagonal_inverter.hpp).
 inline Estimate replicate_inverses_cost(const SweepCosts& sweep, const BlocksOnLayers& on_layers) {
   const CostModel& model = sweep.model;
   const Partition face = sweep.block.transposed();

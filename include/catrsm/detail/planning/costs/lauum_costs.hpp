@@ -33,7 +33,7 @@ inline Estimate lauum_step_cost(const PanelCosts& panels, Index cols) {
         replicate_cost(model, panel, b_face, panels.cube.rows, alignment.unless(in_shares));
     communication += get_adjoint + get_panel.plus_workspace(piece_bytes(model, a_face));
   }
-  // The last step's deferred update still holds its panel and its factors.
+  // The previous step's deferred update still holds its panel and its factors.
   return panels.with_update(communication, cols)
       .plus_workspace(2 * piece_bytes(model, panel) + panels.bytes_on_faces(cols));
 }

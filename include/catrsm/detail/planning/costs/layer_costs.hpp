@@ -26,8 +26,8 @@ namespace catrsm::detail {
 
 /// The shape of the grid that a layer should have.
 enum class LayerShape {
-  square,  ///< best for the products of a recursive inversion
-  row      ///< best if each rank solves for its own columns of the inverse, since it then has the fewest
+  square,  ///< This is best for the products of a recursive inversion.
+  row      ///< This is best if each rank solves for its own columns of the inverse: it gets the fewest.
 };
 
 /// Returns a cube with about one layer for each of so many blocks, or for each rank if those are fewer.
@@ -79,12 +79,12 @@ struct BlocksOnLayers {
         bytes(blocks_per_layer * piece_bytes(model, dealt)),
         cost(distribution_cost(model, a, leading_block(a, size, size))) {}
 
-  Index blocks;             ///< the number of diagonal blocks
-  CubeLayout layers;        ///< the cube, round whose layers the blocks are distributed cyclically
-  Partition dealt;          ///< the partition of one block on its layer
-  Amount blocks_per_layer;  ///< the most blocks that one layer gets
-  Amount bytes;             ///< the bytes that a rank holds of its layer's blocks
-  Estimate cost;            ///< the cost of moving all blocks to their layers, or of moving them back
+  Index blocks;             ///< A has so many diagonal blocks.
+  CubeLayout layers;        ///< The blocks go to the layers of this cube in turn.
+  Partition dealt;          ///< This is the partition of one block on its layer.
+  Amount blocks_per_layer;  ///< No layer gets more blocks than this.
+  Amount bytes;             ///< A rank holds so many bytes of its layer's blocks.
+  Estimate cost;            ///< It costs this to move all blocks to their layers, or to move them back.
 
  private:
   Estimate distribution_cost(const CostModel& model, const Partition& a, const Partition& block) const {

@@ -67,7 +67,7 @@ inline Estimate move_cost(const CostModel& model, const Partition& from, const P
 }
 
 /// Returns whether each share is sure to be contiguous within its column-major piece of the face, on every
-/// rank. An allgather then needs no unpacking. See `shares_in_place`, in movement/shares.hpp.
+/// rank. An allgather then needs no unpacking. See `shares_in_place`, in movement/shares_in_place.hpp.
 inline bool are_shares_in_place(const Partition& face, const Partition& shares) {
   return !cuts_columns(face, shares) && shares.cols.size() <= shares.cols.period();
 }
@@ -122,7 +122,7 @@ inline Estimate summation_cost(const CostModel& model, const Estimate& reduce_sc
   return addition_cost(model, entries_received + target_entries, layers > 1 ? face_entries : 0);
 }
 
-/// Prices `reduce` (movement/replicate.hpp), which reduce-scatters the partial sums on a face's `layers`, and
+/// Prices `reduce` (movement/reduce.hpp), which reduce-scatters the partial sums on a face's `layers`, and
 /// then moves the shares to the target. With no `path`, the target already is those shares, and the move is
 /// free.
 inline Estimate reduce_cost(const CostModel& model, const Partition& face, int layers,
@@ -138,7 +138,7 @@ inline Estimate reduce_cost(const CostModel& model, const Partition& face, int l
   return cost;
 }
 
-/// Prices `reduce_triangle` (movement/triangles.hpp), which is `reduce` for the stored entries of a triangle.
+/// Prices `reduce_triangle` (movement/reduce.hpp), which is `reduce` for the stored entries of a triangle.
 inline Estimate reduce_triangle_cost(const CostModel& model, const Partition& face, int layers,
                                      const Partition& target, std::optional<Path> path, Amount fraction) {
   CATRSM_EXPECTS(layers >= 1);
@@ -153,7 +153,7 @@ inline Estimate reduce_triangle_cost(const CostModel& model, const Partition& fa
   return cost;
 }
 
-/// Prices `allreduce` (movement/replicate.hpp), which sums the partial sums on a face's `layers` with the
+/// Prices `allreduce` (movement/allreduce.hpp), which sums the partial sums on a face's `layers` with the
 /// target, and leaves the result both on the face and in the target.
 inline Estimate allreduce_cost(const CostModel& model, const Partition& face, int layers,
                                const Partition& target) {

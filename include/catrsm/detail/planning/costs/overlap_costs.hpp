@@ -16,8 +16,8 @@ namespace catrsm::detail {
 /// rows × inner and inner × cols.
 ///
 /// Each slice of the product packs its smallest matrix anew, so Lookahead starts none during a short wait.
-/// The waits of a step vary in length. If their mean is only r < 1 times the shortest that gets a slice, then
-/// r^1.5 of the waiting is taken to be filled.
+/// The waits of a step vary in length. Let r be the mean wait divided by the shortest wait that gets a
+/// slice. If r < 1, then the fraction r^1.5 of the waiting is taken to be filled.
 inline Amount fillable_seconds(const CostModel& model, const Estimate& step, Amount rows, Amount inner,
                                Amount cols) {
   // Lookahead measures a wait in the bytes that a link could move during it.

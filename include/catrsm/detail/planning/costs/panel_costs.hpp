@@ -37,11 +37,11 @@ struct PanelCosts {
 
   const CostModel& model;
   const Partition& a;
-  Index block;  ///< the width of a panel
+  Index block;  ///< This is the width of a panel.
   Cube cube;
   Alignment alignment;
   const Faces& faces = alignment.faces;
-  bool in_place = alignment.c_stays({a});  ///< whether A holds its own partial sums
+  bool in_place = alignment.c_stays({a});  ///< If so, A holds its own partial sums.
 
   /// Returns the bytes that a rank holds of a panel of this length, on its two faces together.
   Amount bytes_on_faces(Index length) const {
@@ -58,10 +58,11 @@ struct PanelCosts {
     const Amount cols = c.cols.max_local_size();
     const Estimate update = multiply_into_triangle_cost(model, rows, inner, cols, stored_fraction(c));
 
-    const bool has_next_step = block < a.rows.size() / 2;
+    const bool has_over_two_steps = block < a.rows.size() / 2;
     const Amount hidden =
-        has_next_step ? std::min(fillable_seconds(model, communication, rows, inner, cols), update.seconds)
-                      : 0;
+        has_over_two_steps
+            ? std::min(fillable_seconds(model, communication, rows, inner, cols), update.seconds)
+            : 0;
     return overlapped(communication + update + model.copy(2 * CostModel::bookkeeping), hidden);
   }
 

@@ -38,7 +38,8 @@ inline Partition leading_block(const Partition& a, Index rows, Index cols) {
 /// Returns about the largest fraction of a piece that is stored, if A is a triangle of order n.
 ///
 /// In a block-cyclic layout, the last part's indices lie period − block further on than the first part's. A
-/// piece whose rows are offset so from its columns has ½ + (offset + 1)/(2n) of its entries in the triangle.
+/// piece whose rows are offset so from its columns has about ½ + (offset + 1)/(2n) of its entries in the
+/// triangle.
 inline Amount stored_fraction(const Partition& a) {
   const Amount offset = Amount(a.rows.period() - a.rows.block() + a.cols.period() - a.cols.block()) / 2;
   const Amount order = std::max<Index>(1, a.rows.size());

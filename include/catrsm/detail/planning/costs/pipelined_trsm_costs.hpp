@@ -49,9 +49,10 @@ inline Estimate pipelined_cost(const CostModel& model, const SolveProblem& probl
                                         : ceil_div(size, plan.tile);
   const Amount mean_tile = Amount(size) / std::max<Amount>(tiles, 1);
 
-  // These are the messages that a tile adds to the critical path, as fitted to the simulator. About half of a
-  // row's terms come early. An answer goes to the next row first, so only the last one's way down counts in
-  // full.
+  // These are the messages that a tile adds to the critical path, as fitted to the simulator. The partial
+  // sums go along a row of the grid to the tile's owner, and about half of them come early. The tile's
+  // answer goes down a column of the grid, to the next row first. So only the last tile's way down counts
+  // in full.
   constexpr int most_rows_that_delay = 4;
   const Amount along_row = Amount(cols - 1) * (Amount(rows + 1) / (2 * rows) + Amount(1) / cols);
   const Amount down_column = rows > 1 ? Amount(std::min(rows, most_rows_that_delay)) / 2 : 0;

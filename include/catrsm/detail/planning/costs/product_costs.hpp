@@ -34,10 +34,10 @@ struct ProductProblem {
   Partition a;
   Operand b;
   Operand c;
-  bool triangular = false;  ///< whether A is a triangle
-  bool copies_b = false;    ///< whether C overwrites B, so that each panel of B must be copied first
-  Into into = Into::whole;  ///< whether all of C is computed, or one triangle
-  bool mirrored = false;    ///< whether B is the transpose or the adjoint of A
+  bool triangular = false;  ///< If so, A is a triangle.
+  bool copies_b = false;    ///< If so, C overwrites B, and each panel of B must be copied first.
+  Into into = Into::whole;  ///< Either all of C is computed, or one triangle.
+  bool mirrored = false;    ///< If so, B is the transpose or the adjoint of A.
 };
 
 /// The sizes of the product that one rank computes in one step: rows × inner times inner × cols.

@@ -1,6 +1,6 @@
 #pragma once
 
-// The costs of Rec-TRSM. The line numbers are those of algorithms/recursive_trsm.hpp.
+// The costs of the paper's Rec-TRSM. The line numbers are those of algorithms/recursive_trsm.hpp.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
@@ -34,7 +34,8 @@ struct LayerSplit {
     const Alignment alignment(model, a, b.cols, layout);
     const Partition shares = alignment.faces.c.split_by_cols(cube.inner);
     layer_a = alignment.faces.a;
-    // Each layer's columns start within a different block. Starting with a whole one gives the fullest rank.
+    // The layers' columns start at different places within a block. The layer that is priced starts with a
+    // whole block, since that gives a rank the most columns.
     const Index first_block = std::max(shares.cols.first(), shares.cols.block());
     layer_b = {shares.rows, IndexDistribution(alignment.faces.c.cols.max_local_size(), cube.inner,
                                               shares.cols.block(), first_block, 0)};
@@ -51,20 +52,21 @@ struct LayerSplit {
   Estimate all_panels(const CostModel& model, Amount panels, const Estimate& solve) const {
     Estimate all = panels * (move_b + solve).plus_workspace(b_bytes);
     if (panels <= 1 || !has_one_rank_per_layer(layout.cube)) return all;
-    // Ranks that solve alone do so while one panel leaves and another arrives, and need room for those.
+    // A rank that is a layer by itself solves for one panel while the previous one leaves and the next one
+    // arrives. It needs room for those two.
     all.words -= (panels - 1) * two_way_words;
     return overlapped(all, (panels - 1) * std::min(model.waiting(move_b), solve.seconds))
         .plus_workspace(b_bytes + move_b.bytes);
   }
 
   CubeLayout layout;
-  Partition layer_a;  ///< A lies so on each layer.
-  Partition layer_b;  ///< The fullest layer's columns of B lie so.
+  Partition layer_a;  ///< This is the partition of A on each layer.
+  Partition layer_b;  ///< This is the partition of the fullest layer's columns of B.
   SetupCost replicate_a;
-  Estimate move_b;  ///< This is the way there and back.
+  Estimate move_b;  ///< This is the cost of moving a panel to the layers and back.
   Amount b_bytes = 0;
-  /// A rank that holds more of B than its share sends this surplus of one panel while it receives that of
-  /// another.
+  /// A rank may hold so many more words of a panel of B than it solves for. It sends those of one panel
+  /// while it receives those of another, so they count only once.
   Amount two_way_words = 0;
 };
 

@@ -46,8 +46,8 @@ struct GuardCopies {
 
   CubeLayout layout;
   Amount count;        ///< The fullest layer has so many blocks.
-  Partition original;  ///< A block lies so on its layer, where it is inverted.
-  Partition copy;      ///< Its copy lies so.
+  Partition original;  ///< This is the partition of a block on its layer, where it is inverted.
+  Partition copy;      ///< This is the partition of the guard's copy of it.
 
   Amount bytes(const CostModel& model) const { return count * piece_bytes(model, copy); }
 
@@ -60,7 +60,7 @@ struct GuardCopies {
     return (count * each).plus_workspace(bytes(model));
   }
 
-  /// Returns how one block's residuals lie, for these columns of B.
+  /// Returns the partition of one block's residuals, for these columns of B.
   Partition residuals(const IndexDistribution& columns, Index column_block) const {
     return {copy.rows, columns.distributed_over(layout.cube.layers, column_block)};
   }

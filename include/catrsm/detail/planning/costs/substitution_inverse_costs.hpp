@@ -19,7 +19,7 @@
 
 namespace catrsm::detail {
 
-/// Prices its base case, for a block of at most the plan's `base` rows. Every rank gets the whole block and
+/// Prices the base case, for a block of at most the plan's `base` rows. Every rank gets the whole block and
 /// inverts it, and each column of the result is then taken from one rank.
 inline Estimate small_inverse_cost(const CostModel& model, const Partition& a) {
   const Amount n = a.rows.size();

@@ -47,7 +47,7 @@ inline Estimate fetch_block_cost(const SweepCosts& sweep, const SubstitutionPlan
   const Amount triangle = Amount(plan.block) * (plan.block + 1) / 2;
   const Estimate along_row = allgather_cost(model, sweep.cube.inner * sweep.cube.layers, triangle, triangle) +
                              model.copy(2 * triangle);
-  // This allows for three squares: a moved copy, the allgather's buffer, and the result.
+  // Six triangles are about three whole blocks: a moved copy, the allgather's buffer, and the result.
   return along_row.plus_workspace(std::max(to_all_ranks.bytes, model.bytes(6 * triangle)));
 }
 
@@ -78,7 +78,8 @@ inline Estimate substitution_cost(const SweepCosts& sweep, const SubstitutionPla
       last_move =
           move_cost(model, whole_columns, x, {.ranks = ranks, .closed = true}).plus_workspace(columns_bytes);
   }
-  // A block that should stay in its row may straddle two, as one of a submatrix can. Then it needs the room.
+  // A block that stays in its row of the cube takes no moves. But a block of a submatrix may straddle two
+  // rows, and must then move after all. So the workspace of the moves still counts.
   if (stays_in_row) moves = Estimate{}.plus_workspace(moves.bytes);
   const Amount my_columns = (stays_in_row ? rhs : whole_columns).cols.max_local_size();
   const Estimate line_4 = apply_triangle_cost(model, plan.block, my_columns);

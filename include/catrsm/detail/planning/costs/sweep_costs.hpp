@@ -1,7 +1,9 @@
 #pragma once
 
 // The costs that It-Inv-TRSM and the sweep by substitution share: those of algorithms/sweep.hpp, and of
-// moving a panel of B to the cube and back. The line numbers are those of the two algorithms.
+// moving a panel of B to the cube and back. Lines 6 and 7 are the same in algorithms/iterative_trsm.hpp and
+// algorithms/substitution_trsm.hpp. Line 6 fetches the panel of A below a diagonal block, and line 7
+// updates the later rows of B with it.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/amount.hpp>
@@ -29,6 +31,7 @@ namespace catrsm::detail {
 /// How a panel of B becomes the right-hand sides of a sweep.
 enum class RhsArrival { already_there, local_copy, move };
 
+/// The problem and the plan that are being priced, with the terms that both algorithms' costs use.
 struct SweepCosts {
   SweepCosts(const CostModel& prices, const SolveProblem& given, const IterativePlan& iterative)
       : SweepCosts(prices, given, iterative, Answer::kept_apart) {}
@@ -46,9 +49,11 @@ struct SweepCosts {
   const Cube& cube = plan.layout.cube;
   Amount steps = ceil_div(problem.size(), plan.block);
   Amount panels = ceil_div(problem.b.cols.size(), plan.width);
-  Partition block = leading_block(faces.a, plan.block, plan.block);  ///< a diagonal block, on its face
-  Partition rhs = faces.c.split_by_cols(cube.inner);                 ///< the shares of the right-hand sides
-  Partition x = overwrites_rhs ? rhs : faces.b.split_by_cols(cube.rows);  ///< the shares of the answer
+  // These are the partitions of a diagonal block on its face, of the shares of the right-hand sides, and of
+  // the shares of the answer.
+  Partition block = leading_block(faces.a, plan.block, plan.block);
+  Partition rhs = faces.c.split_by_cols(cube.inner);
+  Partition x = overwrites_rhs ? rhs : faces.b.split_by_cols(cube.rows);
 
   /// Returns one step's rows of a matrix.
   Partition rows_of(const Partition& m) const { return leading_block(m, plan.block, m.cols.size()); }
@@ -63,8 +68,9 @@ struct SweepCosts {
     return alignment.get_a(leading_block(problem.a, height, plan.block));
   }
 
-  /// Returns the cost of sending `count` blocks in one batch, which takes the messages of one. Each block may
-  /// lie on few ranks, and yet the batch lie evenly on all. Then it takes only `even_words`.
+  /// Returns the cost of sending `count` blocks in one batch, which takes the messages of one. A single
+  /// block may lie on few ranks, while the batch is spread evenly over all of them. So the batch takes at
+  /// most `even_words`, the words of such an even spread.
   Estimate in_one_batch(Amount count, const Estimate& each, Amount even_words) const {
     Estimate all = count * each;
     all.seconds -= model.waiting(all);
@@ -96,9 +102,8 @@ struct SweepCosts {
   struct StepCosts {
     Estimate fetch_block;  ///< This comes first, and overlaps the update of the step's own rows.
     Estimate solve_block;
-    Estimate
-        sum_and_spread;   ///< These messages are needed between two steps, so once less than there are steps.
-    Amount answer_bytes;  ///< The block's answer takes these until its update is done.
+    Estimate sum_and_spread;  ///< These messages come between steps, so they count steps − 1 times.
+    Amount answer_bytes;      ///< The block's answer takes so many bytes until its update is done.
   };
 
   /// Returns the cost of the loop over the steps, for one panel of B.
@@ -108,13 +113,13 @@ struct SweepCosts {
       line_6 = fetch_panel(mean_height());
       line_6.bytes = fetch_panel(problem.size()).bytes;
     }
-    const Estimate messages = step.sum_and_spread + line_6.plus_workspace(step.answer_bytes);
+    const Estimate between_steps = step.sum_and_spread + line_6.plus_workspace(step.answer_bytes);
     const Amount height = leading_block(faces.a, mean_height(), 0).rows.max_local_size();
     const Amount depth = block.cols.max_local_size();
     const Amount width = faces.c.cols.max_local_size();
     const Estimate line_7 = multiply_add_cost(model, height, depth, width);
     Estimate cost = steps * (step.fetch_block + step.solve_block + model.copy(CostModel::bookkeeping)) +
-                    (steps - 1) * (messages + line_7);
+                    (steps - 1) * (between_steps + line_7);
 
     const Amount update_of_next_rows = model.arithmetic(max_local_entries(block) * width).seconds;
     cost = overlapped(cost, (steps - 1) * std::min(model.waiting(step.fetch_block), update_of_next_rows));
@@ -124,7 +129,8 @@ struct SweepCosts {
       const Index period = faces.a.rows.period();
       const bool rows_keep_step = cube.rows == 1 || plan.block % period == 0 || period % plan.block == 0;
       const Amount waiting =
-          rows_keep_step ? fillable_seconds(model, step.solve_block + messages, height, depth, width) : 0;
+          rows_keep_step ? fillable_seconds(model, step.solve_block + between_steps, height, depth, width)
+                         : 0;
       cost = overlapped(cost, hidden_seconds(waiting, line_7.seconds));
     }
 
@@ -165,6 +171,7 @@ struct SweepCosts {
         b(problem.b.leading_block(problem.size(), plan.width)),
         alignment(model, problem.a, b.cols, plan.layout) {}
 
+  /// Returns about how many rows of A are below the diagonal block, on average over the steps.
   Index mean_height() const { return problem.size() - plan.block * steps.whole() / 2; }
 
   /// Returns the total waiting that updates fill, if each step waits so long. The part of an update that can
