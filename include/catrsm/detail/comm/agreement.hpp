@@ -34,14 +34,15 @@ namespace catrsm::detail {
 /// What one rank has found in the arguments of a collective call. Only `settle` communicates.
 class Agreement {
  public:
-  /// The number of words in each message of `settle`.
+  /// The number of words in each message of `settle`: the hash twice (for its maximum and its minimum), the
+  /// code of a fault, and the index of a zero.
   static constexpr int words_per_message = 4;
 
   /// Starts the check of the routine named `call`. Ranks that are in different routines will not agree.
   explicit Agreement(const char* call) : call_(call) { arguments_.add(std::string_view(call)); }
 
-  /// Records a fault unless the condition `holds`. Its message is the routine's name, followed by the parts
-  /// of the `cause`. Only a rank's first fault is kept.
+  /// Records a fault unless the condition `holds`. Its error text is the routine's name, followed by the
+  /// parts of the `cause`. Only a rank's first fault is kept.
   template <class... Cause>
   void require(bool holds, const Cause&... cause) {
     if (!holds && has_no_fault()) fault_ = text(call_, ": ", cause...);
@@ -68,11 +69,11 @@ class Agreement {
   /// Returns whether this rank has recorded no fault so far. A zero on the diagonal does not count as one.
   bool has_no_fault() const { return fault_.empty(); }
 
-  /// Returns the message of this rank's first fault, which is empty if it has none.
+  /// Returns the error text of this rank's first fault, which is empty if it has none.
   const std::string& fault() const { return fault_; }
 
-  /// Combines what the members have recorded, in ⌈log p⌉ messages if all is well. Every member then throws
-  /// the first of these that applies:
+  /// Combines what the p members of the group have recorded, in ⌈log p⌉ messages if all is well. Every
+  /// member then throws the first of these that applies, if any does:
   ///  1. InvalidArgument or OutOfMemory, for the fault of the first member that has one;
   ///  2. InvalidArgument, if values that must be the same on all ranks differ;
   ///  3. SingularMatrix, for the first zero on the diagonal.

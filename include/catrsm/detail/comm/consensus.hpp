@@ -3,8 +3,8 @@
 // Collectives for a few words on which the members of a group must agree: maxima, a serial number, and the
 // text of an error.
 //
-// They send their own messages through the communicator, since the Collectives concept can only sum. Their
-// argument `name` is what the simulator calls them if it reports a deadlock or a mismatch.
+// They send their own messages through the communicator, since the Collectives concept can only sum. The
+// argument `name` of `maximum` labels its messages, for the simulator's report of a deadlock or a mismatch.
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>

@@ -3,7 +3,7 @@
 // Minima over a group of ranks, alone or in the same messages as some maxima.
 //
 // min(x) = −max(−x), so a minimum travels negated, and one call of `maximum` finds both kinds. Hence a
-// value whose minimum is wanted must have a negative, which the lowest integer has not.
+// value whose minimum is wanted must not be the lowest integer, whose negation overflows.
 
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/group.hpp>
@@ -21,7 +21,7 @@ struct GreatestAndLeast {
 };
 
 /// Returns the maximum over the group of each value in `for_greatest`, and the minimum of each in
-/// `for_least`. It takes ⌈log p⌉ messages in all. `name` says in error messages what they were for.
+/// `for_least`. It takes ⌈log p⌉ messages in all. `name` labels them, as it does for `maximum`.
 template <class Value, std::size_t maxima, std::size_t minima, class Comm>
 GreatestAndLeast<Value, maxima, minima> greatest_and_least(const Comm& comm, const Group& group,
                                                            const std::array<Value, maxima>& for_greatest,

@@ -11,8 +11,8 @@
 //
 // A step may wait several times, and the work is spread over those waits in proportion to their lengths. A
 // wait is measured by the bytes of its messages, and a step is expected to wait as long as the one before it.
-// The work is done in slices with a poll before each, because MPI moves a large message only while it is
-// being called.
+// The work is done in slices. Each follows a poll, which is a call to MPI that does not block, because MPI
+// moves a large message only during its calls.
 //
 // The slices depend on sizes alone, and never on when a message arrives. So results repeat bit for bit.
 
@@ -31,14 +31,14 @@
 namespace catrsm::detail {
 
 /// A queue of jobs that have been put off. A job is a range of units of work, such as the columns of a
-/// product, that can be done a slice at a time.
+/// product, that can be done a slice at a time. A slice's *thickness* is its number of units.
 class Lookahead {
  public:
   /// Puts off a job of `size` units, to be done after those that are already queued. `work` will be called
   /// with consecutive slices of [0, size), and must not communicate.
   ///
   /// `overhead_bytes` is what each slice copies whatever its thickness, such as the operand that gemm packs
-  /// anew. That of a step's first job decides which waits are too short to work in.
+  /// anew. The overhead of a step's first job decides which waits are too short to work in.
   void defer(Index size, Index overhead_bytes, std::function<void(Range)> work) {
     CATRSM_EXPECTS(size >= 0 && overhead_bytes >= 0);
     if (jobs_.empty()) begin_step(overhead_bytes);
@@ -78,19 +78,19 @@ class Lookahead {
   /// which may be empty on some ranks only, this is the same on all of them.
   bool is_past_first_step() const { return is_past_first_step_; }
 
-  /// Returns the bytes of the shortest wait that is worth a slice with this overhead. The factor is a rule of
-  /// thumb. The planner's model of overlap uses it too.
+  /// Returns the bytes of the shortest wait that is worth a slice with this overhead. The factor ¼ is a
+  /// rule of thumb. The planner's model of overlap calls this function too.
   static Amount shortest_useful_wait(Amount overhead_bytes) { return overhead_bytes * 0.25; }
 
  private:
   // These four are rules of thumb.
-  /// gemm slows down a little on slices that are thinner than this, so a slice need not be thicker.
+  /// gemm is at about its full speed on slices of this thickness, so a thicker one would only delay a poll.
   static constexpr Index usual_slice = 1024;
   /// gemm slows down much on slices that are thinner than this. Slices are cut at multiples of it.
   static constexpr Index thinnest_slice = 64;
   /// A wait starts with a thin slice only if it has more units than this to do.
   static constexpr Index least_for_thin_start = 4 * thinnest_slice;
-  /// A socket's buffers keep about this much moving between two polls.
+  /// A socket's buffers can move about this many bytes between two polls.
   static constexpr Index bytes_per_poll = Index{2} * 1024 * 1024;
 
   struct Job {

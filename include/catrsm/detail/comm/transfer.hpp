@@ -2,8 +2,9 @@
 
 // Messages that are started at one point and finished at another, on any communicator.
 //
-// The algorithms overlap communication with work through this one class, whatever the backend can do. If it
-// `can_overlap`, the messages travel while the rank works. If not, they are exchanged at the start.
+// The algorithms overlap communication with work through this one class, whatever the communicator, or
+// *backend*, can do. If `can_overlap` is true of it, the messages travel while the rank works. If not, they
+// are exchanged at the start.
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>

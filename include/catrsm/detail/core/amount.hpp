@@ -34,8 +34,8 @@ class Amount {
 
   consteval Amount(double literal) : value_(literal) {}
 
-  /// Converts a double that is known to be the same on all ranks, such as an option. Infinity and NaN become
-  /// very large, and a subnormal number becomes 0.
+  /// Converts a double that is known to be the same on all ranks, such as an option. Infinity and NaN
+  /// saturate, and a subnormal number becomes 0.
   static constexpr Amount of(double given) {
     const Unpacked x(given);
     return normalized(x.sign * x.significand, x.exponent);
@@ -52,7 +52,8 @@ class Amount {
   friend constexpr auto operator<=>(Amount a, Amount b) = default;
 
   friend constexpr Amount operator+(Amount a, Amount b) {
-    // These extra low bits let a difference keep its last digits. With the 53 and a carry, they fit in 63.
+    // These extra low bits let a difference keep its last digits. With the significand's 53 bits and a
+    // carry, they fit in the 63 of a signed integer.
     constexpr int guard_bits = 8;
     constexpr int longest_shift = 63;
     Unpacked x(a.value_);
@@ -95,7 +96,8 @@ class Amount {
     const Unpacked y(b.value_);
     if (y.significand == 0) return a * unlimited();
 
-    // Long division takes 10 bits at a time, because that many fit in 63 beside a remainder of 53.
+    // Long division takes 10 bits at a time, because a remainder of 53 bits, shifted by 10, still fits in
+    // the 63 of a signed integer.
     constexpr int bits_per_step = 10;
     std::int64_t quotient_bits = 0;
     std::int64_t remainder = x.significand;

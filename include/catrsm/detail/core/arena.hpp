@@ -2,8 +2,9 @@
 
 // A pool of memory from which workspace is taken, step after step and call after call.
 //
-// The first touch of a fresh page costs several times as much as filling it. The heap hands large blocks back
-// to the system when they are freed, so each step would pay that cost again. An arena keeps its pages.
+// The first touch of a fresh page causes a page fault, which takes longer than filling the page does. The
+// heap hands large blocks back to the system when they are freed, so each step would pay that cost again.
+// An arena keeps its pages.
 
 #include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/list.hpp>
@@ -28,7 +29,7 @@ namespace catrsm::detail {
 /// first use, and only the pages that have been touched take up physical memory.
 class Arena {
  public:
-  /// The block has 256 MiB, which is the least workspace that a call may use by default.
+  /// The block has 256 MiB, to match `least_default_workspace` in meter.hpp.
   static constexpr Index capacity = Index{256} << 20U;
 
   Arena() = default;

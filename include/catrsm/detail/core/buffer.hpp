@@ -26,7 +26,7 @@ namespace catrsm::detail {
 /// What an array is for. The user's own matrices are operands, and do not count against the workspace limit.
 enum class Use { workspace, operand };
 
-/// Raw memory, which this rank's meter counts for as long as it lives.
+/// Raw memory. If it is workspace, this rank's Meter counts it until it is freed.
 class Allocation {
  public:
   struct Bytes {
@@ -37,7 +37,7 @@ class Allocation {
   /// Throws OutOfMemory if a simulation's budget is exceeded, and std::bad_alloc if the heap is exhausted.
   explicit Allocation(Bytes bytes) : stored_(bytes.stored), metered_(bytes.metered) {
     if (meter().budget) {
-      // Simulated ranks use the heap alone, and their budget counts it.
+      // Simulated ranks never use the arena. They take from the heap, and their budget counts those bytes.
       meter().budget->take(stored_);
     } else if (belongs_in_arena()) {
       arena_ = Arena::shared();

@@ -2,8 +2,10 @@
 
 // Lets one source serve both real runs and dry runs.
 //
-// In a dry run, an array of Dry<T> has the size that an array of T would have, but its pointer is null. So
-// code that touches entries is skipped if `is_dry`, and pointers move only through `advance` and `slice`.
+// A dry run counts messages, words, flops and workspace without computing anything. Its scalar is Dry<T>,
+// and an array of those has the size that an array of T would have, but its pointer is null. So code that
+// touches entries is skipped if `is_dry`, and pointers move only through `advance` below and `slice` in
+// spans.hpp.
 
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/dry.hpp>

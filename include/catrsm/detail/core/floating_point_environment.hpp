@@ -14,7 +14,8 @@ namespace catrsm::detail {
 inline int enabled_traps() {
 #if defined(__x86_64__) && defined(__GNUC__)
   // The C library would read the x87 unit's register, but a program may have set only the vector unit's,
-  // MXCSR. There, the flags are the bits of <cfenv>, and 7 bits above each flag is a bit that masks its trap.
+  // MXCSR. Its flags are at the same bits as in <cfenv>, and the bit that masks a flag's trap lies 7 places
+  // higher.
   constexpr unsigned flag_to_mask_shift = 7;
   const unsigned unmasked = ~__builtin_ia32_stmxcsr() >> flag_to_mask_shift;
   return static_cast<int>(unmasked) & FE_ALL_EXCEPT;
@@ -27,7 +28,7 @@ inline int enabled_traps() {
 
 /// While this object lives, the thread's arithmetic sets off no floating-point trap. Afterwards, the
 /// exception flags are as they were before. It is for work that may be thrown away, such as an inverse that
-/// the guard rejects, whose overflows should not reach the caller.
+/// fails its check of accuracy, whose overflows should not reach the caller.
 class QuietArithmetic {
  public:
   /// If `is_needed` is false, the object does nothing.

@@ -2,8 +2,8 @@
 
 // A hash of a sequence of values, as in Hash().add(rows, cols, ranks).value().
 //
-// Ranks compare hashes to check in one word that they have the same arguments, and plans are cached by
-// theirs. Unlike std::hash, it does not depend on the standard library.
+// Ranks compare hashes to check in one word that they have the same arguments, and a plan is cached under
+// the hash of its problem. Unlike std::hash, this one is the same with any standard library.
 
 #include <catrsm/detail/core/amount.hpp>
 
@@ -28,7 +28,8 @@ class Hash {
  private:
   /// This is 2⁶⁴ divided by the golden ratio, the usual multiplier of Fibonacci hashing.
   static constexpr std::uint64_t multiplier = 0x9e3779b97f4a7c15U;
-  /// A product mixes bits only upwards, so the upper ones are shifted down again. About half a word will do.
+  /// A product mixes bits only upwards, so the upper ones are shifted down again. The exact shift does not
+  /// matter, if it is about half of the 64 bits.
   static constexpr unsigned fold_shift = 29;
 
   template <class Value>

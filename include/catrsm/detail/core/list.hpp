@@ -2,8 +2,8 @@
 
 // A growable array that compiles faster than std::vector.
 //
-// A solve uses arrays of some thirty element types. As vectors, they would account for two in five of all the
-// functions that the compiler generates.
+// A solve uses arrays of many element types, and for each of them std::vector would make the compiler
+// generate far more functions than List does.
 
 #include <catrsm/detail/core/precondition.hpp>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The units and bounds of the α-β-γ model, which machine.hpp describes.
+// The units and bounds of the α-β-γ model, which <catrsm/machine.hpp> describes.
 
 #include <catrsm/index.hpp>
 
@@ -14,8 +14,8 @@ inline constexpr Index word_bytes = 8;
 /// The bytes that a link moves in the time that it takes to start a message. A message is short or long by
 /// this measure, and a collective chooses its algorithm accordingly.
 ///
-/// It is α/β for the default Machine, which is 32,000 bytes, rounded to a power of two. One constant serves
-/// all machines, because α/β varies far less between networks than α or β does.
+/// For the default Machine, α/β is 4,000 words or 32,000 bytes, and this is the nearest power of two. One
+/// constant serves all machines, because α/β varies far less between networks than α or β does.
 inline constexpr Index latency_bytes = 32768;
 
 /// Returns whether a member of Machine may have this value. It refuses NaN without setting off a trap.

@@ -2,8 +2,9 @@
 
 // The magnitude |x| of a scalar, as a double.
 //
-// The accuracy guard needs only a few digits of a magnitude, so a double serves it for every scalar. Norms
-// need all the digits, and use wide_magnitude.hpp.
+// The accuracy guard is the check of residuals that docs/accuracy.md describes. It needs only a few digits
+// of a magnitude, so a double serves it for every scalar. Norms need all the digits, and use
+// wide_magnitude.hpp.
 
 #include <catrsm/detail/core/built_in_real.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>

@@ -21,7 +21,7 @@ namespace catrsm::detail {
 inline constexpr std::size_t cache_line = 64;
 inline constexpr std::size_t huge_page = std::size_t{2} << 20U;
 
-/// Returns whether an allocation is large enough for huge pages. The bound of two is a rule of thumb.
+/// Returns whether an allocation is large enough for huge pages. The bound of two pages is a rule of thumb.
 inline bool deserves_huge_pages(std::size_t bytes) { return bytes >= 2 * huge_page; }
 
 /// Returns the alignment of an allocation, which is at least a cache line. The order in which a vectorized
@@ -51,7 +51,7 @@ inline Index query_physical_memory() {
   if (pages > 0) bytes = pages * sysconf(_SC_PAGESIZE);
 #endif
   // Linux keeps a container's limit in one of these files, for versions 2 and 1 of its control groups. If
-  // there is no limit, the first file holds a word and no number.
+  // there is no limit, the first file says "max", which is not read as a number.
   for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
     std::FILE* const file = std::fopen(path, "r");
     if (!file) continue;

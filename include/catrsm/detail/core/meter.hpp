@@ -14,8 +14,8 @@
 
 namespace catrsm::detail {
 
-/// By default, a call may use this much workspace however small its operands are. It is 256 MiB, as a rule of
-/// thumb for what any rank can spare.
+/// The default limit on a call's workspace is never less than this, however small its operands are. It is
+/// 256 MiB, as a rule of thumb for what any rank can spare.
 inline constexpr Index least_default_workspace = Index{256} << 20U;
 
 /// A limit on the memory of all the ranks of one simulation together. Any of their threads may use it.
@@ -41,7 +41,7 @@ class MemoryBudget {
 
 /// What one rank has used.
 struct Meter {
-  double flops = 0;                ///< The multiply-adds that it has done.
+  double flops = 0;                ///< Its multiply-adds and additions. The simulator resets this count.
   Index workspace = 0;             ///< The bytes of workspace that it holds now.
   Index peak_workspace = 0;        ///< The most that `workspace` has been.
   MemoryBudget* budget = nullptr;  ///< The budget of its simulation, or null if it is not simulated.

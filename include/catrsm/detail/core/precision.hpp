@@ -1,6 +1,7 @@
 #pragma once
 
-// The precision and the range of a scalar, as the doubles in which the accuracy guard computes.
+// The precision and the range of a scalar, as the doubles in which the accuracy guard (docs/accuracy.md)
+// computes.
 //
 // Here ε is the gap between 1 and the next larger number: 2⁻⁵² for double, or twice the unit roundoff.
 
@@ -25,7 +26,8 @@ auto epsilon_by_limits() {
   }
 }
 
-/// Returns ε. With hundreds of digits this underflows to 0, so use `in_epsilons` to divide by it.
+/// Returns ε. For a scalar with hundreds of digits the result underflows to 0, so use `in_epsilons` to
+/// divide by it.
 template <Guardable T>
 double epsilon() {
   if constexpr (HasOwnEpsilon<T>) {
@@ -66,7 +68,7 @@ double smallest_normal_magnitude() {
   return std::fmax(smallest_of_t, std::numeric_limits<double>::min());
 }
 
-/// Returns the least magnitude whose rounding error cannot underflow, and so would show in a residual.
+/// Returns the least magnitude whose rounding error is not lost to underflow, and so shows in a residual.
 ///
 /// Let λ be the least normal magnitude. With gradual underflow the answer would be λ. But Intel's compilers
 /// flush subnormal numbers to zero, and a BLAS's threads may do so even if the caller's thread does not. Then

@@ -46,7 +46,7 @@ concept HasOwnMagnitude = requires(const T& a) { ScalarTraits<T>::magnitude(a); 
 template <class T>
 concept HasAbs = BuiltInNumber<T> || requires(const T& a) { static_cast<double>(abs(a)); };
 
-/// Whether a scalar's arithmetic never rounds, as that of rationals or of a finite field does not.
+/// Whether a scalar's arithmetic never rounds. This is true of rationals and of finite fields.
 template <class T>
 inline constexpr bool is_exact = [] {
   if constexpr (requires { ScalarTraits<T>::exact; }) {
@@ -56,8 +56,8 @@ inline constexpr bool is_exact = [] {
   }
 }();
 
-/// A scalar that rounds, and has both a magnitude and an epsilon. The accuracy guard needs those two to
-/// compare a residual with its bound.
+/// A scalar that rounds, and has both a magnitude and an epsilon. The accuracy guard (docs/accuracy.md)
+/// needs those two to compare a residual with its bound.
 template <class T>
 concept Guardable = !is_exact<T> && (HasOwnMagnitude<T> || HasAbs<T>) && (HasOwnEpsilon<T> || HasLimits<T>);
 

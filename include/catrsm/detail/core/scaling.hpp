@@ -1,10 +1,11 @@
 #pragma once
 
-// Multiplication by a call's α or β, under the BLAS's rules for 0 and 1.
+// Multiplication by a call's α or β, as in C := α·A·B + β·C, under the BLAS's rules for 0 and 1.
 //
 // The BLAS skips a factor of 1. It also does not read what a factor of 0 multiplies, so 0·NaN is 0 there.
-// These short cuts are not sound for every scalar, because a dual number can equal 0 or 1 and yet have a
-// slope. So this file tells a factor that is exactly 0 from one that only compares equal to 0.
+// These short cuts are not sound for every scalar, because a dual number of automatic differentiation can
+// equal 0 or 1 and yet have a derivative, or *slope*. So this file distinguishes a factor that is exactly 0
+// from one that only compares equal to 0.
 
 #include <catrsm/detail/core/built_in_real.hpp>
 #include <catrsm/detail/core/comparisons.hpp>

@@ -2,8 +2,8 @@
 
 // A stable sort by integer keys, which is quick to compile.
 //
-// Each instantiation of std::sort takes a third of a second to compile. So only pairs of a key and a position
-// are sorted, and that one instantiation serves every type of item.
+// Each instantiation of std::sort is slow to compile. So only pairs of a key and a position are sorted, and
+// that one instantiation serves every type of item.
 
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/index.hpp>

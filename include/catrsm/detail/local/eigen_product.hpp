@@ -2,9 +2,9 @@
 
 // The matrix product of EigenKernels, for float, double and their complex types.
 //
-// Eigen compiles a separate product for each way of transposing and conjugating the factors, and each takes
-// about a second. So only the plain product A·B is compiled. A factor that enters in another form is copied
-// into plain form first, a tile at a time.
+// Eigen compiles a separate product for each way of transposing and conjugating the factors, and each is
+// slow to compile. So only the plain product A·B is compiled. A factor that enters in another form is
+// copied into plain form first, a tile at a time.
 
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
@@ -21,7 +21,7 @@
 
 namespace catrsm::detail {
 
-/// Eigen's product holds its sizes in this type. Under EIGEN_USE_BLAS it passes them on to a BLAS.
+/// The sizes of a product must fit in this type. Under EIGEN_USE_BLAS, Eigen passes them to a BLAS as ints.
 #ifdef EIGEN_USE_BLAS
 using EigenProductIndex = int;
 #else
@@ -30,8 +30,8 @@ using EigenProductIndex = Eigen::Index;
 
 /// Computes C += α·A·B on the calling thread.
 ///
-/// It calls Eigen's internal routine, as Eigen's own BLAS does. An Eigen expression would take three times as
-/// long to compile, and under OpenMP it would start threads on every rank.
+/// It calls Eigen's internal routine, as Eigen's own BLAS does. An Eigen expression would take much longer
+/// to compile, and under OpenMP it would start threads on every rank.
 template <class T>
 void call_eigen_gemm(const T& alpha, Block<const T> a, Block<const T> b, Block<T> c) {
   CATRSM_EXPECTS(forms_product(Op::none, a, Op::none, b, c));
@@ -88,7 +88,7 @@ void multiply_add_by_eigen(const T& alpha, Op op_a, Block<const T> a, Op op_b, B
   constexpr Index max_tile_depth = 256;
   constexpr Index max_tile_length = 1024;
 
-  // A side of the product is cut into tiles only if it belongs to a factor that must be copied.
+  // Of the product's three dimensions, only those of a factor that must be copied are cut into tiles.
   const bool copies_a = op_a != Op::none;
   const bool copies_b = op_b != Op::none;
   const Index depth = op_cols(op_a, a);

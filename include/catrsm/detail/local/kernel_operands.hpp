@@ -1,6 +1,7 @@
 #pragma once
 
-// The sizes, entries and submatrices of a kernel's operands: the Blocks in C += α·op(A)·op(B).
+// The sizes, entries and submatrices of a kernel's operands: the Blocks in C += α·op(A)·op(B). A kernel is
+// the gemm that does a rank's arithmetic, as <catrsm/kernels.hpp> describes.
 
 #include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/precondition.hpp>
@@ -52,7 +53,7 @@ inline bool is_subrange_of(Range range, Index size) {
   return 0 <= range.begin && range.begin <= range.end && range.end <= size;
 }
 
-/// Returns a submatrix of A, which must not be empty. It shares A's entries.
+/// Returns a submatrix that shares A's entries. Neither range may be empty.
 template <class T>
 Block<T> sub_block(const Block<T>& a, Range rows, Range cols) {
   CATRSM_EXPECTS(is_subrange_of(rows, a.rows) && is_subrange_of(cols, a.cols));

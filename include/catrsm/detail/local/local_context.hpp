@@ -16,8 +16,8 @@ namespace catrsm::detail {
 /// threads, belongs here too, so that it reaches every local routine without a new argument.
 template <class Kernels>
 struct LocalContext {
-  const Kernels& kernels;  ///< These are the user's kernels.
-  Order order;             ///< Kernels that can be told to add up their terms in this order do so.
+  const Kernels& kernels;  ///< The kernels that compute this rank's products.
+  Order order;             ///< The order in which to add terms, for kernels that let it be chosen.
 
   /// Computes C += α·op(A)·op(B), for operands that are not empty. Every call of the kernels' product comes
   /// through here.

@@ -21,11 +21,11 @@
 
 namespace catrsm::detail {
 
-/// A scratch copy that a local product makes has at most the square of this many entries. Like a BLAS's
+/// A scratch copy that is made for a call of the kernels has at most scratch_side² entries. Like a BLAS's
 /// packing buffers, such copies do not count as workspace. The size is a rule of thumb.
 inline constexpr Index scratch_side = 128;
 
-/// Returns whether A is op(`a.stored`) for some Op. None conjugates without transposing.
+/// Returns whether A is op(`a.stored`) for some Op. It is not if A is conjugated but not transposed.
 template <class T>
 bool has_op(const LocalMatrix<T>& a) {
   return a.row_major || !a.conjugated;
@@ -108,7 +108,8 @@ void multiply_add([[maybe_unused]] const LocalContext<Kernels>& context, [[maybe
   meter().flops +=
       static_cast<double>(c.rows()) * static_cast<double>(c.cols()) * static_cast<double>(a.cols());
   if constexpr (!is_dry<T>) {
-    // If equal scalars act alike, then a call with α = 0 has returned long before it gets here.
+    // For a scalar with plain equality, a routine with α = 0 returns early (see `allows_quick_return`), and
+    // never gets here.
     if constexpr (!has_plain_equality<T>) {
       if (equals_zero(alpha)) return multiply_add_with_zero_alpha(alpha, a, b, c);
     }

@@ -8,7 +8,8 @@
 //     A = [A₁₁   0 ]      B = [B₁]
 //         [A₂₁  A₂₂]          [B₂]
 //
-// They hold for an upper triangle too, if its bottom half is called 1 and its top half 2. See Halves.
+// They hold for an upper triangle too, if its bottom half is called 1 and its top half 2. See Halves in
+// structure.hpp.
 
 #include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>
@@ -28,8 +29,9 @@
 
 namespace catrsm::detail {
 
-/// Splits a triangle of two or more rows near its middle. Unless the triangle is small itself, the first half
-/// is a whole number of small triangles, so that all but one of the base cases have the full size.
+/// Splits a triangle of two or more rows near its middle. Unless the triangle is small itself, the first
+/// half has a multiple of `small_triangle_rows` rows, so that all but one of the base cases have the full
+/// size.
 template <class T>
 Halves local_halves(const LocalMatrix<T>& a, Structure structure) {
   CATRSM_EXPECTS(detail::is_square_triangle(a, structure) && a.rows() >= 2);

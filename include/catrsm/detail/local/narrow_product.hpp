@@ -3,7 +3,8 @@
 // Products whose result has only a few columns, or only a few rows.
 //
 // Such a product has one large factor, and its time is that of reading the factor from memory. A BLAS's gemm
-// first packs the factor into a buffer, and so takes twice as long as these loops, which read it in place.
+// first packs the factor, which means copying it into a buffer. These loops save that copy by reading it in
+// place.
 
 #include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/precondition.hpp>
@@ -24,8 +25,8 @@
 
 namespace catrsm::detail {
 
-/// A product is narrow if its result has at most this many columns or rows. When they were measured against
-/// OpenBLAS's gemm, loops that do not pack won up to 4 columns, and lost from 16.
+/// A product is narrow if its result has at most this many columns or rows. Loops that do not pack were
+/// measured to be faster than OpenBLAS's gemm up to 4 columns, and slower from 16.
 inline constexpr int max_narrow_width = 4;
 
 /// The vectorized loops for a C of exactly `width` columns. A, as it is stored, must have a multiple of
@@ -145,7 +146,8 @@ bool multiply_add_if_narrow(const T& alpha, Op op_a, Block<const T> a, Op op_b, 
   const Op large_op = has_few_rows ? op_b : op_a;
   const bool large_is_transposed = has_few_rows ? op_b == Op::none : op_a != Op::none;
 
-  // The loops do not conjugate. If the large factor needs that, conj(L)·S is computed as conj(L·conj(S)).
+  // The loops do not conjugate. If the large factor needs that, conj(large)·small is computed as
+  // conj(large·conj(small)).
   const auto conjugate_if_needed = [&](const T& value) {
     return large_op == Op::adjoint ? detail::conjugate(value) : value;
   };

@@ -41,8 +41,9 @@ template <class T>
 bool is_safe_to_multiply_by_zero([[maybe_unused]] const LocalMatrix<T>& b, [[maybe_unused]] const T& alpha) {
   if constexpr (BlasScalar<T>) {
     using Real = typename RealOf<T>::type;
-    // Each real and imaginary part x of B must have max(1, |Re α|, |Im α|)·|x| ≤ max/4. The factor of 4
-    // leaves room for the error of estimating a product by bits, and for the two terms of a complex product.
+    // Each real and imaginary part x of B must have max(1, |Re α|, |Im α|)·|x| ≤ Ω/4, where Ω is the
+    // greatest finite number. The factor of 4 leaves room for the error of estimating a product by bits,
+    // and for the two terms of a complex product.
     const auto one = magnitude_bits(Real(1));
     const auto product_limit = magnitude_bits(std::numeric_limits<Real>::max() / 4);
     const auto factor = std::max({one, magnitude_bits(std::real(alpha)), magnitude_bits(std::imag(alpha))});

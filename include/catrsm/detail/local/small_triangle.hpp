@@ -25,8 +25,8 @@
 
 namespace catrsm::detail {
 
-/// A triangle counts as small if it has at most this many rows. Lanes make the loops here faster, so they
-/// keep up with gemm for longer. Both numbers are rules of thumb.
+/// A triangle counts as small if it has at most this many rows. With Lanes (lanes.hpp) the loops here are
+/// faster, and keep up with gemm on larger triangles. Both numbers are rules of thumb.
 template <class T>
 inline constexpr Index small_triangle_rows = has_lanes<T> ? 32 : 8;
 

@@ -3,7 +3,8 @@
 // Which entries of a matrix are stored: all of them, or those of one triangle.
 //
 // A block that is cut from a triangle has a structure too, but the diagonal need not start in its corner.
-// Here rows 1 to 3 and columns 0 to 2 of a lower triangle give a block with shift = −1:
+// Below, d marks the diagonal and x the other stored entries. Rows 1 to 3 and columns 0 to 2 of a lower
+// triangle, counting from 0, give a block with shift = −1:
 //
 //     d . . .
 //     x d . .        x d .

@@ -3,7 +3,8 @@
 // Handing a whole triangular solve or product to a BLAS that has threads.
 //
 // catrsm's own work on small triangles uses one thread, so a BLAS that has several is faster with its own
-// trsm and trmm. Kernels offer those routines through two optional members, as the ScaLAPACK drop-in's do:
+// trsm and trmm. Kernels offer those routines through two optional members, as those in
+// examples/scalapack/host.hpp do:
 //
 //     bool has_threads() const;
 //     void apply_triangle(Action action, const BlasTriangle<T>& call) const;
@@ -29,13 +30,12 @@ namespace catrsm::detail {
 /// The arguments of a BLAS's trsm or trmm, with α = 1.
 template <class T>
 struct BlasTriangle {
-  bool
-      on_the_left;  ///< op(A), or its inverse, multiplies B on the left if this is set, or else on the right.
-  bool lower;       ///< This is set if A is a lower triangle as it is stored, before `op` is applied.
-  Op op;            ///< This says whether the routine works with A, Aᵀ or Aᴴ.
-  bool unit;        ///< If this is set, the diagonal of A is taken as 1.
-  Block<T> a;       ///< The triangle, which is only read.
-  Block<T> b;       ///< The matrix that the result overwrites.
+  bool on_the_left;  ///< This is set if A is applied to B on the left, and clear if on the right.
+  bool lower;        ///< This is set if A is a lower triangle as it is stored, before `op` is applied.
+  Op op;             ///< This says whether the routine works with A, Aᵀ or Aᴴ.
+  bool unit;         ///< If this is set, the diagonal of A is taken as 1.
+  Block<T> a;        ///< The triangle, which is only read.
+  Block<T> b;        ///< The matrix that the result overwrites.
 };
 
 /// Returns whether multiplying by the reciprocals of A's diagonal, as a BLAS may, is as safe as dividing.
@@ -82,7 +82,7 @@ bool try_threaded_triangle([[maybe_unused]] const LocalContext<Kernels>& context
     constexpr Index min_side_for_threads = 64;
     if (std::min(b.rows(), b.cols()) < min_side_for_threads) return false;
 
-    // A BLAS's B is column-major. If ours is not, the BLAS computes Bᵀ := Bᵀ·A⁻ᵀ or Bᵀ := Bᵀ·Aᵀ.
+    // A BLAS's B is column-major. If this B is not, the BLAS computes Bᵀ := Bᵀ·A⁻ᵀ or Bᵀ := Bᵀ·Aᵀ.
     const LocalMatrix<T> op_a = b.row_major ? a.transposed() : a;
     if (!has_op(op_a) || !context.kernels.has_threads()) return false;
     if (!is_safe_for_blas_triangle<action>(a, structure, b)) return false;

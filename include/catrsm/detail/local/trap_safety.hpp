@@ -2,7 +2,7 @@
 
 // Whether a product could set off a floating-point trap on one of the kernels' threads.
 //
-// Some work, such as an inverse that the guard has yet to check, may overflow and then be thrown away.
+// Some work, such as an inverse whose accuracy has yet to be checked, may overflow and then be thrown away.
 // QuietArithmetic suspends the caller's traps meanwhile, but only on the calling thread. The kernels' own
 // threads have inherited those traps, and catrsm cannot turn them off. So a product that could set one off
 // must stay on the calling thread.
@@ -48,8 +48,9 @@ bool could_set_off_suspended_trap(const Block<const T>& a, const Block<const T>&
   const int traps = QuietArithmetic::suspended_traps();
   if (traps == 0) return false;
 
-  // Each real or imaginary part of the product is a sum of at most 2k real terms. If those are under max/8k,
-  // and C is under max/2, then no sum overflows. So there is no infinity to make an operation invalid either.
+  // Each real or imaginary part of the product is a sum of at most 2k real terms. If those are under
+  // max/(8k), and C is under max/2, then no sum overflows. So there is no infinity to make an operation
+  // invalid either.
   const auto bound_on_k = static_cast<Real>(std::max(a.rows, a.cols));
   const Real largest_factor = std::sqrt(RealLimits::max() / (8 * bound_on_k));
   const Real largest_in_c = RealLimits::max() / 2;

@@ -3,8 +3,8 @@
 // Making a BLAS touch its packing buffers before they are needed.
 //
 // OpenBLAS prefetches past the part of those buffers that a product uses. While the pages there have never
-// been touched, each prefetch walks the page tables. That can halve the speed of thin products, including
-// those of the caller's own program.
+// been touched, each prefetch walks the page tables. That slows down thin products, including those of the
+// caller's own program.
 
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
@@ -14,8 +14,8 @@
 
 namespace catrsm::detail {
 
-/// Has `gemm` multiply some zeros, the first time that a process calls this for it. `gemm` takes the
-/// arguments of a kernel's `multiply_add`.
+/// Has `gemm` multiply some zeros, once in the life of the process. `gemm` takes the arguments of a
+/// kernel's `multiply_add`.
 template <class T, auto gemm>
 void warm_up() {
   static std::once_flag once;

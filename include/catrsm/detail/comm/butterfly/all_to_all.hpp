@@ -1,10 +1,10 @@
 #pragma once
 
-// The two routes of an all-to-all: the direct one, which takes the fewest words, and Bruck's algorithm, which
-// takes only ⌈log p⌉ messages.
+// The two routes of an all-to-all: the direct one, which takes the fewest words, and Bruck's algorithm,
+// which takes only ⌈log p⌉ messages among p members.
 //
 // For both, `out` holds the pieces to send in the order of their receivers, and `in` gets the pieces that
-// arrive in the order of their senders.
+// arrive, in the order of their senders. Here a piece is what one member sends to one other member.
 
 #include <catrsm/collectives.hpp>
 #include <catrsm/communicator.hpp>

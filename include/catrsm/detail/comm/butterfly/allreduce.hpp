@@ -26,7 +26,8 @@
 namespace catrsm::detail {
 
 /// Returns whether the first pairs of an allreduce among p members should halve an array of `bytes`. That
-/// costs one more message, and saves bytes/2 in each of the log p − 1 later rounds.
+/// costs one more message, which is worth `latency_bytes`, and saves bytes/2 in each of the log p − 1 later
+/// rounds.
 inline bool is_worth_halving(int members, Amount bytes) {
   return (ceil_log2(members) - 1) * bytes >= 2 * latency_bytes;
 }
@@ -34,8 +35,8 @@ inline bool is_worth_halving(int members, Amount bytes) {
 /// Replaces `data` by its sum over `members` consecutive members of the group, which include this one and
 /// start at a multiple of `members`. That number is a power of two. To sum over the group, pass its size.
 ///
-/// Several ranks form the same sum, and they must get the same bits. So this is only for scalars whose
-/// `sums_are_reproducible`, and it adds in the standard rounding mode.
+/// Several ranks form the same sum, and they must get the same bits. So this is only for scalars of which
+/// `sums_are_reproducible` is true, and it rounds its sums to nearest.
 template <class T, class Comm>
 void allreduce_by_doubling(const Comm& comm, const Group& group, int members, std::span<T> data) {
   CATRSM_EXPECTS(is_power_of_two(members) && group.size() % members == 0);

@@ -139,8 +139,8 @@ class BinomialTree {
     Range given;  ///< The members that it hands to a child.
   };
 
-  /// Splits a leader's members in two. If their number is odd, the leader keeps the larger half, so that no
-  /// path through the tree carries more words than the whole array has.
+  /// Splits a leader's members in two. If their number is odd, the leader keeps the larger half. With even
+  /// pieces, no path through the tree then carries more words than the whole array has.
   static Split split_for_leader(Range members, int leader) {
     const Index given_count = members.size() / 2;
     if (leader < members.begin + given_count) {

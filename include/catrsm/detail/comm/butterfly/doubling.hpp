@@ -2,8 +2,9 @@
 
 // Allgather by recursive doubling, and reduce-scatter by recursive halving.
 //
-// In an allgather among p members, each starts with one piece. In each of ⌈log p⌉ rounds it sends the pieces
-// that it has, and receives as many new ones. Member 1 holds these pieces after each round:
+// In an allgather among p members, each starts with one piece of an array. In each of ⌈log p⌉ rounds it
+// sends the pieces that it has, and receives as many new ones, or as many as it still lacks. Member 1 holds
+// these pieces after each round:
 //
 //     p = 4, a butterfly:         {1}   {0, 1}   {0, 1, 2, 3}
 //     p = 5, Bruck's algorithm:   {1}   {1, 2}   {1, 2, 3, 4}   {1, 2, 3, 4, 0}
@@ -48,7 +49,7 @@ struct AllgatherSchedule {
 inline bool is_power_of_two(int members) { return std::has_single_bit(static_cast<unsigned>(members)); }
 
 /// Returns the rounds of a butterfly. When each member has `width` pieces, it trades them with the member
-/// whose number differs from its own in the bit `width`.
+/// whose number differs from its own only in the bit of value `width`.
 inline AllgatherSchedule butterfly_schedule(const Group& group, const Pieces& pieces) {
   CATRSM_EXPECTS(is_power_of_two(group.size()));
   AllgatherSchedule schedule;

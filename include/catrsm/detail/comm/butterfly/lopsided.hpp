@@ -19,7 +19,7 @@ namespace catrsm::detail {
 /// Returns whether going through one member saves more bytes than its 2⌈log p⌉ extra messages are worth. The
 /// array has `total_bytes`, and its largest piece has `largest_bytes`.
 inline bool is_lopsided(int members, Amount total_bytes, Amount largest_bytes) {
-  // No round moves more than the whole array. So a small array cannot pass the test below, and is spared it.
+  // No round moves more than the whole array. So for an array this small, the test below would be false.
   if (total_bytes <= 2 * latency_bytes) return false;
 
   // The saving is the bytes of doubling less 3·total_bytes. A round of doubling sends `width` pieces, and

@@ -42,7 +42,7 @@ class SubgroupCache {
   }
 
  private:
-  /// This differs from the tag of the library's messages, which some MPIs would mix up with it.
+  /// Some MPIs create a communicator by messages with this tag, so it must differ from the library's own.
   static constexpr int creation_tag = MpiTransfer::tag + 1;
 
   /// A group is known by the handle of its parent and by its ranks.

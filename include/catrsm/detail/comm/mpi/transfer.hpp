@@ -97,8 +97,9 @@ class MpiTransfer {
     check_received_sizes();
   }
 
-  /// Leaves the messages to finish by themselves, if their peers ever come. Nothing will then say when MPI is
-  /// done with their bytes. So `memory`, which owns those, is kept until the process ends.
+  /// Leaves the messages to finish by themselves, if their peers ever post the other ends. Nothing will
+  /// then say when MPI is done with their bytes. So `memory`, which owns those, is kept until the process
+  /// ends.
   void abandon(std::shared_ptr<const void> memory) {
     poll();
     const bool all_have_ended = std::ranges::count(requests_, MPI_REQUEST_NULL) == std::ssize(requests_);

@@ -3,7 +3,8 @@
 // The simulator's time, which is the length of the critical path so far.
 //
 // Doing one thing after another adds their clocks. Waiting for two things takes the later of their clocks.
-// Each of the four measures has a critical path of its own, so they are added and compared separately.
+// Messages, words, flops and seconds each have a critical path of their own, so these four measures are
+// added and compared separately.
 
 #include <catrsm/machine.hpp>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 // The work of `simulate`: it starts a thread for each rank, waits for them all, and combines their costs.
-// One copy of this code serves every program that is simulated.
+// The program is passed as a std::function, so that one compiled copy of this code serves all programs.
 
 #include <catrsm/detail/comm/simulator/clock.hpp>
 #include <catrsm/detail/comm/simulator/simulated_rank.hpp>
@@ -36,10 +36,11 @@ inline void check_simulated_rank_count(int ranks) {
 
 using SimulatedProgram = std::function<void(Simulated)>;
 
-/// Runs `program` on each of `ranks` threads, and returns the costs of the run. `simulate` has the contract,
-/// and SimulationOptions describes the last two arguments.
+/// Runs `program` on each of `ranks` threads, and returns the costs of the run. <catrsm/simulate.hpp> says
+/// what it throws, and its SimulationOptions describes the last two arguments.
 ///
-/// `Program` is always SimulatedProgram. This is a template only so that catrsm::compiled can hold it.
+/// `Program` is always SimulatedProgram. This is a template only so that it can be compiled ahead, in the
+/// CMake target catrsm::compiled.
 template <class Program>
 Costs run_ranks(int ranks, const Program& program, const Machine& machine, Index memory_limit) {
   check_simulated_rank_count(ranks);

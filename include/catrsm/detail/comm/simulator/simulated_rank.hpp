@@ -4,6 +4,8 @@
 //
 // The model of a rank is a processor with two ports, one that sends and one that receives. Each port carries
 // one message at a time, and the processor may compute meanwhile. So each of the three has its own clock.
+// Local work is first counted on the thread's meter (core/meter.hpp), and reaches the processor's clock in
+// `now`.
 
 #include <catrsm/detail/comm/simulator/clock.hpp>
 #include <catrsm/detail/comm/simulator/switchboard.hpp>

@@ -219,7 +219,7 @@ class Switchboard {
         send.end->size == receive.end->size && sent_for.signature == received_for.signature;
     if (same_operation && same_type && same_arguments) return;
 
-    // The message names both operations, so it need say more only if they are the same.
+    // The error's text names both operations, so it must say what differs only if those are the same.
     const char* difference = "";
     if (same_operation) difference = same_type ? " with another group, root or sizes" : " of another type";
     const int from = receive.end->peer;
@@ -249,7 +249,7 @@ class Switchboard {
     if (found != posted.end()) posted.erase(found);
   }
 
-  /// Returns the message of a deadlock, which says what the first few of the waiting ranks wait for.
+  /// Returns the error text for a deadlock, which says what the first few of the waiting ranks wait for.
   std::string describe_deadlock() const {
     constexpr int most_listed = 8;  // This only keeps the message short.
     std::string message = "deadlock:";

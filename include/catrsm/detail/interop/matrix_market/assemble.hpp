@@ -1,9 +1,11 @@
 #pragma once
 
-// The last stage of the Matrix Market reader, which puts the entries into a dense matrix.
+// The last stage of the Matrix Market reader, which puts the entries into a dense matrix. The stages before
+// it are decoder.hpp, line_reader.hpp, header.hpp and entry_reader.hpp.
 //
-// The header of a file that was cut off may promise gigabytes. The system commits memory only when it is
-// first written, so both formats put off writing the whole matrix, and such a file is refused at little cost.
+// The header of a file that was cut off may promise gigabytes. The system gives an allocation physical
+// memory only when it is first written. So the readers of array files and of coordinate files both put off
+// writing the whole matrix, and such a file is refused at little cost.
 
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/text.hpp>
@@ -152,8 +154,9 @@ Eigen::MatrixX<T> assemble_coordinates(const Header& header, LineReader& lines) 
   using Real = RealPart<T>;
   EntryReader reader(header, lines);
 
-  // The matrix starts as zeros, which commits all of its memory. So the first entries wait in a list, until
-  // the file ends or has given one entry for every 128 positions. That figure is a rule of thumb.
+  // The matrix starts as zeros, and writing those takes all of its physical memory. So the first entries
+  // wait in a list, until the file ends or has given one entry for every 128 positions. That figure is a
+  // rule of thumb.
   constexpr Index positions_per_waiting_entry = 128;
   const Index max_waiting = header.rows * header.cols / positions_per_waiting_entry;
   std::vector<Entry<Real>> waiting;

@@ -68,7 +68,7 @@ Real round_out_of_range(const std::string& numeral) {
   return value;
 }
 
-/// Returns `word` with an exponent of Fortran's spelled as in C.
+/// Returns `word`, with any Fortran exponent respelled as in C.
 ///
 /// Fortran writes 1.5D+03 for 1.5e+03. It also drops the letter to make room for a third digit, and writes
 /// 1.03-119 for 1.03e-119. The letter is put back only in exactly that form, with a decimal point and three
@@ -107,8 +107,8 @@ Real parse_unusual_real(std::string_view word, const LineReader& lines) {
   return rounded;
 }
 
-/// Returns the `Real` that is nearest to the number in `word`, with a single rounding. A number that
-/// underflows gives a zero of the same sign, and one that overflows is an error.
+/// Returns the `Real` that is nearest to the number in `word`, with a single rounding. A number that is too
+/// small even for a subnormal gives a zero of the same sign, and one that overflows is an error.
 template <std::floating_point Real>
 Real parse_real(std::string_view word, const LineReader& lines) {
   const auto [value, error] = convert_word<Real>(word);

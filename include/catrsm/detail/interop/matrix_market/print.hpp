@@ -18,7 +18,7 @@ namespace catrsm::detail::mtx {
 /// Appends to `out` the fewest digits that read back as `value`, and then `separator`.
 template <class Number>
 void append_number(std::string& out, Number value, char separator) {
-  char characters[64];  // The longest numeral, in quadruple precision, has 44.
+  char characters[64];  // Quadruple precision needs 44: a sign, 36 digits, a point and e-4932.
   char* const end = std::to_chars(std::begin(characters), std::end(characters) - 1, value).ptr;
   *end = separator;
   out.append(characters, static_cast<std::size_t>(end + 1 - characters));

@@ -25,8 +25,8 @@ MPI_Comm blacs2sys_handle(int handle) CATRSM_C_SYMBOL(__USER_LABEL_PREFIX__, Cbl
 #undef CATRSM_C_SYMBOL
 #undef CATRSM_QUOTE
 
-/// The three routines of the BLACS that catrsm needs. They are pointers, because the drop-in library finds
-/// them in its host program at run time.
+/// The three routines of the BLACS that catrsm needs. They are pointers, because the drop-in replacement
+/// for ScaLAPACK, in examples/scalapack, finds them in its host program at run time.
 struct Blacs {
   decltype(blacs_gridinfo)* gridinfo;
   decltype(blacs_get)* get;
@@ -85,7 +85,7 @@ struct BlacsOrigin {
   int context;
 
   /// Returns whether an array of `array_context` can be viewed on the Grid, in which this rank has
-  /// `grid_place`. Any context will do that gives this rank the same position in a grid of the same shape.
+  /// `grid_place`. It can if that context gives this rank the same position in a grid of the same shape.
   bool is_compatible_with(int array_context, const BlacsPlace& grid_place) const {
     const BlacsPlace array_place = blacs.place(array_context);
     // A Grid may outlive its context, of which the BLACS then knows nothing.

@@ -38,8 +38,8 @@ Distributed<T> scalapack_entries(const G& grid, const ScalapackOperand& a, T* da
   CATRSM_EXPECTS(a.known_type && !a.replicated());
   CATRSM_EXPECTS(a.empty() || (a.row + a.rows <= a.array_rows && a.col + a.cols <= a.array_cols));
 
-  // The PBLAS let an empty submatrix lie outside its array. Such a one is moved to the first entry, and the
-  // array is taken to be large enough for it.
+  // The PBLAS let an empty submatrix lie outside its array. Here it is moved to the array's first entry,
+  // and the array is taken to be large enough for it.
   const Index first_row = a.empty() ? 0 : a.row;
   const Index first_col = a.empty() ? 0 : a.col;
   const Index array_rows = std::max(a.array_rows, a.rows);
