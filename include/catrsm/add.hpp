@@ -18,11 +18,13 @@ namespace catrsm {
 
 /// Computes B := α·A + β·B. If α is 0, A is not read. If β is 0, B is not read.
 ///
-/// Each may be a matrix or a triangle. A triangle A counts as having zeros around it, and of a triangle B
-/// nothing else is touched. They may have any layouts, and be on any grids of one communicator. They may
-/// overlap, as a matrix and its transpose do.
+/// Each may be a matrix or a triangle. A triangle A counts as having zeros around it, and if B is a
+/// triangle, the entries outside it are not touched. A and B may have any layouts, and be on any grids of
+/// one communicator. They may overlap, as a matrix and its transpose do.
 ///
-/// All the ranks of both grids must make the call. Throws InvalidArgument on all of them.
+/// All the ranks of both grids must make the call. Throws InvalidArgument on all of them if a view is
+/// invalid, if the sizes or the communicators differ, if a triangle is not square, or if one triangle is
+/// lower and the other upper.
 template <detail::MatrixOrTriangle A, detail::WritableMatrixOrTriangle B>
   requires MatrixLike<detail::WholeOf<const A>, detail::WholeOf<B>>
 void add(const detail::EntryOf<B>& alpha, const A& a, const detail::EntryOf<B>& beta, B&& b) {
@@ -52,7 +54,8 @@ void add(const detail::EntryOf<B>& alpha, const A& a, const detail::EntryOf<B>& 
 
 /// Computes A := α·A, for a matrix or a triangle. If α is 0, A is not read.
 ///
-/// All the ranks of the grid must make the call. Throws InvalidArgument on every rank.
+/// All the ranks of the grid must make the call. Throws InvalidArgument on every rank if A is an invalid
+/// view, or a triangle that is not square.
 template <detail::WritableMatrixOrTriangle A>
 void scale(const detail::EntryOf<A>& alpha, A&& a) {
   detail::Agreement agreement("scale");

@@ -2,7 +2,8 @@
 
 // The collectives that the paper assumes, built on any communicator's sends and receives.
 //
-// Allgather, reduce-scatter, scatter and gather each take ⌈log p⌉ rounds. Three more are pairs of those:
+// Allgather, reduce-scatter, scatter and gather each take ⌈log p⌉ rounds. Three more collectives each run
+// two of those in turn:
 //
 //     reduce    = reduce-scatter, then gather
 //     allreduce = reduce-scatter, then allgather
@@ -32,7 +33,8 @@ namespace catrsm {
 /// the group, and not a rank. Each function throws what the communicator throws.
 ///
 /// The costs are for an array of n entries and a group of p members. S counts messages, W the entries sent
-/// and F additions, all along the critical path.
+/// and F additions, all along the critical path. They hold for pieces of about equal size. If the pieces
+/// are very uneven, `allgather` and `reduce_scatter` go through one member, with S = 3⌈log p⌉ and W ≤ 3n.
 struct Butterfly {
   /// Gives every member all the pieces of `data`. On entry, `data` has this member's piece in its place.
   /// S = ⌈log p⌉ and W = n.

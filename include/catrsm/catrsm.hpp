@@ -1,7 +1,17 @@
 #pragma once
 
-// The whole library, as far as it needs only Eigen and threads. <catrsm/mpi.hpp> adds real ranks, and
-// <catrsm/blas.hpp> adds kernels that call a BLAS.
+// This header includes all the routines, and needs only Eigen and threads. <catrsm/mpi.hpp> adds the MPI
+// backend, <catrsm/blas.hpp> adds kernels that call a BLAS, and <catrsm/interop/> has the headers for files
+// and for ScaLAPACK's arrays.
+//
+// The comments in all the headers use these words:
+//  - A *rank* is one process of a parallel program, or its number, as in MPI. The simulator's are threads.
+//  - A call is *collective* over some ranks if all of them must make it.
+//  - *Workspace* is the memory that a call takes on a rank, beyond the matrices that it is given.
+//  - The *planner* chooses a call's algorithm, cube and block, by the costs of machine.hpp.
+//  - The *guard* checks the residual of an answer that came from inverses, as docs/accuracy.md explains.
+//  - *The paper* is Wicky, Solomonik and Hoefler, "Communication-Avoiding Parallel Algorithms for Solving
+//    Triangular Systems of Linear Equations", IPDPS 2017, arXiv:1612.01855.
 
 #include <catrsm/add.hpp>             // IWYU pragma: export
 #include <catrsm/butterfly.hpp>       // IWYU pragma: export

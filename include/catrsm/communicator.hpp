@@ -54,7 +54,7 @@ concept Communicator =
 ///
 /// `start` takes the arguments of `exchange`, and at once returns a movable object, the transfer:
 ///  - The transfer's `poll()` helps the messages along, and its `wait()` returns when they are done.
-///  - The entries outlive the transfer, but the lists of sends and receives may not.
+///  - The caller keeps the entries alive as long as the transfer, but may free the two lists at once.
 ///  - Several transfers may be under way. Their messages keep the order in which they were started.
 ///
 /// The communicator may also have `start_together`. That is like `start`, but it may wait until its peers

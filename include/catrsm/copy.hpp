@@ -1,6 +1,6 @@
 #pragma once
 
-// New matrices that lie as a given one does.
+// These functions make a new matrix that has the size, the grid and the layout of a given one.
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
@@ -21,7 +21,7 @@ namespace detail {
 template <class X>
 using MatrixFor = Matrix<EntryOf<X>, GridOf<WholeOf<X>>>;
 
-/// `call` is the name that errors begin with.
+/// Does the work of the public `zeros_like`. Error messages begin with `call`, the name of the routine.
 template <class X>
 MatrixFor<X> zeros_like(const char* call, const X& a) {
   const auto whole = whole_of(a);
@@ -38,7 +38,8 @@ MatrixFor<X> zeros_like(const char* call, const X& a) {
 /// Returns a Matrix of zeros with the size of a matrix, view or triangle, and with each entry on the same
 /// rank.
 ///
-/// All the ranks of the grid must make the call. Throws InvalidArgument or OutOfMemory on every rank.
+/// All the ranks of the grid must make the call. Throws InvalidArgument on every rank if `a` is an invalid
+/// view or a triangle that is not square, and OutOfMemory if some rank cannot allocate its piece.
 template <detail::MatrixOrTriangle X>
 detail::MatrixFor<X> zeros_like(const X& a) {
   return detail::zeros_like("zeros_like", a);
@@ -47,7 +48,7 @@ detail::MatrixFor<X> zeros_like(const X& a) {
 /// Returns a Matrix with the entries of a matrix, view or triangle, each on the same rank. A triangle is
 /// written out in full: with zeros around it, and with ones on a unit diagonal.
 ///
-/// All the ranks of the grid must make the call. Throws InvalidArgument or OutOfMemory on every rank.
+/// All the ranks of the grid must make the call. Throws as `zeros_like` does.
 template <detail::MatrixOrTriangle X>
 detail::MatrixFor<X> copy(const X& a) {
   auto matrix = detail::zeros_like("copy", a);

@@ -25,7 +25,8 @@ namespace catrsm {
 /// Returns the entries (i, i) of a matrix or a triangle. A unit diagonal gives ones.
 ///
 /// All the ranks of the grid must make the call, and all get the whole vector. A rank outside the grid gets
-/// an empty one. Throws InvalidArgument on every rank.
+/// an empty one. Throws InvalidArgument on every rank if `a` is an invalid view, or a triangle that is not
+/// square.
 template <detail::MatrixOrTriangle X>
   requires std::default_initializable<detail::EntryOf<X>>
 Eigen::VectorX<detail::EntryOf<X>> diagonal(const X& a) {

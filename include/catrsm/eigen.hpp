@@ -58,8 +58,9 @@ MatrixView<detail::ElementIn<Dense>, G> view(const G& grid, Dense&& a) {
 /// Overwrites `to` with the root's `a`, which may be any Eigen expression of the same size and scalar. The
 /// `a` of the other ranks is not read.
 ///
-/// Collective over the grid of `to`. Throws InvalidArgument on every rank if the sizes differ, if `to` is an
-/// invalid view, or if it overlaps `a`.
+/// Collective over the grid of `to`. Throws InvalidArgument on every rank if the sizes differ, if `to` is
+/// an invalid view, or if `a` is an Eigen::MatrixX that overlaps `to`. Any other `a` is first copied on the
+/// root.
 template <class Dense, WritableMatrix To>
   requires std::same_as<typename Dense::Scalar, detail::ValueOf<To>>
 void scatter_into(const Eigen::MatrixBase<Dense>& a, To&& to) {

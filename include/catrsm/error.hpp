@@ -3,7 +3,8 @@
 // The exceptions that catrsm throws.
 //
 // When a collective call is given bad arguments or a bad matrix, every rank throws the same exception, so
-// that no rank is left waiting for another.
+// that no rank is left waiting for another. A failure in the middle of a call, such as std::bad_alloc or an
+// error of MPI's, may be thrown on one rank alone.
 
 #include <catrsm/index.hpp>
 

@@ -23,7 +23,8 @@
 
 namespace catrsm {
 
-/// Ranks of a communicator, arranged in a rectangle, with the collectives that they are to use.
+/// Ranks of a communicator, arranged in a rectangle, with the collectives that they are to use. As in
+/// ScaLAPACK, the rows and columns of the rectangle are called *process rows* and *process columns*.
 ///
 /// Making a grid sends no message, and every rank must give the same arguments. A grid never changes, and
 /// copies of it are cheap. It may leave out some ranks of the communicator. On those ranks, its matrices have
@@ -78,7 +79,7 @@ class Grid {
     Coll collectives;
     detail::RankMap rank_map;
     std::vector<int> sorted_ranks;
-    /// If the grid stands for one of another library, such as a BLACS context, this identifies that one.
+    /// This identifies the other library's grid, such as a BLACS context, if this Grid was made from one.
     std::any origin{};
     /// Holding the arena keeps its workspace allocated from one call to the next.
     std::shared_ptr<detail::Arena> arena = detail::Arena::shared();

@@ -4,7 +4,8 @@
 // its array is cut.
 //
 // A collective numbers its ranks by their positions in the group, which are called members. In the group of
-// the ranks {6, 2, 4}, rank 2 is member 1, and so it owns piece 1.
+// the ranks {6, 2, 4}, rank 2 is member 1, and so it owns piece 1. Such a piece is a range of a plain
+// array, and need not be a rank's piece of a matrix.
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/core/hash.hpp>

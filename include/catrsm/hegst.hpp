@@ -16,14 +16,14 @@
 namespace catrsm {
 
 /// Reduces the eigenproblem A·x = λ·B·x to a standard one with the same eigenvalues. `a` is one triangle of
-/// the Hermitian A, and `l` is the triangle that `potrf` left of B. It overwrites `a` with the same triangle
-/// of L⁻¹·A·L⁻ᴴ or, for an upper factor U, of U⁻ᴴ·A·U⁻¹.
+/// the Hermitian A, and `l` is the Cholesky factor of B, as `potrf` gives it. The call overwrites `a` with
+/// the same triangle of L⁻¹·A·L⁻ᴴ or, for an upper factor U, of U⁻ᴴ·A·U⁻¹.
 ///
-/// Both must be on the same grid, and all its ranks must make the call. `options` and `kernels` are as for
-/// `trsm`.
+/// Both must be on the same grid, and all its ranks must make the call. `a` must not overlap `l`, and
+/// cannot have a unit diagonal. `options` and `kernels` are as for `trsm`.
 ///
-/// Returns the plan of the first solve, with the costs of the whole call and the worst verdict. Throws
-/// InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves A as it was.
+/// Returns the plan of the first solve, with the predicted costs of the whole call and the worst verdict.
+/// Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves A as it was.
 template <WritableMatrix View, MatrixLike<View> Factor, Kernels<detail::ValueOf<View>> K = EigenKernels>
 Report hegst(const Triangle<View>& a, const Triangle<Factor>& l, const Options& options = {},
              const K& kernels = {}) {

@@ -19,8 +19,8 @@ namespace catrsm {
 /// `adjoint(A)`.
 ///
 /// If α is 0, A is not read. If β is 0, C is not read. As in the BLAS, C's diagonal comes out real, unless
-/// the call changes nothing. A and C must be on the same grid, and all its ranks must make the call.
-/// `options` and `kernels` are as for `trsm`.
+/// the call changes nothing. A and C must be on the same grid, and all its ranks must make the call. C must
+/// not overlap A, and cannot have a unit diagonal. `options` and `kernels` are as for `trsm`.
 ///
 /// Returns the plan that ran. Throws InvalidArgument or OutOfMemory on every rank, and then leaves C as it
 /// was.

@@ -9,8 +9,11 @@
 
 namespace catrsm {
 
-/// The speed of a machine, for which the planner plans and by which the simulator keeps time. Each member is
-/// a time in seconds. A routine throws InvalidArgument if its options have one outside [0, 1e100].
+/// The speed of a machine, for which the planner plans and by which the simulator keeps time. Each member
+/// is a time in seconds. A routine throws InvalidArgument if its options have one outside [0, 1e100].
+///
+/// The defaults lie between the speeds of one node and of a cluster. docs/performance.md says how to
+/// measure your own machine.
 struct Machine {
   double per_message = 8e-6;  ///< α, the time to start a message.
   double per_word = 2e-9;     ///< β, the time to send one word.

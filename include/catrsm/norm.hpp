@@ -39,7 +39,8 @@ auto agree_on_norm(const char* call, const X& a, Norm kind) {
 /// norm does, and is NaN if an entry is. Its type is the scalar's real type if there is one, or else double.
 ///
 /// All the ranks of the grid must make the call, and all get the same bits. A rank outside the grid gets 0.
-/// Throws InvalidArgument on every rank.
+/// Throws InvalidArgument on every rank if `a` is an invalid view or a triangle that is not square, or if
+/// the ranks ask for different norms.
 template <detail::HasNorm X>
 detail::Magnitude<detail::EntryOf<X>> norm(const X& a, Norm kind = Norm::frobenius) {
   using T = detail::EntryOf<X>;
@@ -54,8 +55,8 @@ detail::Magnitude<detail::EntryOf<X>> norm(const X& a, Norm kind = Norm::frobeni
 
 /// Returns the norm `kind` of each column of a matrix or a triangle. By default that is its Euclidean length.
 ///
-/// All the ranks of the grid must make the call, and all get the same vector. A rank outside the grid gets an
-/// empty one. Throws InvalidArgument on every rank.
+/// All the ranks of the grid must make the call, and all get the same vector. A rank outside the grid gets
+/// an empty one. Throws InvalidArgument as `norm` does.
 template <detail::HasNorm X>
 Eigen::VectorX<detail::Magnitude<detail::EntryOf<X>>> column_norms(const X& a, Norm kind = Norm::frobenius) {
   using Real = detail::Magnitude<detail::EntryOf<X>>;

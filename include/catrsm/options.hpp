@@ -15,19 +15,20 @@ namespace catrsm {
 /// How to solve, or to invert.
 enum class Algorithm {
   automatic,    ///< Take whichever the cost model prefers.
-  iterative,    ///< Invert the diagonal blocks, and then sweep down them with products alone.
+  iterative,    ///< Invert the diagonal blocks, and then go down them with products alone.
   recursive,    ///< Halve the triangle, with a 3D product between the halves.
-  substitution  ///< Sweep as `iterative` does, but substitute with copies of each diagonal block.
+  substitution  ///< Go down the diagonal blocks, and solve with copies of each by substitution.
 };
 
 /// The options of a call. Every rank must give the same. The planner chooses whatever is left at its default.
 struct Options {
-  /// The algorithm of a solve or an inversion. Products have only one, and ignore this.
+  /// The algorithm of a solve or an inversion. The products and `potrf` have only one, and ignore this.
   Algorithm algorithm = Algorithm::automatic;
-  /// The paper's n₀. For a sweep, it is the rows of a diagonal block. A recursion stops at this many rows or
-  /// fewer. For a product, it is the columns of A that move at a time.
+  /// The block size, which is the paper's n₀. For `iterative` and `substitution`, it is the order of a
+  /// diagonal block, and `recursive` stops halving at this order or less. For a product, it is the number
+  /// of columns of A that move at a time, and for `potrf` the number that are factored at a time.
   Index block = 0;
-  /// The paper's p₁ × p₁ × p₂ grid. It may have fewer ranks than the matrices' grid.
+  /// The 3D arrangement of the ranks that do the work. It may have fewer ranks than the matrices' grid.
   std::optional<Cube> cube{};
   /// An inversion stops halving across ranks at this many rows or fewer. In trtri, this overrides `block`.
   Index inversion_block = 0;
@@ -39,8 +40,8 @@ struct Options {
   Index workspace_limit = 0;
   /// The machine to plan for.
   Machine machine{};
-  /// Whether a solve runs as a pipeline over the tiles of the triangle's own layout, with none of the
-  /// triangle moved. That is a form of substitution, and suits a few right-hand sides. With `true`,
+  /// Whether a solve runs as a pipeline over the diagonal blocks of the triangle's own layout, with none of
+  /// the triangle moved. That is a form of substitution, and suits a few right-hand sides. With `true`,
   /// `algorithm` must be automatic or substitution, and the solve ignores `block` and `cube`. With `false`,
   /// the planner never chooses it.
   std::optional<bool> pipelined{};
@@ -48,14 +49,14 @@ struct Options {
 
 /// A way to carry out a call.
 struct Plan {
-  /// The algorithm. It is `automatic` for a product, which has only one.
+  /// The algorithm. It is `automatic` for a product, and `substitution` for `potrf`.
   Algorithm algorithm = Algorithm::automatic;
   Cube cube{};        ///< The 3D grid, as in Options.
   Index block = 0;    ///< The block, as in Options. It is 0 if there was nothing to compute.
-  Index panel = 0;    ///< The number of right-hand sides that are taken at a time.
+  Index panel = 0;    ///< The number of right-hand sides, or of the result's columns, taken at a time.
   Costs predicted{};  ///< What the cost model predicts, on the machine in Options.
-  bool pipelined =
-      false;  ///< Whether the solve is the pipelined one. Its `algorithm` is then `substitution`.
+  /// Whether the solve is the pipelined one. Its `algorithm` is then `substitution`.
+  bool pipelined = false;
 
   bool operator==(const Plan&) const = default;
 };

@@ -22,12 +22,12 @@ namespace catrsm {
 ///     potrf(lower(A))     leaves L, with A = L·Lᴴ
 ///     potrf(upper(A))     leaves U, with A = Uᴴ·U
 ///
-/// The imaginary part of the diagonal is taken as 0. All the ranks of the grid must make the call. `options`
-/// and `kernels` are as for `trsm`.
+/// The imaginary part of the diagonal is taken as 0, and Diagonal::unit is refused. All the ranks of the
+/// grid must make the call. `options` and `kernels` are as for `trsm`.
 ///
 /// Returns the plan that ran. Throws InvalidArgument or OutOfMemory on every rank, and then leaves A as it
-/// was. Throws NotPositiveDefinite on every rank if a pivot is not positive. Then the leading square block of
-/// `index()` rows holds its factor, and the rest of the triangle is lost.
+/// was. Throws NotPositiveDefinite on every rank if a pivot is not positive. If k is the exception's
+/// `index()`, the leading k × k block then holds its own factor, and the rest of the triangle is lost.
 template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
   requires detail::HasSquareRoot<detail::Actual<detail::ValueOf<View>>>
 Report potrf(const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {

@@ -15,12 +15,14 @@
 
 namespace catrsm {
 
-/// Overwrites `l`, the triangle that `potrf` left of A, with the same triangle of A⁻¹.
+/// Overwrites `l`, the Cholesky factor of A as `potrf` gives it, with the same triangle of A⁻¹. The factor
+/// may be lower or upper, but cannot have a unit diagonal.
 ///
 /// All the ranks of the grid must make the call. `options` and `kernels` are as for `trtri`.
 ///
-/// Returns the plan and the verdict of the factor's inversion, with the costs of the whole call. Throws
-/// InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves the factor as it was.
+/// Returns the plan and the verdict of the factor's inversion, with the predicted costs of the whole call.
+/// Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves the factor as it
+/// was.
 template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
 Report potri(const Triangle<View>& l, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Potri<detail::ValueOf<View>>{}, options, kernels,

@@ -15,13 +15,13 @@
 
 namespace catrsm {
 
-/// Computes B := A⁻¹·B, where `l` is the triangle, lower or upper, that `potrf` left of A.
+/// Computes B := A⁻¹·B, where `l` is the lower or upper Cholesky factor of A, as `potrf` gives it.
 ///
-/// The factor and B must be on the same grid, and all its ranks must make the call. `options` and `kernels`
-/// are as for `trsm`, and apply to both of the two solves.
+/// The factor and B must be on the same grid, and all its ranks must make the call. B must not overlap the
+/// factor. `options` and `kernels` are as for `trsm`, and apply to both of the two solves.
 ///
-/// Returns the plan of the first solve, with the costs of both and the worse of their verdicts. Throws
-/// InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves B as it was.
+/// Returns the plan of the first solve, with the predicted costs of both and the worse of their verdicts.
+/// Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves B as it was.
 template <DistributedMatrix View, WritableMatrix B, Kernels<detail::ValueOf<B>> K = EigenKernels>
   requires MatrixLike<View, B>
 Report potrs(const Triangle<View>& l, B&& b, const Options& options = {}, const K& kernels = {}) {

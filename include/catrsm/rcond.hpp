@@ -28,9 +28,10 @@ namespace catrsm {
 
 /// Returns an estimate of 1/(‖A‖·‖A⁻¹‖), in the norm `kind`, which must be Norm::one or Norm::infinity.
 ///
-/// As in LAPACK's trcon, it takes about five solves for one column, which get the `options` and `kernels`. Up
-/// to rounding, the estimate is never too small. It is 0 if A is singular, or so nearly singular that a solve
-/// overflows. It is NaN if an entry is.
+/// As in LAPACK's trcon, it solves with A or Aᴴ for one right-hand side, about five times and at most ten.
+/// Those calls of `trsm` get the `options` and `kernels`. Up to rounding, the estimate is never too small.
+/// It is 0 if A is singular, or so nearly singular that a solve overflows. It is NaN if an entry is, and 1
+/// if A is empty.
 ///
 /// All the ranks of the grid must make the call, and all get the same bits. A rank outside the grid gets 1.
 /// Throws InvalidArgument or OutOfMemory on every rank.
@@ -76,8 +77,9 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
       catrsm::trsm(a, x, options, kernels);
     }
   };
-  // With right-hand sides of about √‖A‖, both the answers and their products with A stay in range. The unit
-  // is a power of two, so that scaling A by one changes no rounding, and so no turn that the estimator takes.
+  // With right-hand sides of about √‖A‖, both the answers and their products with A stay in range. Their
+  // scale, `unit`, is a power of two. So if A is multiplied by a power of two, no rounding changes, and the
+  // estimator takes the same branches.
   const Wide unit = detail::scale_for_squares(detail::sqrt_of_magnitude(scaled_norm));
   try {
     const Wide unit_times_inverse_norm = detail::estimate_one_norm(context, column, unit, solve);

@@ -9,12 +9,14 @@ namespace catrsm {
 
 /// What a call ran, and why. It is the same on every rank of the grid.
 struct Report {
-  /// The plan that gave the answer. If the guard called for the fallback, it is the fallback's.
+  /// The plan that gave the answer. If the guard threw an answer away, it is the plan of the substitution
+  /// that ran instead.
   Plan plan{};
   /// What the accuracy guard did.
   Verdict verdict = Verdict::not_needed;
-  /// The largest residual ratio that the guard measured. Up to 16 passes. It is 0 if the guard did not run.
-  /// docs/accuracy.md defines the ratio.
+  /// The size of the residual that the guard last checked, in the worst column, on a scale on which 16 is
+  /// the most that passes. This is not a pivot growth factor: docs/accuracy.md defines it. It is 0 if the
+  /// guard did not run.
   double growth = 0;
 };
 

@@ -24,8 +24,8 @@
 
 namespace catrsm {
 
-/// A triangle that is ready for many solves. It has been replicated once, and its diagonal blocks have been
-/// inverted if the plan says so.
+/// A triangle that is ready for many solves. It has been copied to the ranks that need it, and its diagonal
+/// blocks have been inverted if the plan says so.
 ///
 /// It keeps its own copy of the triangle, so the original may change or be destroyed. That copy counts as
 /// workspace, and copies of a Solver share it. For B := B·A⁻¹, prepare `transpose(A)` and solve for
@@ -33,9 +33,9 @@ namespace catrsm {
 template <Scalar T, AnyGrid G, Kernels<T> K = EigenKernels>
 class Solver {
  public:
-  /// Sets the triangle up, with a plan for `width` right-hand sides at a time. Other widths give the same
-  /// answers, but may be slower. `options` and `kernels` are as for `trsm`, except that Algorithm::recursive
-  /// gives Algorithm::substitution, because a recursion would move A in every solve.
+  /// Sets the triangle up, with a plan for `width` right-hand sides at a time. `solve` accepts other widths
+  /// too, but may then be slower. `options` and `kernels` are as for `trsm`, except that
+  /// Algorithm::recursive gives Algorithm::substitution, because a recursion would move A in every solve.
   ///
   /// All the ranks of the grid must make the call. Throws InvalidArgument, SingularMatrix or OutOfMemory on
   /// every rank.
@@ -98,7 +98,7 @@ class Solver {
   struct State {
     Triangle<MatrixView<const T, G>> a;  ///< Once the setup is done, this is a view of the Solver's own copy.
     detail::PreparedTriangle<T> prepared{};
-    Index serial_number = 0;
+    Index serial_number = 0;  ///< The ranks compare this, to check that all use the same Solver.
 
     detail::Argument<T, G> argument() const { return {"A", a.matrix, detail::structure_of(a)}; }
   };

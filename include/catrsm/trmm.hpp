@@ -18,7 +18,8 @@ namespace catrsm {
 ///     trmm(α, B, lower(A))     B := α·B·A
 ///
 /// If α is 0, A is not read. A and B must be on the same grid, in any layouts, and all its ranks must make
-/// the call. `options` and `kernels` are as for `trsm`.
+/// the call. B must not overlap A, even in the half of A that is not read. `options` and `kernels` are as
+/// for `trsm`.
 ///
 /// Returns the plan that ran. Throws InvalidArgument or OutOfMemory on every rank, and then leaves B as it
 /// was.

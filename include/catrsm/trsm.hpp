@@ -18,11 +18,13 @@ namespace catrsm {
 ///     trsm(α, B, lower(A))     B := α·B·A⁻¹
 ///
 /// The triangle may be any made by `lower`, `upper` or `triangle`, or its `transpose` or `adjoint`. If α is
-/// 0, A is not read. A and B must be on the same grid, in any layouts, and all its ranks must make the call.
-/// The planner chooses whatever `options` leaves open, and `kernels` does each rank's own arithmetic.
+/// 0, A is not read. A and B must be on the same grid, in any layouts, and all its ranks must make the
+/// call. B must not overlap A, even in the half of A that is not read. The planner chooses whatever
+/// `options` leaves open, and `kernels` does each rank's own arithmetic.
 ///
-/// Returns the plan that ran and the guard's verdict. Throws InvalidArgument, SingularMatrix or OutOfMemory
-/// on every rank, and then leaves B as it was.
+/// Returns the plan that ran and the guard's verdict. Throws InvalidArgument for a bad view, size, grid or
+/// option, SingularMatrix for a zero on A's diagonal, and OutOfMemory if no plan fits the workspace limit.
+/// Each is thrown on every rank, and leaves B as it was.
 template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
           Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
 Report trsm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Options& options = {},

@@ -17,9 +17,10 @@ namespace catrsm {
 
 /// Overwrites a triangle A with its inverse X. The residual that it keeps small is A·X − I.
 ///
-/// It halves A recursively, for Algorithm::iterative too. If the options or the guard ask for substitution,
-/// it solves A·X = I instead, with a cube and a block that it plans itself. All the ranks of the grid must
-/// make the call. `options` and `kernels` are as for `trsm`.
+/// It inverts the two halves of A recursively, and takes Algorithm::iterative to mean the same. If the
+/// options or the guard ask for substitution, it solves A·X = I instead, and ignores the options' cube and
+/// block. Algorithm::automatic also does that if the recursion does not fit the workspace limit. All the
+/// ranks of the grid must make the call. `options` and `kernels` are as for `trsm`.
 ///
 /// Returns the plan that ran and the guard's verdict. Throws InvalidArgument, SingularMatrix or OutOfMemory
 /// on every rank, and then leaves A as it was.

@@ -7,7 +7,7 @@
 
 namespace catrsm {
 
-/// What the accuracy guard did.
+/// What the accuracy guard did. Where a call reports the worse of two verdicts, that is the later one here.
 enum class Verdict {
   not_needed,    ///< Nothing was inverted, or the scalar is exact.
   turned_off,    ///< The inverses were used unchecked.

@@ -28,7 +28,8 @@ inline Machine read_machine_profile(const std::filesystem::path& path) {
   return detail::parse_profile(*file, path.string());
 }
 
-/// Writes `machine` to `path`, as a profile that reads back exactly.
+/// Writes `machine` to `path`, as a profile that reads back exactly. The costs are not checked, although
+/// the reader refuses any outside [0, 1e100].
 ///
 /// The call is not collective. If it fails, it throws FileError and leaves an existing regular file as it
 /// was.

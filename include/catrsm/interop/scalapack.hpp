@@ -44,10 +44,12 @@ inline Grid<Mpi> blacs_grid(int context) {
 /// from 1.
 ///
 /// `grid` is that of the array's context, `data` points to this rank's piece of the whole array, and
-/// `descriptor` has 9 entries or 11. Nothing is copied, and no message is sent.
+/// `descriptor` is ScaLAPACK's usual one of 9 entries (type 1), or the PBLAS's of 11 (type 2). Nothing is
+/// copied, and no message is sent.
 ///
-/// A fault in the arguments, such as a replicated array or a descriptor of another context, may show on one
-/// rank alone. So it is not thrown here, but by the first collective call that is given the view.
+/// A fault in the arguments, such as a replicated array (RSRC or CSRC is −1) or a descriptor of another
+/// context, may show on one rank alone. So it gives an invalid view, and the first collective call that is
+/// given that view throws InvalidArgument.
 template <class T, AnyGrid G>
   requires Scalar<std::remove_const_t<T>>
 MatrixView<T, G> scalapack_view(const G& grid, Index m, Index n, T* data, Index ia, Index ja,

@@ -2,9 +2,11 @@
 
 // How the operands of a product C += A·B are distributed over a cube.
 //
-// The rows of A are distributed over the cube's side x, the columns of A over y, and the columns of B and C
-// over z. All three distributions are block-cyclic. A plan usually keeps the blocks that the user's matrices
-// have, because on a cube that coarsens the grid, A can then be replicated without moving it first.
+// A rank of the cube has coordinates (x, y, z), along the sides that Cube calls `rows`, `inner` and
+// `layers`. The rows of A are distributed over x, the columns of A over y, and the columns of B and C over
+// z. All three distributions are block-cyclic. A plan usually keeps the blocks that the user's matrices
+// have, because on a cube that coarsens the grid (see grid_shape.hpp), A can then be replicated without
+// moving it first.
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
@@ -37,8 +39,8 @@ struct CubeLayout {
   Distribution face_of(const Distribution& a) const { return {distribute_a(a), a.rank_map.as_cube(cube)}; }
 };
 
-/// Returns the block size for A on a cube: `own_blocks` if A is block-cyclic. A table has no blocks to keep,
-/// so it gets blocks of 1.
+/// Returns the block size for A on a cube: `own_blocks` if A is block-cyclic. A layout that is a table of
+/// owners has no blocks to keep, so it gets blocks of 1.
 inline Index block_for_cube(const Partition& a) {
   const bool has_blocks = a.rows.is_block_cyclic() && a.cols.is_block_cyclic();
   return has_blocks ? CubeLayout::own_blocks : 1;

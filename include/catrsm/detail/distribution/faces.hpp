@@ -22,7 +22,8 @@
 namespace catrsm::detail {
 
 /// The distributions in which every rank of a cube can compute its term of C += A·B with no communication.
-/// In the rank map of each, the layer is the coordinate along which that matrix is replicated.
+/// In the rank map of each, the layer is the coordinate along which that matrix is replicated. So a layer
+/// of B's face has one x, and a layer of C's has one y. Only A's layers are those of the Cube.
 struct Faces {
   Distribution a;  ///< A[x, y] is the same for every z.
   Distribution b;  ///< B[y, z] is the same for every x.

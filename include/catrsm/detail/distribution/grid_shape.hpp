@@ -32,7 +32,8 @@ inline int ranks_of(const Cube& cube) { return cube.rows * cube.inner * cube.lay
 /// Returns whether each layer is a single rank, which then holds the whole of A.
 inline bool has_one_rank_per_layer(const Cube& cube) { return cube.rows == 1 && cube.inner == 1; }
 
-/// Returns whether the grid can be tiled exactly by the layers of the cube, as 4 × 6 is by 2 × 3 × 4.
+/// Returns whether the cube *coarsens* the grid, which means that its layers tile the grid exactly. For
+/// example, the four 2 × 3 layers of a 2 × 3 × 4 cube tile a 4 × 6 grid.
 ///
 /// The piece of a block-cyclic matrix that a rank of such a cube needs is the union of the pieces that the
 /// grid has at the same place of every tile. So an allgather across the layers replicates the matrix, and no

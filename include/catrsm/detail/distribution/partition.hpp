@@ -40,8 +40,8 @@ struct Partition {
   /// Returns the shares that result if the columns of each piece are distributed over `layers` layers.
   Partition split_by_cols(int layers) const { return {rows, cols.distributed_over(cols.parts() * layers)}; }
 
-  /// Returns the shares that result if each piece is cut into `layers`, as nearly as possible along the cuts
-  /// of `like`. That makes a move between the shares and `like` take few messages.
+  /// Returns the shares that result if each piece is cut `layers` ways, as nearly as possible along the
+  /// cuts of `like`. That makes a move between the shares and `like` take few messages.
   ///
   /// For example, let this partition be 2 × 2, and let `like` have the same blocks on 4 × 6 parts. For 6
   /// layers, each piece is cut 2 ways by rows and 3 ways by columns, and the shares are the pieces of `like`.

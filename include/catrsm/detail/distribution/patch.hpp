@@ -91,7 +91,7 @@ struct Patch {
     return joined;
   }
 
-  /// Returns the number of entries. A column of an upper triangle stores every row that the column before it
+  /// Returns `size()` for an upper triangle. Each of its columns stores every row that the column before it
   /// does, so one pass over the runs of rows serves all the columns.
   Index size_in_upper_triangle() const {
     CATRSM_EXPECTS(structure.kind == Structure::upper);

@@ -1,6 +1,7 @@
 #pragma once
 
-// Makes the context of a call from a user's Grid. The layers below know only contexts, and never see a Grid.
+// Makes the context of a call from a user's Grid. The algorithms and the moves know only contexts, and
+// never see a Grid.
 
 #include <catrsm/detail/context/call_context.hpp>
 #include <catrsm/detail/context/compiled_context.hpp>
@@ -23,8 +24,8 @@ auto context_of(const G& grid, Index spare_bytes, const Kernels& kernels) {
       state.comm, state.collectives, state.sorted_ranks, spare_bytes, {kernels, Order::forwards}};
 }
 
-/// Returns the context of a call that takes no kernels. It has the default ones all the same, so that a
-/// program compiles the movement of data only once.
+/// Returns the context of a call that takes no kernels. It holds EigenKernels all the same. So it has the
+/// type of most other contexts, and a program compiles the movement of data only once.
 template <class G>
 auto context_of(const G& grid, Index spare_bytes) {
   static constexpr EigenKernels default_kernels;

@@ -5,8 +5,9 @@
 //   Before:  rank (x, y, z) has its own partial sums S_z[x, y], and layer z's share of the target C[x, y].
 //   After:   it has all of C[x, y] + Σ_z S_z[x, y], and its share of the target has become that sum too.
 //
-// This is the paper's Allreduce, on lines 5 and 8 of It-Inv-TRSM. It has the effect of a `reduce` to the
-// target and then a `replicate` of the target, but can take fewer messages.
+// This is the paper's Allreduce, on lines 5 and 8 of It-Inv-TRSM. Here z numbers the layers of the face,
+// which may be stacked along any side of the cube (see distribution/faces.hpp). The call has the effect of
+// a `reduce` to the target and then a `replicate` of the target, but can take fewer messages.
 
 #include <catrsm/detail/comm/butterfly/allreduce.hpp>
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
@@ -43,7 +44,7 @@ Distributed<T> allreduce(const Context& context, const Distributed<T>& sums, con
   copy_local_overlap(target, total, Combine::add);
 
   // Recursive doubling can halve the number of messages, but it has several ranks compute the same sum. It
-  // is used only if they are sure to get the same bits, and never in place of other collectives than ours.
+  // is used only if they are sure to get the same bits, and only if the grid's collectives are Butterfly.
   const Group group = total.rank_map().replica_group();
   if (Context::has_butterfly && sums_are_reproducible<T> && is_power_of_two(group.size())) {
     allreduce_by_doubling(context, group, group.size(), total.local.span());

@@ -1,6 +1,7 @@
 #pragma once
 
-// Giving each diagonal block a smaller grid of its own, so that the blocks can be inverted side by side.
+// `distribute_to_layers` gives each diagonal block a smaller grid of its own, so that the blocks can be
+// inverted side by side.
 //
 // This one move does the work of the scatter and the all-to-all in the paper's Diagonal-Inverter, and of
 // the redistribution to two halves of the grid in its RecTriInv.
@@ -18,8 +19,8 @@ namespace catrsm::detail {
 
 /// Returns copies of the blocks, each on one layer of the cube in `layout`.
 ///
-/// Before, every block is spread over the same 2D grid. That grid is regarded as the cube, and the copy of
-/// block i lies on the ranks of layer i mod `layout.cube.layers` alone.
+/// On entry, every block is spread over the same 2D grid. That grid is regarded as the cube, and the copy
+/// of block i lies on the ranks of layer i mod `layout.cube.layers` alone.
 template <class T, class Context>
 Batch<T> distribute_to_layers(const Context& context, const Batch<T>& blocks, const CubeLayout& layout) {
   CATRSM_EXPECTS(!blocks.empty());

@@ -29,7 +29,7 @@ template <class T, class Context>
 Distributed<T> full_hermitian(const Context& context, const Distributed<T>& triangle) {
   Distributed<T> full = triangle.uninitialized_on(triangle.distribution).with_structure({});
   copy_local_overlap(triangle, full);
-  // A unit triangle does not store its diagonal, so the diagonal is not sent.
+  // The diagonal is in place already. Marking the triangle as unit keeps it out of the move.
   const Structure without_diagonal{.kind = triangle.structure.kind, .unit = true};
   detail::move(context, triangle.with_structure(without_diagonal).adjoint(), full);
   make_diagonal_real(full);

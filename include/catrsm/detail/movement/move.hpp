@@ -9,8 +9,9 @@
 // For example, on a 2 × 2 grid with a cyclic layout, move(context, a.transposed(), b) sets B := Aᵀ. The
 // ranks at (0, 1) and (1, 0) exchange one message, and the other two copy within their own memory.
 //
-// The functions here are collective: every rank that holds a piece at either end must call them. A call of
-// `move` is written `detail::move`, so that argument-dependent lookup does not bring in std::move.
+// The functions here are collective: every rank that holds a piece at either end must call them. Their
+// `context` is a CallContext, which holds the communicator and the collectives. A call of `move` is written
+// `detail::move`, so that argument-dependent lookup does not bring in std::move.
 
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/movement/distributed.hpp>

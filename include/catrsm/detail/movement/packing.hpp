@@ -1,7 +1,7 @@
 #pragma once
 
-// Copying the entries of a Patch: from a piece into a message, from a message into a piece, or straight
-// from one piece to another.
+// These functions copy the entries of a Patch: from a piece into a message, from a message into a piece, or
+// straight from one piece to another.
 //
 // A message holds entries and no indices, since both ends can work out the same patch. The entries come in
 // the memory order of the source, so the sender always reads contiguously. The receiver transposes if it
@@ -38,7 +38,8 @@ void combine_entries(const T* from, Index count, T* to, Index step, Combine comb
   }
 }
 
-/// Does `combine_entries` with a stretch of one column of `from`, and conjugates it if `from` says so.
+/// Does `combine_entries` with a stretch of one column of `from`. If `from` is a conjugated view, it takes
+/// the conjugates of the stored entries.
 template <class T>
 void combine_stretch(const LocalMatrix<T>& from, const Run& rows, const Run& col, T* to, Index step,
                      Combine combine) {

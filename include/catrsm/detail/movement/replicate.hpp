@@ -6,9 +6,9 @@
 //   After a move:               rank (x, y, z) has layer z's share of the piece A[x, y].
 //   After an allgather over z:  rank (x, y, z) has all of A[x, y].
 //
-// This is the paper's Allgather, together with the Transposes that come before it: line 2 and lines 3 to 5
-// of MM. It also stands for the Bcast on line 6 of It-Inv-TRSM. The shares are cut to suit the source, so
-// the move often sends nothing. Of a triangle, only the stored entries travel.
+// This is the paper's Allgather, together with the Transposes that come before it: in MM, that is line 2
+// for A and lines 3 to 5 for B. It also stands for the Bcast on line 6 of It-Inv-TRSM. The shares are cut
+// to suit the source, so the move often sends nothing. Of a triangle, only the stored entries travel.
 
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
@@ -32,9 +32,9 @@
 
 namespace catrsm::detail {
 
-/// With this many layers or more, `replicate` stores a copy in the other memory order if that lets the
-/// allgather work in place. A rank then transposes its one share on the way in, which is slow for each
-/// entry, rather than unpack the shares of all the layers. The number is a rule of thumb.
+/// With this many layers or more, `replicate` may give the copy the opposite memory order to the source's,
+/// if that lets the allgather work in place. Transposing costs more for each entry than unpacking, but a
+/// rank then transposes only its own share, and unpacks none. The number is a rule of thumb.
 inline constexpr int fewest_layers_to_transpose = 4;
 
 /// Moves each source so that every rank of its face has its own share, and returns the scattered matrices.

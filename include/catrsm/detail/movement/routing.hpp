@@ -4,8 +4,9 @@
 //
 // Directly, a rank sends one message to each partner, and each word travels once. Relayed by Bruck's
 // algorithm in a group of g ranks, it sends ⌈log₂ g⌉ messages, but a word makes about half that many hops.
-// That is the paper's all-to-all, which costs α·log g + β·(n/2)·log g. So a relay pays when the partners
-// are many and the messages are small. `move` and the planner both use the rule in this file.
+// That is the paper's all-to-all, which costs α·log g + β·(n/2)·log g if each rank sends n words. So a
+// relay pays when the partners are many and the messages are small. `move` and the planner both use the
+// rule in this file.
 
 #include <catrsm/collectives.hpp>
 #include <catrsm/detail/core/amount.hpp>
@@ -31,7 +32,7 @@ struct Routing {
     // This estimates how many times the average load the busiest rank carries.
     const Amount crowding = std::clamp<Amount>(Amount(group_size) / (max_partners + 1), 1, sqrt_group_size);
 
-    // Both times are in units of the time that it takes to send one byte.
+    // Both times are in units of the time that it takes to send one byte, so `latency_bytes` is α.
     const Amount relayed_time = ceil_log2(group_size) * (latency_bytes + bytes * round_cost * crowding);
     const Amount direct_time = std::min(max_partners, group_size - 1) * latency_bytes + bytes;
     const Amount relay_workspace = workspace_factor * sqrt_group_size * bytes;

@@ -1,7 +1,7 @@
 #pragma once
 
-// Scaling and zeroing a matrix that may be a triangle, without touching the other half of its array. Each
-// rank works on its own piece, and nothing communicates.
+// These functions scale or zero a matrix that may be a triangle, without touching the other half of its
+// array. Each rank works on its own piece, and nothing communicates.
 
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/range.hpp>
@@ -15,7 +15,7 @@
 
 namespace catrsm::detail {
 
-/// Sets A := α·A in the stored entries, by the same rules as `scale`.
+/// Sets A := α·A in the stored entries, under the rules of core/scaling.hpp for an α of 0 or 1.
 template <class T>
 void scale_stored([[maybe_unused]] const Distributed<T>& a, [[maybe_unused]] const T& alpha) {
   if constexpr (!is_dry<T>) {

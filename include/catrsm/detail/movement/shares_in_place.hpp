@@ -71,8 +71,8 @@ inline std::optional<ShareArray> shares_in_place(const Distribution& face, const
   return share_array_in_order(face.rank_map, with_empty_layers_spread(in_memory_order, empty_count), sizes);
 }
 
-/// Returns a full matrix on `scattered` that uses the memory of `array`. This rank's piece of it is the
-/// share that starts `offset` entries into its piece of `array`.
+/// Returns a full matrix on `scattered` that uses the memory of `array`. This rank's piece of the result
+/// starts `offset` entries into this rank's piece of `array`.
 template <class T>
 Distributed<T> scattered_view(const Distributed<T>& array, Index offset, const Distribution& scattered) {
   const Index rows = scattered.local_rows();
