@@ -21,14 +21,14 @@ struct EigenKernels {
   /// std::bad_alloc if there is no memory for copies of the factors' tiles.
   template <Scalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
-    multiply_add(alpha, op_a, a, op_b, b, c, detail::Order::forwards);
+    multiply_add(alpha, op_a, a, op_b, b, c, detail::SummationOrder::forwards);
   }
 
   /// Computes the same product. If it is left to plain loops, they add up its terms in the given order. This
   /// overload is for catrsm's own use.
   template <Scalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c,
-                    detail::Order order) const {
+                    detail::SummationOrder order) const {
     if constexpr (detail::BlasScalar<T>) {
       // Eigen's product packs A first, which does not pay if C has only one column.
       if (c.cols > 1 && detail::sizes_fit_in<detail::EigenProductIndex>(a, b, c))

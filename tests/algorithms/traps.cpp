@@ -80,6 +80,17 @@ TEST_SUITE("floating-point traps") {
       CHECK(std::fetestexcept(FE_OVERFLOW) != 0);
     });
   }
+
+  TEST_CASE(
+      "an inverse that really overflows raises the overflow flag, although a smaller multiple would not") {
+    on_ranks(1, [](const World& world) {
+      // The entry below the diagonal of the inverse is −2¹⁰⁴⁰.
+      auto a = scatter(Grid{world}, Eigen::Matrix2d{{0x1p-520, 0}, {1, 0x1p-520}});
+      std::feclearexcept(FE_ALL_EXCEPT);
+      trtri(lower(a));
+      CHECK(std::fetestexcept(FE_OVERFLOW) != 0);
+    });
+  }
 }
 
 }  // namespace

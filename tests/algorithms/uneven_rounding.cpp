@@ -85,6 +85,19 @@ TEST_SUITE("ranks that round differently") {
     });
   }
 
+  TEST_CASE(
+      "the checksum of a factor sees two entries of a column that are off by one bit in opposite "
+      "directions") {
+    on_ranks(1, [](const World& world) {
+      const auto checksum_of = [&](double first, double second) {
+        const auto column = scatter(Grid{world}, Eigen::Vector2d{first, second});
+        return detail::checksum(detail::Access::entries(column.view()));
+      };
+      CHECK(checksum_of(1.25, 1.5) == checksum_of(1.25, 1.5));
+      CHECK(checksum_of(1.25, 1.5) != checksum_of(std::nextafter(1.25, 2.0), std::nextafter(1.5, 1.0)));
+    });
+  }
+
   TEST_CASE("norms and condition estimates have the same bits on every rank") {
     on_ranks(6, [](const World& world) {
       const auto a = scatter(Grid{world}, Dice(1).easy(41), BlockCyclic{3});

@@ -125,6 +125,14 @@ TEST_SUITE("overlap") {
     CHECK(slices.front() == 64);
   }
 
+  TEST_CASE("no deferred work is done in a wait for no message") {
+    detail::Lookahead work;
+    Index done = 0;
+    work.defer(100, 0, [&](detail::Range slice) { done += slice.size(); });
+    work.work_during(0, [] {});
+    CHECK(done == 0);
+  }
+
   TEST_CASE("no deferred work is done in a wait that is much shorter than a slice's overhead") {
     detail::Lookahead work;
     Index done = 0;

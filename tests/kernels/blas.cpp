@@ -54,7 +54,7 @@ template <class T, class K>
 Eigen::MatrixX<T> apply_triangle_in_form(const K& kernels, TriangleCallForm form, Eigen::MatrixX<T> a,
                                          Eigen::MatrixX<T> b) {
   const Index n = a.rows();
-  const detail::LocalContext<K> context{kernels, detail::Order::forwards};
+  const detail::LocalContext<K> context{kernels, detail::SummationOrder::forwards};
   const detail::LocalMatrix<T> local_a{{a.data(), n, n, n}, form.a_is_row_major, form.a_is_conjugated};
   const detail::LocalMatrix<T> local_b{{b.data(), n, n, n}, form.b_is_row_major};
   const detail::Structure structure{form.a_is_upper ? detail::Structure::upper : detail::Structure::lower,

@@ -27,9 +27,7 @@
 #include <bit>
 #include <complex>
 #include <cstdint>
-#include <functional>
 #include <limits>
-#include <numeric>
 #include <type_traits>
 
 namespace catrsm::detail {
@@ -42,13 +40,16 @@ Index checksum([[maybe_unused]] const Distributed<T>& a) {
   if constexpr (BlasScalar<T>) {
     using Real = typename RealOf<T>::type;
     using Bits = std::conditional_t<sizeof(Real) == sizeof(std::uint32_t), std::uint32_t, std::uint64_t>;
-    const auto bits_of = [](const T& x) -> Bits {
-      return std::bit_cast<Bits>(std::real(x)) ^ std::bit_cast<Bits>(std::imag(x));
-    };
-    // A plain sum is cheaper than a hash, so only the sum of each row or column is hashed.
+    // Each entry is hashed with its position, so that errors in opposite directions cannot cancel. The hashes
+    // of one row or column are only added up, which lets the processor work on several at once.
     for_each_stored_line(a, [&](const T* entries, Range along, Index) {
-      hash.add(
-          std::transform_reduce(entries + along.begin, entries + along.end, Bits{0}, std::plus{}, bits_of));
+      std::uint64_t sum = 0;
+      for (Index i = along.begin; i < along.end; ++i)
+        sum += Hash{}
+                   .add(i, std::bit_cast<Bits>(std::real(entries[i])),
+                        std::bit_cast<Bits>(std::imag(entries[i])))
+                   .value();
+      hash.add(sum);
     });
   }
   return hash.value();

@@ -58,7 +58,7 @@ void blocked_hegst(const Context& context, Parts& parts, const Steps& steps, con
   CATRSM_EXPECTS(L.rows() == A.rows() && L.structure.kind == Structure::lower &&
                  A.structure.kind == Structure::lower);
   for (const auto& step : steps) {
-    const Range first = step.now;
+    const Range first = step.rows;
     const Range second{first.end, A.rows()};
     const Distributed<T> L11 = L.diagonal_block(first);
     const Distributed<T> A11 = A.diagonal_block(first);

@@ -105,18 +105,18 @@ SolvedPanel<T> iterative_trsm(const Context& context, const IterativePlan& plan,
     if (refine) B_S = refine(overlapping, step, block_faces, B_S, X_S);
 
     // This is X̄[y, z] until line 5 has summed it.
-    Distributed<T> X_yz = partial_sums(X_S, block_faces.b);
+    const Distributed<T> X_bar = partial_sums(X_S, block_faces.b);
     {
       // After an allreduce, each rank has B[x, z](S) already, and nothing is sent here.
-      const Distributed<T> B_xz = replicate(overlapping, B_S, block_faces.c);    // line 2
-      multiply_pieces(context.local, T(1), L.inverses[step.index], B_xz, X_yz);  // line 4
+      const Distributed<T> B_xz = replicate(overlapping, B_S, block_faces.c);     // line 2
+      multiply_pieces(context.local, T(1), L.inverses[step.index], B_xz, X_bar);  // line 4
     }
     if (step.is_last()) {
-      reduce(overlapping, X_yz, X_S);  // line 5, of which no rank needs more than its share
+      reduce(overlapping, X_bar, X_S);  // line 5, of which no rank needs more than its share
       break;
     }
-    X_yz = allreduce(overlapping, X_yz, X_S);  // line 5
-    B_S = {};                                  // Line 6 needs this workspace.
+    const Distributed<T> X_yz = allreduce(overlapping, X_bar, X_S);  // line 5
+    B_S = {};                                                        // Line 6 needs this workspace.
 
     const Distributed<T> L_xy = L.sweep.panels.fetch(overlapping, step);  // line 6
     update.subtract_product(context.local, step, L_xy, X_yz, B_bar);      // line 7

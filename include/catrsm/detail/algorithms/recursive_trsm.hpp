@@ -57,6 +57,48 @@
 
 namespace catrsm::detail {
 
+// The functions follow in the paper's order, so each calls those below it.
+
+/// Computes B := L⁻¹·B, for a B that is not empty.
+template <class T, class Context>
+void recursive_trsm(const Context& context, const RecursivePlan& plan, const Distributed<T>& L,
+                    const Distributed<T>& B) {
+  CATRSM_EXPECTS(!B.empty() && L.cols() == B.rows());
+  const CubeLayout& layout = plan.layout;
+  // If each layer is one rank, then lines 2 to 4 do just what the base case does on the whole grid.
+  if (has_one_rank_per_layer(layout.cube)) return solve_on_own_columns(context, layout, plan.width, L, B);
+
+  const Distributed<T> L_xy = replicate(context, L, layout.face_of(L.distribution));  // line 3
+  const RankMap& cube = L_xy.rank_map();
+  for (const Range columns : blocks_of(B.cols(), plan.width)) {
+    const Distributed<T> panel = B.block_of_cols(columns);
+    const Faces faces = Faces::around(L_xy.distribution, layout.distribute_columns(panel.distribution.cols));
+    const Distributed<T> X = redistributed(context, panel, faces.c.scattered_by_cols());  // line 2
+    if (cube.has_me())
+      solve_by_halves(context, plan, 0, L_xy.layer(cube.my_layer()),
+                      columns_of_my_layer(X, faces));  // line 4
+    detail::move(context, X, panel);
+  }
+}
+
+/// Lines 5 to 15, on the 2D grid of one layer. `level` counts the halvings so far. The plan has one update
+/// for each halving, so the test of line 5 is whether they are used up.
+template <class T, class Context>
+void solve_by_halves(const Context& context, const RecursivePlan& plan, std::size_t level,
+                     const Distributed<T>& L, const Distributed<T>& B) {
+  CATRSM_EXPECTS(level <= plan.updates.size() && L.cols() == B.rows());
+  if (B.empty()) return;
+  if (level == plan.updates.size())                                   // line 5
+    return solve_on_own_columns(context, plan.base, B.cols(), L, B);  // lines 6 to 9
+
+  const auto [first, second] = halves(L.structure, L.rows(), ceil_div(L.rows(), 2));  // lines 11 and 12
+  const Distributed<T> B1 = B.block_of_rows(first);
+  const Distributed<T> B2 = B.block_of_rows(second);
+  solve_by_halves(context, plan, level + 1, L.diagonal_block(first), B1);                     // line 13
+  multiply_3d(context, plan.updates[level], minus_one<T>(), L.block(second, first), B1, B2);  // line 14
+  solve_by_halves(context, plan, level + 1, L.diagonal_block(second), B2);                    // line 15
+}
+
 /// Lines 6 to 9. `layout` views L's grid as a cube with one rank in each layer, so that every rank gets all
 /// of L and its own columns of B.
 ///
@@ -105,24 +147,6 @@ void solve_on_own_columns(const Context& context, const CubeLayout& layout, Inde
   finish_moves();
 }
 
-/// Lines 5 to 15, on the 2D grid of one layer. `level` counts the halvings so far. The plan has one update
-/// for each halving, so the test of line 5 is whether they are used up.
-template <class T, class Context>
-void solve_by_halves(const Context& context, const RecursivePlan& plan, std::size_t level,
-                     const Distributed<T>& L, const Distributed<T>& B) {
-  CATRSM_EXPECTS(level <= plan.updates.size() && L.cols() == B.rows());
-  if (B.empty()) return;
-  if (level == plan.updates.size())                                   // line 5
-    return solve_on_own_columns(context, plan.base, B.cols(), L, B);  // lines 6 to 9
-
-  const auto [first, second] = halves(L.structure, L.rows(), ceil_div(L.rows(), 2));  // lines 11 and 12
-  const Distributed<T> B1 = B.block_of_rows(first);
-  const Distributed<T> B2 = B.block_of_rows(second);
-  solve_by_halves(context, plan, level + 1, L.diagonal_block(first), B1);                     // line 13
-  multiply_3d(context, plan.updates[level], minus_one<T>(), L.block(second, first), B1, B2);  // line 14
-  solve_by_halves(context, plan, level + 1, L.diagonal_block(second), B2);                    // line 15
-}
-
 /// Returns the columns of B that belong to this rank's layer, as a matrix of their own on that layer's 2D
 /// grid. In `shares`, the ranks (x, ∘, z) each have some columns of B[x, z]. Nothing is copied.
 template <class T>
@@ -132,28 +156,6 @@ Distributed<T> columns_of_my_layer(const Distributed<T>& shares, const Faces& fa
   const IndexDistribution all_columns = faces.c.split_by_cols(cube.cols()).cols;
   const Partition mine{faces.c.rows, all_columns.restricted_to_layer(cube.my_layer(), cube.layers())};
   return {{mine, cube.layer(cube.my_layer())}, shares.local, {}, shares.storage};
-}
-
-/// Computes B := L⁻¹·B, for a B that is not empty.
-template <class T, class Context>
-void recursive_trsm(const Context& context, const RecursivePlan& plan, const Distributed<T>& L,
-                    const Distributed<T>& B) {
-  CATRSM_EXPECTS(!B.empty() && L.cols() == B.rows());
-  const CubeLayout& layout = plan.layout;
-  // If each layer is one rank, then lines 2 to 4 do just what the base case does on the whole grid.
-  if (has_one_rank_per_layer(layout.cube)) return solve_on_own_columns(context, layout, plan.width, L, B);
-
-  const Distributed<T> L_xy = replicate(context, L, layout.face_of(L.distribution));  // line 3
-  const RankMap& cube = L_xy.rank_map();
-  for (const Range columns : blocks_of(B.cols(), plan.width)) {
-    const Distributed<T> panel = B.block_of_cols(columns);
-    const Faces faces = Faces::around(L_xy.distribution, layout.distribute_columns(panel.distribution.cols));
-    const Distributed<T> X = redistributed(context, panel, faces.c.scattered_by_cols());  // line 2
-    if (cube.has_me())
-      solve_by_halves(context, plan, 0, L_xy.layer(cube.my_layer()),
-                      columns_of_my_layer(X, faces));  // line 4
-    detail::move(context, X, panel);
-  }
 }
 
 }  // namespace catrsm::detail

@@ -24,6 +24,7 @@
 #include <catrsm/detail/algorithms/solve_without_inverses.hpp>
 #include <catrsm/detail/algorithms/steps.hpp>
 #include <catrsm/detail/comm/consensus.hpp>
+#include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
@@ -49,6 +50,7 @@
 
 #include <array>
 #include <cmath>
+#include <optional>
 
 namespace catrsm::detail {
 
@@ -95,32 +97,30 @@ Distributed<T> scaled_copy_of_triangle(const Distributed<T>& x, const T& sigma) 
   return copy.with_structure({x.structure.kind});
 }
 
-/// Runs steps 3-4, and repeats them with σ·X₁₁ while they overflow. Returns false if no σ helps. It raises
-/// no floating-point flag and sets off no trap, since the overflows may turn out to be harmless.
+/// Runs steps 3-4, and repeats them with σ·X₁₁ while they overflow. Returns the σ for which `x21` then holds
+/// σ·X₂₁, or nothing if no σ helps. It raises no floating-point flag and sets off no trap, since the
+/// overflows may turn out to be harmless.
 template <class T, class Context>
-bool solve_with_rescaling(const Context& context, const SubstitutionInversePlan& plan,
-                          const Distributed<T>& x11, const Distributed<T>& a21, const Distributed<T>& a22,
-                          const Distributed<T>& x21) {
+std::optional<T> solve_with_rescaling(const Context& context, const SubstitutionInversePlan& plan,
+                                      const Distributed<T>& x11, const Distributed<T>& a21,
+                                      const Distributed<T>& a22, const Distributed<T>& x21) {
   const QuietArithmetic quiet;
   const RankMap& grid = a21.rank_map();
   multiply_and_solve(context, plan, x11, a21, a22, x21);
-  if (all_ranks_are_finite(context, grid, is_finite(x21))) return true;
+  if (all_ranks_are_finite(context, grid, is_finite(x21))) return T(1);
 
   // Scaling cannot remove an infinity or a NaN that came from the operands, so then the result stands.
-  if (!all_ranks_are_finite(context, grid, is_finite(x11) && is_finite(a21) && is_finite(a22))) return true;
+  if (!all_ranks_are_finite(context, grid, is_finite(x11) && is_finite(a21) && is_finite(a22))) return T(1);
 
   if constexpr (!is_dry<T>) {
     const T factor = shrinking_factor<T>();
     for (T sigma = factor; magnitude(sigma) >= smallest_normal_magnitude<T>(); sigma = sigma * factor) {
       const Distributed<T> scaled_x11 = scaled_copy_of_triangle(x11, sigma);
       multiply_and_solve(context, plan, scaled_x11, a21, a22, x21);
-      if (all_ranks_are_finite(context, grid, is_finite(x21))) {
-        for_each_entry(x21.local, [&](T& entry) { entry = quotient(entry, sigma); });
-        return true;
-      }
+      if (all_ranks_are_finite(context, grid, is_finite(x21))) return sigma;
     }
   }
-  return false;
+  return std::nullopt;
 }
 
 /// Overwrites A₂₁ with X₂₁ = −A₂₂⁻¹·A₂₁·X₁₁, where X₁₁ = A₁₁⁻¹.
@@ -129,12 +129,16 @@ void solve_off_diagonal(const Context& context, const SubstitutionInversePlan& p
                         const Distributed<T>& x11, const Distributed<T>& a21, const Distributed<T>& a22) {
   CATRSM_EXPECTS(x11.rows() == a21.cols() && a21.rows() == a22.cols());
   const Distributed<T> x21 = a21.uninitialized_on(a21.distribution);
-  bool solved = false;
-  if constexpr (Guardable<Actual<T>>) solved = solve_with_rescaling(context, plan, x11, a21, a22, x21);
+  std::optional<T> sigma;
+  if constexpr (Guardable<Actual<T>>) sigma = solve_with_rescaling(context, plan, x11, a21, a22, x21);
 
-  // Either the scalar cannot show an overflow, or no σ avoids it. This solve runs with the caller's traps,
-  // so an overflow in it raises its flag.
-  if (!solved) multiply_and_solve(context, plan, x11, a21, a22, x21);
+  // What follows runs with the caller's traps, so an X₂₁ that does overflow raises its flag.
+  if (!sigma) {
+    // Either the scalar cannot show an overflow, or no σ avoids it.
+    multiply_and_solve(context, plan, x11, a21, a22, x21);
+  } else if (!certainly_equal(*sigma, T(1))) {
+    for_each_entry(x21.local, [&](T& entry) { entry = quotient(entry, *sigma); });
+  }
   copy_local_overlap(x21, a21);
 }
 

@@ -78,28 +78,7 @@ class Agreement {
   ///  2. InvalidArgument, if values that must be the same on all ranks differ;
   ///  3. SingularMatrix, for the first zero on the diagonal.
   template <class Comm>
-  void settle(const Comm& comm, const Group& group) const {
-    // The hash includes the fault, so that it also shows whether all members found the same one.
-    const Index hash = Hash(arguments_).add(fault_).value();
-    const auto found =
-        greatest_and_least(comm, group, std::array{hash},
-                           std::array{hash, fault_code(group.me()), first_zero_}, "the check of arguments");
-    const auto [least_hash, first_fault, first_zero] = found.least;
-    const bool all_are_alike = found.greatest[0] == least_hash;
-
-    if (first_fault != none) {
-      const int member = member_in(first_fault);
-      std::string message = broadcast_text(comm, group, member, fault_);
-      if (!all_are_alike) message += text(" (on rank ", group.rank(member), ")");
-      if (means_out_of_memory(first_fault)) throw OutOfMemory(message);
-      throw InvalidArgument(message);
-    }
-    if (!all_are_alike) {
-      throw InvalidArgument(
-          text(call_, ": the ranks were given different sizes, grids, layouts, options or Solvers"));
-    }
-    if (first_zero != none) throw SingularMatrix(first_zero);
-  }
+  void settle(const Comm& comm, const Group& group) const;
 
  private:
   /// This stands for no fault or no zero. Any real one is less, so a minimum finds the first.
@@ -119,6 +98,31 @@ class Agreement {
   Index first_zero_ = none;
   Hash arguments_;  ///< The hash of all that must be the same on every rank.
 };
+
+// This stands outside the class so that it is not inline, and catrsm::compiled can hold it.
+template <class Comm>
+void Agreement::settle(const Comm& comm, const Group& group) const {
+  // The hash includes the fault, so that it also shows whether all members found the same one.
+  const Index hash = Hash(arguments_).add(fault_).value();
+  const auto found =
+      greatest_and_least(comm, group, std::array{hash}, std::array{hash, fault_code(group.me()), first_zero_},
+                         "the check of arguments");
+  const auto [least_hash, first_fault, first_zero] = found.least;
+  const bool all_are_alike = found.greatest[0] == least_hash;
+
+  if (first_fault != none) {
+    const int member = member_in(first_fault);
+    std::string message = broadcast_text(comm, group, member, fault_);
+    if (!all_are_alike) message += text(" (on rank ", group.rank(member), ")");
+    if (means_out_of_memory(first_fault)) throw OutOfMemory(message);
+    throw InvalidArgument(message);
+  }
+  if (!all_are_alike) {
+    throw InvalidArgument(
+        text(call_, ": the ranks were given different sizes, grids, layouts, options or Solvers"));
+  }
+  if (first_zero != none) throw SingularMatrix(first_zero);
+}
 
 /// Adds to `costs` the cost of settling an Agreement among so many ranks, when none has a fault.
 inline void add_cost_of_agreement(Costs& costs, int ranks, const Machine& machine) {

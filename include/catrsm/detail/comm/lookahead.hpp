@@ -50,7 +50,7 @@ class Lookahead {
   void work_during(Index wait_bytes, const std::function<void()>& poll) {
     CATRSM_EXPECTS(wait_bytes >= 0);
     waits_.push_back(wait_bytes);
-    if (wait_bytes < shortest_useful_wait_ || units_done_ >= total_units()) return;
+    if (wait_bytes == 0 || wait_bytes < shortest_useful_wait_ || units_done_ >= total_units()) return;
     bytes_waited_ += wait_bytes;
 
     const Index due = units_due();

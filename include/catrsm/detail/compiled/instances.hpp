@@ -1,15 +1,17 @@
 #pragma once
 
 // The list of what the optional target catrsm::compiled holds: every planned routine and `move`, for float,
-// double and their complex types, and `run_ranks`, which starts the simulator's threads.
+// double and their complex types, and `run_ranks`, which starts the simulator.
 //
 // A source file that links the target sees the list as `extern template`, and so compiles none of it. The
 // .cpp files in this folder see it again without the `extern`.
 
 // The check of includes does not see what an explicit instantiation uses.
 // IWYU pragma: begin_keep
+#include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/comm/simulator/run_ranks.hpp>
 #include <catrsm/detail/context/compiled_context.hpp>
+#include <catrsm/detail/context/erased_communicator.hpp>
 #include <catrsm/detail/context/erased_kernels.hpp>
 #include <catrsm/detail/driver/carry_out.hpp>
 #include <catrsm/detail/driver/operands.hpp>
@@ -28,9 +30,11 @@
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/eigen_kernels.hpp>
+#include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/simulated.hpp>
 
 #include <complex>
 // IWYU pragma: end_keep
@@ -42,9 +46,9 @@ namespace catrsm::detail {
 
 /// Instantiates `carry_out` for one routine, which has COUNT operands. The routine comes last, since its
 /// name may have a comma in it.
-#define CATRSM_ROUTINE_INSTANCE(EXTERN, T, COUNT, ...)                                                    \
-  EXTERN template __VA_ARGS__::Result carry_out(const __VA_ARGS__&, const CompiledContext<T>&, Arguments, \
-                                                const Options&, const Operands<T, COUNT>&);
+#define CATRSM_ROUTINE_INSTANCE(EXTERN, T, COUNT, ...)                                         \
+  EXTERN template __VA_ARGS__::Result carry_out(const __VA_ARGS__&, const CompiledContext<T>&, \
+                                                ArgumentCheck, const Options&, const Operands<T, COUNT>&);
 
 /// Instantiates all that depends on the scalar T. EXTERN is either `extern` or empty.
 #define CATRSM_INSTANCES(EXTERN, T)                                         \
@@ -63,6 +67,13 @@ namespace catrsm::detail {
   EXTERN template class ErasedKernelsOf<T, EigenKernels>;                   \
   EXTERN template void move(const CompiledContext<T>&, const Distributed<T>&, const Distributed<T>&, Combine);
 
+/// The simulator's side of a call in doubles.
+#define CATRSM_SIMULATOR_INSTANCES(EXTERN)                                              \
+  EXTERN template Costs run_ranks(int, const SimulatedProgram&, const Machine&, Index); \
+  EXTERN template void Agreement::settle(const Simulated&, const Group&) const;         \
+  EXTERN template class ChannelOf<double, Simulated>;                                   \
+  EXTERN template class ChannelOf<Index, Simulated>;
+
 // NOLINTEND(bugprone-macro-parentheses)
 
 #ifdef CATRSM_COMPILED
@@ -70,7 +81,7 @@ CATRSM_INSTANCES(extern, float)
 CATRSM_INSTANCES(extern, double)
 CATRSM_INSTANCES(extern, std::complex<float>)
 CATRSM_INSTANCES(extern, std::complex<double>)
-extern template Costs run_ranks(int, const SimulatedProgram&, const Machine&, Index);
+CATRSM_SIMULATOR_INSTANCES(extern)
 #endif
 
 }  // namespace catrsm::detail

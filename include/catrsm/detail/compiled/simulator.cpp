@@ -1,11 +1,9 @@
-// The part of catrsm::compiled that starts simulated ranks.
+// The part of catrsm::compiled for simulated ranks.
 
-#include <catrsm/detail/comm/simulator/run_ranks.hpp>
-#include <catrsm/index.hpp>
-#include <catrsm/machine.hpp>
+#include <catrsm/detail/compiled/instances.hpp>
 
 namespace catrsm::detail {
 
-template Costs run_ranks(int, const SimulatedProgram&, const Machine&, Index);
+CATRSM_SIMULATOR_INSTANCES()
 
 }  // namespace catrsm::detail

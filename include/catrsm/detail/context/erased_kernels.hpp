@@ -15,7 +15,7 @@ template <class T>
 class ErasedKernels {
  public:
   virtual void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c,
-                            Order order) const = 0;
+                            SummationOrder order) const = 0;
   virtual bool has_threads() const = 0;
   /// This may be called only if `has_threads`.
   virtual void apply_triangle(Action action, const BlasTriangle<T>& call) const = 0;
@@ -34,7 +34,7 @@ class ErasedKernelsOf final : public ErasedKernels<T> {
   explicit ErasedKernelsOf(const Kernels& kernels) : kernels_(kernels) {}
 
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c,
-                    Order order) const override;
+                    SummationOrder order) const override;
 
   bool has_threads() const override {
     if constexpr (offers_triangles) return kernels_.has_threads();
@@ -59,7 +59,7 @@ class ErasedKernelsOf final : public ErasedKernels<T> {
 template <class T, class Kernels>
 void ErasedKernelsOf<T, Kernels>::multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b,
                                                Block<const T> b, Block<T> c,
-                                               [[maybe_unused]] Order order) const {
+                                               [[maybe_unused]] SummationOrder order) const {
   if constexpr (takes_order<Kernels>) {
     kernels_.multiply_add(alpha, op_a, a, op_b, b, c, order);
   } else {

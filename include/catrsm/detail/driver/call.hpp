@@ -70,8 +70,8 @@ typename R::Result call(const R& routine, const Options& options, const Kernels&
   const Operands<T, 1 + sizeof...(Others)> operands{first.entries.with_structure(first.structure),
                                                     others.entries.with_structure(others.structure)...};
 
-  const Arguments how_checked = arguments_on(grid.communicator());
-  if (how_checked == Arguments::agreed_on) {
+  const ArgumentCheck how_checked = argument_check_on(grid.communicator());
+  if (how_checked == ArgumentCheck::agreed_on) {
     const Agreed agreed = agree_on_call(routine, options, arguments, operands);
     if (agreed == Agreed::output_is_zero) detail::fill(operands.back().local, T(0));
     if (agreed != Agreed::go_ahead) return {};
@@ -88,7 +88,7 @@ typename R::Result call(const R& routine, const Options& options, const Kernels&
   });
   if constexpr (std::is_same_v<typename R::Result, Report>) {
     const bool had_work = result.plan.block > 0;
-    if (how_checked == Arguments::agreed_on && had_work)
+    if (how_checked == ArgumentCheck::agreed_on && had_work)
       add_cost_of_agreement(result.plan.predicted, grid.rows() * grid.cols(), options.machine);
   }
   return result;

@@ -47,14 +47,14 @@ typename R::Result plan_and_run(const R& routine, const Context& context, const 
     }
   }
   // If no plan fits the workspace limit, every rank throws here, before anything has been touched.
-  const Index spare_bytes = plans->fit.spare();
+  const Index spare_bytes = plans->fit.spare_bytes_or_throw();
   return routine.run(context.for_part(spare_bytes, operands.front().structure), *plans, options,
                      narrowed ? *narrowed : operands);
 }
 
 /// Carries out a call whose arguments are sound. The context is that of the whole grid.
 template <class R, class Context, class T, std::size_t Count>
-typename R::Result carry_out(const R& routine, const Context& context, Arguments arguments,
+typename R::Result carry_out(const R& routine, const Context& context, ArgumentCheck how_checked,
                              const Options& options, const Operands<T, Count>& operands) {
   const Reach reach = routine.alpha_is_zero() ? Reach::each_alone : reach_of(operands);
   if (reach == Reach::each_alone) {
@@ -64,7 +64,7 @@ typename R::Result carry_out(const R& routine, const Context& context, Arguments
   if (reach == Reach::one_rank) {
     if (const auto report = routine.run_without_plan(context.local, options, operands)) return {*report};
   }
-  if (arguments == Arguments::agreed_on || reach == Reach::grid)
+  if (how_checked == ArgumentCheck::agreed_on || reach == Reach::grid)
     return plan_and_run(routine, context, options, operands);
 
   // Only the ranks that hold the operands are sure to have made this call, so it must use no others.

@@ -74,7 +74,7 @@ inline Ranking rank_plans(const ImaginedSolve& solve, const Options& options, in
                              solve.prepared ? SetupServes::many_solves : SetupServes::one_solve};
   auto model = CostModel::of<double>(options.machine);
   const auto chosen = plans_for_trsm(model, problem, options);
-  model.spare_bytes = chosen->fit.spare();
+  model.spare_bytes = chosen->fit.spare_bytes_or_throw();
   const Amount operand_bytes = model.bytes(max_local_entries(problem.a) + max_local_entries(problem.b));
   Ranking ranking{grid, {}, operand_bytes.whole(), chosen->fit.limit.whole()};
 

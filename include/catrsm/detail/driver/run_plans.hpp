@@ -36,7 +36,7 @@ namespace catrsm::detail {
 template <Into into = Into::whole, class T, class Context>
 Report run_product(const Context& whole_call, const ProductPlans& plans, const T& alpha,
                    const Distributed<T>& a, const Distributed<T>& b, const Distributed<T>& c) {
-  const Context context = whole_call.for_part(plans.fit.spare(), a.structure);
+  const Context context = whole_call.for_part(plans.fit.spare_bytes_or_throw(), a.structure);
   if (plans.transposed) {
     multiply_3d<into>(context, plans.product, alpha, b.transposed(), a.transposed(), c.transposed());
   } else {
@@ -61,7 +61,7 @@ Report finish_guarded_solve(const Context& context, const TrsmPlans& plans, cons
 template <class T, class Context>
 Report run_solve(const Context& whole_call, const TrsmPlans& plans, const Options& options,
                  const Distributed<T>& a, const Distributed<T>& b) {
-  const Context context = whole_call.for_part(plans.fit.spare(), a.structure);
+  const Context context = whole_call.for_part(plans.fit.spare_bytes_or_throw(), a.structure);
   const IterativePlan* const iterative = plans.first.iterative();
   if (iterative == nullptr) {
     if (a.rank_map().has_me()) solve_without_inverses(context, plans.first.plan, a, b);
@@ -81,7 +81,7 @@ Report run_solve(const Context& whole_call, const TrsmPlans& plans, const Option
 template <class T, class Context>
 Report run_inversion(const Context& whole_call, const TrtriPlans& plans, const Options& options,
                      const Distributed<T>& given) {
-  const Context context = whole_call.for_part(plans.fit.spare(), given.structure);
+  const Context context = whole_call.for_part(plans.fit.spare_bytes_or_throw(), given.structure);
   // The algorithms need a block-cyclic layout. A matrix in any other is inverted in a copy.
   const bool needs_copy = plans.layout.block != 0;
   const Distributed<T> a =
@@ -92,16 +92,16 @@ Report run_inversion(const Context& whole_call, const TrtriPlans& plans, const O
   if (plans.recursion) {
     CheckResult check{verdict_before_checks<T>(options)};
     // The planner adds substitution to a recursion only if the guard needs it as a fallback.
-    if (plans.columns) {
+    if (plans.substitution) {
       check = guarded_inverse(context, *plans.recursion, a);
     } else {
       recursive_inverse<T>(context, plans.recursion->levels, a);
     }
     report = {plans.recursion->summary(a.rows()), check.verdict, check.residual_ratio};
   }
-  if (plans.columns && (!plans.recursion || is_refusal(report.verdict))) {
-    substitution_inverse(context, *plans.columns, a);
-    report.plan = plans.columns->summary();
+  if (plans.substitution && (!plans.recursion || is_refusal(report.verdict))) {
+    substitution_inverse(context, *plans.substitution, a);
+    report.plan = plans.substitution->summary();
   }
   detail::move(context, a, given);
   return report;

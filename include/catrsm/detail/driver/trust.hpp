@@ -17,17 +17,17 @@ struct MayTrust {
 };
 
 /// How a call's arguments are known to be sound.
-enum class Arguments {
+enum class ArgumentCheck {
   agreed_on,  ///< All the ranks of the grid have made the call, and have found the arguments sound.
   trusted     ///< A rank that holds none of the operands may not have made the call at all.
 };
 
 template <class Comm>
-Arguments arguments_on([[maybe_unused]] const Comm& comm) {
+ArgumentCheck argument_check_on([[maybe_unused]] const Comm& comm) {
   if constexpr (std::is_base_of_v<MayTrust, Comm>) {
-    if (comm.trusts_arguments) return Arguments::trusted;
+    if (comm.trusts_arguments) return ArgumentCheck::trusted;
   }
-  return Arguments::agreed_on;
+  return ArgumentCheck::agreed_on;
 }
 
 }  // namespace catrsm::detail

@@ -17,7 +17,7 @@ namespace catrsm::detail {
 template <class Kernels>
 struct LocalContext {
   const Kernels& kernels;  ///< The kernels that compute this rank's products.
-  Order order;             ///< The order in which to add terms, for kernels that let it be chosen.
+  SummationOrder order;    ///< The order in which to add terms, for kernels that let it be chosen.
 
   /// Computes C += α·op(A)·op(B), for operands that are not empty. Every call of the kernels' product comes
   /// through here.

@@ -13,11 +13,11 @@ namespace catrsm::detail {
 /// Computes C += α·op(A)·op(B) with nothing but the field operations, and adds the terms in the given order.
 template <class T>
 void multiply_add_by_loops(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c,
-                           Order order = Order::forwards) {
+                           SummationOrder order = SummationOrder::forwards) {
   CATRSM_EXPECTS(detail::forms_product(op_a, a, op_b, b, c));
   const Index depth = detail::op_cols(op_a, a);
-  const Index first = order == Order::forwards ? 0 : depth - 1;
-  const Index step = order == Order::forwards ? 1 : -1;
+  const Index first = order == SummationOrder::forwards ? 0 : depth - 1;
+  const Index step = order == SummationOrder::forwards ? 1 : -1;
 
   // In both cases, the innermost loop runs down a column of A as it is stored.
   for (Index j = 0; j < c.cols; ++j) {

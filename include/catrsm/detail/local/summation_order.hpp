@@ -11,11 +11,11 @@
 namespace catrsm::detail {
 
 /// Says whether the sum of A(i, k)·B(k, j) is taken with k increasing or with k decreasing.
-enum class Order { forwards, backwards };
+enum class SummationOrder { forwards, backwards };
 
 /// Returns the order in which substitution meets the terms of a row of such a matrix.
-inline Order order_for(Structure structure) {
-  return structure.kind == Structure::upper ? Order::backwards : Order::forwards;
+inline SummationOrder order_for(Structure structure) {
+  return structure.kind == Structure::upper ? SummationOrder::backwards : SummationOrder::forwards;
 }
 
 /// This is true of kernels whose `multiply_add` takes an Order after its other arguments. A class of kernels

@@ -21,7 +21,7 @@ template <class G, class Kernels>
 auto context_of(const G& grid, Index spare_bytes, const Kernels& kernels) {
   const auto& state = Access::state(grid);
   return CallContext<decltype(state.comm), decltype(state.collectives), Kernels>{
-      state.comm, state.collectives, state.sorted_ranks, spare_bytes, {kernels, Order::forwards}};
+      state.comm, state.collectives, state.sorted_ranks, spare_bytes, {kernels, SummationOrder::forwards}};
 }
 
 /// Returns the context of a call that takes no kernels. It holds EigenKernels all the same. So it has the

@@ -3,6 +3,7 @@
 // Collectives on plain vectors, such as a diagonal or the norms of columns, which leave the whole result on
 // every member of a group.
 
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
@@ -24,7 +25,7 @@ void allgather_vector(const Context& context, const Group& group, const std::vec
   std::vector<Index> counts(group.size());
   for (Index i = 0; i < std::ssize(all); ++i) ++counts[holder_of(i)];
   const Pieces pieces(counts);
-  CATRSM_EXPECTS(std::ssize(mine) == pieces.size(group.me()));
+  CATRSM_EXPECTS(is_dry<T> || std::ssize(mine) == pieces.size(group.me()));
 
   // The allgather needs each member's entries side by side.
   std::vector<T> by_holder(all.size(), T(0));

@@ -51,7 +51,7 @@ inline PricedDiagonal plan_diagonal(const CostModel& model, const SolveProblem& 
   const bool guarded = problem.inverses == Inverses::guarded;
   const auto candidate = [&](const BlocksOnLayers& on_layers, int guard_row_parts) {
     PricedDiagonal made{on_layers, {.layers = on_layers.layers}};
-    if (guarded) made.plan.guard_layout = guard_layout_for(on_layers.dealt, guard_row_parts);
+    if (guarded) made.plan.guard_layout = guard_layout_for(on_layers.block_on_layer, guard_row_parts);
     return made;
   };
   const BlocksOnLayers on_squares(model, problem.a, block, LayerShape::square);
@@ -64,13 +64,13 @@ inline PricedDiagonal plan_diagonal(const CostModel& model, const SolveProblem& 
   };
 
   // The more ranks share the rows of the guard's copy, the less each needs of the block, and the more of X.
-  const int ranks_per_layer = on_squares.dealt.grid_shape().ranks();
-  for (const int row_parts : {on_squares.dealt.rows.parts(), ranks_per_layer}) {
+  const int ranks_per_layer = on_squares.block_on_layer.grid_shape().ranks();
+  for (const int row_parts : {on_squares.block_on_layer.rows.parts(), ranks_per_layer}) {
     if (guarded && row_parts > 1) offer(candidate(on_squares, row_parts));
   }
   const Amount guard_bytes = guarded ? GuardCopies(problem.a, block, best.plan).bytes(model) : 0;
-  best.plan.inversion =
-      plan_inversion(model, on_squares.dealt, budget - (on_squares.bytes + guard_bytes), inversion_block);
+  best.plan.inversion = plan_inversion(model, on_squares.block_on_layer,
+                                       budget - (on_squares.bytes + guard_bytes), inversion_block);
   const bool must_halve = inversion_block > 0 && inversion_block < block;
   if (ranks_per_layer == 1 || must_halve) return best;
 
@@ -78,8 +78,8 @@ inline PricedDiagonal plan_diagonal(const CostModel& model, const SolveProblem& 
   // serves the guard and the inversion.
   const BlocksOnLayers on_rows(model, problem.a, block, LayerShape::row);
   PricedDiagonal unhalved = candidate(on_rows, 1);
-  const Estimate inverting =
-      guarded ? invert_from_copy_cost(model, on_rows.dealt) : whole_inversion_cost(model, on_rows.dealt);
+  const Estimate inverting = guarded ? invert_from_copy_cost(model, on_rows.block_on_layer)
+                                     : whole_inversion_cost(model, on_rows.block_on_layer);
   unhalved.plan.inversion = {.levels = {}, .base = block, .cost = inverting};
   offer(unhalved);
   return best;

@@ -49,7 +49,7 @@ struct HegstProblem {
 
 /// The plans of one step, each named for what it computes. The last step has only `c11`.
 struct HegstStep {
-  Range now;                                       ///< These are the rows and columns of A₁₁.
+  Range rows;                                      ///< These are the rows and columns of A₁₁.
   std::shared_ptr<const TrsmPlans> c11;            ///< This serves both of the solves that give C₁₁.
   std::shared_ptr<const TrsmPlans> a21_by_l11{};   ///< This computes A₂₁·L₁₁⁻ᴴ.
   std::shared_ptr<const ProductPlans> y{};         ///< This computes L₂₁·C₁₁.

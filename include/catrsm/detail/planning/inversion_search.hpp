@@ -63,7 +63,7 @@ inline InversionPlan plan_inversion(const CostModel& model, const Partition& a, 
   // Both halves are inverted by one plan, which then gets a new top level.
   const Index half = ceil_div(n, 2);
   const BlocksOnLayers halves(model, a, half);
-  InversionPlan halving = plan_inversion(model, halves.dealt, budget - halves.bytes, chosen_base);
+  InversionPlan halving = plan_inversion(model, halves.block_on_layer, budget - halves.bytes, chosen_base);
 
   const Partition quarter = leading_block(a, half, half);
   const Amount y_bytes = piece_bytes(model, quarter);  // Y = L₂₁·X₁₁ is held between the two products.

@@ -246,7 +246,7 @@ class SolveSearch {
   /// lasts until the next call.
   const PricedDiagonal& diagonal_for(Index block) {
     for (const PricedDiagonal& known : diagonals_) {
-      if (known.on_layers.dealt.rows.size() == block) return known;
+      if (known.on_layers.block_on_layer.rows.size() == block) return known;
     }
     return diagonals_.push_back(plan_diagonal(model_, problem_, block, budget_, options_.inversion_block));
   }

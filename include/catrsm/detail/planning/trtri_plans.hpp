@@ -40,13 +40,13 @@ struct TrtriPlans {
   CubeLayout layout;
   std::optional<InversionPlan> recursion{};
   /// The inversion by substitution. It runs if there is no recursion, or if the guard rejects its result.
-  std::optional<SubstitutionInversePlan> columns{};
+  std::optional<SubstitutionInversePlan> substitution{};
   WorkspaceFit fit{};
 
   /// Returns the time of the plan that runs first.
   Amount seconds() const {
     if (recursion) return recursion->cost.seconds;
-    return columns ? columns->cost.seconds : 0;
+    return substitution ? substitution->cost.seconds : 0;
   }
 };
 
@@ -128,7 +128,7 @@ inline TrtriPlans make_trtri_plans(const CostModel& model, const Partition& give
     SubstitutionInversePlan substitution = plan_substitution_inverse(model, working.a, budget);
     substitution.cost = working.with_copy(substitution.cost);
     plans.fit.include(substitution.cost);
-    plans.columns = std::move(substitution);
+    plans.substitution = std::move(substitution);
   }
   return plans;
 }

@@ -64,7 +64,7 @@ struct WorkspaceFit {
 
   /// Returns the bytes that moves may use to relay. These are no more than were assumed, so that a move takes
   /// the route for which it was priced. Throws NoPlanFits if the plans do not fit.
-  Index spare() const {
+  Index spare_bytes_or_throw() const {
     if (!holds()) throw NoPlanFits(limit.whole(), needed.whole());
     return std::min(limit - needed, most_to_relay).whole();
   }

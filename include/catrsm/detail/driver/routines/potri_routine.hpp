@@ -49,7 +49,7 @@ struct Potri : Routine {
     const Distributed<T> l = as_lower(operands[0]);
     const Report inversion = run_inversion(context, *plans.first, options, l.transposed());
     const PanelPlans& product = *plans.second;
-    lauum(context.for_part(product.fit.spare(), l.structure), product.plan, l);
+    lauum(context.for_part(product.fit.spare_bytes_or_throw(), l.structure), product.plan, l);
     return followed_by(inversion, {product.summary(l.rows())});
   }
 };

@@ -85,18 +85,18 @@ class Alignment {
   Estimate get_a(const Partition& a, Amount fraction = 1) const {
     if (a_stays()) return {};
     const Partition face = leading_block(faces.a, a.rows.size(), a.cols.size());
-    return replicate_cost(model_, a, face, cube_.layers, unless(a_in_shares()), fraction);
+    return replicate_cost(model_, a, face, cube_.layers, move_unless(a_in_shares()), fraction);
   }
 
   /// Prices replicating B on its face.
   Estimate get_b(const Operand& b) const {
     if (b_stays(b)) return {};
-    return replicate_cost(model_, b, faces.b, cube_.rows, unless(b_in_shares(b)));
+    return replicate_cost(model_, b, faces.b, cube_.rows, move_unless(b_in_shares(b)));
   }
 
   /// Returns the path to give `replicate_cost` or `reduce_cost`: a move among all ranks, unless the matrix
   /// is in the shares of its face already.
-  std::optional<Path> unless(bool in_shares) const {
+  std::optional<Path> move_unless(bool in_shares) const {
     return in_shares ? std::nullopt : std::optional(anywhere);
   }
 

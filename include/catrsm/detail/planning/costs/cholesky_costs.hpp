@@ -71,14 +71,14 @@ inline Estimate cholesky_communication_cost(const PanelCosts& panels, const Part
   // L₂₁ is replicated on A's face, and L₂₁ᴴ on B's.
   const Partition a_face = leading_block(faces.a, rows, block);
   const bool l21_in_shares = cube.inner == 1;
-  cost += replicate_cost(model, l21, a_face, cube.layers, alignment.unless(l21_in_shares))
+  cost += replicate_cost(model, l21, a_face, cube.layers, alignment.move_unless(l21_in_shares))
               .plus_workspace(l21_bytes);
 
   const Partition adjoint = l21.transposed();
   const Partition b_face = leading_block(faces.b, block, rows);
   const bool adjoint_in_shares = cube.inner == 1 && (cube.rows == 1 || cube.layers == 1) &&
                                  adjoint.matches(b_face.split_like(adjoint, cube.rows));
-  cost += replicate_cost(model, adjoint, b_face, cube.rows, alignment.unless(adjoint_in_shares))
+  cost += replicate_cost(model, adjoint, b_face, cube.rows, alignment.move_unless(adjoint_in_shares))
               .plus_workspace(l21_bytes + piece_bytes(model, a_face));
   return cost;
 }

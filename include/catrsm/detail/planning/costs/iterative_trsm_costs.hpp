@@ -86,17 +86,18 @@ inline Amount entries_of_inverses(const SweepCosts& sweep) {
 inline Estimate replicate_inverses_cost(const SweepCosts& sweep, const BlocksOnLayers& on_layers) {
   const CostModel& model = sweep.model;
   const Partition face = sweep.block.transposed();
-  const Partition shares = face.split_like(on_layers.dealt, sweep.cube.layers);
+  const Partition shares = face.split_like(on_layers.block_on_layer, sweep.cube.layers);
   const Amount stored = stored_fraction(face);
   const Amount all = entries_of_inverses(sweep);
   const Amount layers = std::min<Amount>(sweep.steps, on_layers.layers.cube.layers);
-  const Amount partners =
-      std::max(partner_count(on_layers.dealt, shares), layers * partner_count(shares, on_layers.dealt));
-  Estimate cost = move_cost(model, partners, on_layers.blocks_per_layer * max_local_entries(on_layers.dealt),
-                            sweep.steps * max_local_entries(shares), stored, sweep.alignment.anywhere) +
-                  allgather_cost(model, sweep.cube.layers, stored * all,
-                                 sweep.steps * stored * max_local_entries(shares)) +
-                  model.copy(stored * all);
+  const Amount partners = std::max(partner_count(on_layers.block_on_layer, shares),
+                                   layers * partner_count(shares, on_layers.block_on_layer));
+  Estimate cost =
+      move_cost(model, partners, on_layers.blocks_per_layer * max_local_entries(on_layers.block_on_layer),
+                sweep.steps * max_local_entries(shares), stored, sweep.alignment.anywhere) +
+      allgather_cost(model, sweep.cube.layers, stored * all,
+                     sweep.steps * stored * max_local_entries(shares)) +
+      model.copy(stored * all);
   cost.bytes = 2 * (model.bytes(all) + on_layers.bytes);
   return cost;
 }

@@ -30,7 +30,7 @@ inline Estimate lauum_step_cost(const PanelCosts& panels, Index cols) {
     const Estimate get_adjoint =
         replicate_cost(model, panel.transposed(), a_face, panels.cube.layers, alignment.anywhere);
     const Estimate get_panel =
-        replicate_cost(model, panel, b_face, panels.cube.rows, alignment.unless(in_shares));
+        replicate_cost(model, panel, b_face, panels.cube.rows, alignment.move_unless(in_shares));
     communication += get_adjoint + get_panel.plus_workspace(piece_bytes(model, a_face));
   }
   // The previous step's deferred update still holds its panel and its factors.

@@ -74,29 +74,30 @@ struct BlocksOnLayers {
                  LayerShape shape = LayerShape::square)
       : blocks(ceil_div(a.rows.size(), size)),
         layers(layers_for(leading_block(a, size, size), blocks, shape)),
-        dealt(layers.distribute_a(leading_block(a, size, size))),
+        block_on_layer(layers.distribute_a(leading_block(a, size, size))),
         blocks_per_layer(ceil_div(blocks, layers.cube.layers)),
-        bytes(blocks_per_layer * piece_bytes(model, dealt)),
+        bytes(blocks_per_layer * piece_bytes(model, block_on_layer)),
         cost(distribution_cost(model, a, leading_block(a, size, size))) {}
 
-  Index blocks;             ///< A has so many diagonal blocks.
-  CubeLayout layers;        ///< The blocks go to the layers of this cube in turn.
-  Partition dealt;          ///< This is the partition of one block on its layer.
-  Amount blocks_per_layer;  ///< No layer gets more blocks than this.
-  Amount bytes;             ///< A rank holds so many bytes of its layer's blocks.
-  Estimate cost;            ///< It costs this to move all blocks to their layers, or to move them back.
+  Index blocks;              ///< A has so many diagonal blocks.
+  CubeLayout layers;         ///< The blocks go to the layers of this cube in turn.
+  Partition block_on_layer;  ///< This is the partition of one block on its layer.
+  Amount blocks_per_layer;   ///< No layer gets more blocks than this.
+  Amount bytes;              ///< A rank holds so many bytes of its layer's blocks.
+  Estimate cost;             ///< It costs this to move all blocks to their layers, or to move them back.
 
  private:
   Estimate distribution_cost(const CostModel& model, const Partition& a, const Partition& block) const {
     // A rank may have entries of every block, but it cannot have more rows of them than it has rows of A.
     const Amount sent = std::min(Amount(blocks) * max_local_entries(block),
                                  Amount(a.rows.max_local_size()) * Amount(block.cols.max_local_size()));
-    const Amount received = blocks_per_layer * max_local_entries(dealt);
+    const Amount received = blocks_per_layer * max_local_entries(block_on_layer);
 
     const Amount blocks_held =
         std::min(Amount(blocks), Amount(ceil_div(a.rows.max_local_size(), block.rows.max_local_size()) + 1));
-    const Amount receivers = std::min(blocks_held, Amount(layers.cube.layers)) * partner_count(block, dealt);
-    const Amount senders = partner_count(dealt, block);
+    const Amount receivers =
+        std::min(blocks_held, Amount(layers.cube.layers)) * partner_count(block, block_on_layer);
+    const Amount senders = partner_count(block_on_layer, block);
 
     const Path path{.ranks = a.grid_shape().ranks(),
                     .closed = coarsens(layers.cube, a.grid_shape()) && layers.block == 0};

@@ -94,8 +94,9 @@ inline Estimate substitution_cost(const SweepCosts& sweep, const SubstitutionPla
         reduce_cost(model, sweep.rows_of(sweep.faces.c), cube.inner, rhs, {}).plus_workspace(block_bytes);
   if (x_bytes > 0) {
     const Partition& source = stays_in_row || cube.inner > 1 ? x : whole_columns;
-    lines_2_and_5 += replicate_cost(model, source, x_face, cube.rows, sweep.alignment.unless(x_is_in_shares))
-                         .plus_workspace(columns_bytes);
+    lines_2_and_5 +=
+        replicate_cost(model, source, x_face, cube.rows, sweep.alignment.move_unless(x_is_in_shares))
+            .plus_workspace(columns_bytes);
   }
 
   const Estimate loop =
