@@ -53,8 +53,9 @@ detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kin
       catrsm::trsm(a, x, options, kernels);
     }
   };
-  // With right-hand sides of this size, both the answers and their products with A stay in range.
-  const auto unit = detail::root_of_size(size);
+  // With right-hand sides of this size, both the answers and their products with A stay in range. It is a
+  // power of two, so that scaling A by one changes no rounding, and so no turn that the estimate takes.
+  const auto unit = detail::unit_for_squares(detail::root_of_size(size));
   try {
     const auto inverse = detail::estimate_one_norm(net, column, unit, solve);
     const Size mine = detail::is_finite_size(inverse) ? Size(unit / size / inverse / headroom) : Size(0);

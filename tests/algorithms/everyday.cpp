@@ -119,7 +119,7 @@ TEST_SUITE("everyday work") {
           return rcond(lower(generate(Grid{world}, 20, 20, constant(entry))), kind);
         };
         CHECK(estimate(0x1p1023) == doctest::Approx(estimate(1)));
-        CHECK(estimate(-0x1p1022) == doctest::Approx(estimate(1)));
+        CHECK(estimate(-0x1p1022) == doctest::Approx(estimate(-1)));
       }
     });
   }
