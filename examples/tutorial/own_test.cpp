@@ -12,6 +12,7 @@ namespace {
 catrsm::Costs checked_run(int ranks) {
   return catrsm::simulate(ranks, [](auto world) {
     const Eigen::MatrixXd x = running_differences(world, 64, 256);
+    // Only rank 0 gets X, in which X(i, j) = j for every i > 0.
     if (world.rank() == 0) CHECK(x(63, 5) == 5);
   });
 }
@@ -24,6 +25,7 @@ TEST_CASE("running_differences is right on awkward numbers of ranks") {
 
 TEST_CASE("the number of messages on p ranks grows as log p, not as p") {
   CHECK(checked_run(1).messages == 0);
+  // From 8 ranks to 64, log p doubles, but p grows eightfold.
   CHECK(checked_run(64).messages < 3 * checked_run(8).messages);
 }
 

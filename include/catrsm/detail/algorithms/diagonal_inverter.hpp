@@ -48,9 +48,9 @@ Batch<T> move_diagonal_blocks_to_layers(const Context& context, const IterativeP
 
 /// Lines 10 to 15. Inverts each of the `blocks` in place, on its own layer.
 ///
-/// If the plan does not halve the blocks, each rank of a layer needs all of its block. `copies` has the
-/// same blocks in any distribution, and one that is whole on each of those ranks saves the allgather. A
-/// caller that has no copies passes `blocks` again.
+/// If the plan does not halve the blocks, RecTriInv starts by allgathering each block on its layer. The guard
+/// has made copies of the blocks already, and passes them as `copies`. If every rank of the layer has the
+/// whole of a copy, that allgather is skipped. A caller that has no copies passes `blocks` again.
 template <class T, class Context>
 void invert_on_layers(const Context& context, const InversionPlan& plan, const Batch<T>& blocks,
                       const Batch<T>& copies) {

@@ -56,7 +56,7 @@ struct InvertedTriangle {
   Sweep<T> sweep;     ///< This has the steps, and the blocks L(T, S) of line 6.
 };
 
-/// Line 1.
+/// Line 1. If the plan replicates L at the start, this also sends the blocks of line 6 for all the steps.
 template <class T, class Context>
 InvertedTriangle<T> invert_diagonal_blocks(const Context& context, const IterativePlan& plan,
                                            const Distributed<T>& L) {
@@ -83,8 +83,9 @@ SolvedPanel<T> iterative_trsm(const Context& context, const IterativePlan& plan,
   CATRSM_EXPECTS(panel.rows() == L.sweep.face.rows.size() && L.inverses.size() == L.sweep.steps.size());
   const Faces faces = L.sweep.faces_for(plan, panel);
 
-  // The panel goes into B or, if that saves moving it, into the first terms of B̄. Then the first step runs
-  // lines 8 and 9 too.
+  // The plan chooses how the panel enters. Either it is moved into B or, to save that move, B starts at zero
+  // and each rank copies its own piece of the panel into B̄. In the second case, the first step must run lines
+  // 8 and 9 too. If B lies on its face already, there is nothing to sum over, and B̄ is B itself.
   const bool starts_as_sums = plan.rhs_start == RhsStart::as_partial_sums;
   const Distribution shares = faces.c.scattered_by_cols();
   const Distributed<T> B = starts_as_sums ? panel.zeros_on(shares) : copy_on(context, panel, shares);
@@ -99,6 +100,7 @@ SolvedPanel<T> iterative_trsm(const Context& context, const IterativePlan& plan,
     const Distributed<T> X_S = X.block_of_rows(step.S);
     Distributed<T> B_S = B.block_of_rows(step.S);
 
+    // The previous step put off its line 7. Its part for the rows S must be done before line 8 sums them.
     update.of_next_rows.finish();
     if (!step.is_first || starts_as_sums)
       B_S = allreduce(overlapping, B_bar.block_of_rows(step.S), B_S);  // lines 8 and 9

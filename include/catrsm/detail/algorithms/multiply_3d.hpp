@@ -44,7 +44,8 @@
 namespace catrsm::detail {
 
 /// Runs lines 2-8: C += α·A·B on the given faces, for `depth` columns of A at a time. A may be a triangle,
-/// and with Into::triangle so may C. An operand that lies on its face already is not moved.
+/// and with Into::triangle so may C. An operand that lies on its face already is not moved. With
+/// SourceOfB::piece_of_a, lines 3-5 are skipped, because B[y, z] is the transpose or adjoint of A[x, y].
 template <Into into = Into::whole, class T, class Context>
 void multiply_on(const Context& context, const Faces& faces, Index depth, const T& alpha,
                  const Distributed<T>& a, const Distributed<T>& b, const Distributed<T>& c,

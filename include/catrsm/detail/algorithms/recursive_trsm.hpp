@@ -7,7 +7,8 @@
 //
 // These are the steps, with the paper's line numbers:
 //
-//     1–3     give each layer a copy of L, and its own columns of B           allgather along z, and a move
+//     1–2     view the grid as a cube, and give each layer its columns of B   move
+//     3       give each layer a copy of L                                     allgather along z
 //     4       on all the layers at once, solve(L, B)
 //
 //     solve(L, B):

@@ -59,6 +59,7 @@ struct Sweep {
   template <class Context>
   Sweep(const Context& context, const SweepPlan& plan, const Distributed<T>& L)
       : face(plan.layout.face_of(L.distribution)), steps(steps_through(L.structure, L.rows(), plan.block)) {
+    // `panels` takes its blocks from the top down, but the steps of an upper triangle go from the bottom up.
     const bool goes_down = L.structure.kind == Structure::lower;
     for (std::size_t index = 0; index < steps.size(); ++index) {
       const Step& step = steps[goes_down ? index : steps.size() - 1 - index];
@@ -72,8 +73,8 @@ struct Sweep {
     return Faces::around(face, plan.layout.distribute_columns(B.distribution.cols));
   }
 
-  Distribution face;  ///< On this face, rank (x, y, z) holds L[x, y].
-  List<Step> steps;
+  Distribution face;     ///< On this face, rank (x, y, z) holds L[x, y].
+  List<Step> steps;      ///< These are in the order in which the sweep takes them.
   StepBlocks<T> panels;  ///< These are the blocks L(T, S) beside the diagonal.
 };
 

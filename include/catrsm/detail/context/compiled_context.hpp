@@ -28,11 +28,12 @@ template <class T>
 using CompiledContext = CallContext<ErasedCommunicator<T>, Butterfly, ErasedKernels<T>>;
 
 /// Returns `work(context)`. If catrsm::compiled is linked and serves this call, `work` gets a
-/// CompiledContext for the same communicator and kernels instead. A user's own collectives rule that out,
-/// since they expect the user's own communicator.
+/// CompiledContext for the same communicator and kernels instead. It serves the four scalars of a BLAS, with
+/// the Butterfly collectives. Other collectives expect the user's own communicator, and not an erased one.
 template <class T, class Comm, class Coll, class Kernels, class Work>
 auto with_compiled_context(const CallContext<Comm, Coll, Kernels>& context, const Work& work) {
   if constexpr (links_compiled_target && BlasScalar<T> && std::is_same_v<Coll, Butterfly>) {
+    // A virtual function cannot be a template, so each type of entry that a call sends has its own channel.
     const ChannelOf<T, Comm> scalars(context.comm);
     const ChannelOf<double, Comm> doubles(context.comm);
     const ChannelOf<Index, Comm> indices(context.comm);

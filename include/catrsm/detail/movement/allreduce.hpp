@@ -2,12 +2,14 @@
 
 // `allreduce` sums a matrix over the layers of a face, and leaves the total on every layer.
 //
+// A face's layers may be stacked along any side of the cube (see distribution/faces.hpp). In this file, z
+// numbers them, whichever side that is.
+//
 //   Before:  rank (x, y, z) has its own partial sums S_z[x, y], and layer z's share of the target C[x, y].
 //   After:   it has all of C[x, y] + Σ_z S_z[x, y], and its share of the target has become that sum too.
 //
-// This is the paper's Allreduce, on lines 5 and 8 of It-Inv-TRSM. Here z numbers the layers of the face,
-// which may be stacked along any side of the cube (see distribution/faces.hpp). The call has the effect of
-// a `reduce` to the target and then a `replicate` of the target, but can take fewer messages.
+// This is the paper's Allreduce, on lines 5 and 8 of It-Inv-TRSM. It has the effect of a `reduce` to the
+// target and then a `replicate` of the target, but can take fewer messages.
 
 #include <catrsm/detail/comm/butterfly/allreduce.hpp>
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
@@ -26,7 +28,7 @@ namespace catrsm::detail {
 /// replicated on the face of `sums`.
 ///
 /// The target must be scattered over that face, so that each rank's piece of it is a share of its piece of
-/// `sums`. The result may use the memory of `sums`, or that of the target if there is one layer.
+/// `sums`. The call may overwrite `sums` to hold the result. With one layer, it returns the target itself.
 template <class T, class Context>
 Distributed<T> allreduce(const Context& context, const Distributed<T>& sums, const Distributed<T>& target) {
   CATRSM_EXPECTS(sums.has_size_of(target));

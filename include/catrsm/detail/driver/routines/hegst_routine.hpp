@@ -68,8 +68,9 @@ struct Hegst : Routine {
     check_diagonal(agreement, l);
   }
 
-  /// Returns the same problem with two lower triangles. The transpose of A's upper triangle is the lower one
-  /// of the conjugate of A, so then L must be conjugated too.
+  /// Returns the same problem with two lower triangles. If A is given by its upper triangle, the transposed
+  /// view of that is the lower triangle of conj(A), since A is Hermitian. So L is conjugated too, and the
+  /// algorithm computes the lower triangle of conj(L⁻¹·A·L⁻ᴴ). That leaves the wanted upper triangle in A.
   static Operands<T, 2> as_lower_triangles(const Operands<T, 2>& operands) {
     const auto& [factor, a] = operands;
     const Distributed<T> l = lower_factor(factor);
