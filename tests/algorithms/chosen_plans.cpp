@@ -27,8 +27,8 @@ void check_plan(const detail::SolvePlan& plan) {
                                        detail::Access::entries(x));
         const Eigen::MatrixXd found = gather(x);
         if (!is_root(grid)) continue;
-        // Kinds 0 and 2 are the lower and the upper triangle, on the left and as they are stored.
-        const Kind kind(half == Half::lower ? 0 : 2);
+        Kind kind(0);  // The first kind has the triangle on the left, as it is stored.
+        kind.half = half;
         const Reference full = written_out(kind, a.block(offset, offset, n, n).cast<std::complex<double>>());
         const Reference wanted = eigen_solve(full, b.middleRows(offset, n).cast<std::complex<double>>());
         CHECK(close<std::complex<double>>(found.cast<std::complex<double>>(), wanted, 1e-14));
@@ -39,11 +39,12 @@ void check_plan(const detail::SolvePlan& plan) {
 
 TEST_SUITE("chosen plans") {
   TEST_CASE("substitution by the owning process row is right, even if a block spans two process rows") {
-    // The plans have blocks of 4 rows and panels of 100 columns. Their blocks span two of the layout's in the
-    // submatrices that start at row 1.
+    // The plans' blocks span two of the layout's in the submatrices that start at row 1.
     for (const Cube cube : {Cube{3, 1, 2}, {3, 2, 1}, {1, 2, 3}, {2, 1, 1}}) {
-      for (const auto replication : {detail::Replication::in_each_step, detail::Replication::at_the_start})
-        check_plan(detail::SubstitutionPlan{{{cube}, 4, 100, replication}, detail::SolvedBy::owning_row});
+      for (const auto replication : {detail::Replication::in_each_step, detail::Replication::at_the_start}) {
+        const detail::SweepPlan sweep{.layout = {cube}, .block = 4, .width = 100, .replication = replication};
+        check_plan(detail::SubstitutionPlan{sweep, detail::SolvedBy::owning_row});
+      }
     }
   }
 
@@ -68,7 +69,8 @@ TEST_SUITE("chosen plans") {
   TEST_CASE("the recursive solve is right when it solves one panel while others are in transit") {
     // The block is all 23 rows and each layer is one rank, so the whole solve is one base case.
     for (const Cube cube : {Cube{1, 1, 6}, {1, 1, 1}}) {
-      for (const Index width : {1, 70, 149}) check_plan(detail::RecursivePlan{{cube}, 23, width});
+      for (const Index width : {1, 70, 149})
+        check_plan(detail::RecursivePlan{.layout = {cube}, .block = 23, .width = width});
     }
   }
 }

@@ -30,7 +30,7 @@ struct Step {
   Range T;            ///< These are the rows that depend on them: the paper's Tᵢ₊₁. The last step has none.
   /// T is cut in two, seldom equally: `first` is the next step's rows, and `second` the others. Both count
   /// from T.begin.
-  Halves parts_of_T;
+  Halves halves_of_T;
   bool is_first;
 
   bool is_last() const { return T.empty(); }
@@ -49,7 +49,7 @@ inline List<Step> steps_through(Structure structure, Index size, Index block) {
     steps.push_back({.index = steps.size(),
                      .S = S,
                      .T = T,
-                     .parts_of_T = halves(structure, T.size(), middle),
+                     .halves_of_T = halves(structure, T.size(), middle),
                      .is_first = S.size() + T.size() == size});
   }
   if (!is_lower) std::ranges::reverse(steps);

@@ -95,8 +95,8 @@ struct PendingUpdate {
       if (rows.empty()) return;
       defer_product(work, context, minus_one<T>(), L_TS.block_of_rows(rows), X_S, B_T.block_of_rows(rows));
     };
-    put_off(of_next_rows, step.parts_of_T.first);
-    put_off(of_other_rows, step.parts_of_T.second);
+    put_off(of_next_rows, step.halves_of_T.first);
+    put_off(of_other_rows, step.halves_of_T.second);
   }
 };
 

@@ -69,7 +69,7 @@ struct Explained : Result {
                 "this needs a scalar with a square root: see ScalarTraits");
   static_assert(
       found != Mistake::scalar_lacks_magnitude,
-      "this needs a scalar with a magnitude, and rcond one that can be made from it: see ScalarTraits");
+      "the scalar needs a magnitude, which for rcond must convert back to the scalar: see ScalarTraits");
   static_assert(found != Mistake::not_viewable,
                 "an expression or a temporary cannot be viewed: give the Eigen matrix a name");
   static_assert(found != Mistake::kernels_without_options,

@@ -73,7 +73,7 @@ struct WorkspaceFit {
 /// The plans of a call that runs two operations in turn, as potrs does two solves. The first frees its
 /// workspace before the second starts, so each was planned for the whole limit.
 template <class First, class Second>
-struct InTwoParts {
+struct PlansInTurn {
   std::shared_ptr<const First> first;
   std::shared_ptr<const Second> second;
   WorkspaceFit fit{.limit = std::max(first->fit.limit, second->fit.limit),
@@ -82,11 +82,11 @@ struct InTwoParts {
   Amount seconds() const { return first->seconds() + second->seconds(); }
 };
 
-/// Returns the two plans as one InTwoParts.
+/// Returns the two plans as one PlansInTurn.
 template <class First, class Second>
-auto in_two_parts(std::shared_ptr<const First> first, std::shared_ptr<const Second> second) {
+auto plans_in_turn(std::shared_ptr<const First> first, std::shared_ptr<const Second> second) {
   CATRSM_EXPECTS(first && second);
-  using Both = InTwoParts<First, Second>;
+  using Both = PlansInTurn<First, Second>;
   return std::make_shared<const Both>(Both{std::move(first), std::move(second)});
 }
 

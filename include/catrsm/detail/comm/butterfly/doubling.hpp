@@ -101,13 +101,14 @@ void allgather_by_doubling(const Comm& comm, const Group& group, std::span<T> da
   CATRSM_EXPECTS(std::ssize(data) >= pieces.total());
   const Purpose purpose = collective_purpose("allgather", group, pieces.offsets());
   const AllgatherSchedule schedule = allgather_schedule(group, pieces);
+  const std::span<T> all_pieces = slice(data, {0, pieces.total()});
 
-  detail::rotate(data, schedule.rotation);
+  detail::rotate(all_pieces, schedule.rotation);
   for (const AllgatherRound& round : schedule.rounds) {
     send_receive<T>(comm, {round.send_to, slice(data, round.sent)},
                     {round.receive_from, slice(data, round.received)}, purpose);
   }
-  detail::rotate(data, pieces.total() - schedule.rotation);
+  detail::rotate(all_pieces, pieces.total() - schedule.rotation);
 }
 
 /// Replaces this member's piece of `data` by the sum of that piece over all members, and overwrites the rest.
@@ -117,13 +118,14 @@ void reduce_scatter_by_halving(const Comm& comm, const Group& group, std::span<T
   CATRSM_EXPECTS(std::ssize(data) >= pieces.total());
   const Purpose purpose = collective_purpose("reduce-scatter", group, pieces.offsets());
   const AllgatherSchedule schedule = allgather_schedule(group, pieces);
+  const std::span<T> all_pieces = slice(data, {0, pieces.total()});
   Index longest_message = 0;
   for (const AllgatherRound& round : schedule.rounds) {
     longest_message = std::max(longest_message, round.sent.size());
   }
   const Buffer<T> inbox(longest_message);
 
-  detail::rotate(data, schedule.rotation);
+  detail::rotate(all_pieces, schedule.rotation);
   for (std::size_t left = schedule.rounds.size(); left > 0; --left) {
     // The entries that an allgather would receive are sent, and those that it would send get new terms.
     const AllgatherRound& round = schedule.rounds[left - 1];
@@ -131,7 +133,7 @@ void reduce_scatter_by_halving(const Comm& comm, const Group& group, std::span<T
     send_receive<T>(comm, {round.receive_from, slice(data, round.received)}, {round.send_to, terms}, purpose);
     add_into(terms, slice(data, round.sent));
   }
-  detail::rotate(data, pieces.total() - schedule.rotation);
+  detail::rotate(all_pieces, pieces.total() - schedule.rotation);
 }
 
 }  // namespace catrsm::detail

@@ -27,9 +27,9 @@ namespace catrsm::detail {
 
 /// Runs the solves and products of a larger algorithm by their plans, and gathers the solves' verdicts.
 template <class T, class Context>
-class PlannedParts {
+class PlannedOperations {
  public:
-  PlannedParts(const Context& context, const Options& options) : context_(context), options_(options) {}
+  PlannedOperations(const Context& context, const Options& options) : context_(context), options_(options) {}
 
   void solve(const TrsmPlans& plans, const Distributed<T>& a, const Distributed<T>& b) {
     const Report next = run_solve(context_, plans, options_, a, b);
@@ -87,9 +87,9 @@ struct Hegst : Routine {
   Report run(const Context& context, const HegstPlans& plans, const Options& options,
              const Operands<T, 2>& operands) const {
     const auto [l, a] = as_lower_triangles(operands);
-    PlannedParts<T, Context> parts(context, options);
-    blocked_hegst(context, parts, plans.steps, l, a);
-    Report report = parts.report();
+    PlannedOperations<T, Context> planned(context, options);
+    blocked_hegst(context, planned, plans.steps, l, a);
+    Report report = planned.report();
     report.plan.predicted = plans.cost.costs();
     return report;
   }

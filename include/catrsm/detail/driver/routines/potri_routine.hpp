@@ -30,7 +30,7 @@ namespace catrsm::detail {
 template <class T>
 struct Potri : Routine {
   static constexpr const char* name = "potri";
-  using Plans = InTwoParts<TrtriPlans, PanelPlans>;
+  using Plans = PlansInTurn<TrtriPlans, PanelPlans>;
 
   void check(Agreement& agreement, const Operands<T, 1>& operands) const {
     check_symmetric(agreement, operands[0], "L");
@@ -40,8 +40,8 @@ struct Potri : Routine {
   std::shared_ptr<const Plans> plan(const CostModel& model, const Options& options,
                                     const Operands<T, 1>& operands) const {
     const Partition l = as_lower(operands[0]).distribution;
-    return in_two_parts(plans_for_trtri(model, l.transposed(), inverses_for<T>(options), options),
-                        plans_for_panels(model, PanelAlgorithm::lauum, l, options));
+    return plans_in_turn(plans_for_trtri(model, l.transposed(), inverses_for<T>(options), options),
+                         plans_for_panels(model, PanelAlgorithm::lauum, l, options));
   }
 
   Report run(const auto& context, const Plans& plans, const Options& options,

@@ -24,7 +24,7 @@ namespace catrsm::detail {
 template <class T>
 struct Potrs : Routine {
   static constexpr const char* name = "potrs";
-  using Plans = InTwoParts<TrsmPlans, TrsmPlans>;
+  using Plans = PlansInTurn<TrsmPlans, TrsmPlans>;
 
   void check(Agreement& agreement, const Operands<T, 2>& operands) const {
     const auto& [l, b] = operands;
@@ -41,7 +41,7 @@ struct Potrs : Routine {
                             options);
     };
     const Distributed<T> l = lower_factor(operands[0]);
-    return in_two_parts(plans_with(l), plans_with(l.adjoint()));
+    return plans_in_turn(plans_with(l), plans_with(l.adjoint()));
   }
 
   Report run(const auto& context, const Plans& plans, const Options& options,
