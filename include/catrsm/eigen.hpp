@@ -59,8 +59,8 @@ MatrixView<detail::ElementIn<Dense>, G> view(const G& grid, Dense&& a) {
 /// `a` of the other ranks is not read.
 ///
 /// Collective over the grid of `to`. Throws InvalidArgument on every rank if the sizes differ, if `to` is
-/// an invalid view, or if `a` is an Eigen::MatrixX that overlaps `to`. Any other `a` is first copied on the
-/// root.
+/// an invalid view, or if `a` is an Eigen::MatrixX that overlaps `to`. An `a` of any other type may overlap
+/// `to`, because the root first copies it.
 template <class Dense, WritableMatrix To>
   requires std::same_as<typename Dense::Scalar, detail::ValueOf<To>>
 void scatter_into(const Eigen::MatrixBase<Dense>& a, To&& to) {
@@ -88,9 +88,9 @@ auto scatter(const G& grid, const Eigen::MatrixBase<Dense>& a) {
   return catrsm::scatter(grid, a, detail::default_layout(grid));
 }
 
-/// Returns the whole of `a` on the root, and an empty matrix on the other ranks. The empty matrix is 0 × 1 if
-/// `a` has one column, and otherwise 1 × 0 if `a` has one row. So every rank can assign the result to an
-/// Eigen vector.
+/// Returns the whole of `a` on the root, and an empty matrix on the other ranks. So that every rank can
+/// assign the result to an Eigen vector, the empty matrix is 0 × 1 if `a` is a column vector or is 1 × 1, and
+/// 1 × 0 if `a` is a row vector. Otherwise it is 0 × 0.
 ///
 /// Collective over the grid. Throws InvalidArgument on every rank if `a` is an invalid view, and OutOfMemory
 /// if the root cannot allocate the result.

@@ -24,7 +24,7 @@ namespace detail {
 template <class X>
 concept HasNorm = MatrixOrTriangle<X> && HasMagnitude<Actual<EntryOf<X>>>;
 
-/// Checks the arguments of a norm, and returns what `agree_on` does.
+/// Checks the arguments of a norm. Returns the entries of `a`, or nothing if this rank is outside its grid.
 template <class X>
 auto agree_on_norm(const char* call, const X& a, Norm kind) {
   Agreement agreement(call);

@@ -64,6 +64,7 @@ TEST_CASE_FIXTURE(Folder, "catrsm plan accepts a measured profile, and plans by 
         .at("S")
         .get<double>();
   };
+  // Where messages are slow, the best plan must send far fewer of them.
   CHECK(4 * messages("1e-2") < messages("1e-7"));
 }
 

@@ -30,6 +30,7 @@ TEST_SUITE("BLAS's rules") {
       CHECK(turns(not_a_number, 0, [&](const auto& b) { trmm(0.0, b, upper(nans)); }));
       CHECK(turns(3, 6, [&](const auto& c) { gemm(0.0, nans, nans, 2.0, c); }));
       CHECK(turns(not_a_number, 18, [&](const auto& c) { gemm(2.0, ones, ones, 0.0, c); }));
+      // A product whose inner dimension is 0 must still scale C by beta.
       CHECK(turns(3, 6,
                   [&](const auto& c) { gemm(1.0, ones.block(0, 0, 9, 0), ones.block(0, 0, 0, 9), 2.0, c); }));
     });

@@ -105,6 +105,7 @@ TEST_CASE("Matrix Market: writing does not depend on a stream's locale or flags"
 TEST_CASE("Matrix Market: the writer creates or replaces a file, and leaves no temporary one") {
   const ScratchDirectory scratch;
   const fs::path old = scratch.add_file("old.mtx", std::string(999, 'x'));
+  // The new file's name has 255 bytes, the usual limit, so a temporary name cannot be made by extending it.
   for (const fs::path& path : {old, scratch / std::string(255, 'n')}) {
     write_matrix_market(path, small_matrix());
     CHECK(contents(path) == small_text);
@@ -137,6 +138,7 @@ TEST_CASE("Matrix Market: a limit on file size is an error that leaves the old f
   const fs::path path = scratch.add_file("A.mtx", "old");
   for (const int size : {2, 200}) {
     const Eigen::MatrixXd a = Eigen::MatrixXd::Random(size, size);
+    // SIG_DFL would kill the test if the writer passed the limit, so the writer must check it beforehand.
     const std::string message = error_under_size_limit(SIG_DFL, [&] { write_matrix_market(path, a); });
     CHECK(message == path.string() + ": cannot write: File too large");
     CHECK(contents(path) == "old");

@@ -12,7 +12,8 @@ TEST_SUITE("local triangles") {
       for (int number = 0; number < 8; ++number) {
         Trial<double, Grid<World>> trial(Grid{world}, number);
         trial.kind = Kind(number);
-        // Both sizes exceed a slab of 256. As k varies, the last 2 to 9 columns fall short of the 32 lanes.
+        // B is cut into slabs of at most 256 rows and columns to stay in cache, and both sizes exceed that.
+        // Columns are solved 32 at a time, in SIMD lanes, so these values of k leave 2 to 9 columns over.
         trial.n = 270;
         trial.k = 290 + number;
         trial.solve();

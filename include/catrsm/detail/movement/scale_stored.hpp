@@ -26,8 +26,8 @@ void scale_stored([[maybe_unused]] const Distributed<T>& a, [[maybe_unused]] con
   }
 }
 
-/// Sets the stored entries to 0. Scaling by 0 would not do, since a user's scalar may keep something of x
-/// in the product 0·x.
+/// Sets the stored entries to 0. `scale_stored` with α = 0 would not do: for a user's scalar it may really
+/// compute 0·x, which may compare equal to 0 and yet depend on the old entry x.
 template <class T>
 void clear_stored([[maybe_unused]] const Distributed<T>& a) {
   if constexpr (!is_dry<T>) {

@@ -32,8 +32,8 @@ namespace catrsm::detail {
 /// The shares of this rank's piece of a face.
 class Shares {
  public:
-  /// `scattered` cuts each piece of `face` into as many shares as there are layers, and this rank is on the
-  /// face. A share has only the entries that `structure` stores.
+  /// `scattered` must cut each piece of `face` into as many shares as there are layers, and this rank must
+  /// be on the face. A share has only the entries that `structure` stores.
   Shares(const Distribution& face, const Partition& scattered, Structure structure)
       : rows_(runs_by_share(face.rows, face.rank_map.my_row(), scattered.rows)),
         cols_(runs_by_share(face.cols, face.rank_map.my_col(), scattered.cols)),
@@ -41,16 +41,16 @@ class Shares {
     CATRSM_EXPECTS(std::ssize(rows_) * std::ssize(cols_) == face.rank_map.layers());
   }
 
-  /// Returns a layer's share, with `here` in the piece and `there` in the share. The patch points into
-  /// this object.
+  /// Returns a layer's share. In each of its runs, `here` is a position in the piece, and `there` is the
+  /// matching position in the share. The patch points into this object, and so must not outlive it.
   Patch of_layer(int layer) const {
     CATRSM_EXPECTS(0 <= layer && layer < std::ssize(rows_) * std::ssize(cols_));
     return {&rows_[layer / cols_.size()], &cols_[layer % cols_.size()], structure_};
   }
 
  private:
-  /// Splits the indices of a part of `coarse` among the parts of `fine` that lie within it. Those are the
-  /// parts numbered part + k·coarse.parts(), and item k of the result has the runs of that one.
+  /// Splits the indices of a part of `coarse` among the parts of `fine` that lie within it. Item k of the
+  /// result has the runs that go to the fine part numbered part + k·coarse.parts().
   static List<Runs> runs_by_share(const IndexDistribution& coarse, int part, const IndexDistribution& fine) {
     CATRSM_EXPECTS(part >= 0 && fine.parts() % coarse.parts() == 0);
     List<Runs> runs(fine.parts() / coarse.parts());

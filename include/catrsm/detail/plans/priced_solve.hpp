@@ -15,7 +15,7 @@ namespace catrsm::detail {
 /// The cost of all that a solve does before it touches B. A Solver pays that only once.
 struct SetupCost {
   Estimate cost{};
-  Amount held = 0;  ///< The setup leaves so many bytes of workspace in use, for as long as the solves last.
+  Amount held = 0;  ///< The setup leaves this many bytes of workspace in use until the last solve ends.
 
   /// Appends a step, which leaves `kept` more bytes in use.
   void add(const Estimate& step, Amount kept) {

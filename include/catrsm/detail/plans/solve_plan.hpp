@@ -19,7 +19,7 @@ struct RecursivePlan {
   CubeLayout layout{};          ///< Each layer of this cube solves for its own columns of B.
   Index block = 1;              ///< The recursion stops at this many rows: the paper's n₀.
   Index width = 1;              ///< B is solved for in panels of this many columns.
-  List<ProductPlan> updates{};  ///< Each level of the recursion, from the top, has the plan of its product.
+  List<ProductPlan> updates{};  ///< Item i plans the product B₂ −= L₂₁·X₁ at depth i of the recursion.
   CubeLayout base{};            ///< In the base case, this layout gives each rank its own columns.
 };
 
@@ -41,8 +41,8 @@ struct SweepPlan {
 struct DiagonalPlan {
   CubeLayout layers{};        ///< Each layer of this cube inverts its own diagonal blocks.
   InversionPlan inversion{};  ///< This is the plan of one block's inversion, on its layer.
-  /// If the solve is guarded, this layout of a layer's ranks gives each of them whole rows of a block to
-  /// check.
+  /// The guard keeps its copy of a diagonal block in this layout, which gives each rank of the block's layer
+  /// whole rows to check. It is empty if the solve is not guarded.
   std::optional<CubeLayout> guard_layout{};
 };
 

@@ -42,7 +42,8 @@ struct RankUpdate : Routine {
   bool alpha_is_zero() const { return allows_quick_return(alpha); }
 
   void scale(const Distributed<T>& c) const {
-    // As in the BLAS, a call that changes nothing else leaves the diagonal's imaginary parts alone too.
+    // If β = 1 and there is no product to add, the BLAS leaves C untouched, even its diagonal's imaginary
+    // parts. If there is a product, `run` makes the diagonal real afterwards.
     if (is_hermitian && !is_exactly(beta, 1)) make_diagonal_real(c);
     scale_stored(c, beta);
   }
@@ -54,8 +55,8 @@ struct RankUpdate : Routine {
                       " rows");
   }
 
-  /// Returns the update as a product C += A·B. If A is on the transpose of C's grid, it returns the
-  /// transposed product, in which C can stay where it is.
+  /// Returns the operands of the update as a product C += A·B, where B is Aᴴ or Aᵀ. If A is on the transpose
+  /// of C's grid, it returns those of Cᵀ += Bᵀ·Aᵀ instead, so that C can stay where it is.
   static Operands<T, 3> as_product(const Operands<T, 2>& operands) {
     const auto& [a, c] = operands;
     const Distributed<T> b = is_hermitian ? a.adjoint() : a.transposed();

@@ -71,8 +71,8 @@ class Decoder {
     for (; chunk.size() >= 2; chunk.remove_prefix(2)) {
       decoded += chunk[high_byte] == '\0' ? chunk[low_byte] : '?';
     }
-    // A byte is left over if the file was cut off. The '?' keeps its last number from passing for a whole
-    // one.
+    // A byte is left over if the file was cut off. The '?' makes the file's last number invalid, so that a
+    // number that has lost digits is not accepted as complete.
     if (!chunk.empty()) decoded += '?';
   }
 

@@ -35,7 +35,8 @@ void print_array(const Eigen::Ref<const Eigen::MatrixX<T>>& a,
   append_number(chunk, a.rows(), ' ');
   append_number(chunk, a.cols(), '\n');
 
-  // A matrix without rows takes no memory, so it may have more columns than a loop could count through.
+  // A matrix with no rows takes no memory, so it may have 2⁶⁰ columns, say. Even an empty loop over those
+  // would seem to hang.
   const Index cols_to_print = a.rows() > 0 ? a.cols() : 0;
   for (Index j = 0; j < cols_to_print; ++j) {
     for (Index i = 0; i < a.rows(); ++i) {

@@ -13,8 +13,8 @@
 // it, and tests/plan/predictions.cpp compares the results with the simulator's. The workspace, in contrast,
 // must be an upper bound, since users set limits on it.
 //
-// Amount rounds after each operation. So reordering the terms of a formula may change which plan wins a
-// tie.
+// The formulas compute in the type Amount, which rounds after each operation. So reordering the terms of a
+// formula may change which plan wins a tie.
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/conjugate.hpp>
@@ -32,8 +32,8 @@ struct CostModel {
   Amount per_message;          ///< This is α, in seconds.
   Amount per_word;             ///< This is β, in seconds.
   Amount per_flop;             ///< This is γ, in seconds for one multiply-add of this scalar.
-  Amount per_copy;             ///< It takes so many seconds to copy one word within a rank.
-  Amount entry_bytes;          ///< One scalar takes so many bytes.
+  Amount per_copy;             ///< It takes this many seconds to copy one word within a rank.
+  Amount entry_bytes;          ///< One scalar takes this many bytes.
   bool has_reproducible_sums;  ///< If so, two ranks that add the same scalars get the same bits.
   /// The workspace that a move may use to relay its messages. See Routing, in movement/routing.hpp.
   Amount spare_bytes = Amount::unlimited();
@@ -45,9 +45,9 @@ struct CostModel {
 
   /// Returns the model for scalars of type T.
   ///
-  /// The machine's γ is for doubles, and is scaled by the scalar's size. A complex multiply-add is four
-  /// real ones on twice the bytes, which leaves a further factor of 2. A scalar that the BLAS lacks is
-  /// taken to be 8 times slower still, for want of SIMD.
+  /// The machine's γ is for doubles, and is scaled by the scalar's size. A complex multiply-add costs four
+  /// real ones, but the size accounts for only a factor of 2, so γ is doubled again. A scalar that the BLAS
+  /// lacks is taken to be 8 times slower still, for want of SIMD.
   template <class T>
   static CostModel of(const Machine& machine) {
     constexpr int slowdown_if_complex = is_self_conjugate<Actual<T>> ? 1 : 2;
@@ -64,13 +64,13 @@ struct CostModel {
   Amount bytes(Amount entries) const { return entries * entry_bytes; }
   Amount words(Amount entries) const { return bytes(entries) * words_per_byte; }
 
-  /// Returns the cost of copying so many entries within a rank.
+  /// Returns the cost of copying this many entries within a rank.
   Estimate copy(Amount entries) const { return {.seconds = words(entries) * per_copy}; }
 
-  /// Returns the cost of so many multiply-adds, at the speed of a large gemm.
+  /// Returns the cost of this many multiply-adds, at the speed of a large gemm.
   Estimate arithmetic(Amount flops) const { return {.flops = flops, .seconds = flops * per_flop}; }
 
-  /// Returns the cost of sending so many messages, which hold `entries` in all.
+  /// Returns the cost of sending this many messages, which hold `entries` in all.
   Estimate send(Amount messages, Amount entries) const {
     const Amount sent = words(entries);
     return {.messages = messages, .words = sent, .seconds = messages * per_message + sent * per_word};

@@ -14,7 +14,7 @@
 
 namespace catrsm::detail {
 
-/// Prices one step, whose panel has so many columns.
+/// Prices one step, whose panel has `cols` columns.
 inline Estimate lauum_step_cost(const PanelCosts& panels, Index cols) {
   const CostModel& model = panels.model;
   const Alignment& alignment = panels.alignment;
@@ -33,7 +33,8 @@ inline Estimate lauum_step_cost(const PanelCosts& panels, Index cols) {
         replicate_cost(model, panel, b_face, panels.cube.rows, alignment.move_unless(in_shares));
     communication += get_adjoint + get_panel.plus_workspace(piece_bytes(model, a_face));
   }
-  // The previous step's deferred update still holds its panel and its factors.
+  // The workspace has two panels, since the previous step's deferred product still holds its own panel, and
+  // its copies of Pᴴ and P on the faces.
   return panels.with_update(communication, cols)
       .plus_workspace(2 * piece_bytes(model, panel) + panels.bytes_on_faces(cols));
 }
