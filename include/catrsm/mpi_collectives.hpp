@@ -136,7 +136,7 @@ class MpiCollectives {
   }
 
  private:
-  /// Returns whether MPI can move so many entries as plain bytes, in one call. Every member passes the same
+  /// Returns whether MPI can move this many entries as plain bytes, in one call. Every member passes the same
   /// number, so that all of them decide alike.
   template <class T>
   static bool mpi_can_move(const Mpi& comm, Index entries) {

@@ -14,10 +14,9 @@ TEST_CASE_FIXTURE(Folder, "catrsm plan shows the plan that a run uses, then othe
     const Json& plans = ranking.at("plans");
     REQUIRE(plans.size() == 4);
     CHECK(plans[0] == run("bench --dry --json " + problem).json().at("plan"));
-    for (std::size_t i = 1; i < plans.size(); ++i) {
-      CHECK(plans[i] != plans[i - 1]);
-      CHECK(plans[i].at("predicted").at("workspace") <= ranking.at("workspace_limit"));
-    }
+    for (std::size_t i = 1; i < plans.size(); ++i) CHECK(plans[i] != plans[i - 1]);
+    for (const Json& plan : plans)
+      CHECK(plan.at("predicted").at("workspace") <= ranking.at("workspace_limit"));
   }
 }
 

@@ -8,7 +8,7 @@
 namespace {
 using namespace support;
 
-/// Runs each collective on so many simulated ranks, and returns its costs under its name. The two routes of
+/// Runs each collective on this many simulated ranks, and returns its costs under its name. The two routes of
 /// the all-to-all are named "direct" and "relayed".
 std::map<std::string, Costs> costs_of_collectives(int members, const Pieces& pieces) {
   std::map<std::string, Costs> costs;

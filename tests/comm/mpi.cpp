@@ -36,7 +36,7 @@ int next_communicator_number() {
 /// Returns the bytes that this process has allocated and not freed.
 double heap_in_use() { return static_cast<double>(mallinfo2().uordblks); }
 
-/// Returns a communicator of all the ranks that cuts its messages into chunks of so many bytes.
+/// Returns a communicator of all the ranks that cuts its messages into chunks of this many bytes.
 Mpi world_with_chunks_of(int bytes) { return detail::Access::make<Mpi>(MPI_COMM_WORLD, bytes); }
 
 /// The numbers of entries that a sender sends and that its receiver expects.

@@ -6,7 +6,7 @@
 namespace {
 using namespace support;
 
-TEST_SUITE("BLAS's rules") {
+TEST_SUITE("what a call reads and keeps") {
   TEST_CASE("alpha = 0 reads neither A nor B, and beta = 0 does not read C") {
     on_ranks(4, [](const World& world) {
       const Grid grid{world};

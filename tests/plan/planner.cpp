@@ -7,7 +7,7 @@ namespace {
 using namespace support;
 
 TEST_SUITE("the planner") {
-  /// An n × n triangle and an n × k matrix, on the squarest grid of so many ranks, in blocks of `tile`.
+  /// An n × n triangle and an n × k matrix, on the squarest grid of this many ranks, in blocks of `tile`.
   struct Sizes {
     Index n, k;
     int ranks;

@@ -213,7 +213,7 @@ class BlockResiduals {
     return results;
   }
 
-  /// Combines what the ranks have found in a panel of so many columns, by one maximum over all of them.
+  /// Combines what the ranks have found in a panel of this many columns, by one maximum over all of them.
   template <class Context>
   static Vote vote(const Context& context, const PanelCheck& mine, double my_bound, Index columns) {
     // The rank with the earliest failure has the most columns from its first failure on.

@@ -124,7 +124,7 @@ void Agreement::settle(const Comm& comm, const Group& group) const {
   if (first_zero != none) throw SingularMatrix(first_zero);
 }
 
-/// Adds to `costs` the cost of settling an Agreement among so many ranks, when none has a fault.
+/// Adds to `costs` the cost of settling an Agreement among this many ranks, when none has a fault.
 inline void add_cost_of_agreement(Costs& costs, int ranks, const Machine& machine) {
   constexpr int words = Agreement::words_per_message;
   const int messages = ceil_log2(ranks);

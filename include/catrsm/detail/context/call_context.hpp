@@ -31,8 +31,8 @@ struct CallContext {
   const Comm& comm;
   const Coll& collectives;
   const std::vector<int>& ranks;  ///< These ranks take part in the call. They are in increasing order.
-  Index spare_bytes;              ///< The plan leaves so much workspace free, for moves to relay their data.
-  LocalContext<Kernels> local;    ///< Functions that never communicate are given only this.
+  Index spare_bytes;            ///< The plan leaves this much workspace free, for moves to relay their data.
+  LocalContext<Kernels> local;  ///< Functions that never communicate are given only this.
   Lookahead* meanwhile = nullptr;
 
   /// Returns the same context, but one that does this work while it waits for messages.

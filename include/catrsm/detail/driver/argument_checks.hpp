@@ -15,7 +15,7 @@
 
 namespace catrsm::detail {
 
-/// Checks the options of a call on a grid of so many ranks.
+/// Checks the options of a call on a grid of this many ranks.
 inline void check_options(Agreement& agreement, const Options& options, int ranks) {
   agreement.require_same_on_all_ranks(fingerprint(options));
   agreement.require(options.algorithm >= Algorithm::automatic && options.algorithm <= Algorithm::substitution,

@@ -45,7 +45,7 @@ struct ImaginedSolve {
 struct Ranking {
   RowMajor grid;
   std::vector<Plan> plans;  ///< The first is the planner's choice. The others are the runners-up that fit.
-  Index operand_bytes;      ///< The operands take so many bytes on the fullest rank.
+  Index operand_bytes;      ///< The operands take this many bytes on the fullest rank.
   Index workspace_limit;
 };
 

@@ -19,7 +19,7 @@
 
 namespace catrsm::detail {
 
-/// Returns the paper's cost of MM on a cube, in seconds, for a B of so many columns. Only `fraction` of A's
+/// Returns the paper's cost of MM on a cube, in seconds, for a B of this many columns. Only `fraction` of A's
 /// entries count. It ignores the layouts' imbalance, the copies within a rank, and the workspace.
 inline Amount rough_product_seconds(const CostModel& model, const Partition& a, Amount fraction,
                                     Index columns, const Cube& cube) {

@@ -135,7 +135,7 @@ class HegstPlanner {
     return {block.transposed(), !problem_.a.on_transposed_grid};
   }
 
-  /// Plans a solve that runs so many times, and adds its cost to the total.
+  /// Plans a solve that runs this many times, and adds its cost to the total.
   std::shared_ptr<const TrsmPlans> add_solve(const Partition& triangle, const Operand& b, Amount held,
                                              int times = 1) {
     Options options = options_;

@@ -41,7 +41,7 @@ constexpr int effort_of(Search search) {
   return 250;
 }
 
-/// Returns whether a search could pay for itself, if the plan that it finds saves at most so many seconds.
+/// Returns whether a search could pay for itself, if the plan that it finds saves at most this many seconds.
 inline bool search_may_pay(Search search, const CostModel& model, Amount most_seconds_saved) {
   return most_seconds_saved > model.copy(effort_of(search) * CostModel::bookkeeping).seconds;
 }

@@ -49,9 +49,9 @@ class NoPlanFits : public OutOfMemory {
 /// The workspace that a call's plans need, beside its limit. All are bytes on one rank.
 struct WorkspaceFit {
   Amount limit = 0;
-  Amount needed = 0;         ///< The plans hold at most so many at once, if no move is relayed.
-  Amount relay_bytes = 0;    ///< The moves that were priced as relayed take so many more.
-  Amount most_to_relay = 0;  ///< So many were assumed to be spare when the plans were priced.
+  Amount needed = 0;         ///< The plans hold at most this many at once, if no move is relayed.
+  Amount relay_bytes = 0;    ///< The moves that were priced as relayed take this many more.
+  Amount most_to_relay = 0;  ///< This many were assumed to be spare when the plans were priced.
 
   /// Accounts for a step that may run while `held` other bytes are in use.
   void include(const Estimate& step, Amount held = 0) {

@@ -23,13 +23,13 @@ class MpiAnnouncements {
   MpiAnnouncements(MPI_Comm comm, int chunk_bytes, std::size_t receive_count)
       : inbox_(receive_count), transfer_(comm, chunk_bytes) {}
 
-  /// Announces a message of so many bytes to its receiver, if it is large.
+  /// Announces a message of this many bytes to its receiver, if it is large.
   void announce(int to, std::size_t message_bytes) {
     static constexpr std::byte announcement{};
     if (message_bytes > eager_limit) transfer_.send(to, {&announcement, 1});
   }
 
-  /// Starts to receive the announcement of a message of so many bytes, if it is large.
+  /// Starts to receive the announcement of a message of this many bytes, if it is large.
   void expect(int from, std::size_t message_bytes) {
     if (message_bytes <= eager_limit) return;
     CATRSM_EXPECTS(expected_ < inbox_.size());

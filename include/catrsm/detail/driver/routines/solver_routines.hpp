@@ -58,7 +58,7 @@ struct PrepareSolver : Routine {
   static constexpr const char* name = "Solver";
   /// Later right-hand sides may lie anywhere on the grid.
   static constexpr bool may_narrow = false;
-  Index width;  ///< The user expects so many right-hand sides at a time.
+  Index width;  ///< The user expects this many right-hand sides at a time.
 
   void check(Agreement& agreement, const Operands<T, 1>& operands) const {
     check_square(agreement, operands[0]);

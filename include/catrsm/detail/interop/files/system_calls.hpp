@@ -120,8 +120,8 @@ inline bool link_if_unnamed(std::FILE* file, const std::filesystem::path& path) 
   return ::linkat(AT_FDCWD, unnamed.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0;
 }
 
-/// Returns whether `ulimit -f` lets a file have so many bytes. A writer must ask first, because writing past
-/// that limit raises SIGXFSZ, which kills the process.
+/// Returns whether `ulimit -f` lets a file have this many bytes. A writer must ask first, because writing
+/// past that limit raises SIGXFSZ, which kills the process.
 inline bool is_within_file_size_limit(std::uintmax_t bytes) {
   rlimit limit{};
   const bool has_limit = ::getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;

@@ -83,7 +83,7 @@ inline Estimate cholesky_communication_cost(const PanelCosts& panels, const Part
   return cost;
 }
 
-/// Prices one step whose A₂₁ has so many rows, apart from the time to factor A₁₁. That factorization takes
+/// Prices one step whose A₂₁ has this many rows, apart from the time to factor A₁₁. That factorization takes
 /// `factoring_bytes` of workspace.
 inline Estimate cholesky_step_cost(const PanelCosts& panels, Index rows, Amount factoring_bytes) {
   const CostModel& model = panels.model;

@@ -30,7 +30,7 @@ enum class LayerShape {
   row      ///< This is best if each rank solves for its own columns of the inverse: it gets the fewest.
 };
 
-/// Returns a cube with about one layer for each of so many blocks, or for each rank if those are fewer.
+/// Returns a cube with about one layer for each of this many blocks, or for each rank if those are fewer.
 ///
 /// It prefers a cube that coarsens the grid, even if up to a third of its layers are idle, because such a
 /// cube gets its blocks by all-to-alls within small groups.
@@ -55,7 +55,7 @@ inline Cube cube_with_layer_per_block(GridShape grid, Index blocks, LayerShape s
   return best;
 }
 
-/// Returns the layers for so many diagonal blocks, each of which is partitioned like `block`. A block keeps
+/// Returns the layers for this many diagonal blocks, each of which is partitioned like `block`. A block keeps
 /// its layout's block size if that gives every rank of its layer some entries.
 inline CubeLayout layers_for(const Partition& block, Index blocks, LayerShape shape) {
   const Cube cube = cube_with_layer_per_block(block.grid_shape(), blocks, shape);
@@ -79,11 +79,11 @@ struct BlocksOnLayers {
         bytes(blocks_per_layer * piece_bytes(model, block_on_layer)),
         cost(distribution_cost(model, a, leading_block(a, size, size))) {}
 
-  Index blocks;              ///< A has so many diagonal blocks.
+  Index blocks;              ///< A has this many diagonal blocks.
   CubeLayout layers;         ///< The blocks go to the layers of this cube in turn.
   Partition block_on_layer;  ///< This is the partition of one block on its layer.
   Amount blocks_per_layer;   ///< No layer gets more blocks than this.
-  Amount bytes;              ///< A rank holds so many bytes of its layer's blocks.
+  Amount bytes;              ///< A rank holds this many bytes of its layer's blocks.
   Estimate cost;             ///< It costs this to move all blocks to their layers, or to move them back.
 
  private:

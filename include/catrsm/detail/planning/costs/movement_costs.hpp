@@ -33,7 +33,7 @@ struct Path {
   bool closed = false;
 };
 
-/// Prices `move` (movement/move.hpp) for a rank that has so many `partners`, whose piece of the source has
+/// Prices `move` (movement/move.hpp) for a rank that has this many `partners`, whose piece of the source has
 /// `sent` entries, and whose piece of the target has `received`.
 inline Estimate move_cost(const CostModel& model, Amount partners, Amount sent, Amount received,
                           Amount fraction, Path path) {

@@ -65,7 +65,7 @@ struct LayerSplit {
   SetupCost replicate_a;
   Estimate move_b;  ///< This is the cost of moving a panel to the layers and back.
   Amount b_bytes = 0;
-  /// A rank may hold so many more words of a panel of B than it solves for. It sends those of one panel
+  /// A rank may hold this many more words of a panel of B than it solves for. It sends those of one panel
   /// while it receives those of another, so they count only once.
   Amount two_way_words = 0;
 };

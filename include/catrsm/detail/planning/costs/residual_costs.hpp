@@ -45,7 +45,7 @@ struct GuardCopies {
   }
 
   CubeLayout layout;
-  Amount count;        ///< The fullest layer has so many blocks.
+  Amount count;        ///< The fullest layer has this many blocks.
   Partition original;  ///< This is the partition of a block on its layer, where it is inverted.
   Partition copy;      ///< This is the partition of the guard's copy of it.
 

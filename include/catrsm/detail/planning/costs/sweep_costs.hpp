@@ -103,7 +103,7 @@ struct SweepCosts {
     Estimate fetch_block;  ///< This comes first, and overlaps the update of the step's own rows.
     Estimate solve_block;
     Estimate sum_and_spread;  ///< These messages come between steps, so they count steps − 1 times.
-    Amount answer_bytes;      ///< The block's answer takes so many bytes until its update is done.
+    Amount answer_bytes;      ///< The block's answer takes this many bytes until its update is done.
   };
 
   /// Returns the cost of the loop over the steps, for one panel of B.
