@@ -35,6 +35,7 @@ class BlacsArray {
     local_ = Eigen::MatrixXd::NullaryExpr(
         std::ssize(rows_), std::ssize(cols_),
         [&](Eigen::Index i, Eigen::Index j) { return entry(rows_[i], cols_[j]); });
+    // A rank that holds no columns keeps a leading dimension of 1, which the PBLAS allow it.
     if (!cols_.empty()) descriptor_[8] = std::max(1, static_cast<int>(rows_.size()));
   }
 

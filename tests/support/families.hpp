@@ -111,7 +111,7 @@ inline std::vector<Family> families(Index n) {
       {"easy, times 2^1020", 0x1p1020 * easy, 0x1p-30},
       {"easy, times 2^-1030", 0x1p-1030 * easy, 0x1p200},
       {"easy times 2^300, answers near underflow", 0x1p300 * easy, 0x1p-1023},
-      {"unit, 0.7 below (n = 6), answers near overflow", 0.25 * unit_with(6, 0.7), 0x1.8p1023},
+      {"(unit, 0.7 below)/4 (n = 6), answers near overflow", 0.25 * unit_with(6, 0.7), 0x1.8p1023},
       {"terms overflow but the answer does not", two_by_two(1, 1, 1e-200), 1e200},
       {"terms overflow but the inverse does not", two_by_two(1e-200, 1e200, 1e200)},
       {"identity, with a graded corner", graded_corner(n)},
@@ -141,7 +141,7 @@ inline Eigen::MatrixXd right_hand_sides(const Family& family) {
   // Solution 20 has all its entries in [1, 2).
   x.col(20) = dice.matrix(n, 1).array() + 1.5;
 
-  // The other right-hand sides are three random ones, the last unit vector, and a multiple of the first.
+  // The other right-hand sides are three random ones, the unit vector eₙ, and a multiple of e₁.
   Eigen::MatrixXd b(n, 26);
   b << precise_product(family.a, family.scale * x).cast<double>(), dice.matrix(n, 3),
       Eigen::VectorXd::Unit(n, n - 1), family.scale * Eigen::VectorXd::Unit(n, 0);

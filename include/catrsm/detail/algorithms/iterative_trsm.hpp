@@ -13,7 +13,7 @@
 //     1       invert the diagonal blocks Lᵢᵢ
 //     3       for each diagonal block i:
 //     8–9         B[x, z](S) += the sum over y of B̄[x, z](S)             allreduce along y
-//     2           in the first step, only copy B[x, z](S)                 allgather along y
+//     2           or, in the first step, just get B[x, z](S)              allgather along y
 //     4           X̄[y, z] := Lᵢᵢ⁻¹[y, x]·B[x, z](S)                       local
 //     5           X[y, z](S) := the sum over x of X̄[y, z]                 allreduce along x
 //     6           get L[x, y](T, S)                                       allgather along z
@@ -25,7 +25,7 @@
 //
 // The paper has lines 8 and 9 at the end of the step before. Here they open the step that needs them, so
 // that line 7 can run while the messages of the next step are under way. The last step has no rows T, and
-// ends after line 5.
+// ends after line 5. A last move, which the paper leaves out, takes X to B's layout.
 //
 // An upper triangle takes the same steps from the bottom up: see steps.hpp.
 
@@ -118,7 +118,7 @@ SolvedPanel<T> iterative_trsm(const Context& context, const IterativePlan& plan,
       break;
     }
     const Distributed<T> X_yz = allreduce(overlapping, X_bar, X_S);  // line 5
-    B_S = {};                                                        // Line 6 needs this workspace.
+    B_S = {};                                                        // This frees its workspace for line 6.
 
     const Distributed<T> L_xy = L.sweep.panels.fetch(overlapping, step);  // line 6
     update.subtract_product(context.local, step, L_xy, X_yz, B_bar);      // line 7

@@ -82,8 +82,8 @@ void recursive_trsm(const Context& context, const RecursivePlan& plan, const Dis
   }
 }
 
-/// Lines 5 to 15, on the 2D grid of one layer. `level` counts the halvings so far. The plan has one update
-/// for each halving, so the test of line 5 is whether they are used up.
+/// Lines 5 to 15, on the 2D grid of one layer. `level` counts the halvings so far. `plan.updates` has a plan
+/// of line 14 for each halving, so the test of line 5 is whether those plans are used up.
 template <class T, class Context>
 void solve_by_halves(const Context& context, const RecursivePlan& plan, std::size_t level,
                      const Distributed<T>& L, const Distributed<T>& B) {

@@ -60,8 +60,8 @@ class Alignment {
 
   /// Returns whether a matrix is in the shares of C's face, when each piece of that face is cut by columns.
   ///
-  /// The first share is always on the same rank. So this cannot hold for all the panels of a matrix whose
-  /// `start_varies`.
+  /// The first share is always on the same rank. So the answer is false if `c.start_varies`, since some
+  /// panels then start elsewhere, unless C is on its face already.
   bool c_in_shares(const Operand& c) const {
     if (c_stays(c)) return true;
     return a_stays() && !c.on_transposed_grid && !c.start_varies && keeps_column_blocks_ &&
