@@ -10,7 +10,7 @@ from pathlib import Path
 LAYERS = {
     "core": "index error machine scalar dry",
     "comm": "communicator group collectives butterfly serial simulate simulated mpi_communicator mpi_collectives",
-    "local": "kernels eigen_kernels blas_kernels",
+    "local": "kernels packed_kernels eigen_kernels blas_kernels",
     "context": "",
     "distribution": "cube",
     "movement": "",

@@ -4,7 +4,6 @@
 
 #include "../support/easy_matrix.hpp"
 
-#include <catrsm/blas.hpp>
 #include <catrsm/mpi.hpp>
 
 #include <CLI/CLI.hpp>
@@ -42,7 +41,7 @@ bool alternate(const Arguments& arguments) {
       inverts
           ? a
           : generate(grid, n, arguments.k, [](Index i, Index j) { return examples::noise(i, j, 1); }, layout);
-  if (!inverts) trmm(lower(a), given, {}, BlasKernels{});
+  if (!inverts) trmm(lower(a), given);
   auto x = given;
 
   const Options other =
@@ -54,8 +53,7 @@ bool alternate(const Arguments& arguments) {
       const Options options = guarded ? Options{} : other;
       MPI_Barrier(MPI_COMM_WORLD);
       if (round > 0) MPI_Pcontrol(1);
-      const Report report =
-          inverts ? trtri(lower(x), options, BlasKernels{}) : trsm(lower(a), x, options, BlasKernels{});
+      const Report report = inverts ? trtri(lower(x), options) : trsm(lower(a), x, options);
       if (round > 0) MPI_Pcontrol(0);
       if (guarded)
         as_meant = as_meant && report.verdict == (arguments.spoiled ? Verdict::rejected : Verdict::accepted);

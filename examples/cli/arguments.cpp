@@ -51,6 +51,11 @@ void add_rank_options(CLI::App& command, std::optional<int>& ranks, Call& call,
                       call.layout_block);
 }
 
+void add_threads_option(CLI::App& command, Call& call) {
+  add_positive<int>(command, {"--threads", "T", "Share each rank's arithmetic among T threads (default: 1)"},
+                    call.kernels.threads);
+}
+
 void add_half_options(CLI::App& command, Call& call) {
   command.option_defaults()->group("Problem");
   auto* lower =
@@ -114,6 +119,7 @@ void add_solve(CLI::App& app, Job& job) {
              call.positive_definite, true)
       ->excludes("--unit-diagonal", "--side", "--transpose", "--adjoint");
   add_rank_options(command, job.simulated_ranks, job.call);
+  add_threads_option(command, job.call);
   add_solver_options(command, call.options);
 }
 
@@ -123,6 +129,7 @@ void add_invert(CLI::App& app, Job& job) {
   Options& options = job.call.options;
   add_triangle_options(command, job.call);
   add_rank_options(command, job.simulated_ranks, job.call);
+  add_threads_option(command, job.call);
   add_plan_options(command, options);
   add_choice(command, "--algorithm",
              {{"auto", Algorithm::automatic},
@@ -139,6 +146,7 @@ void add_factor(CLI::App& app, Job& job) {
               Operation::factor, job);
   add_half_options(command, job.call);
   add_rank_options(command, job.simulated_ranks, job.call);
+  add_threads_option(command, job.call);
   add_plan_options(command, job.call.options);
   add_positive<Index>(command, {"--block", "N0", "The columns of A that are factored at a time"},
                       job.call.options.block);
@@ -147,6 +155,7 @@ void add_factor(CLI::App& app, Job& job) {
 void add_multiply(CLI::App& app, Job& job) {
   CLI::App& command = add_job(app, "multiply", "Form A*B, of whole matrices", Operation::multiply, job);
   add_rank_options(command, job.simulated_ranks, job.call);
+  add_threads_option(command, job.call);
   add_plan_options(command, job.call.options);
   add_positive<Index>(command, {"--block", "N0", "The columns of A that move at a time"},
                       job.call.options.block);
@@ -191,6 +200,7 @@ const CLI::App& add_bench(CLI::App& app, Bench& bench, std::optional<std::string
       .add_option("--write-profile", profile, "Measure this machine instead, into a profile for --machine")
       ->type_name("FILE");
   add_rank_options(command, bench.ranks, bench.call);
+  add_threads_option(command, bench.call);
   add_solver_options(command, bench.call.options);
   return command;
 }

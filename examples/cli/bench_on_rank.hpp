@@ -4,9 +4,6 @@
 
 #include "../support/easy_matrix.hpp"
 #include "bench.hpp"
-#include "blas_buffers.hpp"
-
-#include <catrsm/blas.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -27,7 +24,7 @@ class BenchOperands {
                        [&](Index i, Index j) { return examples::easy_entry(bench.n, i, j); })),
         b_(random_matrix(grid, bench.n, is(Operation::invert) ? 1 : bench.width())),
         answer_(is(Operation::invert) ? a_ : b_) {
-    if (bench.prepared) solver_.emplace(lower(a_), bench.width(), bench.call.options);
+    if (bench.prepared) solver_.emplace(lower(a_), bench.width(), bench.call.options, kernels());
   }
 
   /// Restores the operand that the call overwrites.
@@ -36,9 +33,9 @@ class BenchOperands {
   Report run() {
     const Options& options = bench_.call.options;
     if (solver_) return solver_->solve(answer_);
-    if (is(Operation::solve)) return trsm(lower(a_), answer_, options, K{});
-    if (is(Operation::invert)) return trtri(lower(answer_), options, K{});
-    return gemm(a_, b_, answer_, options, K{});
+    if (is(Operation::solve)) return trsm(lower(a_), answer_, options, kernels());
+    if (is(Operation::invert)) return trtri(lower(answer_), options, kernels());
+    return gemm(a_, b_, answer_, options, kernels());
   }
 
   /// Returns the largest entry of |left − right| on this rank, divided by √(length of v), for a random
@@ -52,11 +49,11 @@ class BenchOperands {
     const M v = random_matrix(a_.grid(), answer_.cols(), 1);
     M left = is(Operation::invert) ? v : times(answer_, v);
     M right = is(Operation::invert) ? v : times(b_, v);
-    if (is(Operation::invert)) trmm(lower(answer_), left, {}, K{});
+    if (is(Operation::invert)) trmm(lower(answer_), left, {}, kernels());
     if (is(Operation::multiply)) {
       right = times(a_, right);
     } else {
-      trmm(lower(a_), left, {}, K{});
+      trmm(lower(a_), left, {}, kernels());
     }
     double worst = 0;
     for (Index i = 0; i < left.view().local_rows() * left.view().local_cols(); ++i) {
@@ -68,7 +65,8 @@ class BenchOperands {
 
  private:
   using M = Matrix<T, G>;
-  using K = std::conditional_t<std::is_same_v<T, double>, ReservedBlasKernels, EigenKernels>;
+
+  const PackedKernels& kernels() const { return bench_.call.kernels; }
 
   bool is(Operation operation) const { return bench_.call.operation == operation; }
 
@@ -86,7 +84,7 @@ class BenchOperands {
 
   M times(const M& factor, const M& v) const {
     M product = random_matrix(v.grid(), factor.rows(), 1);
-    gemm(factor, v, product, {}, K{});
+    gemm(factor, v, product, {}, kernels());
     return product;
   }
 
@@ -94,7 +92,7 @@ class BenchOperands {
   M a_;
   M b_;
   M answer_;
-  std::optional<Solver<T, G, K>> solver_;
+  std::optional<Solver<T, G, PackedKernels>> solver_;
 };
 
 /// Does one rank's work in a benchmark. `measure(region)` must call `region` and return its Expense.

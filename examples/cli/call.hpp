@@ -32,6 +32,7 @@ struct Call {
   Side side = Side::left;
   Form form = Form::plain;
   Options options{};
+  PackedKernels kernels{};
   std::optional<RowMajor> grid{};
   std::optional<Index> layout_block{};
   /// Whether a solve is with the Hermitian matrix that the triangle stands for.

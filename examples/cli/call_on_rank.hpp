@@ -2,10 +2,7 @@
 
 // The work of one rank in a call on matrices from files, for either backend.
 
-#include "blas_buffers.hpp"
 #include "call.hpp"
-
-#include <catrsm/blas.hpp>
 
 namespace catrsm::cli {
 
@@ -13,15 +10,14 @@ namespace catrsm::cli {
 template <class M>
 Report solve(const Call& call, M& a, M& b) {
   if (call.positive_definite) {
-    const Report factored = potrf(triangle(a, call.half), call.options, ReservedBlasKernels{});
-    return driver::followed_by(factored,
-                               potrs(triangle(a, call.half), b, call.options, ReservedBlasKernels{}));
+    const Report factored = potrf(triangle(a, call.half), call.options, call.kernels);
+    return driver::followed_by(factored, potrs(triangle(a, call.half), b, call.options, call.kernels));
   }
   auto l = triangle(std::as_const(a), call.half, call.diagonal);
   if (call.form == Form::transposed) l = transpose(l);
   if (call.form == Form::adjoint) l = adjoint(l);
-  return call.side == Side::left ? trsm(l, b, call.options, ReservedBlasKernels{})
-                                 : trsm(b, l, call.options, ReservedBlasKernels{});
+  return call.side == Side::left ? trsm(l, b, call.options, call.kernels)
+                                 : trsm(b, l, call.options, call.kernels);
 }
 
 /// Scatters the operands, runs the call, and gathers the answer. `measure(region)` must call `region` and
@@ -47,15 +43,14 @@ Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& cal
   Distributed a = distribute(operands.a);
   if (call.operation == Operation::invert) {
     return measure_and_gather(
-        a, [&] { return trtri(triangle(a, call.half, call.diagonal), call.options, ReservedBlasKernels{}); });
+        a, [&] { return trtri(triangle(a, call.half, call.diagonal), call.options, call.kernels); });
   }
   if (call.operation == Operation::factor)
-    return measure_and_gather(
-        a, [&] { return potrf(triangle(a, call.half), call.options, ReservedBlasKernels{}); });
+    return measure_and_gather(a, [&] { return potrf(triangle(a, call.half), call.options, call.kernels); });
   Distributed b = distribute(operands.b);
   if (call.operation == Operation::solve) return measure_and_gather(b, [&] { return solve(call, a, b); });
   Distributed c = zeros(a.rows(), b.cols());
-  return measure_and_gather(c, [&] { return gemm(a, b, c, call.options, ReservedBlasKernels{}); });
+  return measure_and_gather(c, [&] { return gemm(a, b, c, call.options, call.kernels); });
 }
 
 }  // namespace catrsm::cli

@@ -1,7 +1,6 @@
 #include "commands.hpp"
 
 #include "../support/library.hpp"
-#include "blas_buffers.hpp"
 #include "demonstration.hpp"
 #include "file_names.hpp"
 #include "operands.hpp"
@@ -25,12 +24,6 @@ void require_one_process(const Processes& processes, const char* flag) {
   if (processes.count() > 1)
     throw InvalidArgument(
         driver::text(flag, " simulates, so it cannot be used on ", processes.count(), " real ranks"));
-}
-
-/// Reserves the buffers of the BLAS. No process returns unless all have succeeded.
-void prepare_blas(const Processes& processes, std::optional<int> simulated_ranks) {
-  reserve_blas_buffers(simulated_ranks.value_or(1));
-  processes.on_root([] {});
 }
 
 /// Runs the job's call on the right backend. It rewords the library's errors, so that they name the file and
@@ -98,13 +91,11 @@ void run(const Processes& processes, const Help& help) {
 }
 
 void run(const Processes& processes, const Demonstration& /*demonstration*/) {
-  prepare_blas(processes, demonstration_ranks);
   processes.on_root([] { print(std::cout, demonstrate()); });
 }
 
 void run(const Processes& processes, const Job& job) {
   if (job.simulated_ranks) require_one_process(processes, "--ranks");
-  prepare_blas(processes, job.simulated_ranks);
   std::unique_ptr<OperandFiles> files;
   processes.on_root([&] { files = std::make_unique<OperandFiles>(job); });
   if (processes.from_root(files && files->are_complex())) {
@@ -130,7 +121,6 @@ void run(const Processes& processes, const Bench& bench) {
   if (simulates) require_one_process(processes, bench.dry ? "--dry" : "--ranks");
   if (bench.prepared && bench.call.operation != Operation::solve)
     throw InvalidArgument("only a solve can be --prepared");
-  if (!bench.dry) prepare_blas(processes, bench.ranks);
   const Timing timing = time_on_backend(processes, bench);
   processes.on_root([&] {
     const Summary summary{.operation = bench.call.operation,
@@ -145,7 +135,6 @@ void run(const Processes& processes, const Bench& bench) {
 }
 
 void run(const Processes& processes, const Profiling& profiling) {
-  prepare_blas(processes, std::nullopt);
   const Machine machine = measure_machine(processes.count());
   processes.on_root([&] {
     std::ostream& out = is_standard_output(profiling.file) ? std::cerr : std::cout;

@@ -1,6 +1,5 @@
 #include "profiling.hpp"
 
-#include "blas_buffers.hpp"
 #include "stopwatch.hpp"
 
 #include <mpi.h>
@@ -51,8 +50,8 @@ Machine measure_machine(int ranks) {
   machine.per_flop =
       median_seconds(ranks,
                      [&] {
-                       ReservedBlasKernels{}.multiply_add(1.0, Op::none, factor, Op::none, factor,
-                                                          Block<double>{in.data(), side, side, side});
+                       PackedKernels{}.multiply_add(1.0, Op::none, factor, Op::none, factor,
+                                                    Block<double>{in.data(), side, side, side});
                      }) /
       (side * side * side);
   if (ranks == 1) return machine;

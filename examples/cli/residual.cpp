@@ -1,6 +1,6 @@
 #include "residual.hpp"
 
-#include "blas_buffers.hpp"
+#include "../support/library.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +11,7 @@
 namespace catrsm::cli {
 namespace {
 
-/// A matrix that is stored by columns, as the BLAS and `as_reals` need, whatever Eigen's default is.
+/// A matrix that is stored by columns, as the kernels and `as_reals` need, whatever Eigen's default is.
 template <class T>
 using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
 
@@ -59,15 +59,15 @@ double ratio(double residual, double scale) {
   return residual == 0 && scale == 0 ? 0 : residual / scale / unit_roundoff;
 }
 
-/// Computes B := B − A·X.
+/// Computes B := B − A·X. It uses other kernels than the call did, so that a fault in those would show.
 template <class T>
 void subtract_product(const Dense<T>& a, const Dense<T>& x, Dense<T>& b) {
   const auto factor = [](const Dense<T>& m) {
     return Block<const T>{m.data(), m.rows(), m.cols(), m.rows()};
   };
   if (a.size() == 0) return;
-  ReservedBlasKernels{}.multiply_add(T(-1), Op::none, factor(a), Op::none, factor(x),
-                                     Block<T>{b.data(), b.rows(), b.cols(), b.rows()});
+  EigenKernels{}.multiply_add(T(-1), Op::none, factor(a), Op::none, factor(x),
+                              Block<T>{b.data(), b.rows(), b.cols(), b.rows()});
 }
 
 /// Returns the worst ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns. It overwrites all three matrices.

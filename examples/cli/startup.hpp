@@ -4,8 +4,7 @@
 
 namespace catrsm::cli {
 
-/// Undoes the precautions that were taken while libraries loaded, and leaves the BLAS with one thread,
-/// since the ranks use the cores. It must be the first call in `main`.
+/// Sets up the signals and the heap for any limits of `ulimit`. It must be the first call in `main`.
 void finish_startup();
 
 }  // namespace catrsm::cli

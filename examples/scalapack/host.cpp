@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <link.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <vector>
@@ -60,12 +61,12 @@ void* host_symbol(const char* name) {
   abort_job(std::string("no library that is loaded has ") + name + "; link ScaLAPACK as a shared library");
 }
 
-bool blas_has_threads() {
+int blas_threads() {
   static auto* const threads = [] {
     void* found = find_symbol("openblas_get_num_threads");
     return reinterpret_cast<int (*)()>(found ? found : find_symbol("MKL_Get_Max_Threads"));
   }();
-  return threads != nullptr && threads() > 1;
+  return threads == nullptr ? 1 : std::max(1, threads());
 }
 
 const detail::Blacs& blacs() {

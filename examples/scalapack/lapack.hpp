@@ -4,6 +4,7 @@
 // ranks first agree on the arguments, as they do in ScaLAPACK. If any rank refuses a call, all hand it on.
 
 #include "arguments.hpp"
+#include "kernels.hpp"
 
 namespace catrsm::drop_in {
 
@@ -63,11 +64,11 @@ void invert(const char* symbol, const char* uplo, const char* diag, const int* n
     const auto hand_it_on = [&] {
       hand_on(call, symbol, uplo, diag, n, a, ia, ja, desca, info, letter_length, letter_length);
     };
-    run_with_info(call, OnZeroDiagonal::sets_info, info, hand_it_on,
-                  [&](const auto& grid, const Options& options) {
-                    const View<T> x = view_unless_refused(call, grid, operands[0], a, desca);
-                    return trtri(transpose(triangle_of(x, letters[0], letters[1])), options, HostKernels{});
-                  });
+    run_with_info(
+        call, OnZeroDiagonal::sets_info, info, hand_it_on, [&](const auto& grid, const Options& options) {
+          const View<T> x = view_unless_refused(call, grid, operands[0], a, desca);
+          return trtri(transpose(triangle_of(x, letters[0], letters[1])), options, ChosenKernels<T>().get());
+        });
   });
 }
 
@@ -85,8 +86,8 @@ void overwrite_triangle(const char* symbol, const char* uplo, const int* n, T* a
     run_with_info(
         call, OnZeroDiagonal::sets_info, info, hand_it_on, [&](const auto& grid, const Options& options) {
           const auto x = triangle_of(view_unless_refused(call, grid, operands[0], a, desca), letters[0]);
-          return what == Cholesky::factor ? potrf(x, options, HostKernels{})
-                                          : potri(x, options, HostKernels{});
+          return what == Cholesky::factor ? potrf(x, options, ChosenKernels<T>().get())
+                                          : potri(x, options, ChosenKernels<T>().get());
         });
   });
 }
@@ -106,7 +107,7 @@ void solve_factored(const char* symbol, const char* uplo, const int* n, const in
     run_with_info(
         call, OnZeroDiagonal::divides, info, hand_it_on, [&](const auto& grid, const Options& options) {
           return potrs(triangle_of(view_unless_refused(call, grid, operands[0], a, desca), letters[0]),
-                       view_of(grid, operands[1], b, descb), options, HostKernels{});
+                       view_of(grid, operands[1], b, descb), options, ChosenKernels<T>().get());
         });
   });
 }
@@ -127,7 +128,8 @@ void reduce_eigenproblem(const char* symbol, const int* type, const char* uplo, 
         call, OnZeroDiagonal::divides, info, hand_it_on, [&](const auto& grid, const Options& options) {
           *scale = 1;
           return hegst(triangle_of(view_unless_refused(call, grid, operands[0], a, desca), letters[0]),
-                       triangle_of(view_of(grid, operands[1], b, descb), letters[0]), options, HostKernels{});
+                       triangle_of(view_of(grid, operands[1], b, descb), letters[0]), options,
+                       ChosenKernels<T>().get());
         });
   });
 }

@@ -4,6 +4,7 @@
 // lists its options and operands, hands the call on if it is refused, and otherwise calls catrsm on views.
 
 #include "arguments.hpp"
+#include "kernels.hpp"
 
 #include <algorithm>
 
@@ -57,7 +58,8 @@ void apply_triangle(const char* symbol, const char* side, const char* uplo, cons
     const View<T> x = view_of(context.grid(), operands[1], b, descb);
     run_on_participants(
         call, context, driver::participants_in(*alpha, op_a.matrix, x), x, [&](const Options& options) {
-          const HostKernels kernels;
+          const ChosenKernels<T> chosen;
+          const auto& kernels = chosen.get();
           if constexpr (action == Action::solve) {
             return left ? trsm(*alpha, op_a, x, options, kernels) : trsm(*alpha, x, op_a, options, kernels);
           } else {
@@ -88,9 +90,10 @@ void multiply(const char* symbol, const char* transa, const char* transb, const 
     const auto op_a = with_op(letters[0], view_of(context.grid(), operands[0], a, desca));
     const auto op_b = with_op(letters[1], view_of(context.grid(), operands[1], b, descb));
     const View<T> sum = view_of(context.grid(), operands[2], c, descc);
-    run_on_participants(
-        call, context, driver::participants_in(*alpha, op_a, op_b, sum), sum,
-        [&](const Options& options) { return gemm(*alpha, op_a, op_b, *beta, sum, options, HostKernels{}); });
+    run_on_participants(call, context, driver::participants_in(*alpha, op_a, op_b, sum), sum,
+                        [&](const Options& options) {
+                          return gemm(*alpha, op_a, op_b, *beta, sum, options, ChosenKernels<T>().get());
+                        });
   });
 }
 
@@ -116,9 +119,9 @@ void update_triangle(const char* symbol, const char* uplo, const char* trans, co
     run_on_participants(call, context, driver::participants_in(*alpha, op_a, sum.matrix), sum.matrix,
                         [&](const Options& options) {
                           if constexpr (is_hermitian) {
-                            return herk(*alpha, op_a, *beta, sum, options, HostKernels{});
+                            return herk(*alpha, op_a, *beta, sum, options, ChosenKernels<T>().get());
                           } else {
-                            return syrk(*alpha, op_a, *beta, sum, options, HostKernels{});
+                            return syrk(*alpha, op_a, *beta, sum, options, ChosenKernels<T>().get());
                           }
                         });
   });
@@ -145,7 +148,7 @@ void solve_vector(const char* symbol, const char* uplo, const char* trans, const
     const View<T> column = is_row ? transpose(vector) : vector;
     run_on_participants(
         call, context, driver::participants_in(T(1), op_a.matrix, column), column,
-        [&](const Options& options) { return trsm(T(1), op_a, column, options, HostKernels{}); });
+        [&](const Options& options) { return trsm(T(1), op_a, column, options, ChosenKernels<T>().get()); });
   });
 }
 

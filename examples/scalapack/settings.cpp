@@ -69,6 +69,21 @@ bool is_logging() {
   return logging;
 }
 
+bool uses_host_blas() {
+  static const bool uses_blas = [] {
+    const bool by_default = !driver::packed_kernels_are_tuned();
+    bool chosen = by_default;
+    read_variable("CATRSM_KERNELS", chosen, [&](const char* value) {
+      const std::string word = lower_case(value);
+      if (word == "auto") return by_default;
+      if (word == "blas" || word == "packed") return word == "blas";
+      throw InvalidArgument("it takes auto, packed or blas");
+    });
+    return chosen;
+  }();
+  return uses_blas;
+}
+
 Options options_from_environment() {
   static const Options options = [] {
     Options given;

@@ -3,9 +3,14 @@
 // Kernels that call a BLAS through its C interface. A program that uses them links to catrsm::blas.
 
 #include <catrsm/detail/core/scalar_properties.hpp>
+#include <catrsm/detail/local/blas_threads.hpp>
+#include <catrsm/detail/local/blas_triangle.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
+#include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local/warm_up.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
@@ -14,6 +19,7 @@
 #include <cblas.h>
 
 #include <complex>
+#include <optional>
 #include <type_traits>
 
 namespace catrsm {
@@ -21,7 +27,8 @@ namespace catrsm {
 /// A model of Kernels that uses the gemm of the linked BLAS for float, double and their complex types.
 ///
 /// It uses loops of its own for any other scalar, for sizes that exceed an int, and for products with so few
-/// columns or rows that gemm would be slower.
+/// columns or rows that gemm would be slower. If the BLAS is OpenBLAS or MKL and has several threads, then
+/// its trsm and trmm get the larger triangles.
 struct BlasKernels {
   /// Computes C += α·op(A)·op(B), where `op_a` and `op_b` say how `a` and `b` enter the product.
   ///
@@ -39,7 +46,34 @@ struct BlasKernels {
     detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
   }
 
+  /// This optional member (detail/local/optional_kernels.hpp) is for catrsm's own use.
+  template <detail::BlasScalar T>
+  bool try_apply_triangle(detail::Action action, const detail::LocalMatrix<T>& a, detail::Structure structure,
+                          const detail::LocalMatrix<T>& b) const {
+    if (detail::linked_blas_threads() <= 1) return false;
+    const std::optional<detail::BlasTriangle<T>> call = detail::as_blas_triangle(action, a, structure, b);
+    if (call) apply_triangle(action, *call);
+    return call.has_value();
+  }
+
  private:
+  /// Calls the BLAS's trsm or trmm for T.
+  template <class T>
+  static void apply_triangle(detail::Action action, const detail::BlasTriangle<T>& call) {
+    const auto call_either = [&](auto solve, auto multiply, auto blas_alpha) {
+      (action == detail::Action::solve ? solve : multiply)(
+          CblasColMajor, call.on_the_left ? CblasLeft : CblasRight, call.lower ? CblasLower : CblasUpper,
+          as_cblas(call.op), call.unit ? CblasUnit : CblasNonUnit, as_int(call.b.rows), as_int(call.b.cols),
+          blas_alpha, call.a.data, as_int(call.a.leading_dimension), call.b.data,
+          as_int(call.b.leading_dimension));
+    };
+    const T alpha(1);
+    if constexpr (std::is_same_v<T, float>) call_either(cblas_strsm, cblas_strmm, alpha);
+    if constexpr (std::is_same_v<T, double>) call_either(cblas_dtrsm, cblas_dtrmm, alpha);
+    if constexpr (std::is_same_v<T, std::complex<float>>) call_either(cblas_ctrsm, cblas_ctrmm, &alpha);
+    if constexpr (std::is_same_v<T, std::complex<double>>) call_either(cblas_ztrsm, cblas_ztrmm, &alpha);
+  }
+
   /// Computes C += α·op(A)·op(B) by the BLAS's routine for T.
   template <class T>
   static void gemm(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) {

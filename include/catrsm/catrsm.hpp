@@ -39,6 +39,7 @@
 #include <catrsm/norm.hpp>            // IWYU pragma: export
 #include <catrsm/norm_kind.hpp>       // IWYU pragma: export
 #include <catrsm/options.hpp>         // IWYU pragma: export
+#include <catrsm/packed_kernels.hpp>  // IWYU pragma: export
 #include <catrsm/potrf.hpp>           // IWYU pragma: export
 #include <catrsm/potri.hpp>           // IWYU pragma: export
 #include <catrsm/potrs.hpp>           // IWYU pragma: export

@@ -1,6 +1,6 @@
 #pragma once
 
-// The kernels that a call uses unless it is given others. They need no library but Eigen.
+// Kernels that use Eigen's matrix product, which is as fast as the program's compiler flags allow.
 
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/eigen_product.hpp>
@@ -12,7 +12,7 @@
 
 namespace catrsm {
 
-/// The default model of Kernels. It uses Eigen's matrix product for float, double and their complex types,
+/// A model of Kernels that uses Eigen's matrix product for float, double and their complex types,
 /// and plain loops for any other scalar.
 struct EigenKernels {
   /// Computes C += α·op(A)·op(B), where `op_a` and `op_b` say how `a` and `b` enter the product.

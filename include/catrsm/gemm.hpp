@@ -5,10 +5,10 @@
 #include <catrsm/detail/driver/call.hpp>
 #include <catrsm/detail/driver/routines/gemm_routine.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 
 namespace catrsm {
@@ -22,7 +22,7 @@ namespace catrsm {
 /// Returns the plan that ran. Throws InvalidArgument or OutOfMemory on every rank, and then leaves C as it
 /// was.
 template <DistributedMatrix A, DistributedMatrix B, WritableMatrix C,
-          Kernels<detail::ValueOf<C>> K = EigenKernels>
+          Kernels<detail::ValueOf<C>> K = PackedKernels>
   requires MatrixLike<A, C> && MatrixLike<B, C>
 Report gemm(const detail::ValueOf<C>& alpha, const A& a, const B& b, const detail::ValueOf<C>& beta, C&& c,
             const Options& options = {}, const K& kernels = {}) {
@@ -33,7 +33,7 @@ Report gemm(const detail::ValueOf<C>& alpha, const A& a, const B& b, const detai
 
 /// Computes C := A·B, whatever C held. It has the same rules as the call above, and throws what that does.
 template <DistributedMatrix A, DistributedMatrix B, WritableMatrix C,
-          Kernels<detail::ValueOf<C>> K = EigenKernels>
+          Kernels<detail::ValueOf<C>> K = PackedKernels>
   requires MatrixLike<A, C> && MatrixLike<B, C>
 Report gemm(const A& a, const B& b, C&& c, const Options& options = {}, const K& kernels = {}) {
   using T = detail::ValueOf<C>;

@@ -6,10 +6,10 @@
 #include <catrsm/detail/driver/routines/hegst_routine.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 #include <catrsm/triangle.hpp>
 
@@ -24,7 +24,7 @@ namespace catrsm {
 ///
 /// Returns the plan of the first solve, with the predicted costs of the whole call and the worst verdict.
 /// Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves A as it was.
-template <WritableMatrix View, MatrixLike<View> Factor, Kernels<detail::ValueOf<View>> K = EigenKernels>
+template <WritableMatrix View, MatrixLike<View> Factor, Kernels<detail::ValueOf<View>> K = PackedKernels>
 Report hegst(const Triangle<View>& a, const Triangle<Factor>& l, const Options& options = {},
              const K& kernels = {}) {
   return detail::call(detail::Hegst<detail::ValueOf<View>>{}, options, kernels,

@@ -6,10 +6,10 @@
 #include <catrsm/detail/driver/routines/rank_update_routine.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 #include <catrsm/triangle.hpp>
 
@@ -24,7 +24,7 @@ namespace catrsm {
 ///
 /// Returns the plan that ran. Throws InvalidArgument or OutOfMemory on every rank, and then leaves C as it
 /// was.
-template <DistributedMatrix A, WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
+template <DistributedMatrix A, WritableMatrix View, Kernels<detail::ValueOf<View>> K = PackedKernels>
   requires MatrixLike<A, View>
 Report herk(const detail::RealIn<View>& alpha, const A& a, const detail::RealIn<View>& beta,
             const Triangle<View>& c, const Options& options = {}, const K& kernels = {}) {
@@ -36,7 +36,7 @@ Report herk(const detail::RealIn<View>& alpha, const A& a, const detail::RealIn<
 
 /// Computes C := α·A·Aᵀ + β·C on one triangle of C, for any α and β. It has the same rules as `herk`, and
 /// throws what that does, but it does not make the diagonal real.
-template <DistributedMatrix A, WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
+template <DistributedMatrix A, WritableMatrix View, Kernels<detail::ValueOf<View>> K = PackedKernels>
   requires MatrixLike<A, View>
 Report syrk(const detail::ValueOf<View>& alpha, const A& a, const detail::ValueOf<View>& beta,
             const Triangle<View>& c, const Options& options = {}, const K& kernels = {}) {

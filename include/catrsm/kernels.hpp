@@ -3,7 +3,8 @@
 // The Kernels concept, through which catrsm does the arithmetic of one rank.
 //
 // Kernels supply a single routine, a gemm. catrsm builds its triangular solves, inverses and factorizations
-// on that. EigenKernels and BlasKernels are the models that come with the library.
+// on that. PackedKernels, EigenKernels and BlasKernels are the models that come with the library. The first
+// and the last have more members, which are optional: see detail/local/optional_kernels.hpp.
 
 #include <catrsm/index.hpp>
 #include <catrsm/scalar.hpp>

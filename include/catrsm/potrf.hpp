@@ -8,10 +8,10 @@
 #include <catrsm/detail/driver/routines/potrf_routine.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 #include <catrsm/triangle.hpp>
 
@@ -28,7 +28,7 @@ namespace catrsm {
 /// Returns the plan that ran. Throws InvalidArgument or OutOfMemory on every rank, and then leaves A as it
 /// was. Throws NotPositiveDefinite on every rank if a pivot is not positive. If k is the exception's
 /// `index()`, the leading k × k block then holds its own factor, and the rest of the triangle is lost.
-template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
+template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = PackedKernels>
   requires detail::HasSquareRoot<detail::Actual<detail::ValueOf<View>>>
 Report potrf(const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Potrf<detail::ValueOf<View>>{}, options, kernels,

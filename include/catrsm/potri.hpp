@@ -6,10 +6,10 @@
 #include <catrsm/detail/driver/routines/potri_routine.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 #include <catrsm/triangle.hpp>
 
@@ -23,7 +23,7 @@ namespace catrsm {
 /// Returns the plan and the verdict of the factor's inversion, with the predicted costs of the whole call.
 /// Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves the factor as it
 /// was.
-template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
+template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = PackedKernels>
 Report potri(const Triangle<View>& l, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Potri<detail::ValueOf<View>>{}, options, kernels,
                       detail::Argument("L", l.matrix.view(), detail::structure_of(l)));

@@ -6,10 +6,10 @@
 #include <catrsm/detail/driver/routines/potrs_routine.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 #include <catrsm/triangle.hpp>
 
@@ -22,7 +22,7 @@ namespace catrsm {
 ///
 /// Returns the plan of the first solve, with the predicted costs of both and the worse of their verdicts.
 /// Throws InvalidArgument, SingularMatrix or OutOfMemory on every rank, and then leaves B as it was.
-template <DistributedMatrix View, WritableMatrix B, Kernels<detail::ValueOf<B>> K = EigenKernels>
+template <DistributedMatrix View, WritableMatrix B, Kernels<detail::ValueOf<B>> K = PackedKernels>
   requires MatrixLike<View, B>
 Report potrs(const Triangle<View>& l, B&& b, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Potrs<detail::ValueOf<B>>{}, options, kernels,

@@ -13,12 +13,12 @@
 #include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/grid_groups.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/norm_kind.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/triangle.hpp>
 #include <catrsm/trsm.hpp>
 
@@ -35,7 +35,7 @@ namespace catrsm {
 ///
 /// All the ranks of the grid must make the call, and all get the same bits. A rank outside the grid gets 1.
 /// Throws InvalidArgument or OutOfMemory on every rank.
-template <DistributedMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
+template <DistributedMatrix View, Kernels<detail::ValueOf<View>> K = PackedKernels>
   requires detail::HasRealMultiples<detail::ValueOf<View>>
 detail::Magnitude<detail::ValueOf<View>> rcond(const Triangle<View>& a, Norm kind = Norm::one,
                                                const Options& options = {}, const K& kernels = {}) {

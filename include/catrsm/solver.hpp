@@ -15,10 +15,12 @@
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 #include <catrsm/scalar.hpp>
 #include <catrsm/triangle.hpp>
 
+#include <concepts>
 #include <memory>
 #include <utility>
 
@@ -28,8 +30,12 @@ namespace catrsm {
 /// blocks have been inverted if the plan says so.
 ///
 /// It keeps its own copy of the triangle, so the original may change or be destroyed. That copy counts as
-/// workspace, and copies of a Solver share it. For B := B·A⁻¹, prepare `transpose(A)` and solve for
-/// `transpose(B)`.
+/// workspace, and copies of a Solver share it. If the options set no workspace limit, the kernels may keep a
+/// packed copy too. For B := B·A⁻¹, prepare `transpose(A)` and solve for `transpose(B)`.
+///
+/// K is the type of the constructor's argument `kernels`. Its default is EigenKernels, so that the type keeps
+/// the name that programs know it by. But a Solver of that type uses PackedKernels unless it is given
+/// EigenKernels.
 template <Scalar T, AnyGrid G, Kernels<T> K = EigenKernels>
 class Solver {
  public:
@@ -40,16 +46,27 @@ class Solver {
   /// All the ranks of the grid must make the call. Throws InvalidArgument, SingularMatrix or OutOfMemory on
   /// every rank.
   template <MatrixLike<MatrixView<T, G>> View>
-  Solver(const Triangle<View>& a, Index width, const Options& options = {}, K kernels = {})
+  Solver(const Triangle<View>& a, Index width, const Options& options, K kernels)
       : kernels_(std::move(kernels)), options_(options) {
-    State state{{a.matrix.view(), a.half, a.diagonal}};
-    state.prepared = detail::call(detail::PrepareSolver<T>{{}, width}, options, kernels_, state.argument());
-    const G grid = state.a.matrix.grid();
-    if (state.prepared.copy) state.a.matrix = detail::valid_view<const T>(grid, *state.prepared.copy);
-    if (grid.my_row() >= 0)
-      state.serial_number =
-          detail::new_serial_number(grid.communicator(), detail::Access::state(grid).sorted_ranks);
-    state_ = std::make_shared<const State>(std::move(state));
+    set_up<&Solver::kernels_>(a, width);
+  }
+
+  /// Does the same with the default kernels, or with `K{}` if K is not EigenKernels.
+  template <MatrixLike<MatrixView<T, G>> View>
+  Solver(const Triangle<View>& a, Index width, const Options& options = {}) : options_(options) {
+    if constexpr (std::same_as<K, EigenKernels>) {
+      set_up<&Solver::packed_kernels_>(a, width);
+    } else {
+      set_up<&Solver::kernels_>(a, width);
+    }
+  }
+
+  /// Lets a `Solver<T, G>` be given PackedKernels, such as those with several threads.
+  template <MatrixLike<MatrixView<T, G>> View, std::same_as<PackedKernels> Packed>
+    requires std::same_as<K, EigenKernels>
+  Solver(const Triangle<View>& a, Index width, const Options& options, Packed kernels)
+      : packed_kernels_(kernels), options_(options) {
+    set_up<&Solver::packed_kernels_>(a, width);
   }
 
   /// Returns the plan, and the guard's verdict on a trial solve. The guard checks each later solve too.
@@ -64,7 +81,7 @@ class Solver {
     requires MatrixLike<M, MatrixView<T, G>>
   Report solve(const T& alpha, M&& b) const {
     const detail::SolvePrepared<T> routine{{{}, alpha}, state_->prepared, state_->serial_number};
-    return detail::call(routine, options_, kernels_, state_->argument(), detail::Argument("B", b.view()));
+    return (this->*solve_)(routine, detail::Argument("B", b.view()));
   }
 
   /// Computes B := A⁻¹·B. It is the call above with α = 1, and throws what that does.
@@ -103,7 +120,30 @@ class Solver {
     detail::Argument<T, G> argument() const { return {"A", a.matrix, detail::structure_of(a)}; }
   };
 
-  K kernels_;
+  /// Sets the triangle up with the kernels in the member that `kernels` points to, and has later solves use
+  /// them too. So a program compiles the algorithms only for the kernels that it uses.
+  template <auto kernels, class View>
+  void set_up(const Triangle<View>& a, Index width) {
+    State state{{a.matrix.view(), a.half, a.diagonal}};
+    state.prepared =
+        detail::call(detail::PrepareSolver<T>{{}, width}, options_, this->*kernels, state.argument());
+    const G grid = state.a.matrix.grid();
+    if (state.prepared.copy) state.a.matrix = detail::valid_view<const T>(grid, *state.prepared.copy);
+    if (grid.my_row() >= 0)
+      state.serial_number =
+          detail::new_serial_number(grid.communicator(), detail::Access::state(grid).sorted_ranks);
+    state_ = std::make_shared<const State>(std::move(state));
+    solve_ = &Solver::solve_with<kernels>;
+  }
+
+  template <auto kernels>
+  Report solve_with(const detail::SolvePrepared<T>& routine, const detail::Argument<T, G>& b) const {
+    return detail::call(routine, options_, this->*kernels, state_->argument(), b);
+  }
+
+  K kernels_{};
+  PackedKernels packed_kernels_{};
+  Report (Solver::*solve_)(const detail::SolvePrepared<T>&, const detail::Argument<T, G>&) const = nullptr;
   Options options_;
   std::shared_ptr<const State> state_;
 };

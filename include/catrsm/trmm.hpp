@@ -5,9 +5,9 @@
 #include <catrsm/detail/driver/either_side.hpp>
 #include <catrsm/detail/driver/mistake_messages.hpp>
 #include <catrsm/detail/driver/routines/trmm_routine.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 
 namespace catrsm {
@@ -24,7 +24,7 @@ namespace catrsm {
 /// Returns the plan that ran. Throws InvalidArgument or OutOfMemory on every rank, and then leaves B as it
 /// was.
 template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
-          Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
+          Kernels<detail::ScalarOf<X, Y>> K = PackedKernels>
 Report trmm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Options& options = {},
             const K& kernels = {}) {
   return detail::call_on_either_side<detail::Trmm>(alpha, left, right, options, kernels);
@@ -32,7 +32,7 @@ Report trmm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Opti
 
 /// Computes B := A·B or B := B·A. It is the call above with α = 1, and throws what that does.
 template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
-          Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
+          Kernels<detail::ScalarOf<X, Y>> K = PackedKernels>
 Report trmm(X&& left, Y&& right, const Options& options = {}, const K& kernels = {}) {
   return detail::call_on_either_side<detail::Trmm>(detail::ScalarOf<X, Y>(1), left, right, options, kernels);
 }

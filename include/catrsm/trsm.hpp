@@ -5,9 +5,9 @@
 #include <catrsm/detail/driver/either_side.hpp>
 #include <catrsm/detail/driver/mistake_messages.hpp>
 #include <catrsm/detail/driver/routines/trsm_routine.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 
 namespace catrsm {
@@ -26,7 +26,7 @@ namespace catrsm {
 /// option, SingularMatrix for a zero on A's diagonal, and OutOfMemory if no plan fits the workspace limit.
 /// Each is thrown on every rank, and leaves B as it was.
 template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
-          Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
+          Kernels<detail::ScalarOf<X, Y>> K = PackedKernels>
 Report trsm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Options& options = {},
             const K& kernels = {}) {
   return detail::call_on_either_side<detail::Trsm>(alpha, left, right, options, kernels);
@@ -34,7 +34,7 @@ Report trsm(const detail::ScalarOf<X, Y>& alpha, X&& left, Y&& right, const Opti
 
 /// Computes B := A⁻¹·B or B := B·A⁻¹. It is the call above with α = 1, and throws what that does.
 template <detail::LooksLikeMatrix X, detail::LooksLikeMatrix Y,
-          Kernels<detail::ScalarOf<X, Y>> K = EigenKernels>
+          Kernels<detail::ScalarOf<X, Y>> K = PackedKernels>
 Report trsm(X&& left, Y&& right, const Options& options = {}, const K& kernels = {}) {
   return detail::call_on_either_side<detail::Trsm>(detail::ScalarOf<X, Y>(1), left, right, options, kernels);
 }

@@ -6,10 +6,10 @@
 #include <catrsm/detail/driver/routines/trtri_routine.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 #include <catrsm/triangle.hpp>
 
@@ -24,7 +24,7 @@ namespace catrsm {
 ///
 /// Returns the plan that ran and the guard's verdict. Throws InvalidArgument, SingularMatrix or OutOfMemory
 /// on every rank, and then leaves A as it was.
-template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = EigenKernels>
+template <WritableMatrix View, Kernels<detail::ValueOf<View>> K = PackedKernels>
 Report trtri(const Triangle<View>& a, const Options& options = {}, const K& kernels = {}) {
   return detail::call(detail::Trtri<detail::ValueOf<View>>{}, options, kernels,
                       detail::Argument("A", a.matrix.view(), detail::structure_of(a)));

@@ -31,7 +31,7 @@ TEST_CASE_FIXTURE(Folder, "under a memory limit the program succeeds, or says in
   }
 }
 
-TEST_CASE_FIXTURE(Folder, "the program's matrices cannot use up the memory that the BLAS needs later") {
+TEST_CASE_FIXTURE(Folder, "matrices that nearly fill a memory limit neither hang nor crash the program") {
   write_text("identity", "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 1\n");
   // Each dense copy of this matrix takes 46 MiB.
   write_text("wide", "%%MatrixMarket matrix coordinate real general\n1 6000000 0\n");
@@ -40,7 +40,7 @@ TEST_CASE_FIXTURE(Folder, "the program's matrices cannot use up the memory that 
   CHECK_MESSAGE((result.status == 0 || refused), result.err);
 }
 
-TEST_CASE_FIXTURE(Folder, "catrsm plan and bench --dry need no memory for the BLAS") {
+TEST_CASE_FIXTURE(Folder, "catrsm plan and bench --dry run within 64 MiB") {
   CHECK(shell(under_memory_limit("-d", 64, "plan --ranks 4")).status == 0);
   CHECK(shell(under_memory_limit("-d", 64, "bench --dry -n 100 --ranks 2")).status == 0);
 }

@@ -4,31 +4,43 @@
 
 #include <catrsm/blas.hpp>
 
-#include <array>
+#include <dlfcn.h>
+
 #include <complex>
 
 namespace {
 using namespace support;
 
-/// Kernels that claim to have threads, as those of the ScaLAPACK drop-in may, and so are given whole
-/// triangles.
-struct ThreadedKernels : BlasKernels {
-  using T = std::complex<double>;
-  int* triangles_given;  ///< This counts the calls of `apply_triangle`.
+/// BlasKernels that count the triangles that the BLAS is given.
+struct CountingBlasKernels : BlasKernels {
+  int* triangles_given;
 
-  static bool has_threads() { return true; }
-
-  void apply_triangle(detail::Action action, const detail::BlasTriangle<T>& call) const {
-    ++*triangles_given;
-    constexpr std::array cblas_ops{CblasNoTrans, CblasTrans, CblasConjTrans};
-    const auto routine = action == detail::Action::solve ? cblas_ztrsm : cblas_ztrmm;
-    const T alpha(1);
-    routine(CblasColMajor, call.on_the_left ? CblasLeft : CblasRight, call.lower ? CblasLower : CblasUpper,
-            cblas_ops[static_cast<int>(call.op)], call.unit ? CblasUnit : CblasNonUnit,
-            static_cast<int>(call.b.rows), static_cast<int>(call.b.cols), &alpha, call.a.data,
-            static_cast<int>(call.a.leading_dimension), call.b.data,
-            static_cast<int>(call.b.leading_dimension));
+  template <class T>
+  bool try_apply_triangle(detail::Action action, const detail::LocalMatrix<T>& a, detail::Structure structure,
+                          const detail::LocalMatrix<T>& b) const {
+    const bool is_given = BlasKernels::try_apply_triangle(action, a, structure, b);
+    *triangles_given += is_given ? 1 : 0;
+    return is_given;
   }
+};
+
+/// Gives OpenBLAS this many threads for as long as it lives. It does nothing with any other BLAS.
+class OpenBlasThreads {
+ public:
+  explicit OpenBlasThreads(int threads) { set(threads); }
+  OpenBlasThreads(const OpenBlasThreads&) = delete;
+  OpenBlasThreads& operator=(const OpenBlasThreads&) = delete;
+  ~OpenBlasThreads() { set(before_); }
+
+  static bool can_be_set() { return setter() != nullptr; }
+
+ private:
+  static void* setter() { return dlsym(RTLD_DEFAULT, "openblas_set_num_threads"); }
+  static void set(int threads) {
+    if (can_be_set()) reinterpret_cast<void (*)(int)>(setter())(threads);
+  }
+
+  int before_ = detail::linked_blas_threads();
 };
 
 /// One of the 64 ways to call `apply_triangle`. The default is a solve with a plain lower triangle.
@@ -118,15 +130,17 @@ TEST_SUITE("BLAS kernels") {
     static_assert(Kernels<BlasKernels, long double>);
   }
 
-  TEST_CASE("a threaded BLAS is given only the triangles that it is safe with, and gives the same answers") {
-    using T = ThreadedKernels::T;
+  TEST_CASE("a threaded BLAS is given only the triangles that it is safe with, and gives the same answers" *
+            doctest::skip(!OpenBlasThreads::can_be_set())) {
+    using T = std::complex<double>;
     constexpr Index n = 70;  // This is large enough to be given to threads, and its halves are not.
+    const OpenBlasThreads two(2);
     int triangles_given = 0;
-    const ThreadedKernels threaded{{}, &triangles_given};
+    const CountingBlasKernels threaded{{}, &triangles_given};
     const auto check_same_answer = [&](TriangleCallForm form, const Eigen::MatrixX<T>& a,
                                        const Eigen::MatrixX<T>& b) {
       CHECK(close(apply_triangle_in_form(threaded, form, a, b),
-                  apply_triangle_in_form(BlasKernels{}, form, a, b), 1e-14));
+                  apply_triangle_in_form(EigenKernels{}, form, a, b), 1e-14));
     };
 
     // A quarter of the forms need a conjugate without a transpose, which a BLAS does not have.
@@ -140,6 +154,10 @@ TEST_SUITE("BLAS kernels") {
     Eigen::MatrixX<T> with_tiny_pivot = Eigen::MatrixX<T>::Identity(n, n);
     with_tiny_pivot(0, 0) = 1e-310;
     check_same_answer(TriangleCallForm{}, with_tiny_pivot, 1e-300 * b);
+    CHECK(triangles_given == 48);
+
+    const OpenBlasThreads one(1);
+    check_same_answer(TriangleCallForm{}, a, b);
     CHECK(triangles_given == 48);
   }
 

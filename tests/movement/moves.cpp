@@ -44,7 +44,7 @@ struct MoveTrial {
   Index cols = random_size(dice);
   Grid<World> all{world};
   /// Half of the trials have no spare workspace, and so cannot relay a move.
-  detail::CallContext<World, Butterfly, EigenKernels> context =
+  detail::CallContext<World, Butterfly, PackedKernels> context =
       detail::context_of(all, dice.one_in(2) ? 0 : Index{1} << 30U);
 
   /// Returns a block-cyclic or an irregular distribution, on a grid that may leave some ranks out.

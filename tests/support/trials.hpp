@@ -61,7 +61,7 @@ inline Reference eigen_solve(const Reference& a, const Reference& b) {
 /// A random problem in the scalar T, on a grid of type G, for kernels of type K. A test may change the public
 /// members, and then has every rank call the same functions. Each of those draws new operands, runs one
 /// routine and checks the result.
-template <class T, class G, class K = EigenKernels>
+template <class T, class G, class K = PackedKernels>
 class Trial {
  public:
   Trial(G grid, std::uint64_t seed, K kernels = {})
@@ -244,7 +244,7 @@ class Trial {
 
 /// Calls `visit(trial)` on every rank, for each seed from 0 to seeds − 1. Each trial has random options, and
 /// a random grid on a random number of ranks.
-template <class T, class Coll = Butterfly, class K = EigenKernels, class Visit>
+template <class T, class Coll = Butterfly, class K = PackedKernels, class Visit>
 void for_each_trial(int seeds, Visit visit, K kernels = {}) {
   for (int seed = 0; seed < seeds; ++seed) {
     // The offsets keep the number of ranks, the grid and the problem independent of each other.

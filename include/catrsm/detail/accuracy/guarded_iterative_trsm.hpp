@@ -99,6 +99,9 @@ class GuardedIterativeTrsm {
     return result_of(first_attempt_, residual_ratio);
   }
 
+  /// Does what InvertedTriangle's does.
+  void for_each_factor(const auto& visit) { inverted_.for_each_factor(visit); }
+
  private:
   enum class Attempt { plain, refined };
 

@@ -35,10 +35,11 @@
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
+#include <catrsm/detail/local/local_cholesky.hpp>
+#include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
-#include <catrsm/detail/local_steps/local_cholesky.hpp>
-#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
+#include <catrsm/detail/local_steps/multiply_pieces.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
@@ -69,12 +70,20 @@ inline Distribution panel_with_whole_rows(const Distribution& face) {
   return {whole_rows, one_column};
 }
 
+/// Factors a triangle of which this rank holds all or nothing, and returns the number of positive pivots. A
+/// rank that holds nothing finds no bad one.
+template <class T, class Kernels>
+Index factor_own_copy(const LocalContext<Kernels>& context, const Distributed<T>& a) {
+  CATRSM_EXPECTS(a.local.empty() || a.local.rows() == a.rows());
+  return a.local.empty() ? a.rows() : factor_locally(context, a.local);
+}
+
 /// Overwrites the lower triangle A with its Cholesky factor. Returns the number of positive pivots before
 /// the first that is not, which is A's order if A is positive definite. All ranks return the same number.
 template <class T, class Context>
 Index cholesky(const Context& context, const PanelPlan& plan, const Distributed<T>& a) {
   CATRSM_EXPECTS(a.rows() == a.cols() && a.structure.kind == Structure::lower);
-  if (context.ranks.size() == 1) return factor_locally(context.local, a);
+  if (context.ranks.size() == 1) return factor_own_copy(context.local, a);
 
   const Faces faces = plan.faces_for(a.distribution);
   const Distribution everywhere = replicated_everywhere(a.distribution);
@@ -107,7 +116,7 @@ Index cholesky(const Context& context, const PanelPlan& plan, const Distributed<
     Index positive_pivots = 0;
     {
       PendingRedistribution<T, Context> move_of_a21(context, {a21}, {l21});
-      const Index my_positive_pivots = factor_locally(context.local, l11);
+      const Index my_positive_pivots = factor_own_copy(context.local, l11);
       move_of_a21.finish(context);
       positive_pivots = agree_on_factor(context, l11, my_positive_pivots);
     }
@@ -116,7 +125,7 @@ Index cholesky(const Context& context, const PanelPlan& plan, const Distributed<
     if (below.empty()) break;
 
     // Step 7: L₂₁ := A₂₁·L₁₁⁻ᴴ.
-    solve_adjoint_on_right(context.local, l11, l21);
+    solve_adjoint_on_right(context.local, l11.local, l21.local);
 
     // Step 8: put L₂₁ and its adjoint on their faces.
     const Faces update = faces_of_update(faces, below, panel);
@@ -135,12 +144,12 @@ Index cholesky(const Context& context, const PanelPlan& plan, const Distributed<
     const Distributed<T> sums22 = sums.diagonal_block(below);
     const Range next{0, std::min(plan.block, below.size())};
     const Range rest{next.end, below.size()};
-    multiply_into_triangle(context.local, minus_one<T>(), l21_xy.block_of_rows(next),
-                           l21h_yz.block_of_cols(next), sums22.diagonal_block(next));
-    defer_product<Into::triangle>(due_soon, context.local, minus_one<T>(), l21_xy.block_of_rows(rest),
-                                  l21h_yz.block_of_cols(next), sums22.block(rest, next));
-    defer_product<Into::triangle>(due_later, context.local, minus_one<T>(), l21_xy.block_of_rows(rest),
-                                  l21h_yz.block_of_cols(rest), sums22.block(rest, rest));
+    multiply_pieces(context.local, minus_one<T>(), l21_xy.block_of_rows(next), l21h_yz.block_of_cols(next),
+                    sums22.diagonal_block(next));
+    defer_product(due_soon, context.local, minus_one<T>(), l21_xy.block_of_rows(rest),
+                  l21h_yz.block_of_cols(next), sums22.block(rest, next));
+    defer_product(due_later, context.local, minus_one<T>(), l21_xy.block_of_rows(rest),
+                  l21h_yz.block_of_cols(rest), sums22.block(rest, rest));
   }
   return a.rows();
 }

@@ -54,6 +54,12 @@ template <class T>
 struct InvertedTriangle {
   Batch<T> inverses;  ///< Rank (x, y, z) holds Lᵢᵢ⁻¹[y, x] of each diagonal block i.
   Sweep<T> sweep;     ///< This has the steps, and the blocks L(T, S) of line 6.
+
+  /// Calls `visit(block)` for each block that the loop multiplies by, and that needs no message first.
+  void for_each_factor(const auto& visit) {
+    for (Distributed<T>& inverse : inverses) visit(inverse);
+    sweep.panels.for_each_on_face(visit);
+  }
 };
 
 /// Line 1. If the plan replicates L at the start, this also sends the blocks of line 6 for all the steps.

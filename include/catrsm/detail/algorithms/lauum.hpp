@@ -24,7 +24,6 @@
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
-#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/hermitian.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
@@ -59,9 +58,8 @@ void lauum(const Context& context, const PanelPlan& plan, const Distributed<T>& 
 
     // Step 4. Wᴴ gets its structure back, so that the product skips its zeros.
     previous_product.finish();
-    defer_product<Into::triangle>(previous_product, context.local, T(1),
-                                  wh_xy.with_structure(rows_of_x.structure.transposed()), w_yz,
-                                  sums.diagonal_block(leading));
+    defer_product(previous_product, context.local, T(1),
+                  wh_xy.with_structure(rows_of_x.structure.transposed()), w_yz, sums.diagonal_block(leading));
   }
 
   // Step 5. Rounding may leave imaginary parts on the diagonal, which a Hermitian matrix cannot have.

@@ -32,7 +32,7 @@
 #include <catrsm/detail/distribution/faces.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local_steps/deferred_product.hpp>
-#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
+#include <catrsm/detail/local_steps/multiply_pieces.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/reduce.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
@@ -57,7 +57,7 @@ void multiply_3d(const Context& context, const ProductPlan& plan, const T& alpha
                  const Distributed<T>& b, const Distributed<T>& c) {
   CATRSM_EXPECTS(a.rows() == c.rows() && a.cols() == b.rows() && b.cols() == c.cols());
   if (a.empty()) return;
-  if (a.is_on_one_rank()) return multiply_into<into>(context.local, alpha, a, b, c);
+  if (a.is_on_one_rank()) return multiply_pieces(context.local, alpha, a, b, c);
 
   const Distribution face_of_a = plan.layout.face_of(a.distribution);  // line 1
   for (const Range columns : blocks_of(c.cols(), plan.width)) {
@@ -94,6 +94,7 @@ void multiply_on(const Context& context, const Faces& faces, Index depth, const 
                  SourceOfB source_of_b) {
   CATRSM_EXPECTS(a.rows() == c.rows() && a.cols() == b.rows() && b.cols() == c.cols());
   CATRSM_EXPECTS(depth > 0);
+  CATRSM_EXPECTS(into == Into::triangle || c.structure.kind == Structure::full || c.empty());
   const Index steps = ceil_div(a.cols(), depth);
   const Distributed<T> sums = partial_sums(c, faces.c).with_structure(c.structure);
   Lookahead previous_product;
@@ -114,9 +115,9 @@ void multiply_on(const Context& context, const Faces& faces, Index depth, const 
     // Line 6: multiply. If another step follows, the product is done during that step's messages.
     previous_product.finish();
     if (step + 1 < steps) {
-      defer_product<into>(previous_product, context.local, alpha, a_xy, b_yz, sums);
+      defer_product(previous_product, context.local, alpha, a_xy, b_yz, sums);
     } else {
-      multiply_into<into>(context.local, alpha, a_xy, b_yz, sums);
+      multiply_pieces(context.local, alpha, a_xy, b_yz, sums);
     }
   }
 

@@ -42,8 +42,10 @@
 #include <catrsm/detail/distribution/partition.hpp>
 #include <catrsm/detail/distribution/rank_map.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
+#include <catrsm/detail/local/packed_copy.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
+#include <catrsm/detail/local_steps/packed_factor.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/pending_redistribution.hpp>
@@ -134,12 +136,13 @@ void solve_on_own_columns(const Context& context, const CubeLayout& layout, Inde
   finish_moves();
   // The substitution is done a slice of columns at a time, and each slice reads the whole triangle again.
   const Index triangle_bytes = L.rows() * L.rows() * bytes_of<T> / 2;
+  ReusedFactor<T> triangle(whole_L, Factor::left, B.local.order(), B.cols() / layout.cube.layers);
   for (const Range columns : blocks_of(B.cols(), width)) {
     const Distributed<T> X = std::exchange(next_panel, {});
     if (columns.end < B.cols()) next_panel = start_fetching(columns.end);  // line 7, for the next panel
     substitution.defer(X.local.cols(), triangle_bytes, [&](Range slice) {  // line 8
-      apply_triangle<Action::solve>(context.local, whole_L.local, whole_L.structure,
-                                    X.local.block_of_cols(slice));
+      apply_triangle<Action::solve>(context.local, triangle.for_slice(context.local, slice.size()).local,
+                                    L.structure, X.local.block_of_cols(slice));
     });
     finish_moves();
     substitution.finish();

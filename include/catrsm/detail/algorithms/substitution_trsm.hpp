@@ -91,6 +91,13 @@ struct SubstitutionTriangle {
     if (at_the_start) diagonal_blocks.replicate_all(context);
   }
 
+  /// Calls `visit(block)` for each block that the loop multiplies or solves with, and that needs no message
+  /// first.
+  void for_each_factor(const auto& visit) {
+    sweep.panels.for_each_on_face(visit);
+    diagonal_blocks.for_each_on_face(visit);
+  }
+
   Sweep<T> sweep;
   StepBlocks<T> diagonal_blocks;  ///< Each goes whole to the ranks that will substitute with it.
 };

@@ -40,6 +40,13 @@ class StepBlocks {
     blocks_ = replicate(context, blocks_, faces_);
   }
 
+  /// Calls `visit(block)` for each block that is on its face already. It may replace the block.
+  void for_each_on_face(const auto& visit) {
+    for (std::size_t i = 0; i < blocks_.size(); ++i) {
+      if (blocks_[i].has_distribution(faces_[i])) visit(blocks_[i]);
+    }
+  }
+
   /// Returns a step's block on its face. This communicates, unless the block is there already.
   template <class Context>
   Distributed<T> fetch(const Context& context, const Step& step) const {

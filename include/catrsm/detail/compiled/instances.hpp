@@ -1,7 +1,7 @@
 #pragma once
 
-// The list of what the optional target catrsm::compiled holds: every planned routine and `move`, for float,
-// double and their complex types, and `run_ranks`, which starts the simulator.
+// The list of what the optional target catrsm::compiled holds: every planned routine, `move` and the packed
+// kernels, for float, double and their complex types, and `run_ranks`, which starts the simulator.
 //
 // A source file that links the target sees the list as `extern template`, and so compiles none of it. The
 // .cpp files in this folder see it again without the `extern`.
@@ -29,11 +29,11 @@
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/packing.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/simulated.hpp>
 
 #include <complex>
@@ -50,6 +50,12 @@ namespace catrsm::detail {
   EXTERN template __VA_ARGS__::Result carry_out(const __VA_ARGS__&, const CompiledContext<T>&, \
                                                 ArgumentCheck, const Options&, const Operands<T, COUNT>&);
 
+#ifdef CATRSM_HAS_PACKED_ROUTINES
+#define CATRSM_PACKED_INSTANCE(EXTERN, T) EXTERN template class PackedRoutines<T>;
+#else
+#define CATRSM_PACKED_INSTANCE(EXTERN, T)
+#endif
+
 /// Instantiates all that depends on the scalar T. EXTERN is either `extern` or empty.
 #define CATRSM_INSTANCES(EXTERN, T)                                         \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Trsm<T>)                            \
@@ -64,7 +70,7 @@ namespace catrsm::detail {
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Hegst<T>)                           \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 1, PrepareSolver<T>)                   \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, SolvePrepared<T>)                   \
-  EXTERN template class ErasedKernelsOf<T, EigenKernels>;                   \
+  CATRSM_PACKED_INSTANCE(EXTERN, T)                                         \
   EXTERN template void move(const CompiledContext<T>&, const Distributed<T>&, const Distributed<T>&, Combine);
 
 /// The simulator's side of a call in doubles.

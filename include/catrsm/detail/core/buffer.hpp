@@ -23,8 +23,12 @@
 
 namespace catrsm::detail {
 
-/// What an array is for. The user's own matrices are operands, and do not count against the workspace limit.
-enum class Use { workspace, operand };
+/// What an array is for. Only workspace counts against the workspace limit.
+enum class Use {
+  workspace,
+  operand,     ///< It is one of the user's own matrices.
+  packed_copy  ///< It is the kernels' copy of a factor, like those in a BLAS's buffers.
+};
 
 /// Raw memory. If it is workspace, this rank's Meter counts it until it is freed.
 class Allocation {
@@ -32,6 +36,7 @@ class Allocation {
   struct Bytes {
     Index stored;   ///< The bytes to allocate, which are none in a dry run.
     Index metered;  ///< The bytes to count as workspace, which are none for an operand.
+    Use use;
   };
 
   /// Throws OutOfMemory if a simulation's budget is exceeded, and std::bad_alloc if the heap is exhausted.
@@ -39,7 +44,7 @@ class Allocation {
     if (meter().budget) {
       // Simulated ranks never use the arena. They take from the heap, and their budget counts those bytes.
       meter().budget->take(stored_);
-    } else if (belongs_in_arena()) {
+    } else if (belongs_in_arena(bytes.use)) {
       arena_ = Arena::shared();
       data_ = arena_->take(stored_);
       if (!data_) arena_.reset();
@@ -78,9 +83,8 @@ class Allocation {
   /// As a rule of thumb, the heap serves requests under 16 KiB from pages that it keeps, as the arena would.
   static constexpr Index least_for_arena = Index{16} << 10U;
 
-  bool belongs_in_arena() const {
-    const bool is_workspace = metered_ > 0;
-    return is_workspace && stored_ >= least_for_arena && stored_ <= Arena::capacity;
+  bool belongs_in_arena(Use use) const {
+    return use != Use::operand && stored_ >= least_for_arena && stored_ <= Arena::capacity;
   }
 
   Index stored_;
@@ -114,7 +118,7 @@ class Buffer {
       throw OutOfMemory(text("an array of ", size, " entries cannot be addressed"));
     }
     const Index bytes = size * bytes_of<T>;
-    return {.stored = is_dry<T> ? 0 : bytes, .metered = use == Use::workspace ? bytes : 0};
+    return {.stored = is_dry<T> ? 0 : bytes, .metered = use == Use::workspace ? bytes : 0, .use = use};
   }
 
   Index size_;

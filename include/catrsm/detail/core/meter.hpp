@@ -46,6 +46,8 @@ struct Meter {
   Index peak_workspace = 0;        ///< The most that `workspace` has been.
   MemoryBudget* budget = nullptr;  ///< The budget of its simulation, or null if it is not simulated.
 
+  bool is_simulated() const { return budget != nullptr; }
+
   /// Records that workspace was allocated or, if `bytes` is negative, freed.
   void add_workspace(Index bytes) {
     workspace += bytes;

@@ -18,7 +18,20 @@ struct Range {
 
   Index size() const { return end - begin; }
   bool empty() const { return end <= begin; }
+  bool contains(Range other) const { return begin <= other.begin && other.end <= end; }
 };
+
+/// Returns the indices that are in both ranges. If there are none, the result is empty but not reversed.
+inline Range intersection(Range a, Range b) {
+  const Index begin = std::max(a.begin, b.begin);
+  return {begin, std::max(begin, std::min(a.end, b.end))};
+}
+
+/// Returns block `number` of those that `blocks_of` below would list. It serves loops too short to allocate
+/// in.
+inline Range nth_block(Index number, Index size, Index block_size) {
+  return {number * block_size, std::min(size, (number + 1) * block_size)};
+}
 
 /// Cuts [0, size) into blocks of `block_size` indices, of which the last may be short. For example,
 /// blocks_of(7, 3) is [0, 3), [3, 6) and [6, 7). If `size` is 0, there are no blocks.

@@ -20,6 +20,7 @@
 #include <catrsm/detail/matrix/grid_context.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/options.hpp>
+#include <catrsm/packed_kernels.hpp>
 #include <catrsm/report.hpp>
 
 #include <array>
@@ -35,10 +36,17 @@ enum class Agreed {
   output_is_zero     ///< The triangle is singular, but α equals 0, so the output is set to 0.
 };
 
+/// Returns the number of threads that the user asked for.
+template <class Kernels>
+int threads_of([[maybe_unused]] const Kernels& kernels) {
+  if constexpr (std::is_base_of_v<PackedKernels, Kernels>) return kernels.PackedKernels::threads;
+  return 1;
+}
+
 /// Checks the arguments, the last of which is the output. Throws the same error on all the ranks of their
 /// grids.
 template <class R, class T, class G, std::size_t Count>
-Agreed agree_on_call(const R& routine, const Options& options,
+Agreed agree_on_call(const R& routine, const Options& options, int threads,
                      const std::array<const Argument<T, G>*, Count>& arguments,
                      const Operands<T, Count>& operands) {
   const Argument<T, G>& output = *arguments.back();
@@ -47,6 +55,7 @@ Agreed agree_on_call(const R& routine, const Options& options,
   for (std::size_t i = 0; i + 1 < Count; ++i) arguments[i]->check_as_input_for(output, agreement);
   routine.check(agreement, operands);
   check_options(agreement, options, output.grid.rows() * output.grid.cols());
+  agreement.require(threads >= 1, "the kernels have ", threads, " threads, but need at least 1");
   agreement.require_same_on_all_ranks(routine.alpha_is_zero());
 
   // If the grids differ by mistake, the ranks of all of them must hear of it.
@@ -72,7 +81,7 @@ typename R::Result call(const R& routine, const Options& options, const Kernels&
 
   const ArgumentCheck how_checked = argument_check_on(grid.communicator());
   if (how_checked == ArgumentCheck::agreed_on) {
-    const Agreed agreed = agree_on_call(routine, options, arguments, operands);
+    const Agreed agreed = agree_on_call(routine, options, threads_of(kernels), arguments, operands);
     if (agreed == Agreed::output_is_zero) detail::fill(operands.back().local, T(0));
     if (agreed != Agreed::go_ahead) return {};
   } else {

@@ -3,6 +3,7 @@
 // All that the programs under examples/ may use beyond the public interface. tests/layers.py holds them to
 // it.
 
+#include <catrsm/detail/context/erased_kernels.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
@@ -12,11 +13,14 @@
 #include <catrsm/detail/driver/plan_ranking.hpp>
 #include <catrsm/detail/driver/run_plans.hpp>
 #include <catrsm/detail/driver/trust.hpp>
+#include <catrsm/detail/local/blas_triangle.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>
-#include <catrsm/detail/local/threaded_triangle.hpp>
+#include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local/warm_up.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
+#include <catrsm/packed_kernels.hpp>
 
 #include <array>
 #include <vector>
@@ -24,17 +28,23 @@
 namespace catrsm::detail::for_examples {
 
 using detail::Action;
+using detail::as_blas_triangle;
 using detail::BlasScalar;
 using detail::BlasTriangle;
+using detail::ErasedKernels;
+using detail::ErasedKernelsOf;
 using detail::followed_by;
 using detail::ImaginedSolve;
+using detail::LocalMatrix;
 using detail::MayTrust;
 using detail::multiply_add_if_narrow;
 using detail::NoPlanFits;
+using detail::packed_kernels_are_tuned;
 using detail::physical_memory;
 using detail::rank_plans;
 using detail::Ranking;
 using detail::Reach;
+using detail::Structure;
 using detail::text;
 using detail::warm_up;
 

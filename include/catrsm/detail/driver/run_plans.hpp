@@ -16,13 +16,13 @@
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
-#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>
 #include <catrsm/detail/planning/trtri_plans.hpp>
 #include <catrsm/detail/plans/priced_solve.hpp>
+#include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
 #include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>

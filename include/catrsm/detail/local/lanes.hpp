@@ -5,7 +5,6 @@
 // Substitution on one column is a chain of operations that each wait for the last. But the columns are
 // independent, so a row of several columns can be treated as one number, with a lane for each column.
 
-#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/index.hpp>
 
 #include <array>
@@ -13,9 +12,9 @@
 
 namespace catrsm::detail {
 
-/// This is true of the scalars that are worked on in Lanes, and of Dry scalars that stand for them.
+/// This is true of the scalars that are worked on in Lanes.
 template <class T>
-inline constexpr bool has_lanes = std::is_same_v<Actual<T>, float> || std::is_same_v<Actual<T>, double>;
+inline constexpr bool has_lanes = std::is_same_v<T, float> || std::is_same_v<T, double>;
 
 /// One row of `count` columns. It is aligned to the 64 bytes of an AVX-512 register.
 template <class T>

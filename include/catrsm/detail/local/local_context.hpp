@@ -5,6 +5,7 @@
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
+#include <catrsm/detail/local/optional_kernels.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
 #include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/local/trap_safety.hpp>
@@ -12,15 +13,20 @@
 
 namespace catrsm::detail {
 
-/// What a function needs if it never communicates. Whatever else a rank's arithmetic may use, such as
-/// threads, belongs here too, so that it reaches every local routine without a new argument.
+/// What a function needs if it never communicates. Any threads belong to the kernels.
 template <class Kernels>
 struct LocalContext {
   const Kernels& kernels;  ///< The kernels that compute this rank's products.
   SummationOrder order;    ///< The order in which to add terms, for kernels that let it be chosen.
 
-  /// Computes C += α·op(A)·op(B), for operands that are not empty. Every call of the kernels' product comes
-  /// through here.
+  /// Returns the optional members of the kernels.
+  template <class T>
+  OptionalKernels<T, Kernels> optional() const {
+    return {kernels};
+  }
+
+  /// Computes C += α·op(A)·op(B), for operands that are not empty. Every call of the kernels' `multiply_add`
+  /// comes through here.
   template <class T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const {
     CATRSM_EXPECTS(detail::forms_product(op_a, a, op_b, b, c));

@@ -11,6 +11,7 @@
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
+#include <catrsm/detail/local/packed_copy.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 
@@ -31,6 +32,9 @@ struct LocalMatrix {
   Block<T> stored{nullptr, 0, 0, 1};  ///< This column-major array holds the entries.
   bool row_major = false;             ///< If this is set, the matrix is the transpose of `stored`.
   bool conjugated = false;            ///< If this is set, each entry is the conjugate of what is stored.
+  /// If this is not null, it is a packed copy of this matrix, or of one of which this is a block. Its owner
+  /// keeps it alive, and keeps the entries from changing.
+  const PackedCopy* packed = nullptr;
 
   /// Returns the `rows` × `cols` matrix whose entries follow each other from `data` on, with no gaps.
   static LocalMatrix dense(T* data, Index rows, Index cols, MemoryOrder order = MemoryOrder::by_columns) {
@@ -71,7 +75,9 @@ struct LocalMatrix {
     return conjugated ? detail::conjugate((*this)(i, j)) : (*this)(i, j);
   }
 
-  LocalMatrix transposed() const { return {stored, !row_major, conjugated}; }
+  LocalMatrix transposed() const { return {stored, !row_major, conjugated, packed}; }
+
+  LocalMatrix conjugate() const { return {stored, row_major, !conjugated && !is_self_conjugate<T>, packed}; }
 
   /// Returns the submatrix with these rows and columns. Either range may be empty.
   LocalMatrix block(Range row_range, Range col_range) const {
@@ -80,7 +86,8 @@ struct LocalMatrix {
     const Range stored_cols = row_major ? row_range : col_range;
     LocalMatrix submatrix{{stored.data, stored_rows.size(), stored_cols.size(), stored.leading_dimension},
                           row_major,
-                          conjugated};
+                          conjugated,
+                          packed};
     // An empty submatrix keeps the pointer as it is, since its corner could lie outside the array.
     if (!submatrix.empty()) {
       const Index offset = stored_rows.begin + stored_cols.begin * stored.leading_dimension;

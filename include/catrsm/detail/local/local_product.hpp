@@ -2,9 +2,9 @@
 
 // The product C += α·A·B of matrices in one rank's memory. It counts the flops, and calls the kernels.
 //
-// Kernels take what a BLAS takes: a column-major C, and factors that are plain, transposed or adjoint. A
-// LocalMatrix has two more forms. A row-major C is handled as Cᵀ += α·Bᵀ·Aᵀ. A factor that is conjugated but
-// not transposed is copied, a tile at a time.
+// The kernels' `multiply_add` takes what a BLAS takes: a column-major C, and factors that are plain,
+// transposed or adjoint. A LocalMatrix has two more forms. A row-major C is handled as Cᵀ += α·Bᵀ·Aᵀ. A
+// factor that is conjugated but not transposed is copied, a tile at a time.
 
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/meter.hpp>
@@ -93,6 +93,20 @@ void multiply_add_with_zero_alpha(const T& alpha, const LocalMatrix<T>& a, const
   }
 }
 
+/// Computes C += α·A·B, for operands that may be empty. It leaves the meter to its caller.
+template <class T, class Kernels>
+void multiply_full(const LocalContext<Kernels>& context, const T& alpha, const LocalMatrix<T>& a,
+                   const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
+  if (a.empty() || c.empty()) return;
+  // For a scalar with plain equality, a routine with α = 0 returns early (see `allows_quick_return`), and
+  // never gets here.
+  if constexpr (!has_plain_equality<T>) {
+    if (equals_zero(alpha)) return multiply_add_with_zero_alpha(alpha, a, b, c);
+  }
+  if (!context.template optional<T>().try_multiply_add(alpha, {a}, b, {c}))
+    call_kernel(context, alpha, a, b, c);
+}
+
 /// Computes C += α·A·B, and counts its multiply-adds on the meter.
 ///
 /// If C is empty it does nothing, whatever the sizes of A and B: a rank that holds none of a result need not
@@ -103,18 +117,9 @@ void multiply_add([[maybe_unused]] const LocalContext<Kernels>& context, [[maybe
   if (c.empty()) return;
   CATRSM_EXPECTS(detail::forms_product(a, b, c));
   CATRSM_EXPECTS(!c.conjugated);
-  if (a.cols() == 0) return;
-
   meter().flops +=
       static_cast<double>(c.rows()) * static_cast<double>(c.cols()) * static_cast<double>(a.cols());
-  if constexpr (!is_dry<T>) {
-    // For a scalar with plain equality, a routine with α = 0 returns early (see `allows_quick_return`), and
-    // never gets here.
-    if constexpr (!has_plain_equality<T>) {
-      if (equals_zero(alpha)) return multiply_add_with_zero_alpha(alpha, a, b, c);
-    }
-    call_kernel(context, alpha, a, b, c);
-  }
+  if constexpr (!is_dry<T>) multiply_full(context, alpha, a, b, c);
 }
 
 }  // namespace catrsm::detail

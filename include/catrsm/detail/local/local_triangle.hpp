@@ -2,8 +2,8 @@
 
 // Solves, products and inverses with a triangle that lies in one rank's memory.
 //
-// Each routine halves the triangle until it is small, so nearly all of the work is done by the kernels' gemm.
-// The formulas are those for a lower triangle:
+// Each routine halves the triangle until the kernels take it whole, or until it is small. The rest of the
+// work is done by the kernels' gemm. The formulas are those for a lower triangle:
 //
 //     A = [A₁₁   0 ]      B = [B₁]
 //         [A₂₁  A₂₂]          [B₂]
@@ -11,8 +11,10 @@
 // They hold for an upper triangle too, if its bottom half is called 1 and its top half 2. See Halves in
 // structure.hpp.
 
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
 #include <catrsm/detail/core/range.hpp>
@@ -23,7 +25,6 @@
 #include <catrsm/detail/local/products_with_zero.hpp>
 #include <catrsm/detail/local/small_triangle.hpp>
 #include <catrsm/detail/local/structure.hpp>
-#include <catrsm/detail/local/threaded_triangle.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
 
@@ -42,14 +43,40 @@ Halves local_halves(const LocalMatrix<T>& a, Structure structure) {
   return halves(structure, n, middle);
 }
 
+// The multiply-adds of the two halves and of the product between them add up to those of the whole. So these
+// counts do not depend on where the halving stops, and a dry run need not halve at all.
+
+inline void count_flops_of_applying(Index order, Index cols) {
+  const auto n = static_cast<double>(order);
+  meter().flops += n * (n + 1) / 2 * static_cast<double>(cols);
+}
+
+inline void count_flops_of_factor_or_inverse(Index order) {
+  const auto n = static_cast<double>(order);
+  meter().flops += n * (n + 1) * (n + 2) / 6;
+}
+
+/// Does what `apply_triangle` does and returns true, if that needs no halving.
+template <Action action, class T, class Kernels>
+bool apply_without_halving([[maybe_unused]] const LocalContext<Kernels>& context,
+                           [[maybe_unused]] const LocalMatrix<T>& a, [[maybe_unused]] Structure structure,
+                           [[maybe_unused]] const LocalMatrix<T>& b) {
+  if constexpr (!is_dry<T>) {
+    if (context.template optional<T>().try_apply_triangle(action, a, structure, b)) return true;
+    if (a.rows() > small_triangle_rows<T>) return false;
+    apply_small_triangle<action>(a, structure, b);
+  }
+  return true;
+}
+
 /// Computes B := A⁻¹·B by substitution, or B := A·B, as `action` says. If B is empty, A may have any size.
 template <Action action, class T, class Kernels>
 void apply_triangle(const LocalContext<Kernels>& context, const LocalMatrix<T>& a, Structure structure,
                     const LocalMatrix<T>& b) {
   if (b.empty()) return;
   CATRSM_EXPECTS(detail::can_apply_triangle(a, structure, b));
-  if (try_threaded_triangle<action>(context, a, structure, b)) return;
-  if (a.rows() <= small_triangle_rows<T>) return apply_small_triangle<action>(a, structure, b);
+  if (apply_without_halving<action>(context, a, structure, b))
+    return count_flops_of_applying(a.rows(), b.cols());
 
   // The last levels of the recursion do few flops for each entry of B. So they take B in slabs that stay in
   // cache, with at most this many rows and columns. The size is a rule of thumb.
@@ -91,20 +118,35 @@ void invert_off_diagonal(const LocalContext<Kernels>& context, const LocalMatrix
   apply_triangle<Action::solve>(context, a22, structure, a21);
 }
 
+/// Computes A := A⁻¹ and returns true, if that needs no halving.
+template <class T, class Kernels>
+bool invert_without_halving([[maybe_unused]] const LocalContext<Kernels>& context,
+                            [[maybe_unused]] const LocalMatrix<T>& a, [[maybe_unused]] Structure structure) {
+  if constexpr (is_dry<T>) {
+    return true;
+  } else {
+    if (a.rows() == 1) {
+      if (!structure.unit) a(0, 0) = quotient(T(1), a(0, 0));
+      return true;
+    }
+    if (context.template optional<T>().try_invert(a, structure)) return true;
+    if constexpr (has_lanes<T>) {
+      // Solving A·X = I spends flops on the zeros of X, but the speed of lanes makes up for that.
+      if (a.rows() <= small_triangle_rows<T> && is_triangle_safe_to_multiply_by_zero(a, structure)) {
+        invert_small_triangle(a, structure);
+        return true;
+      }
+    }
+    return false;
+  }
+}
+
 /// Computes A := A⁻¹. A may be empty, as it is on a rank that holds none of the triangle.
 template <class T, class Kernels>
 void invert_locally(const LocalContext<Kernels>& context, const LocalMatrix<T>& a, Structure structure) {
   if (a.empty()) return;
   CATRSM_EXPECTS(detail::is_square_triangle(a, structure) && !a.conjugated);
-  if (a.rows() == 1) {
-    if (!structure.unit) for_each_entry(a, [](T& entry) { entry = quotient(T(1), entry); });
-    return;
-  }
-  if constexpr (has_lanes<T>) {
-    // Solving A·X = I spends flops on the zeros of X, but the speed of lanes makes up for that.
-    if (a.rows() <= small_triangle_rows<T> && is_triangle_safe_to_multiply_by_zero(a, structure))
-      return invert_small_triangle(a, structure);
-  }
+  if (invert_without_halving(context, a, structure)) return count_flops_of_factor_or_inverse(a.rows());
 
   const auto [first, second] = local_halves(a, structure);
   const LocalMatrix<T> a11 = a.block(first, first);

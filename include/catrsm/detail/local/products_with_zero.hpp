@@ -6,7 +6,6 @@
 // that half. But 0·∞ and 0·NaN are NaN, which would spoil entries of the result that do not depend on the
 // infinity or the NaN. So the zeros are written out only if all that they will multiply is finite.
 
-#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
@@ -35,8 +34,7 @@ auto magnitude_bits(Real x) {
 
 /// Returns whether α, B and α·B are all sure to be finite, so that multiplying them by zero gives zero.
 ///
-/// It can tell this only for float, double and their complex types, and returns false for any other scalar. A
-/// dry run stands for a problem whose entries are finite.
+/// It can tell this only for float, double and their complex types, and returns false for any other scalar.
 template <class T>
 bool is_safe_to_multiply_by_zero([[maybe_unused]] const LocalMatrix<T>& b, [[maybe_unused]] const T& alpha) {
   if constexpr (BlasScalar<T>) {
@@ -58,7 +56,7 @@ bool is_safe_to_multiply_by_zero([[maybe_unused]] const LocalMatrix<T>& b, [[may
     });
     return margins >= 0;
   } else {
-    return BlasScalar<Actual<T>>;
+    return false;
   }
 }
 

@@ -6,8 +6,6 @@
 // The terms are added in LAPACK's order, which for an upper triangle mirrors that for a lower one. A solve
 // divides by the diagonal, because a reciprocal could overflow where the answer does not.
 
-#include <catrsm/detail/core/dry_traits.hpp>
-#include <catrsm/detail/core/meter.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
 #include <catrsm/detail/core/range.hpp>
@@ -92,27 +90,23 @@ void apply_in_lanes(const LocalMatrix<T>& a, Structure structure, const LocalMat
   copy_block(b_in_lanes, b);
 }
 
-/// Computes B := A⁻¹·B or B := A·B for a small triangle A, and counts the multiply-adds on the meter.
+/// Computes B := A⁻¹·B or B := A·B for a small triangle A.
 template <Action action, class T>
 void apply_small_triangle(const LocalMatrix<T>& a, Structure structure, const LocalMatrix<T>& b) {
   CATRSM_EXPECTS(detail::can_apply_triangle(a, structure, b));
   CATRSM_EXPECTS(0 < a.rows() && a.rows() <= small_triangle_rows<T>);
-  meter().flops += 0.5 * static_cast<double>(a.rows() * (a.rows() + 1)) * static_cast<double>(b.cols());
-
-  if constexpr (!is_dry<T>) {
-    Index cols_done = 0;
-    if constexpr (has_lanes<T>) {
-      // Fewer columns than this do not repay the copies and the spare lanes. It is a rule of thumb.
-      constexpr Index min_cols_for_lanes = 4;
-      while (b.cols() - cols_done >= min_cols_for_lanes) {
-        const Range cols{cols_done, std::min(cols_done + Lanes<T>::count, b.cols())};
-        apply_in_lanes<action>(a, structure, b.block_of_cols(cols));
-        cols_done = cols.end;
-      }
+  Index cols_done = 0;
+  if constexpr (has_lanes<T>) {
+    // Fewer columns than this do not repay the copies and the spare lanes. It is a rule of thumb.
+    constexpr Index min_cols_for_lanes = 4;
+    while (b.cols() - cols_done >= min_cols_for_lanes) {
+      const Range cols{cols_done, std::min(cols_done + Lanes<T>::count, b.cols())};
+      apply_in_lanes<action>(a, structure, b.block_of_cols(cols));
+      cols_done = cols.end;
     }
-    for (Index j = cols_done; j < b.cols(); ++j)
-      apply_to_vector<action>(a, structure, [&](Index i) -> T& { return b(i, j); });
   }
+  for (Index j = cols_done; j < b.cols(); ++j)
+    apply_to_vector<action>(a, structure, [&](Index i) -> T& { return b(i, j); });
 }
 
 /// Computes A := A⁻¹ for a small triangle, by solving A·X = I. That multiplies A's entries by the zeros of X,
@@ -121,19 +115,15 @@ template <class T>
 void invert_small_triangle(const LocalMatrix<T>& a, Structure structure) {
   CATRSM_EXPECTS(is_square_triangle(a, structure) && !a.conjugated);
   const Index n = a.rows();
-  std::vector<T> scratch(is_dry<T> ? 0 : n * n, T(0));
+  std::vector<T> scratch(n * n, T(0));
   const auto x = LocalMatrix<T>::dense(scratch.data(), n, n, MemoryOrder::by_rows);
-  if constexpr (!is_dry<T>) {
-    for (Index i = 0; i < n; ++i) x(i, i) = T(1);
-  }
+  for (Index i = 0; i < n; ++i) x(i, i) = T(1);
 
   apply_small_triangle<Action::solve>(a, structure, x);
 
-  if constexpr (!is_dry<T>) {
-    for (Index j = 0; j < n; ++j) {
-      const Range rows = structure.stored(j, {0, n});
-      for (Index i = rows.begin; i < rows.end; ++i) a(i, j) = x(i, j);
-    }
+  for (Index j = 0; j < n; ++j) {
+    const Range rows = structure.stored(j, {0, n});
+    for (Index i = rows.begin; i < rows.end; ++i) a(i, j) = x(i, j);
   }
 }
 

@@ -1,41 +1,53 @@
 #pragma once
 
-// Conversions between the indices of a distributed matrix and those of this rank's piece, and the check that
-// the pieces of a product's operands line up.
+// The global indices of this rank's piece of a distributed matrix, and the check that the pieces of a
+// product's operands line up.
 //
 // A global index counts the rows or columns of the whole matrix, and a local index counts those of the piece.
 // Local indices keep the order of the global ones.
 
-#include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
-#include <catrsm/detail/local/kernel_operands.hpp>
+#include <catrsm/detail/distribution/runs.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/local_piece.hpp>
 #include <catrsm/detail/local/local_product.hpp>
+#include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/index.hpp>
 
 namespace catrsm::detail {
 
-/// Returns the global index of a row of this rank's piece.
+/// This rank's piece of a matrix, with the lists of global indices that say which of its entries are stored.
 template <class T>
-Index global_row_of(const Distributed<T>& a, Index local_row) {
-  CATRSM_EXPECTS(0 <= local_row && local_row < a.local.rows());
-  return a.distribution.rows.global(a.rank_map().my_row(), local_row);
-}
+class IndexedPiece {
+ public:
+  explicit IndexedPiece(const Distributed<T>& a) : entries_(a.local), structure_(a.structure) {
+    if (a.structure.kind == Structure::full || a.local.empty()) return;
+    rows_ = indices_held_by(a.distribution.rows, a.rank_map().my_row());
+    cols_ = indices_held_by(a.distribution.cols, a.rank_map().my_col());
+  }
 
-/// Returns the global index of a column of this rank's piece.
-template <class T>
-Index global_col_of(const Distributed<T>& a, Index local_col) {
-  CATRSM_EXPECTS(0 <= local_col && local_col < a.local.cols());
-  return a.distribution.cols.global(a.rank_map().my_col(), local_col);
-}
+  /// Returns a view that points into this object, which must outlive it.
+  LocalPiece<T> piece() const { return {entries_, structure_, {rows_.data()}, {cols_.data()}}; }
 
-/// Returns the local indices of those of `global_rows` that this rank holds.
-template <class T>
-Range local_rows_among(const Distributed<T>& a, Range global_rows) {
-  CATRSM_EXPECTS(is_subrange_of(global_rows, a.rows()));
-  return a.distribution.rows.held_by(a.rank_map().my_row(), global_rows);
-}
+ private:
+  /// Returns an empty list if the part holds all the indices, which is how GlobalIndices says so too.
+  static List<Index> indices_held_by(const IndexDistribution& indices, int part) {
+    List<Index> held;
+    if (indices.count(part) == indices.size()) return held;
+    held.reserve(indices.count(part));
+    for_each_run(indices, part, indices, [&](int /*part*/, const Run& run) {
+      for (Index i = run.global; i < run.global + run.length; ++i) held.push_back(i);
+    });
+    return held;
+  }
+
+  LocalMatrix<T> entries_;
+  Structure structure_;
+  List<Index> rows_;
+  List<Index> cols_;
+};
 
 /// Returns whether a part of one distribution holds the same indices as a part of another. To stay cheap, it
 /// compares only how many they hold, and the first and the last.

@@ -10,8 +10,8 @@
 #include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
-#include <catrsm/eigen_kernels.hpp>
 #include <catrsm/index.hpp>
+#include <catrsm/packed_kernels.hpp>
 
 namespace catrsm::detail {
 
@@ -24,11 +24,11 @@ auto context_of(const G& grid, Index spare_bytes, const Kernels& kernels) {
       state.comm, state.collectives, state.sorted_ranks, spare_bytes, {kernels, SummationOrder::forwards}};
 }
 
-/// Returns the context of a call that takes no kernels. It holds EigenKernels all the same. So it has the
+/// Returns the context of a call that takes no kernels. It holds PackedKernels all the same. So it has the
 /// type of most other contexts, and a program compiles the movement of data only once.
 template <class G>
 auto context_of(const G& grid, Index spare_bytes) {
-  static constexpr EigenKernels default_kernels;
+  static constexpr PackedKernels default_kernels;
   return context_of(grid, spare_bytes, default_kernels);
 }
 

@@ -6,7 +6,6 @@
 // piece is empty, but it still knows who holds what. Nothing in this file communicates.
 
 #include <catrsm/detail/core/buffer.hpp>
-#include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
@@ -77,11 +76,7 @@ struct Distributed {
     return {distribution.transposed(), local.transposed(), structure.transposed(), storage};
   }
 
-  Distributed conjugated() const {
-    Distributed view = *this;
-    view.local.conjugated = !local.conjugated && !is_self_conjugate<T>;
-    return view;
-  }
+  Distributed conjugated() const { return {distribution, local.conjugate(), structure, storage}; }
 
   Distributed adjoint() const { return transposed().conjugated(); }
 

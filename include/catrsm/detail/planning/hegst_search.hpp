@@ -18,7 +18,6 @@
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
-#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/planning/cache.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
@@ -31,6 +30,7 @@
 #include <catrsm/detail/planning/workspace_limit.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
 #include <catrsm/detail/plans/fingerprint.hpp>
+#include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/options.hpp>
 

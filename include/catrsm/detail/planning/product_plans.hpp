@@ -7,7 +7,6 @@
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/distribution/partition.hpp>
-#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/planning/cache.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/operand.hpp>

@@ -9,6 +9,13 @@
 
 namespace catrsm::detail {
 
+/// Says whether the result of a product is a triangle. It is a template argument of the algorithms, so that
+/// only the routines that need to reduce a triangle compile the code for that.
+enum class Into {
+  whole,     ///< C is a full matrix.
+  triangle,  ///< Only the entries that C stores are computed.
+};
+
 /// Where rank (x, y, z) gets its piece B[y, z] from.
 enum class SourceOfB {
   messages,   ///< B is moved and allgathered, as in the paper.

@@ -10,13 +10,13 @@
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/driver/run_plans.hpp>
 #include <catrsm/detail/local/structure.hpp>
-#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/lower_views.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/hegst_search.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>
+#include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 

@@ -9,13 +9,13 @@
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/driver/run_plans.hpp>
-#include <catrsm/detail/local_steps/multiply_into_triangle.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/hermitian.hpp>
 #include <catrsm/detail/movement/scale_stored.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
 #include <catrsm/detail/planning/costs/product_costs.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>
+#include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/matrix_view.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>

@@ -18,6 +18,9 @@
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/packed_copy.hpp>
+#include <catrsm/detail/local_steps/packed_factor.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/planning/costs/cost_model.hpp>
@@ -50,6 +53,22 @@ struct PreparedTriangle {
   /// This is what the plan's algorithm needs of A. The pipelined solve needs only the copy.
   std::variant<std::monostate, GuardedIterativeTrsm<T>, InvertedTriangle<T>, SubstitutionTriangle<T>> setup{};
 };
+
+/// Has the kernels pack the blocks that every solve multiplies by, as far as the plan leaves room for the
+/// copies. B is expected to be stored by columns.
+template <class T, class Context>
+void keep_packed(const Context& context, PreparedTriangle<T>& prepared) {
+  Index room = context.spare_bytes;
+  const auto pack = [&](Distributed<T>& block) {
+    if (bytes_of_piece(block) > room) return;
+    room -= bytes_of_piece(block);
+    block = with_packed_copy(context.local, block, Factor::left, MemoryOrder::by_columns);
+  };
+  if (auto* guarded = std::get_if<GuardedIterativeTrsm<T>>(&prepared.setup)) guarded->for_each_factor(pack);
+  if (auto* inverted = std::get_if<InvertedTriangle<T>>(&prepared.setup)) inverted->for_each_factor(pack);
+  if (auto* replicated = std::get_if<SubstitutionTriangle<T>>(&prepared.setup))
+    replicated->for_each_factor(pack);
+}
 
 /// The one operand is A.
 template <class T>
@@ -96,6 +115,9 @@ struct PrepareSolver : Routine {
     }
     if (const auto* sweep = std::get_if<SubstitutionPlan>(&prepared.plan.plan))
       prepared.setup = SubstitutionTriangle<T>(context, *sweep, a);
+
+    // Packed copies are no part of the plan's workspace, so they could break a limit that the user has set.
+    if (options.workspace_limit == 0) keep_packed(context, prepared);
 
     prepared.report = {prepared.plan.summary(), check.verdict, check.residual_ratio};
     return prepared;

@@ -45,13 +45,13 @@ inline Estimate invert_locally_cost(const CostModel& model, Amount n) {
   return model.arithmetic(n * n * n / 6) + model.copy(copies_per_entry * n * n);
 }
 
-/// Prices `factor_locally` (local_steps/local_cholesky.hpp), which takes n³/6 multiply-adds.
+/// Prices `factor_locally` (local/local_cholesky.hpp), which takes n³/6 multiply-adds.
 inline Estimate factor_locally_cost(const CostModel& model, Amount n) {
   constexpr Amount copies_per_entry = 7;
   return model.arithmetic(n * n * n / 6) + model.copy(copies_per_entry * n * n);
 }
 
-/// Prices `multiply_into_triangle` (local_steps/multiply_into_triangle.hpp), for an A of rows × inner and a B
+/// Prices `multiply_into_piece` (local/piece_product.hpp), for an A of rows × inner and a B
 /// of inner × cols. Only `fraction` of C's entries are computed.
 inline Estimate multiply_into_triangle_cost(const CostModel& model, Amount rows, Amount inner, Amount cols,
                                             Amount fraction) {

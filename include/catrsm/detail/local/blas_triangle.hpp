@@ -3,17 +3,13 @@
 // Handing a whole triangular solve or product to a BLAS that has threads.
 //
 // catrsm's own work on small triangles uses one thread, so a BLAS that has several is faster with its own
-// trsm and trmm. Kernels offer those routines through two optional members, as those in
-// examples/scalapack/host.hpp do:
-//
-//     bool has_threads() const;
-//     void apply_triangle(Action action, const BlasTriangle<T>& call) const;
+// trsm and trmm. BlasKernels and the drop-in library's kernels use this file for their `try_apply_triangle`.
 
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
-#include <catrsm/detail/local/local_context.hpp>
+#include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/detail/local/products_with_zero.hpp>
@@ -24,6 +20,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace catrsm::detail {
 
@@ -58,46 +55,40 @@ bool has_safe_reciprocals(const LocalMatrix<T>& a) {
 }
 
 /// Returns whether a BLAS's trsm or trmm would give no infinity, NaN or trap that catrsm's own would avoid.
-template <Action action, BlasScalar T>
-bool is_safe_for_blas_triangle(const LocalMatrix<T>& a, Structure structure, const LocalMatrix<T>& b) {
+template <BlasScalar T>
+bool is_safe_for_blas_triangle(Action action, const LocalMatrix<T>& a, Structure structure,
+                               const LocalMatrix<T>& b) {
   // The BLAS's threads still have the traps that are suspended on this one, and there is no telling
   // beforehand whether a solve will overflow.
   if (QuietArithmetic::suspended_traps() != 0) return false;
-  if constexpr (action == Action::solve) {
-    return structure.unit || has_safe_reciprocals(a);
-  } else {
-    // A BLAS's trmm may multiply by the zero half of the triangle.
-    return is_safe_to_multiply_by_zero(b, T(1));
-  }
+  if (action == Action::solve) return structure.unit || has_safe_reciprocals(a);
+  // A BLAS's trmm may multiply by the zero half of the triangle.
+  return is_safe_to_multiply_by_zero(b, T(1));
 }
 
-/// Has the kernels compute B := A⁻¹·B or B := A·B, if they have threads for it, B is large enough and it is
-/// safe. Returns whether they did. If not, B is unchanged.
-template <Action action, class T, class Kernels>
-bool try_threaded_triangle([[maybe_unused]] const LocalContext<Kernels>& context, const LocalMatrix<T>& a,
-                           Structure structure, const LocalMatrix<T>& b) {
+/// Returns the call by which a BLAS computes B := A⁻¹·B or B := A·B, if B is large enough for threads to pay,
+/// and the call is safe.
+template <BlasScalar T>
+std::optional<BlasTriangle<T>> as_blas_triangle(Action action, const LocalMatrix<T>& a, Structure structure,
+                                                const LocalMatrix<T>& b) {
   CATRSM_EXPECTS(detail::can_apply_triangle(a, structure, b));
-  if constexpr (requires(const BlasTriangle<T>& call) { context.kernels.apply_triangle(action, call); }) {
-    // Threads do not pay if B has fewer rows or columns than this. It is a rule of thumb.
-    constexpr Index min_side_for_threads = 64;
-    if (std::min(b.rows(), b.cols()) < min_side_for_threads) return false;
+  // Threads do not pay if B has fewer rows or columns than this. It is a rule of thumb.
+  constexpr Index min_side_for_threads = 64;
+  if (std::min(b.rows(), b.cols()) < min_side_for_threads) return std::nullopt;
 
-    // A BLAS's B is column-major. If this B is not, the BLAS computes Bᵀ := Bᵀ·A⁻ᵀ or Bᵀ := Bᵀ·Aᵀ.
-    const LocalMatrix<T> op_a = b.row_major ? a.transposed() : a;
-    if (!has_op(op_a) || !context.kernels.has_threads()) return false;
-    if (!is_safe_for_blas_triangle<action>(a, structure, b)) return false;
+  // A BLAS's B is column-major. If this B is not, the BLAS computes Bᵀ := Bᵀ·A⁻ᵀ or Bᵀ := Bᵀ·Aᵀ.
+  const LocalMatrix<T> op_a = b.row_major ? a.transposed() : a;
+  if (!has_op(op_a) || !sizes_fit_in<int>(as_factor(a.stored), as_factor(b.stored), b.stored))
+    return std::nullopt;
+  if (!is_safe_for_blas_triangle(action, a, structure, b)) return std::nullopt;
 
-    const Structure as_stored = a.row_major ? structure.transposed() : structure;
-    context.kernels.apply_triangle(action, BlasTriangle<T>{.on_the_left = !b.row_major,
-                                                           .lower = as_stored.kind == Structure::lower,
-                                                           .op = op_of(op_a),
-                                                           .unit = structure.unit,
-                                                           .a = a.stored,
-                                                           .b = b.stored});
-    return true;
-  } else {
-    return false;
-  }
+  const Structure as_stored = a.row_major ? structure.transposed() : structure;
+  return BlasTriangle<T>{.on_the_left = !b.row_major,
+                         .lower = as_stored.kind == Structure::lower,
+                         .op = op_of(op_a),
+                         .unit = structure.unit,
+                         .a = a.stored,
+                         .b = b.stored};
 }
 
 }  // namespace catrsm::detail

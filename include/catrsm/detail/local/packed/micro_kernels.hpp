@@ -1,0 +1,116 @@
+#pragma once
+
+// The micro-kernels of one instruction set, as the blocked routines in this folder see them.
+//
+// The method is that of BLIS (Van Zee and van de Geijn, "BLIS: A Framework for Rapidly Instantiating BLAS
+// Functionality", 2015). A micro-kernel keeps a small *tile* of the result in vector registers. It computes
+// the tile from a *sliver* of each factor, which is a few rows of A or a few columns of B:
+//
+//              tile_cols                     depth                tile_cols
+//                ┌───┐              ┌─────────────────────┐         ┌───┐
+//      tile_rows │ C │   +=   α  ·  │          A          │    ·    │   │
+//                └───┘              └─────────────────────┘         │ B │ depth
+//                                                                   └───┘
+//
+// It loads a column of A's sliver as a few vectors, so those entries must be adjacent in memory. It reads B
+// one entry at a time, so B may be stored in any way.
+
+#include <catrsm/detail/core/scalar_properties.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
+#include <catrsm/index.hpp>
+
+#include <array>
+
+namespace catrsm::detail {
+
+/// The two slivers of a tile. All steps count entries, and may be negative.
+template <class T>
+struct TileFactors {
+  Index depth = 0;
+  const T* a = nullptr;  ///< A(i, k) is a[i + k·a_step].
+  Index a_step = 0;
+  const T* b = nullptr;  ///< B(k, j) is b[k·b_step + j·b_col_step].
+  Index b_step = 0;
+  Index b_col_step = 0;
+  bool conjugates_a = false;
+  bool conjugates_b = false;
+  Index prefetch_distance =
+      0;  ///< The kernel prefetches this many entries beyond each column of A that it reads.
+};
+
+/// It pays to prefetch about this many columns ahead in a packed sliver. The number is a rule of thumb.
+inline constexpr Index prefetched_columns = 8;
+
+/// Tiles of C that lie one below another, and so take the same sliver of B.
+template <class T>
+struct TileColumn {
+  T* c;  ///< Entry (i, j) of the first tile is c[i + j·c_step].
+  Index c_step;
+  Index tiles = 1;
+  Index a_sliver_step = 0;  ///< This is the distance from one tile's sliver of A to the next one's.
+};
+
+/// A diagonal entry d, in the form in which a vector is divided by it: x/d = ((x·scale)·factor)/denominator.
+template <class T>
+struct Divisor {
+  using Real = typename RealOf<T>::type;
+  Real denominator;
+  bool is_real = true;  ///< If this is set, `denominator` is d itself, and the next two are not used.
+  Real scale = 1;
+  T factor = 1;
+};
+
+/// One step of X := L⁻¹·X or X := L·X, for a lower triangle L. It computes a few consecutive rows S of X, in
+/// a few columns. The rows before S are called P.
+///
+/// The columns of X are independent, so they are what the vectors run along. Hence A is Xᵀ, and B is L(S,
+/// ∘)ᵀ.
+template <class T>
+struct TriangleStep {
+  Action action;
+  TileFactors<T> factors;      ///< The depth covers P. The sliver of B goes on with L(S, S)ᵀ.
+  T* x;                        ///< This is where the sliver of A goes on with X(S)ᵀ.
+  bool unit;                   ///< If this is set, the diagonal of L is taken as 1.
+  const Divisor<T>* divisors;  ///< A solve that is not `unit` finds the diagonal of L(S, S) here.
+};
+
+/// No instruction set has a larger tile than this.
+inline constexpr int max_tile_vectors = 3;
+inline constexpr int max_tile_cols = 8;
+inline constexpr int max_vector_bytes = 64;
+
+template <class T>
+struct MicroKernels {
+  using Multiply = void (*)(const TileFactors<T>& factors, const T& alpha, const TileColumn<T>& c);
+  using Step = void (*)(const TriangleStep<T>& step);
+  using Pack = void (*)(const LocalMatrix<T>& from, T* to, Index sliver_step);
+
+  Index vector_size;  ///< A vector holds this many entries.
+  Index tile_rows;    ///< This is a multiple of both `vector_size` and `tile_cols`.
+  Index tile_cols;
+
+  /// multiply[v − 1][n − 1] computes C += α·A·B for tiles of v vectors by n columns.
+  std::array<std::array<Multiply, max_tile_cols>, max_tile_vectors> multiply;
+
+  /// These take a TriangleStep. `whole` has `tile_cols` rows in S, and `one_row` has one.
+  struct Steps {
+    Step whole;
+    Step one_row;
+  };
+  Steps steps_on_sliver;  ///< These work on `tile_rows` columns of X.
+  Steps steps_on_vector;  ///< These work on `vector_size` columns of X.
+
+  /// These cut a matrix into slivers of `tile_rows` or of `tile_cols` rows, with none left over. They copy
+  /// sliver s, as a dense column-major array, to `to + s·sliver_step`.
+  Pack pack_by_tile_rows;
+  Pack pack_by_tile_cols;
+
+  /// This copies a matrix to another of the same size. Each may be stored by columns or by rows.
+  void (*copy)(const LocalMatrix<T>& from, const LocalMatrix<T>& to);
+
+  /// This returns whether a matrix is free of infinities and NaN. It raises no floating-point flag.
+  bool (*is_finite)(const LocalMatrix<T>& a);
+};
+
+}  // namespace catrsm::detail

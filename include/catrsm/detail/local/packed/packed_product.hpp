@@ -1,0 +1,174 @@
+#pragma once
+
+// The product C += α·A·B of PackedKernels. This file chooses how to block it, and blocked_product.hpp has the
+// loops.
+//
+// Packing an entry takes about as long as six multiply-adds. So it is skipped wherever a factor is as fast to
+// read where it lies, or is used too seldom to repay it:
+//
+//     any product         B is used in place if it is stored by columns.
+//     a small product     A factor that fits in the first-level cache is used in place.
+//     a thin product      C has only a few columns or rows, and the large factor is used in place.
+//
+// The sizes in this file are rules of thumb, which were measured with AVX2 on an AMD Zen 3.
+
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/thread_pool.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/local_piece.hpp>
+#include <catrsm/detail/local/packed/blocked_product.hpp>
+#include <catrsm/detail/local/packed/kept_slivers.hpp>
+#include <catrsm/detail/local/packed/packed_context.hpp>
+#include <catrsm/detail/local/packed/product.hpp>
+#include <catrsm/detail/local/packed/slivers.hpp>
+#include <catrsm/detail/local/packed_copy.hpp>
+#include <catrsm/index.hpp>
+
+#include <algorithm>
+#include <memory>
+
+namespace catrsm::detail {
+
+/// A product is thin if C has at most this many columns, or rows. Its time is that of reading the large
+/// factor.
+inline constexpr Index max_thin_width = 8;
+
+/// With this blocking, a block of A takes up to 240 KiB with AVX2, and 480 KiB with AVX-512. That is half of
+/// the second-level cache of most processors that have them.
+inline constexpr Blocking usual_blocking{.depth = 320, .slivers = 8};
+
+/// If C has at most `max_narrow_cols` columns, much of the time goes into packing A. That is faster if it
+/// reads longer stretches of fewer columns.
+inline constexpr Index max_narrow_cols = 48;
+inline constexpr Blocking narrow_blocking{.depth = 128, .slivers = 16};
+
+template <class T>
+bool fits_first_level_cache(const LocalPiece<T>& a) {
+  constexpr Index cache_bytes = 32768;
+  return a.rows() * a.cols() <= cache_bytes / Index{sizeof(T)};
+}
+
+/// Returns whether Bᵀ is as fast to read where it lies as it would be if it were packed.
+template <class T>
+bool is_as_good_as_packed(const LocalPiece<T>& bt) {
+  return bt.is_full() && bt.entries.row_major;
+}
+
+/// Returns a packed copy of a factor, or null if a product would not pack it anyway.
+template <class T>
+std::unique_ptr<const PackedCopy> keep_packed(const PackedContext<T>& context, const LocalPiece<T>& matrix,
+                                              Factor factor) {
+  const bool is_left = factor == Factor::left;
+  const LocalPiece<T> a = is_left ? matrix : matrix.transposed();
+  if (!is_left && is_as_good_as_packed(a)) return nullptr;
+  const Index width = is_left ? context.micro.tile_rows : context.micro.tile_cols;
+  auto kept = std::make_unique<const KeptSlivers<T>>(a.entries, width);
+  pack_on_threads(context, a, kept->slivers());
+  return kept;
+}
+
+/// Computes a product with a given blocking, which may ask for any A to be used in place.
+///
+/// Not all the rows of A may suit that, or its packed copy. So a few rows at either end may be split off, and
+/// packed.
+template <class T>
+void multiply_with(const PackedContext<T>& context, Product<T> product, Blocking blocking) {
+  const auto* const kept_b = KeptSlivers<T>::of(product.bt.entries, context.micro.tile_cols);
+  if (kept_b && kept_b->rows_in_whole_slivers(product.bt.entries).size() < product.cols())
+    product.bt.entries.packed = nullptr;
+  blocking.b_in_place = is_as_good_as_packed(product.bt) || (blocking.b_in_place && product.bt.is_full());
+
+  Range suited{0, product.rows()};
+  const auto* const kept_a = KeptSlivers<T>::of(product.a.entries, context.micro.tile_rows);
+  blocking.a_in_place = blocking.a_in_place && !kept_a && product.a.is_full() && !product.a.entries.row_major;
+  if (kept_a) suited = kept_a->rows_in_whole_slivers(product.a.entries);
+  if (blocking.a_in_place) suited.end -= product.rows() % context.micro.vector_size;
+  if (!suited.empty()) multiply_in_blocks(context, product.for_rows(suited), blocking);
+
+  product.a.entries.packed = nullptr;
+  for (const Range rows : {Range{0, suited.begin}, Range{suited.end, product.rows()}}) {
+    if (!rows.empty())
+      multiply_in_blocks(context, product.for_rows(rows),
+                         {usual_blocking.depth, 1, false, blocking.b_in_place});
+  }
+}
+
+/// Computes a thin product whose C is full and has few columns. A is stored by columns, or has a packed copy.
+///
+/// It takes C in strips of rows, which stay in the second-level cache while a few columns of A at a time
+/// stream by.
+template <class T>
+void multiply_by_streaming_columns(const PackedContext<T>& context, const Product<T>& product) {
+  // Columns that are a power of two apart compete for the same 8 places in the first-level cache. So no more
+  // than that are read side by side. And a strip is worked on in a copy, whose columns are an odd number of
+  // lines apart.
+  constexpr Blocking streaming{.depth = 8, .slivers = 32, .a_in_place = true, .b_in_place = true};
+  constexpr Index slivers_per_strip = 128;
+  constexpr Index line = cache_line / sizeof(T);
+  const Index tile_rows = context.micro.tile_rows;
+  const bool is_kept = KeptSlivers<T>::of(product.a.entries, tile_rows) != nullptr;
+  const Index strip_rows = even_block_size(product.rows(), slivers_per_strip * tile_rows, tile_rows);
+
+  for_each_task(context.threads, ceil_div(product.rows(), strip_rows), [&](Index number) {
+    Product<T> strip = product.for_rows(nth_block(number, product.rows(), strip_rows));
+    const LocalMatrix<T> given = strip.c.entries;
+    const Index col_step = round_up(strip.rows(), 2 * line) + line;
+    T* const room = PackingBuffer::room<T>(PackingBuffer::for_result, col_step * strip.cols());
+    strip.c.entries = {{room, strip.rows(), strip.cols(), col_step}};
+    context.micro.copy(given, strip.c.entries);
+    multiply_with(context.alone(), strip, is_kept ? narrow_blocking : streaming);
+    context.micro.copy(strip.c.entries, given);
+  });
+}
+
+/// Computes a product whose C is full and has few columns, and whose A is full and stored by rows.
+///
+/// In the transposed product that large factor is on the right and stored by columns, so it is used in place.
+/// The small factor has few slivers, so the blocks can be deep, and the large one is read in long stretches.
+template <class T>
+void multiply_by_streaming_rows(const PackedContext<T>& context, const Product<T>& product) {
+  constexpr Blocking deep{.depth = 1024, .slivers = 8};
+  multiply_with(context, product.transposed(), deep);
+}
+
+/// Returns the blocking of a product that is not thin.
+template <class T>
+Blocking blocking_for(const Product<T>& product) {
+  Blocking blocking = product.cols() <= max_narrow_cols ? narrow_blocking : usual_blocking;
+  // A shallow block has room for more rows, and then C is updated in longer stretches.
+  constexpr Index most_growth = 8;
+  blocking.slivers *= std::clamp<Index>(blocking.depth / product.depth(), 1, most_growth);
+  // Packing a small A still pays if it meets many slivers of B, since its vectors are then aligned.
+  constexpr Index most_cols_for_a_in_place = 128;
+  blocking.a_in_place = fits_first_level_cache(product.a) && product.cols() <= most_cols_for_a_in_place;
+  blocking.b_in_place = fits_first_level_cache(product.bt);
+  return blocking;
+}
+
+/// Computes a product, none of whose operands is empty.
+template <class T>
+void multiply_packed(const PackedContext<T>& given_context, const Product<T>& given) {
+  CATRSM_EXPECTS(given.has_sizes_that_fit() && given.rows() > 0 && given.cols() > 0 && given.depth() > 0);
+  const Product<T> tall = given.rows() >= given.cols() ? given : given.transposed();
+  // A product that is thinner than `max_thin_width` takes about as long as one of that width.
+  const PackedContext<T> context =
+      given_context.for_job(tall.rows(), std::max(tall.cols(), max_thin_width), tall.depth());
+  if (tall.a.is_full() && tall.c.is_full() && !fits_first_level_cache(tall.a)) {
+    const bool is_thin = tall.cols() <= max_thin_width;
+    const bool is_kept = KeptSlivers<T>::of(tall.a.entries, context.micro.tile_rows) != nullptr;
+    if (is_kept || !tall.a.entries.row_major) {
+      if (is_thin) return multiply_by_streaming_columns(context, tall);
+    } else if (is_thin || (tall.cols() <= 3 * max_thin_width && tall.depth() > usual_blocking.depth)) {
+      return multiply_by_streaming_rows(context, tall);
+    }
+  }
+
+  // The vectors run down the columns of C, so those should be contiguous.
+  const Product<T> product = given.c.entries.row_major ? given.transposed() : given;
+  multiply_with(context, product, blocking_for(product));
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,238 @@
+#pragma once
+
+// The solves, products and inverses of PackedKernels, for a triangle that fits in the second-level cache.
+// local_triangle.hpp halves larger ones.
+//
+// The triangle L is packed once. Then each group of B's columns is packed, overwritten with its result X by
+// the micro-kernels, and copied back. One call of a micro-kernel does all the work for a few rows S of X:
+//
+//     X(S) := L(S, S)⁻¹·(X(S) − L(S, P)·X(P)),   where P are the rows that are solved already.
+//
+// The micro-kernels know only lower triangles. An upper one is a lower one with its rows and columns in
+// reverse order, so they are given it with negative steps.
+
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
+#include <catrsm/detail/core/thread_pool.hpp>
+#include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/local_piece.hpp>
+#include <catrsm/detail/local/packed/micro_kernels.hpp>
+#include <catrsm/detail/local/packed/packed_context.hpp>
+#include <catrsm/detail/local/packed/slivers.hpp>
+#include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/triangle_action.hpp>
+#include <catrsm/index.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <limits>
+#include <new>
+#include <optional>
+
+namespace catrsm::detail {
+
+/// A triangle of this order fits in the second-level cache, at 256 KiB in doubles. One of the next order fits
+/// in the first-level cache, so it is not worth packing. Both are rules of thumb.
+inline constexpr Index max_packed_order = 256;
+inline constexpr Index max_order_in_place = 64;
+
+/// Returns the Divisor for d, or nothing if d is a complex number that only `quotient` can divide by safely.
+///
+/// It is Smith's method, as in quotient.hpp. The scale brings |d| to between ¼ and 1, so no intermediate
+/// result is larger than the quotient, or much smaller.
+template <BlasScalar T>
+std::optional<Divisor<T>> divisor_for(const T& d) {
+  using Real = typename RealOf<T>::type;
+  if constexpr (std::is_same_v<T, Real>) {
+    return Divisor<T>{d};
+  } else {
+    if (d.imag() == 0) return Divisor<T>{d.real()};
+    if (!std::isnormal(d.imag()) || !std::isfinite(d.real())) return std::nullopt;
+    const int exponent = std::ilogb(std::max(std::abs(d.real()), std::abs(d.imag())));
+    if (std::abs(exponent) > std::numeric_limits<Real>::max_exponent / 2) return std::nullopt;
+
+    const Real scale = std::ldexp(Real(0.25), -exponent);
+    const Real x = d.real() * scale;
+    const Real y = d.imag() * scale;
+    if (std::abs(y) <= std::abs(x)) return Divisor<T>{x + y * (y / x), false, scale, T(1, -(y / x))};
+    return Divisor<T>{x * (x / y) + y, false, scale, T(x / y, -1)};
+  }
+}
+
+/// A triangle in slivers, with all that the micro-kernels need to know of it.
+template <class T>
+struct CutTriangle {
+  Slivers<T> slivers;  ///< Their width is a multiple of `tile_cols`.
+  Structure structure;
+  bool conjugated;
+  /// These are the divisors of a solve, in the order of substitution. That is from the bottom up if the
+  /// triangle is upper.
+  const Divisor<T>* divisors;
+  Index order;
+
+  bool is_lower() const { return structure.kind == Structure::lower; }
+};
+
+/// Takes the step for the rows S of X, in `width` columns whose packed slivers are `x`. The rows P are those
+/// of `rows` that substitution meets before S.
+template <class T>
+void take_step(const MicroKernels<T>& micro, Action action, const CutTriangle<T>& l, Range rows, Range S,
+               const Slivers<T>& x, Index width) {
+  const bool is_lower = l.is_lower();
+  const Index direction = is_lower ? 1 : -1;
+  const Index first_of_p = is_lower ? rows.begin : rows.end - 1;
+  const Index first_of_s = is_lower ? S.begin : S.end - 1;
+  const Index sliver = first_of_s / l.slivers.width;
+  const Index row_in_sliver = first_of_s - sliver * l.slivers.width;
+  TriangleStep<T> step{
+      .action = action,
+      .factors = {.depth = direction * (first_of_s - first_of_p),
+                  .a = nullptr,
+                  .a_step = direction * x.depth_step,
+                  .b = l.slivers.column(sliver, first_of_p) + row_in_sliver * l.slivers.row_step,
+                  .b_step = direction * l.slivers.depth_step,
+                  .b_col_step = direction * l.slivers.row_step,
+                  .conjugates_a = false,
+                  .conjugates_b = l.conjugated,
+                  .prefetch_distance = direction * prefetched_columns * x.depth_step},
+      .x = nullptr,
+      .unit = l.structure.unit,
+      .divisors = l.divisors + (is_lower ? first_of_s : l.order - 1 - first_of_s)};
+
+  const auto run = [&](const typename MicroKernels<T>::Steps& steps, Index x_sliver, Index offset) {
+    step.factors.a = x.column(x_sliver, first_of_p) + offset;
+    step.x = x.column(x_sliver, first_of_s) + offset;
+    (S.size() == 1 ? steps.one_row : steps.whole)(step);
+  };
+  for (Index s = 0; s * x.width < width; ++s) {
+    const Index cols = nth_block(s, width, x.width).size();
+    if (cols > x.width - micro.vector_size) {
+      run(micro.steps_on_sliver, s, 0);
+    } else {
+      for (Index offset = 0; offset < cols; offset += micro.vector_size)
+        run(micro.steps_on_vector, s, offset);
+    }
+  }
+}
+
+/// Computes X := L⁻¹·X or X := L·X, for the diagonal block of L that has these rows. `x` has the packed
+/// slivers of Xᵀ, for `width` columns of X. The first of the rows must be a multiple of `tile_cols`.
+template <class T>
+void sweep_slivers(const MicroKernels<T>& micro, Action action, const CutTriangle<T>& l, Range rows,
+                   const Slivers<T>& x, Index width) {
+  CATRSM_EXPECTS(rows.begin % micro.tile_cols == 0);
+  // The rows are taken in whole tiles, and those that are left over at the bottom one at a time.
+  const Index tiles = rows.size() / micro.tile_cols;
+  const Index steps = tiles + rows.size() % micro.tile_cols;
+  // A solve needs the results for the rows P, but a product needs those rows as they were.
+  const bool goes_down = l.is_lower() == (action == Action::solve);
+  for (Index turn = 0; turn < steps; ++turn) {
+    const Index number = goes_down ? turn : steps - 1 - turn;
+    const Index whole_tiles_above = std::min(number, tiles);
+    const Index first = rows.begin + whole_tiles_above * micro.tile_cols + (number - whole_tiles_above);
+    take_step(micro, action, l, rows, {first, first + (number < tiles ? micro.tile_cols : 1)}, x, width);
+  }
+}
+
+/// Returns a triangle in slivers, or nothing if a solve with it needs more care than the micro-kernels take.
+/// The result uses this thread's packing buffers.
+template <class T>
+std::optional<CutTriangle<T>> cut_triangle(const MicroKernels<T>& micro, Action action,
+                                           const LocalMatrix<T>& a, Structure structure) {
+  const Index n = a.rows();
+  auto* const divisors = PackingBuffer::room<Divisor<T>>(PackingBuffer::for_result, n);
+  if (action == Action::solve && !structure.unit) {
+    for (Index i = 0; i < n; ++i) {
+      const Index row = structure.kind == Structure::lower ? i : n - 1 - i;
+      const std::optional<Divisor<T>> divisor = divisor_for(a.value(row, row));
+      if (!divisor) return std::nullopt;
+      divisors[i] = *divisor;
+    }
+  }
+
+  // The micro-kernels read only the stored entries, so a triangle can be used where it lies.
+  const Index width = micro.tile_cols;
+  Slivers<T> slivers = Slivers<T>::in_place(a, width);
+  if (n > max_order_in_place) {
+    slivers = room_for_slivers<T>(PackingBuffer::for_right_factor, n, width, n);
+    pack_piece(micro, LocalPiece<T>{a, structure}, slivers);
+  }
+  return CutTriangle<T>{slivers, structure, a.conjugated, divisors, n};
+}
+
+/// Computes B := A⁻¹·B or B := A·B, and returns true. If the triangle does not suit, it returns false.
+template <class T>
+bool apply_packed_triangle(const PackedContext<T>& context, Action action, const LocalMatrix<T>& a,
+                           Structure structure, const LocalMatrix<T>& b) {
+  CATRSM_EXPECTS(can_apply_triangle(a, structure, b) && !b.empty());
+  const MicroKernels<T>& micro = context.micro;
+  const Index n = a.rows();
+  // With few columns, packing a triangle would take as long as applying it. Halving it leaves thin products.
+  constexpr Index few_cols = 16;  // This is a rule of thumb.
+  if (n > (b.cols() <= few_cols ? max_order_in_place : max_packed_order)) return false;
+  const std::optional<CutTriangle<T>> l = cut_triangle(micro, action, a, structure);
+  if (!l) return false;
+
+  // A step ends with a chain of divisions. With several slivers in a group, the next one can start meanwhile.
+  constexpr Index slivers_per_group = 4;
+  const Index group_cols = slivers_per_group * micro.tile_rows;
+  for_each_task(
+      context.for_job(n, n / 2, b.cols()).threads, ceil_div(b.cols(), group_cols), [&](Index group) {
+        const LocalMatrix<T> given = b.block_of_cols(nth_block(group, b.cols(), group_cols)).transposed();
+        const Index width = given.rows();
+        const Slivers<T> x = room_for_slivers<T>(PackingBuffer::for_left_factor, width, micro.tile_rows, n);
+        pack_full(micro, given, x);
+        sweep_slivers(micro, action, *l, {0, n}, x, width);
+        for (Index s = 0; s * x.width < width; ++s) {
+          const Range rows = nth_block(s, width, x.width);
+          micro.copy(x.as_matrix(s, rows.size(), n), given.block_of_rows(rows));
+        }
+      });
+  return true;
+}
+
+/// Returns whether all the entries that a piece stores are finite.
+template <class T>
+bool stores_only_finite(const MicroKernels<T>& micro, const LocalPiece<T>& a) {
+  if (a.is_full()) return a.entries.empty() || micro.is_finite(a.entries);
+  if (a.entries.row_major) return stores_only_finite(micro, a.transposed());
+  for (Index j = 0; j < a.cols(); ++j) {
+    const Range rows = a.stored_rows(j);
+    if (!rows.empty() && !micro.is_finite(a.entries.block(rows, {j, j + 1}))) return false;
+  }
+  return true;
+}
+
+/// Computes A := A⁻¹, and returns true. If the triangle does not suit, it returns false.
+///
+/// It solves A·X = I for one sliver of X's columns at a time, in the order of substitution. So no later
+/// sliver needs the columns of A that one overwrites. A few zeros of X are multiplied, so A must be finite.
+template <class T>
+bool invert_packed_triangle(const MicroKernels<T>& micro, const LocalMatrix<T>& a, Structure structure) {
+  CATRSM_EXPECTS(is_square_triangle(a, structure) && !a.empty() && !a.conjugated);
+  const Index n = a.rows();
+  const LocalPiece<T> triangle{a, structure};
+  if (n > max_packed_order || structure.kind == Structure::full || !stores_only_finite(micro, triangle))
+    return false;
+  const std::optional<CutTriangle<T>> l = cut_triangle(micro, Action::solve, a, structure);
+  if (!l) return false;
+
+  const Slivers<T> x = room_for_slivers<T>(PackingBuffer::for_left_factor, 1, micro.tile_rows, n);
+  const Index slivers = ceil_div(n, x.width);
+  for (Index turn = 0; turn < slivers; ++turn) {
+    const Range cols = nth_block(l->is_lower() ? turn : slivers - 1 - turn, n, x.width);
+    const Range rows = triangle.nonzero_rows(cols);
+    std::fill(x.column(0, rows.begin), x.column(0, rows.end), T(0));
+    for (Index j = cols.begin; j < cols.end; ++j) x.column(0, j)[j - cols.begin] = T(1);
+    sweep_slivers(micro, Action::solve, *l, rows, x, cols.size());
+
+    const LocalMatrix<T> columns_of_x = x.as_matrix(0, cols.size(), n).transposed();
+    copy_stored(micro, columns_of_x, triangle.block_of_cols(cols));
+  }
+  return true;
+}
+
+}  // namespace catrsm::detail

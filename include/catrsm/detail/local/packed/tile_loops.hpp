@@ -1,0 +1,85 @@
+#pragma once
+
+// The two innermost loops around the micro-kernel. They multiply factors that have been cut into slivers, a
+// tile at a time. A sliver of B stays in the first-level cache while all the slivers of A pass by it.
+
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/local/local_piece.hpp>
+#include <catrsm/detail/local/packed/micro_kernels.hpp>
+#include <catrsm/detail/local/packed/product.hpp>
+#include <catrsm/detail/local/packed/slivers.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/kernels.hpp>
+
+#include <algorithm>
+#include <cstddef>
+
+namespace catrsm::detail {
+
+/// Computes C += α·A·B for a tile of C that the micro-kernel cannot write itself. That is so if the tile's
+/// last vector sticks out of C, if the diagonal of a triangle crosses it, or if C is stored by rows.
+template <class T>
+void multiply_through_scratch(const MicroKernels<T>& micro, const T& alpha, const TileFactors<T>& factors,
+                              const LocalPiece<T>& c) {
+  const Index vectors = ceil_div(c.rows(), micro.vector_size);
+  const Index height = vectors * micro.vector_size;
+  alignas(cache_line) std::byte room[max_tile_vectors * max_vector_bytes * max_tile_cols];
+  T* const terms = reinterpret_cast<T*>(room);
+  std::fill_n(terms, height * c.cols(), T(0));
+  micro.multiply[vectors - 1][c.cols() - 1](factors, alpha, {terms, height});
+  for_each_stored_entry(c, [&](T& entry, Index i, Index j) { entry += terms[i + j * height]; });
+}
+
+/// Computes a product whose factors A and Bᵀ have the slivers `a` and `bt`.
+template <class T>
+void multiply_slivers(const MicroKernels<T>& micro, const Product<T>& product, const Slivers<T>& a,
+                      const Slivers<T>& bt) {
+  CATRSM_EXPECTS(product.has_sizes_that_fit() && a.row_step == 1);
+  const LocalPiece<T>& c = product.c;
+  const Block<T>& stored = c.entries.stored;
+  const Index tile_rows = micro.tile_rows;
+  const Range rows_in_vectors{0, c.entries.row_major ? 0 : c.rows() - c.rows() % micro.vector_size};
+  TileFactors<T> factors{.a_step = a.depth_step,
+                         .b_step = bt.depth_step,
+                         .b_col_step = bt.row_step,
+                         .conjugates_a = product.a.entries.conjugated,
+                         .conjugates_b = product.bt.entries.conjugated,
+                         .prefetch_distance = prefetched_columns * tile_rows};
+
+  for (Index j = 0; j * micro.tile_cols < c.cols(); ++j) {
+    const Range cols = nth_block(j, c.cols(), micro.tile_cols);
+    const Range depth_of_b = product.bt.nonzero_cols(cols);
+    const Range wanted = c.nonzero_rows(cols);
+    const Range writable = intersection(c.rows_stored_in_all(cols), rows_in_vectors);
+    if (wanted.empty()) continue;
+
+    Index i = wanted.begin / tile_rows;
+    while (i * tile_rows < wanted.end) {
+      const Range rows = nth_block(i, c.rows(), tile_rows);
+      const Range depth = intersection(product.a.nonzero_cols(rows), depth_of_b);
+      // If A is full, all its slivers have the same depth. Then one call takes all the whole tiles that
+      // follow.
+      const bool takes_many = product.a.is_full() && rows.size() == tile_rows && writable.contains(rows);
+      const Index tiles = takes_many ? (writable.end - rows.begin) / tile_rows : 1;
+      if (!depth.empty()) {
+        factors.depth = depth.size();
+        factors.a = a.column(i, depth.begin);
+        factors.b = bt.column(j, depth.begin);
+        if (writable.contains(rows)) {
+          const TileColumn<T> column{&stored(rows.begin, cols.begin), stored.leading_dimension, tiles,
+                                     a.sliver_step};
+          micro.multiply[rows.size() / micro.vector_size - 1][cols.size() - 1](factors, product.alpha,
+                                                                               column);
+        } else {
+          multiply_through_scratch(micro, product.alpha, factors, c.block(rows, cols));
+        }
+      }
+      i += tiles;
+    }
+  }
+}
+
+}  // namespace catrsm::detail
