@@ -7,14 +7,16 @@ endif()
 # -O2, with its loops vectorized, is as fast here as -O3, and builds in far less time.
 string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
+add_library(catrsm_warnings INTERFACE)
+target_compile_options(catrsm_warnings INTERFACE -Wall -Wextra $<$<BOOL:${CATRSM_WARNINGS_AS_ERRORS}>:-Werror>)
+
 add_library(catrsm_settings INTERFACE)
+target_link_libraries(catrsm_settings INTERFACE catrsm_warnings)
 # Eigen 3.4's AVX-512 code sets off false warnings about uninitialized vectors in g++ 12.
 target_compile_options(catrsm_settings INTERFACE
-  -Wall -Wextra
   $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>
   $<$<BOOL:${CATRSM_NATIVE}>:-march=native>
-  $<$<AND:$<BOOL:${CATRSM_NATIVE}>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized -Wno-uninitialized>
-  $<$<BOOL:${CATRSM_WARNINGS_AS_ERRORS}>:-Werror>)
+  $<$<AND:$<BOOL:${CATRSM_NATIVE}>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 
 # The programs link catrsm::compiled, so that the algorithms are compiled once for them all.
 target_link_libraries(catrsm_compiled PRIVATE catrsm_settings)

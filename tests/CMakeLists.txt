@@ -7,7 +7,7 @@ set(about_accuracy algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/fl
   algorithms/non_finite.cpp algorithms/traps.cpp)
 set(about_the_rest algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithms/pipelined.cpp
   algorithms/random_problems.cpp comm/butterfly.cpp comm/overlap.cpp driver/blas_rules.cpp driver/errors.cpp
-  kernels/local_triangle.cpp matrix/matrices.cpp movement/moves.cpp)
+  kernels/local_triangle.cpp kernels/threads.cpp matrix/matrices.cpp movement/moves.cpp)
 
 # ---- On simulated ranks
 
@@ -15,7 +15,7 @@ add_test_program(test_doubles catrsm_test_main catrsm_checked_doubles)
 add_unit(test_doubles accuracy ${about_accuracy} algorithms/guard_hunt.cpp algorithms/uneven_rounding.cpp)
 add_unit(test_doubles rest ${about_the_rest} comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp
   core/arena.cpp core/list.cpp core/quotient.cpp core/sort.cpp distribution/index_distribution.cpp
-  distribution/worked_examples.cpp)
+  distribution/worked_examples.cpp kernels/packing_once.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
 # The accuracy tests run again on the library as users build it for speed, where the compiler vectorizes sums and fuses
@@ -73,6 +73,13 @@ if(TARGET catrsm::mpi)
 endif()
 
 # ---- With no ranks
+
+# The packed kernels are tested as a newcomer builds them: at -O2, and for no particular processor.
+add_executable(test_packed kernels/packed.cpp $<TARGET_OBJECTS:catrsm_test_main>)
+target_link_libraries(test_packed PRIVATE catrsm::catrsm catrsm_checks catrsm_warnings doctest::doctest)
+target_compile_definitions(test_packed PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_compile_options(test_packed PRIVATE $<$<CONFIG:Release>:-O2>)
+add_test(NAME "packed kernels" COMMAND test_packed)
 
 add_test_program(test_files catrsm_test_main catrsm::catrsm)
 add_unit(test_files all interop/machine_profile.cpp interop/matrix_market_read.cpp interop/matrix_market_refuse.cpp

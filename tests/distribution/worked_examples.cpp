@@ -82,11 +82,16 @@ TEST_SUITE("worked examples of distributions") {
     const detail::Runs cols{{.global = 0, .here = 0, .there = 0, .length = 3}};
     const detail::Patch patch{&rows, &cols, {detail::Structure::lower}};
     CHECK(patch.size() == 6);
-    std::vector<Index> first_rows;
-    patch.for_each_stretch(detail::Contiguous::here, [&](const detail::Run& stretch, const detail::Run&) {
-      first_rows.push_back(stretch.global);
-    });
-    CHECK(first_rows == std::vector<Index>{0, 4, 1, 4, 4});
+    const auto lengths_of_stretches = [&](detail::Contiguous contiguous) {
+      std::vector<Index> lengths;
+      patch.for_each_stretch(contiguous, [&](const detail::Run& stretch, const detail::Run&) {
+        lengths.push_back(stretch.length);
+      });
+      return lengths;
+    };
+    CHECK(lengths_of_stretches(detail::Contiguous::here_and_there) == std::vector<Index>{2, 1, 1, 1, 1});
+    // The first piece stores row 4 right after row 1, so there each column is one stretch.
+    CHECK(lengths_of_stretches(detail::Contiguous::here) == std::vector<Index>{3, 2, 1});
   }
 }
 

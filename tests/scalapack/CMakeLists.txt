@@ -5,8 +5,13 @@ target_link_libraries(test_drop_in PRIVATE
 add_mpi_test("drop-in: conventions" 6 test_drop_in --test-suite-exclude=traps)
 add_mpi_test("drop-in: accuracy with inverses" 4 test_drop_in -tc=accuracy*)
 set_property(TEST "drop-in: accuracy with inverses" APPEND PROPERTY ENVIRONMENT CATRSM_ALGORITHM=iterative)
-add_mpi_test("drop-in: traps" 2 test_drop_in --test-suite=traps)
-set_property(TEST "drop-in: traps" APPEND PROPERTY ENVIRONMENT CATRSM_ALGORITHM=iterative CATRSM_LOG=1)
+add_mpi_test("drop-in: conventions, with the BLAS" 6 test_drop_in --test-suite-exclude=traps)
+set_property(TEST "drop-in: conventions, with the BLAS" APPEND PROPERTY ENVIRONMENT CATRSM_KERNELS=blas)
+foreach(kernels IN ITEMS packed blas)
+  add_mpi_test("drop-in: traps, with ${kernels} kernels" 2 test_drop_in --test-suite=traps)
+  set_property(TEST "drop-in: traps, with ${kernels} kernels" APPEND PROPERTY ENVIRONMENT
+    CATRSM_ALGORITHM=iterative CATRSM_LOG=1 CATRSM_KERNELS=${kernels})
+endforeach()
 
 add_executable(test_finalize finalize.cpp)
 target_link_libraries(test_finalize PRIVATE catrsm_scalapack ${CATRSM_SCALAPACK} catrsm::mpi catrsm_checked catrsm_settings)

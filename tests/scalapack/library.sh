@@ -35,5 +35,8 @@ expect_log 'pdtrsm LLNN 300x300 300x2000 on 2x1 ranks: iterative, .* panel 2000,
 expect_log 'ranks: recursive' CATRSM_LOG=1 CATRSM_ALGORITHM=Recursive
 expect_log 'handed on: CATRSM_DISABLE' CATRSM_LOG=1 CATRSM_DISABLE=1
 expect_log 'panel [0-9]{1,3},' CATRSM_LOG=1 CATRSM_WORKSPACE_LIMIT=500K
+expect_log '^$' CATRSM_KERNELS=blas OPENBLAS_NUM_THREADS=2
+expect_log '^$' CATRSM_KERNELS=packed OPENBLAS_NUM_THREADS=2
+expect_log 'ignoring CATRSM_KERNELS=eigen: it takes auto, packed or blas' CATRSM_KERNELS=eigen
 k=4 expect_log 'will go over the limit' CATRSM_WORKSPACE_LIMIT=8
 expect_log 'ignoring CATRSM_ALGORITHM=fast.*ignoring CATRSM_MACHINE=/missing' CATRSM_ALGORITHM=fast CATRSM_MACHINE=/missing

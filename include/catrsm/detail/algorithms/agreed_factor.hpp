@@ -25,7 +25,6 @@
 
 #include <array>
 #include <bit>
-#include <complex>
 #include <cstdint>
 #include <limits>
 #include <type_traits>
@@ -40,15 +39,14 @@ Index checksum([[maybe_unused]] const Distributed<T>& a) {
   if constexpr (BlasScalar<T>) {
     using Real = typename RealOf<T>::type;
     using Bits = std::conditional_t<sizeof(Real) == sizeof(std::uint32_t), std::uint32_t, std::uint64_t>;
-    // Each entry is hashed with its position, so that errors in opposite directions cannot cancel. The hashes
-    // of one row or column are only added up, which lets the processor work on several at once.
+    // Each real number is hashed with its position, so that errors in opposite directions cannot cancel. The
+    // hashes of one row or column are only added up, which lets the processor work on several at once.
+    constexpr Index reals_per_entry = std::is_same_v<T, Real> ? 1 : 2;
     for_each_stored_line(a, [&](const T* entries, Range along, Index) {
+      const auto* const reals = reinterpret_cast<const Real*>(entries);
       std::uint64_t sum = 0;
-      for (Index i = along.begin; i < along.end; ++i)
-        sum += Hash{}
-                   .add(i, std::bit_cast<Bits>(std::real(entries[i])),
-                        std::bit_cast<Bits>(std::imag(entries[i])))
-                   .value();
+      for (Index i = along.begin * reals_per_entry; i < along.end * reals_per_entry; ++i)
+        sum += Hash::of_pair(i, std::bit_cast<Bits>(reals[i]));
       hash.add(sum);
     });
   }

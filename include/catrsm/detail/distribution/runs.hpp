@@ -35,6 +35,8 @@ struct Run {
   Index length;  ///< The number of indices.
 
   Range indices() const { return {global, global + length}; }
+  Range positions_here() const { return {here, here + length}; }
+  Range positions_there() const { return {there, there + length}; }
 };
 
 /// Runs that do not overlap, in increasing order.

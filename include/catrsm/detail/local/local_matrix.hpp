@@ -9,6 +9,7 @@
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/packed_copy.hpp>
@@ -17,6 +18,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <span>
 
 namespace catrsm::detail {
@@ -112,6 +114,16 @@ void for_each_entry([[maybe_unused]] const LocalMatrix<T>& a, [[maybe_unused]] c
 /// Stores `value` in every entry.
 template <class T>
 void fill(const LocalMatrix<T>& a, const T& value) {
+  if constexpr (BlasScalar<T>) {
+    // At -O2, compilers do not vectorize the loop below. A 0 has no bits set, so memset can write it.
+    const T zero(0);
+    // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): −0 must not pass for 0.
+    if (std::memcmp(&value, &zero, sizeof(T)) == 0) {
+      for (Index j = 0; j < a.stored.cols && !a.empty(); ++j)
+        std::memset(static_cast<void*>(&a.stored(0, j)), 0, a.stored.rows * sizeof(T));
+      return;
+    }
+  }
   for_each_entry(a, [value](T& entry) { entry = value; });
 }
 

@@ -15,6 +15,7 @@
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
+#include <catrsm/kernels.hpp>
 
 #include <algorithm>
 #include <array>
@@ -42,6 +43,22 @@ void substitute_in_vector(const LocalMatrix<T>& a, Structure structure, Vector x
     for (Index j = first; j != i; j += step) sum = sum - Value(x(j) * a.value(i, j));
     if (!structure.unit) sum = quotient(sum, a.value(i, i));
     x(i) = sum;
+  }
+}
+
+/// Does the same for a contiguous x, and an A that is stored by columns and is not conjugated. It subtracts
+/// the same terms in the same order, but a column at a time, so that no subtraction has to wait for the one
+/// before it.
+template <class T>
+void substitute_by_columns(const Block<T>& a, Structure structure, T* __restrict x) {
+  const bool downwards = structure.kind == Structure::lower;
+  for (Index turn = 0; turn < a.cols; ++turn) {
+    const Index j = downwards ? turn : a.cols - 1 - turn;
+    const T* const column = &a(0, j);
+    if (!structure.unit) x[j] = quotient(x[j], column[j]);
+    const T x_j = x[j];
+    const Range later = downwards ? Range{j + 1, a.rows} : Range{0, j};
+    for (Index i = later.begin; i < later.end; ++i) x[i] = x[i] - T(x_j * column[i]);
   }
 }
 
@@ -105,8 +122,14 @@ void apply_small_triangle(const LocalMatrix<T>& a, Structure structure, const Lo
       cols_done = cols.end;
     }
   }
-  for (Index j = cols_done; j < b.cols(); ++j)
-    apply_to_vector<action>(a, structure, [&](Index i) -> T& { return b(i, j); });
+  const bool suits_columns = action == Action::solve && !a.row_major && !a.conjugated && b.row_step() == 1;
+  for (Index j = cols_done; j < b.cols(); ++j) {
+    if (suits_columns) {
+      substitute_by_columns(a.stored, structure, &b(0, j));
+    } else {
+      apply_to_vector<action>(a, structure, [&](Index i) -> T& { return b(i, j); });
+    }
+  }
 }
 
 /// Computes A := A⁻¹ for a small triangle, by solving A·X = I. That multiplies A's entries by the zeros of X,

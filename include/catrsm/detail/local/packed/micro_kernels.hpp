@@ -21,6 +21,8 @@
 #include <catrsm/index.hpp>
 
 #include <array>
+#include <cstddef>
+#include <cstring>
 
 namespace catrsm::detail {
 
@@ -35,12 +37,7 @@ struct TileFactors {
   Index b_col_step = 0;
   bool conjugates_a = false;
   bool conjugates_b = false;
-  Index prefetch_distance =
-      0;  ///< The kernel prefetches this many entries beyond each column of A that it reads.
 };
-
-/// It pays to prefetch about this many columns ahead in a packed sliver. The number is a rule of thumb.
-inline constexpr Index prefetched_columns = 8;
 
 /// Tiles of C that lie one below another, and so take the same sliver of B.
 template <class T>
@@ -79,6 +76,22 @@ struct TriangleStep {
 inline constexpr int max_tile_vectors = 3;
 inline constexpr int max_tile_cols = 8;
 inline constexpr int max_vector_bytes = 64;
+
+/// A tile on the stack that starts as zeros. It takes the terms for a tile of C that a micro-kernel cannot
+/// write.
+template <class T>
+class ScratchTile {
+ public:
+  ScratchTile(Index rows, Index cols) : rows_(rows) { std::memset(room_, 0, rows * cols * sizeof(T)); }
+
+  TileColumn<T> as_tile() { return {reinterpret_cast<T*>(room_), rows_}; }
+  const T& operator()(Index i, Index j) const { return reinterpret_cast<const T*>(room_)[i + j * rows_]; }
+
+ private:
+  // This is raw memory, since an array of complex numbers would be set to zero in full.
+  alignas(max_vector_bytes) std::byte room_[max_tile_vectors * max_vector_bytes * max_tile_cols];
+  Index rows_;
+};
 
 template <class T>
 struct MicroKernels {

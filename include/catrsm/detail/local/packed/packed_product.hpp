@@ -7,7 +7,7 @@
 // read where it lies, or is used too seldom to repay it:
 //
 //     any product         B is used in place if it is stored by columns.
-//     a small product     A factor that fits in the first-level cache is used in place.
+//     a small product     Both factors are used in place: see small_product.hpp.
 //     a thin product      C has only a few columns or rows, and the large factor is used in place.
 //
 // The sizes in this file are rules of thumb, which were measured with AVX2 on an AMD Zen 3.
@@ -141,9 +141,6 @@ Blocking blocking_for(const Product<T>& product) {
   // A shallow block has room for more rows, and then C is updated in longer stretches.
   constexpr Index most_growth = 8;
   blocking.slivers *= std::clamp<Index>(blocking.depth / product.depth(), 1, most_growth);
-  // Packing a small A still pays if it meets many slivers of B, since its vectors are then aligned.
-  constexpr Index most_cols_for_a_in_place = 128;
-  blocking.a_in_place = fits_first_level_cache(product.a) && product.cols() <= most_cols_for_a_in_place;
   blocking.b_in_place = fits_first_level_cache(product.bt);
   return blocking;
 }

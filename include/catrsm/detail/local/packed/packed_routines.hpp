@@ -13,6 +13,7 @@
 #include <catrsm/detail/local/packed/packed_product.hpp>
 #include <catrsm/detail/local/packed/packed_triangle.hpp>
 #include <catrsm/detail/local/packed/product.hpp>
+#include <catrsm/detail/local/packed/small_product.hpp>
 #include <catrsm/detail/local/packed_copy.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
@@ -64,6 +65,9 @@ void PackedRoutines<T>::multiply_add(const T& alpha, Op op_a, Block<const T> a, 
 template <BlasScalar T>
 bool PackedRoutines<T>::try_multiply_add(const T& alpha, const LocalPiece<T>& a, const LocalMatrix<T>& b,
                                          const LocalPiece<T>& c) const {
+  if (a.is_full() && c.is_full() && a.entries.packed == nullptr &&
+      try_small_product(context_.micro, alpha, a.entries, b, c.entries))
+    return true;
   if (!a.is_full()) {
     // Where the diagonal crosses a sliver, its zeros are multiplied, and 0·∞ would be NaN.
     T factor = alpha;

@@ -96,8 +96,7 @@ void take_step(const MicroKernels<T>& micro, Action action, const CutTriangle<T>
                   .b_step = direction * l.slivers.depth_step,
                   .b_col_step = direction * l.slivers.row_step,
                   .conjugates_a = false,
-                  .conjugates_b = l.conjugated,
-                  .prefetch_distance = direction * prefetched_columns * x.depth_step},
+                  .conjugates_b = l.conjugated},
       .x = nullptr,
       .unit = l.structure.unit,
       .divisors = l.divisors + (is_lower ? first_of_s : l.order - 1 - first_of_s)};
@@ -173,6 +172,9 @@ bool apply_packed_triangle(const PackedContext<T>& context, Action action, const
   // With few columns, packing a triangle would take as long as applying it. Halving it leaves thin products.
   constexpr Index few_cols = 16;  // This is a rule of thumb.
   if (n > (b.cols() <= few_cols ? max_order_in_place : max_packed_order)) return false;
+  // One column fills only one lane of a vector. Halving lets the vectors run down the triangle's columns
+  // instead.
+  if (b.cols() == 1 && !a.row_major) return false;
   const std::optional<CutTriangle<T>> l = cut_triangle(micro, action, a, structure);
   if (!l) return false;
 

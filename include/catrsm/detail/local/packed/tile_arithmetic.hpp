@@ -20,6 +20,10 @@ struct Tile {
   using V = Vector<T, bytes>;
   using Real = typename V::Real;
 
+  /// With vectors as long as a cache line, A is prefetched this many columns ahead. It is a rule of thumb.
+  /// With shorter ones, the processor's own prefetcher was measured to keep up.
+  static constexpr int prefetched_columns = 8;
+
   V columns[width][height];
 
   /// Returns A·B. This is the loop in which nearly all of catrsm's flops are done.
@@ -30,16 +34,21 @@ struct Tile {
 #pragma GCC unroll 32
     for (int at = 0; at < width * parts * height; ++at) sums[at / height][at % height] = V{};
 
+    const Real* columns_of_b[width];
+#pragma GCC unroll 8
+    for (int j = 0; j < width; ++j)
+      columns_of_b[j] = reinterpret_cast<const Real*>(factors.b + j * factors.b_col_step);
+
+#pragma GCC unroll 2
     for (Index k = 0; k < factors.depth; ++k) {
       const T* const a = factors.a + k * factors.a_step;
-      const auto* const b = reinterpret_cast<const Real*>(factors.b + k * factors.b_step);
-      prefetch_column(a + factors.prefetch_distance);
+      if constexpr (bytes >= cache_line) prefetch_column(a + prefetched_columns * height * V::size);
       V column_of_a[height];
 #pragma GCC unroll 8
       for (int i = 0; i < height; ++i) column_of_a[i] = V::load(a + i * V::size);
 #pragma GCC unroll 8
       for (int j = 0; j < width * parts; ++j) {
-        const Real entry_of_b = b[j / parts * parts * factors.b_col_step + j % parts];
+        const Real entry_of_b = columns_of_b[j / parts][k * factors.b_step * parts + j % parts];
 #pragma GCC unroll 8
         for (int i = 0; i < height; ++i) sums[j][i] = sums[j][i] + column_of_a[i] * entry_of_b;
       }

@@ -4,7 +4,6 @@
 // tile at a time. A sliver of B stays in the first-level cache while all the slivers of A pass by it.
 
 #include <catrsm/detail/core/integer_arithmetic.hpp>
-#include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/local_piece.hpp>
@@ -14,9 +13,6 @@
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
 
-#include <algorithm>
-#include <cstddef>
-
 namespace catrsm::detail {
 
 /// Computes C += α·A·B for a tile of C that the micro-kernel cannot write itself. That is so if the tile's
@@ -25,12 +21,9 @@ template <class T>
 void multiply_through_scratch(const MicroKernels<T>& micro, const T& alpha, const TileFactors<T>& factors,
                               const LocalPiece<T>& c) {
   const Index vectors = ceil_div(c.rows(), micro.vector_size);
-  const Index height = vectors * micro.vector_size;
-  alignas(cache_line) std::byte room[max_tile_vectors * max_vector_bytes * max_tile_cols];
-  T* const terms = reinterpret_cast<T*>(room);
-  std::fill_n(terms, height * c.cols(), T(0));
-  micro.multiply[vectors - 1][c.cols() - 1](factors, alpha, {terms, height});
-  for_each_stored_entry(c, [&](T& entry, Index i, Index j) { entry += terms[i + j * height]; });
+  ScratchTile<T> terms(vectors * micro.vector_size, c.cols());
+  micro.multiply[vectors - 1][c.cols() - 1](factors, alpha, terms.as_tile());
+  for_each_stored_entry(c, [&](T& entry, Index i, Index j) { entry += terms(i, j); });
 }
 
 /// Computes a product whose factors A and Bᵀ have the slivers `a` and `bt`.
@@ -46,8 +39,7 @@ void multiply_slivers(const MicroKernels<T>& micro, const Product<T>& product, c
                          .b_step = bt.depth_step,
                          .b_col_step = bt.row_step,
                          .conjugates_a = product.a.entries.conjugated,
-                         .conjugates_b = product.bt.entries.conjugated,
-                         .prefetch_distance = prefetched_columns * tile_rows};
+                         .conjugates_b = product.bt.entries.conjugated};
 
   for (Index j = 0; j * micro.tile_cols < c.cols(); ++j) {
     const Range cols = nth_block(j, c.cols(), micro.tile_cols);
