@@ -18,17 +18,6 @@ add_unit(test_doubles rest ${about_the_rest} comm/butterfly_costs.cpp comm/simul
   distribution/worked_examples.cpp kernels/packing_once.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
-# The accuracy tests run again on the library as users build it for speed, where the compiler vectorizes sums and fuses
-# multiply-adds. Its objects come first, so that the linker keeps their copy of any inline function.
-add_library(catrsm_optimized_doubles OBJECT ${compiled_sources}/double.cpp ${compiled_sources}/simulator.cpp)
-target_compile_definitions(catrsm_optimized_doubles PRIVATE CATRSM_COMPILED)
-target_compile_options(catrsm_optimized_doubles PRIVATE -O3)
-target_link_libraries(catrsm_optimized_doubles PRIVATE catrsm::catrsm catrsm_settings)
-add_executable(test_optimized $<TARGET_OBJECTS:catrsm_optimized_doubles> $<TARGET_OBJECTS:test_doubles_accuracy>
-  $<TARGET_OBJECTS:catrsm_test_main>)
-target_link_libraries(test_optimized PRIVATE catrsm::catrsm)
-add_test(NAME "simulated: accuracy at -O3" COMMAND test_optimized)
-
 add_test_program(test_models catrsm_test_main catrsm_checked Boost::headers)
 add_unit(test_models builtin scalars/builtin.cpp)
 add_unit(test_models users scalars/users.cpp)

@@ -7,9 +7,12 @@ add_library(catrsm_checks INTERFACE)
 target_compile_definitions(catrsm_checks INTERFACE CATRSM_CHECK_PRECONDITIONS _GLIBCXX_ASSERTIONS)
 
 # The tests' own catrsm::compiled has the checks on. It comes in two parts, since the sanitizers need only the first.
+# That part is built as users build for speed, so the accuracy tests see the compiler vectorize sums and fuse
+# multiply-adds. The sanitizers run the same tests without either.
 set(compiled_sources ${PROJECT_SOURCE_DIR}/include/catrsm/detail/compiled)
-add_library(catrsm_checked_doubles STATIC ${compiled_sources}/double.cpp ${compiled_sources}/simulator.cpp)
+add_library(catrsm_checked_doubles OBJECT ${compiled_sources}/double.cpp ${compiled_sources}/simulator.cpp)
 target_compile_definitions(catrsm_checked_doubles PUBLIC CATRSM_COMPILED)
+target_compile_options(catrsm_checked_doubles PRIVATE $<$<CONFIG:Release>:-O3>)
 target_link_libraries(catrsm_checked_doubles PUBLIC catrsm::catrsm catrsm_checks catrsm_settings)
 add_library(catrsm_checked STATIC
   ${compiled_sources}/float.cpp ${compiled_sources}/complex_float.cpp ${compiled_sources}/complex_double.cpp)
@@ -23,7 +26,12 @@ function(add_test_program target main)
   add_library(${target}_needs INTERFACE)
   target_link_libraries(${target}_needs INTERFACE doctest::doctest catrsm_checks catrsm_settings ${ARGN})
   target_compile_definitions(${target}_needs INTERFACE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
-  add_executable(${target} $<TARGET_OBJECTS:${main}>)
+  # The optimized objects come first, so that the linker keeps their copy of any inline function.
+  set(objects $<TARGET_OBJECTS:${main}>)
+  if(catrsm_checked IN_LIST ARGN OR catrsm_checked_doubles IN_LIST ARGN)
+    list(PREPEND objects $<TARGET_OBJECTS:catrsm_checked_doubles>)
+  endif()
+  add_executable(${target} ${objects})
   target_link_libraries(${target} PRIVATE ${target}_needs)
 endfunction()
 

@@ -7,9 +7,15 @@ target_link_libraries(catrsm_compare PRIVATE
 target_compile_options(catrsm_compare PRIVATE -O1)  # Nothing that is timed is compiled here.
 set_target_properties(catrsm_compare PROPERTIES OUTPUT_NAME compare ENABLE_EXPORTS ON)
 
+# This one is built as a newcomer's program would be: from the headers alone, and for no particular processor.
+add_executable(catrsm_one_rank EXCLUDE_FROM_ALL one_rank.cpp)
+target_link_libraries(catrsm_one_rank PRIVATE
+  catrsm::catrsm CLI11::CLI11 nlohmann_json::nlohmann_json catrsm_warnings ${CMAKE_DL_LIBS})
+set_target_properties(catrsm_one_rank PROPERTIES OUTPUT_NAME one_rank)
+
 if(TARGET catrsm_program)
-  add_executable(catrsm_guard guard.cpp)
+  add_executable(catrsm_guard EXCLUDE_FROM_ALL guard.cpp)
   target_link_libraries(catrsm_guard PRIVATE catrsm::compiled catrsm::mpi CLI11::CLI11 catrsm_settings)
   set_target_properties(catrsm_guard PROPERTIES OUTPUT_NAME guard)
-  add_custom_target(catrsm_benchmark DEPENDS catrsm_compare catrsm_guard catrsm_program)
+  add_custom_target(catrsm_benchmark DEPENDS catrsm_compare catrsm_guard catrsm_one_rank catrsm_program)
 endif()

@@ -3,17 +3,22 @@ import argparse
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import kernels
 import measured
 import projected
 import real
 import simulated
-from programs import BUILD
+from programs import BUILD, using_kernels
 from tables import Table
 
+OTHER_BLAS: list[str] = []  # The option --other-blas fills this.
 SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "wall": real.wall,
     "measured": measured.over_tcp,
     "projected": lambda: projected.on_square_grid(8, projected.PROBLEMS, figure="projected"),
+    "one-rank": lambda: kernels.one_rank(OTHER_BLAS),
+    "own-threads": kernels.own_threads,
+    "kernels": kernels.shares_of_speed_up,
     "awkward": lambda: projected.on_square_grid(8, projected.AWKWARD),
     "projected256": lambda: projected.on_square_grid(16, projected.FOR_256_RANKS),
     "tuned": projected.against_best_grid,
@@ -39,16 +44,22 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", metavar="SECTION", default=["wall", "measured", "projected"],
                         help=f"all, or any of: {', '.join(SECTIONS)} (default: the first three)")
     parser.add_argument("--plots", type=Path, default=BUILD / "plots", metavar="FOLDER")
+    parser.add_argument("--kernels", choices=["auto", "packed", "blas"], default="auto",
+                        help="the drop-in library's kernels (default: auto)")
+    parser.add_argument("--other-blas", action="append", default=[], metavar="LIBRARY",
+                        help="the path of a shared library with the BLAS and LAPACK, for the section one-rank")
     arguments = parser.parse_args()
+    OTHER_BLAS.extend(arguments.other_blas)
     sections = [OTHER_NAMES.get(name, name) for name in arguments.sections]
     if sections == ["all"]:
         sections = list(SECTIONS)
     for unknown in set(sections) - SECTIONS.keys():
         parser.error(f"there is no section called {unknown}")
-    for section in sections:
-        for table in SECTIONS[section]():
-            print(table.markdown(), flush=True)
-            table.plot(arguments.plots)
+    with using_kernels(arguments.kernels):
+        for section in sections:
+            for table in SECTIONS[section]():
+                print(table.markdown(), flush=True)
+                table.plot(arguments.plots)
 
 
 if __name__ == "__main__":

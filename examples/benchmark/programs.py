@@ -3,7 +3,8 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -17,6 +18,8 @@ CATRSM = 0
 SCALAPACK = (32, 128, 256)
 # Projections are scaled to cores of this gemm rate, so that different machines give comparable figures.
 CORE_GFLOPS = 45
+# Every program is started with these variables.
+SETTINGS = {"CATRSM_KERNELS": "auto"}
 
 Grid = tuple[int, int]
 Figures = dict[str, float]
@@ -42,11 +45,23 @@ def with_lu(routine: str, n: int, k: int = 0) -> Problem:
     return Problem(routine, n, k, "LLNU", lu=True)
 
 
+@contextmanager
+def using_kernels(kernels: str) -> Iterator[None]:
+    """Has the drop-in library use these kernels in the programs that are started meanwhile."""
+    before = SETTINGS["CATRSM_KERNELS"]
+    SETTINGS["CATRSM_KERNELS"] = kernels
+    try:
+        yield
+    finally:
+        SETTINGS["CATRSM_KERNELS"] = before
+
+
 def output_of(*command: object) -> str:
     words = [str(word) for word in command]
     print(" ".join(Path(word).name for word in words), file=sys.stderr, flush=True)
     # The caller's settings are dropped, so that OpenBLAS and catrsm run with their defaults.
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("OPENBLAS_", "CATRSM_"))}
+    environment.update(SETTINGS)
     environment.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", OMPI_ALLOW_RUN_AS_ROOT="1",
                        OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
     result = subprocess.run(words, env=environment, stdout=subprocess.PIPE, text=True)

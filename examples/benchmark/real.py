@@ -47,7 +47,7 @@ def new_shapes() -> Iterator[Table]:
 
 
 def threads() -> Iterator[Table]:
-    table = Table("One rank with two BLAS threads", ["problem", "ScaLAPACK, ms", "catrsm, ms", "speed-up"])
+    table = Table("One rank with OPENBLAS_NUM_THREADS=2", ["problem", "ScaLAPACK, ms", "catrsm, ms", "speed-up"])
     for problem in [Problem("trsm", 3072, 3072), Problem("trsm", 512, 16384)]:
         run = timed(problem, (1, 1), 64, [CATRSM, *SCALAPACK], 5, ["--bind-to", "none", "-x", "OPENBLAS_NUM_THREADS=2"])
         theirs, ours = min(run[side]["ms"] for side in SCALAPACK), run[CATRSM]["ms"]

@@ -47,13 +47,13 @@ struct PackedKernels {
 
   // All that follows is for catrsm's own use.
 
-  /// Computes the same product. If it is left to plain loops, they add up its terms in the given order.
+  /// Computes the same product. It adds up the terms in the given order, unless that would slow it down.
   template <Scalar T>
   void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c,
-                    [[maybe_unused]] detail::SummationOrder order) const {
+                    detail::SummationOrder order) const {
 #ifdef CATRSM_HAS_PACKED_ROUTINES
     if constexpr (detail::BlasScalar<T>) {
-      detail::PackedRoutines<T>(threads).multiply_add(alpha, op_a, a, op_b, b, c);
+      detail::PackedRoutines<T>(threads).multiply_add(alpha, op_a, a, op_b, b, c, order);
     } else {
       EigenKernels{}.multiply_add(alpha, op_a, a, op_b, b, c, order);
     }
@@ -67,8 +67,8 @@ struct PackedKernels {
 
   template <detail::BlasScalar T>
   bool try_multiply_add(const T& alpha, const detail::LocalPiece<T>& a, const detail::LocalMatrix<T>& b,
-                        const detail::LocalPiece<T>& c) const {
-    return detail::PackedRoutines<T>(threads).try_multiply_add(alpha, a, b, c);
+                        const detail::LocalPiece<T>& c, detail::SummationOrder order) const {
+    return detail::PackedRoutines<T>(threads).try_multiply_add(alpha, a, b, c, order);
   }
 
   template <detail::BlasScalar T>

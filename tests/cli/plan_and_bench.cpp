@@ -50,6 +50,14 @@ TEST_CASE_FIXTURE(Folder, "catrsm bench checks its answer, and a dry run has the
       40);
 }
 
+TEST_CASE_FIXTURE(Folder, "catrsm bench finds the same error with any number of threads") {
+  const auto error = [&](const std::string& threads) {
+    return run("bench --json -n 400 --repeats 1 --threads " + threads).json().at("error").get<double>();
+  };
+  CHECK(error("1") < 1e-13);
+  CHECK(error("3") == error("1"));
+}
+
 TEST_CASE_FIXTURE(Folder, "catrsm plan accepts a measured profile, and plans by a profile's costs") {
   CHECK(contains(run("bench --write-profile here").out, "mpirun"));
   CHECK(run("plan --json --ranks 4 --machine here").json().contains("plans"));
@@ -76,6 +84,7 @@ TEST_CASE_FIXTURE(Folder, "catrsm plan and bench refuse impossible problems and 
       {"plan --ranks 4 --workspace-limit 8", "no plan fits"},
       {"plan --machine profile", "profile:1: "},
       {"plan --top 1001", "--top"},
+      {"bench --threads 0", "--threads"},
       {"bench --operation invert --prepared", "--prepared"},
       {"bench -n 2000000000 --ranks 2", "Matrix"}};
   for (const auto& [arguments, cause] : refusals) {

@@ -13,7 +13,7 @@ PUBLIC = ["catrsm.hpp", "mpi.hpp", "blas.hpp", "interop/machine_profile.hpp", "i
           "interop/scalapack.hpp"]
 # The page leaves out operators, destructors, and the declarations that serve only the implementation.
 NOT_LISTED = re.compile(r"\boperator\b|~|^(friend|static_assert|using (std|detail|Error)::)"
-                        r"|Misuse|MisplacedKernels|detail::SummationOrder")
+                        r"|Misuse|MisplacedKernels|detail::SummationOrder|\btry_\w+\(")
 # It also leaves out deduction guides, and copy and move constructors.
 GUIDE_OR_COPY = re.compile(r"\) -> |\(const \w+&( other)?\)( = default| :|$)|&&\)")
 

@@ -63,11 +63,12 @@ struct RandomProduct {
         a(std::move(left.maybe_conjugated(dice))),
         b(LocalArray<T>(dice, a.cols(), result.cols()).maybe_conjugated(dice)),
         c(std::move(result)),
-        wanted(plus_product(c, alpha, a, b)) {}
+        wanted(plus_product(c, alpha, a, b)),
+        order(dice.among({SummationOrder::forwards, SummationOrder::backwards})) {}
   RandomProduct(Dice& dice, Index m, Index n, Index k)
       : RandomProduct(dice, LocalArray<T>(dice, m, k), LocalArray<T>(dice, m, n)) {}
 
-  Product<T> operands() { return {alpha, a.piece(), b.piece().transposed(), c.piece()}; }
+  Product<T> operands() { return {alpha, a.piece(), b.piece().transposed(), c.piece(), order}; }
   bool is_right() const { return c.equals(wanted); }
 
   T alpha;
@@ -75,6 +76,7 @@ struct RandomProduct {
   LocalArray<T> b;
   LocalArray<T> c;
   LocalArray<T> wanted;
+  SummationOrder order;
 };
 
 /// Returns a random piece of a triangle.
@@ -150,7 +152,7 @@ TEST_SUITE("packed kernels") {
 
             RandomProduct<T> small(bench.dice, m, n, k);
             CHECK(bench.routines.try_multiply_add(small.alpha, small.a.piece(), small.b.matrix(),
-                                                  small.c.piece()));
+                                                  small.c.piece(), small.order));
             CHECK_MESSAGE(small.is_right(), m, " x ", n, " x ", k, ", as a small product");
           }
         }
@@ -188,7 +190,7 @@ TEST_SUITE("packed kernels") {
             dice, turn % 3 == 0 ? LocalArray<T>(dice, m, k) : random_piece<T>(dice, m, k, true),
             turn % 3 == 1 ? LocalArray<T>(dice, m, n) : random_piece<T>(dice, m, n, false));
         CHECK(bench.routines.try_multiply_add(product.alpha, product.a.piece(), product.b.matrix(),
-                                              product.c.piece()));
+                                              product.c.piece(), product.order));
         CHECK_MESSAGE(product.is_right(), "turn ", turn);
       }
     });
@@ -312,6 +314,30 @@ TEST_SUITE("packed kernels") {
         indefinite.stored(bad, bad) -= l(bad, bad) * l(bad, bad);
         CHECK(factor_locally(bench.context, indefinite.matrix()) == bad);
         for (Index j = 0; j < bad; ++j) CHECK(indefinite(bad - 1, j) == l(bad - 1, j));
+      }
+    });
+  }
+
+  TEST_CASE("a packed product adds its terms in the order that it is given, unless it is wide") {
+    constexpr double largest = std::numeric_limits<double>::max();
+    constexpr Index shapes[][3] = {{13, 5, 3}, {203, 2, 61}, {9, 30, 2100}, {109, 47, 341}};
+    for_each_instruction_set<double>([&](Bench<double>& bench) {
+      for (const auto& shape : shapes) {
+        for (int turn = 0; turn < 8; ++turn) {
+          // The first three terms are −largest, largest and largest, so the sum overflows from the other end.
+          RandomProduct<double> product(bench.dice, shape[0], shape[1], shape[2]);
+          const Index last = shape[2] - 1;
+          product.a.fill([&](Index, Index j) {
+            const Index position = product.order == SummationOrder::forwards ? j : last - j;
+            return position == 0 ? -largest : (position < 3 ? largest : 0);
+          });
+          product.b.fill([](Index, Index) { return 1.0; });
+          product.c.fill([](Index, Index) { return 0.0; });
+          product.wanted.fill([&](Index, Index) { return largest; });
+          CHECK(bench.routines.try_multiply_add(1, product.a.piece(), product.b.matrix(), product.c.piece(),
+                                                product.order));
+          CHECK(product.is_right());
+        }
       }
     });
   }

@@ -28,10 +28,11 @@ struct CountingPackedKernels : PackedKernels {
   }
 
   bool try_multiply_add(double alpha, const detail::LocalPiece<double>& a,
-                        const detail::LocalMatrix<double>& b, const detail::LocalPiece<double>& c) const {
+                        const detail::LocalMatrix<double>& b, const detail::LocalPiece<double>& c,
+                        detail::SummationOrder order) const {
     ++counts->products;
     counts->products_with_copy += a.entries.packed != nullptr || b.packed != nullptr ? 1 : 0;
-    return PackedKernels::try_multiply_add(alpha, a, b, c);
+    return PackedKernels::try_multiply_add(alpha, a, b, c, order);
   }
 };
 

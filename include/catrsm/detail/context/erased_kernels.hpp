@@ -25,7 +25,7 @@ class ErasedKernels {
   virtual void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c,
                             SummationOrder order = SummationOrder::forwards) const = 0;
   virtual bool try_multiply_add(const T& alpha, const LocalPiece<T>& a, const LocalMatrix<T>& b,
-                                const LocalPiece<T>& c) const = 0;
+                                const LocalPiece<T>& c, SummationOrder order) const = 0;
   virtual bool try_apply_triangle(Action action, const LocalMatrix<T>& a, Structure structure,
                                   const LocalMatrix<T>& b) const = 0;
   virtual bool try_invert(const LocalMatrix<T>& a, Structure structure) const = 0;
@@ -55,8 +55,8 @@ class ErasedKernelsOf final : public ErasedKernels<T> {
   }
 
   bool try_multiply_add(const T& alpha, const LocalPiece<T>& a, const LocalMatrix<T>& b,
-                        const LocalPiece<T>& c) const override {
-    return real_.try_multiply_add(alpha, a, b, c);
+                        const LocalPiece<T>& c, SummationOrder order) const override {
+    return real_.try_multiply_add(alpha, a, b, c, order);
   }
   bool try_apply_triangle(Action action, const LocalMatrix<T>& a, Structure structure,
                           const LocalMatrix<T>& b) const override {

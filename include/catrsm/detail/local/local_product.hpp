@@ -103,7 +103,7 @@ void multiply_full(const LocalContext<Kernels>& context, const T& alpha, const L
   if constexpr (!has_plain_equality<T>) {
     if (equals_zero(alpha)) return multiply_add_with_zero_alpha(alpha, a, b, c);
   }
-  if (!context.template optional<T>().try_multiply_add(alpha, {a}, b, {c}))
+  if (!context.template optional<T>().try_multiply_add(alpha, {a}, b, {c}, context.order))
     call_kernel(context, alpha, a, b, c);
 }
 

@@ -12,6 +12,7 @@
 #include <catrsm/detail/local/local_piece.hpp>
 #include <catrsm/detail/local/packed_copy.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
 
@@ -28,9 +29,9 @@ struct OptionalKernels {
   /// Computes C += α·A·B, for the entries that C stores. Either of A and C may be a piece of a triangle. An
   /// infinity or a NaN must reach only the entries that depend on it.
   bool try_multiply_add(const T& alpha, const LocalPiece<T>& a, const LocalMatrix<T>& b,
-                        const LocalPiece<T>& c) const {
-    if constexpr (requires { kernels.try_multiply_add(alpha, a, b, c); })
-      return kernels.try_multiply_add(alpha, a, b, c);
+                        const LocalPiece<T>& c, SummationOrder order) const {
+    if constexpr (requires { kernels.try_multiply_add(alpha, a, b, c, order); })
+      return kernels.try_multiply_add(alpha, a, b, c, order);
     return false;
   }
 

@@ -167,7 +167,7 @@ void multiply_add_pieces(const LocalContext<Kernels>& context, const T& alpha, c
   // The count takes a pass over the rows, and only the simulator reads it.
   if (meter().is_simulated()) meter().flops += multiply_adds_of(a, c);
   if constexpr (!is_dry<T>) {
-    if (!context.template optional<T>().try_multiply_add(alpha, a, b, c))
+    if (!context.template optional<T>().try_multiply_add(alpha, a, b, c, context.order))
       multiply_into_piece(context, alpha, a, b, c);
   }
 }

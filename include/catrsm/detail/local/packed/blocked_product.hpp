@@ -24,6 +24,7 @@
 #include <catrsm/detail/local/packed/slivers.hpp>
 #include <catrsm/detail/local/packed/tile_loops.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
@@ -103,10 +104,12 @@ void multiply_in_blocks(const PackedContext<T>& context, const Product<T>& produ
   const Index tile_cols = context.micro.tile_cols;
   const Index block_cols = even_block_size(product.cols(), bytes_per_row_of_b / sizeof(T), tile_cols);
   const Index block_depth = even_block_size(product.depth(), blocking.depth);
+  const Index depth_blocks = ceil_div(product.depth(), block_depth);
 
   for (Index j = 0; j * block_cols < product.cols(); ++j) {  // line 1
     const Product<T> columns = product.for_cols(nth_block(j, product.cols(), block_cols));
-    for (Index k = 0; k * block_depth < product.depth(); ++k) {  // line 2
+    for (Index turn = 0; turn < depth_blocks; ++turn) {  // line 2
+      const Index k = product.order == SummationOrder::forwards ? turn : depth_blocks - 1 - turn;
       const Product<T> step = columns.for_depth(nth_block(k, product.depth(), block_depth));
       const Slivers<T> slivers_of_b = slivers_of(context, step.bt, tile_cols, blocking.b_in_place,
                                                  PackingBuffer::for_right_factor);  // line 3

@@ -17,6 +17,7 @@
 
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
 
@@ -37,6 +38,17 @@ struct TileFactors {
   Index b_col_step = 0;
   bool conjugates_a = false;
   bool conjugates_b = false;
+
+  /// Returns the same slivers, such that a micro-kernel adds up their terms in this order.
+  TileFactors in_order(SummationOrder order) const {
+    if (order == SummationOrder::forwards) return *this;
+    TileFactors reversed = *this;
+    reversed.a += (depth - 1) * a_step;
+    reversed.b += (depth - 1) * b_step;
+    reversed.a_step = -a_step;
+    reversed.b_step = -b_step;
+    return reversed;
+  }
 };
 
 /// Tiles of C that lie one below another, and so take the same sliver of B.

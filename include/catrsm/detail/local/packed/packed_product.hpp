@@ -25,10 +25,13 @@
 #include <catrsm/detail/local/packed/product.hpp>
 #include <catrsm/detail/local/packed/slivers.hpp>
 #include <catrsm/detail/local/packed_copy.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
+#include <catrsm/error.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
 #include <memory>
+#include <new>
 
 namespace catrsm::detail {
 
@@ -57,7 +60,8 @@ bool is_as_good_as_packed(const LocalPiece<T>& bt) {
   return bt.is_full() && bt.entries.row_major;
 }
 
-/// Returns a packed copy of a factor, or null if a product would not pack it anyway.
+/// Returns a packed copy of a factor. It returns null if a product would not pack the factor anyway, or if
+/// there is no memory for the copy, since that only saves time.
 template <class T>
 std::unique_ptr<const PackedCopy> keep_packed(const PackedContext<T>& context, const LocalPiece<T>& matrix,
                                               Factor factor) {
@@ -65,9 +69,15 @@ std::unique_ptr<const PackedCopy> keep_packed(const PackedContext<T>& context, c
   const LocalPiece<T> a = is_left ? matrix : matrix.transposed();
   if (!is_left && is_as_good_as_packed(a)) return nullptr;
   const Index width = is_left ? context.micro.tile_rows : context.micro.tile_cols;
-  auto kept = std::make_unique<const KeptSlivers<T>>(a.entries, width);
-  pack_on_threads(context, a, kept->slivers());
-  return kept;
+  try {
+    auto kept = std::make_unique<const KeptSlivers<T>>(a.entries, width);
+    pack_on_threads(context, a, kept->slivers());
+    return kept;
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  } catch (const OutOfMemory&) {
+    return nullptr;
+  }
 }
 
 /// Computes a product with a given blocking, which may ask for any A to be used in place.
@@ -164,7 +174,9 @@ void multiply_packed(const PackedContext<T>& given_context, const Product<T>& gi
   }
 
   // The vectors run down the columns of C, so those should be contiguous.
-  const Product<T> product = given.c.entries.row_major ? given.transposed() : given;
+  Product<T> product = given.c.entries.row_major ? given.transposed() : given;
+  // Reading memory backwards slows a wide product by about 4%, so it goes forwards, as a BLAS's would.
+  if (tall.cols() > max_narrow_cols) product.order = SummationOrder::forwards;
   multiply_with(context, product, blocking_for(product));
 }
 

@@ -16,6 +16,7 @@
 #include <catrsm/detail/local/packed/small_product.hpp>
 #include <catrsm/detail/local/packed_copy.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
@@ -34,9 +35,10 @@ class PackedRoutines {
   explicit PackedRoutines(int threads);
   PackedRoutines(const MicroKernels<T>& micro, int threads) : context_{micro, threads} {}
 
-  void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c) const;
+  void multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b, Block<T> c,
+                    SummationOrder order = SummationOrder::forwards) const;
   bool try_multiply_add(const T& alpha, const LocalPiece<T>& a, const LocalMatrix<T>& b,
-                        const LocalPiece<T>& c) const;
+                        const LocalPiece<T>& c, SummationOrder order) const;
   bool try_apply_triangle(Action action, const LocalMatrix<T>& a, Structure structure,
                           const LocalMatrix<T>& b) const;
   bool try_invert(const LocalMatrix<T>& a, Structure structure) const;
@@ -52,21 +54,21 @@ PackedRoutines<T>::PackedRoutines(int threads) : context_{fastest_micro_kernels<
 
 template <BlasScalar T>
 void PackedRoutines<T>::multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b,
-                                     Block<T> c) const {
+                                     Block<T> c, SummationOrder order) const {
   // A LocalMatrix has no form with const entries, but the factors are only read.
   const auto as_matrix = [](Op op, Block<const T> x) {
     return LocalMatrix<T>{.stored = {const_cast<T*>(x.data), x.rows, x.cols, x.leading_dimension},
                           .row_major = op != Op::none,
                           .conjugated = op == Op::adjoint};
   };
-  try_multiply_add(alpha, {as_matrix(op_a, a)}, as_matrix(op_b, b), {{c}});
+  try_multiply_add(alpha, {as_matrix(op_a, a)}, as_matrix(op_b, b), {{c}}, order);
 }
 
 template <BlasScalar T>
 bool PackedRoutines<T>::try_multiply_add(const T& alpha, const LocalPiece<T>& a, const LocalMatrix<T>& b,
-                                         const LocalPiece<T>& c) const {
+                                         const LocalPiece<T>& c, SummationOrder order) const {
   if (a.is_full() && c.is_full() && a.entries.packed == nullptr &&
-      try_small_product(context_.micro, alpha, a.entries, b, c.entries))
+      try_small_product(context_.micro, alpha, a.entries, b, c.entries, order))
     return true;
   if (!a.is_full()) {
     // Where the diagonal crosses a sliver, its zeros are multiplied, and 0·∞ would be NaN.
@@ -75,7 +77,7 @@ bool PackedRoutines<T>::try_multiply_add(const T& alpha, const LocalPiece<T>& a,
     if (!stores_only_finite<T>(context_.micro, {rows_that_meet_zeros})) return false;
     if (!context_.micro.is_finite(LocalMatrix<T>::dense(&factor, 1, 1))) return false;
   }
-  multiply_packed(context_, Product<T>{alpha, a, {b.transposed()}, c});
+  multiply_packed(context_, Product<T>{alpha, a, {b.transposed()}, c, order});
   return true;
 }
 

@@ -4,6 +4,7 @@
 
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/local_piece.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/index.hpp>
 
 namespace catrsm::detail {
@@ -17,6 +18,7 @@ struct Product {
   LocalPiece<T>
       bt;  ///< This is Bᵀ. So both factors are cut into slivers of rows, and their columns are the depth.
   LocalPiece<T> c;
+  SummationOrder order = SummationOrder::forwards;
 
   Index rows() const { return c.rows(); }
   Index cols() const { return c.cols(); }
@@ -26,13 +28,19 @@ struct Product {
   }
 
   /// Returns Cᵀ += α·Bᵀ·Aᵀ, which has the same effect.
-  Product transposed() const { return {alpha, bt, a, c.transposed()}; }
+  Product transposed() const { return {alpha, bt, a, c.transposed(), order}; }
 
   // These return a part of the product: that for some rows of C, for some columns of C, or for some of the
   // depth.
-  Product for_rows(Range range) const { return {alpha, a.block_of_rows(range), bt, c.block_of_rows(range)}; }
-  Product for_cols(Range range) const { return {alpha, a, bt.block_of_rows(range), c.block_of_cols(range)}; }
-  Product for_depth(Range range) const { return {alpha, a.block_of_cols(range), bt.block_of_cols(range), c}; }
+  Product for_rows(Range range) const {
+    return {alpha, a.block_of_rows(range), bt, c.block_of_rows(range), order};
+  }
+  Product for_cols(Range range) const {
+    return {alpha, a, bt.block_of_rows(range), c.block_of_cols(range), order};
+  }
+  Product for_depth(Range range) const {
+    return {alpha, a.block_of_cols(range), bt.block_of_cols(range), c, order};
+  }
 };
 
 }  // namespace catrsm::detail

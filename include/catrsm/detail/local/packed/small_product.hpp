@@ -6,6 +6,7 @@
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/packed/micro_kernels.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
@@ -31,7 +32,7 @@ bool is_small_product(const MicroKernels<T>& micro, const LocalMatrix<T>& a, con
 /// Computes C += α·A·B. A and C must be stored by columns, and must have at least a vector's worth of rows.
 template <class T>
 void multiply_small(const MicroKernels<T>& micro, const T& alpha, const LocalMatrix<T>& a,
-                    const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
+                    const LocalMatrix<T>& b, const LocalMatrix<T>& c, SummationOrder order) {
   CATRSM_EXPECTS(!a.row_major && !c.row_major && c.rows() >= micro.vector_size);
   // The rows are some whole tiles, then some whole vectors, and then less than a vector.
   const Index m = c.rows();
@@ -52,11 +53,13 @@ void multiply_small(const MicroKernels<T>& micro, const T& alpha, const LocalMat
     factors.b = &b(0, j);
     if (tiles > 0) {
       factors.a = &a(0, 0);
-      multiply_tiles[width - 1](factors, alpha, {&c(0, j), c.col_step(), tiles, micro.tile_rows});
+      multiply_tiles[width - 1](factors.in_order(order), alpha,
+                                {&c(0, j), c.col_step(), tiles, micro.tile_rows});
     }
     if (vectors > 0) {
       factors.a = &a(rows_in_tiles, 0);
-      micro.multiply[vectors - 1][width - 1](factors, alpha, {&c(rows_in_tiles, j), c.col_step()});
+      micro.multiply[vectors - 1][width - 1](factors.in_order(order), alpha,
+                                             {&c(rows_in_tiles, j), c.col_step()});
     }
     if (rows_in_vectors == m) continue;
 
@@ -64,7 +67,7 @@ void multiply_small(const MicroKernels<T>& micro, const T& alpha, const LocalMat
     const Index top = m - micro.vector_size;
     ScratchTile<T> terms(micro.vector_size, width);
     factors.a = &a(top, 0);
-    micro.multiply[0][width - 1](factors, alpha, terms.as_tile());
+    micro.multiply[0][width - 1](factors.in_order(order), alpha, terms.as_tile());
     for (Index col = 0; col < width; ++col) {
       for (Index i = rows_in_vectors; i < m; ++i) c(i, j + col) += terms(i - top, col);
     }
@@ -74,10 +77,11 @@ void multiply_small(const MicroKernels<T>& micro, const T& alpha, const LocalMat
 /// Computes C += α·A·B and returns true, if that or its transpose is a small product.
 template <class T>
 bool try_small_product(const MicroKernels<T>& micro, const T& alpha, const LocalMatrix<T>& a,
-                       const LocalMatrix<T>& b, const LocalMatrix<T>& c) {
-  if (c.row_major) return try_small_product(micro, alpha, b.transposed(), a.transposed(), c.transposed());
+                       const LocalMatrix<T>& b, const LocalMatrix<T>& c, SummationOrder order) {
+  if (c.row_major)
+    return try_small_product(micro, alpha, b.transposed(), a.transposed(), c.transposed(), order);
   if (!is_small_product(micro, a, b, c)) return false;
-  multiply_small(micro, alpha, a, b, c);
+  multiply_small(micro, alpha, a, b, c, order);
   return true;
 }
 

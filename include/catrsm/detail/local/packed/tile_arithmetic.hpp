@@ -42,7 +42,7 @@ struct Tile {
 #pragma GCC unroll 2
     for (Index k = 0; k < factors.depth; ++k) {
       const T* const a = factors.a + k * factors.a_step;
-      if constexpr (bytes >= cache_line) prefetch_column(a + prefetched_columns * height * V::size);
+      if constexpr (bytes >= cache_line) prefetch_column(a + prefetched_columns * factors.a_step);
       V column_of_a[height];
 #pragma GCC unroll 8
       for (int i = 0; i < height; ++i) column_of_a[i] = V::load(a + i * V::size);

@@ -63,10 +63,11 @@ void multiply_slivers(const MicroKernels<T>& micro, const Product<T>& product, c
         if (writable.contains(rows)) {
           const TileColumn<T> column{&stored(rows.begin, cols.begin), stored.leading_dimension, tiles,
                                      a.sliver_step};
-          micro.multiply[rows.size() / micro.vector_size - 1][cols.size() - 1](factors, product.alpha,
-                                                                               column);
+          micro.multiply[rows.size() / micro.vector_size - 1][cols.size() - 1](
+              factors.in_order(product.order), product.alpha, column);
         } else {
-          multiply_through_scratch(micro, product.alpha, factors, c.block(rows, cols));
+          multiply_through_scratch(micro, product.alpha, factors.in_order(product.order),
+                                   c.block(rows, cols));
         }
       }
       i += tiles;
