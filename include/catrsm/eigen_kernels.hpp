@@ -12,8 +12,8 @@
 
 namespace catrsm {
 
-/// A model of Kernels that uses Eigen's matrix product for float, double and their complex types,
-/// and plain loops for any other scalar.
+/// A model of Kernels that uses Eigen's matrix product for float, double and their complex types, and plain
+/// loops for any other scalar.
 struct EigenKernels {
   /// Computes C += α·op(A)·op(B), where `op_a` and `op_b` say how `a` and `b` enter the product.
   ///

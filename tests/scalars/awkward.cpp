@@ -98,7 +98,7 @@ TEST_SUITE("awkward scalars") {
     });
   }
 
-#ifdef __FLT16_MAX__
+#ifdef CATRSM_HAS_FLOAT16
   TEST_CASE("trsm solves in _Float16") {
     on_ranks(4, [](const World& world) {
       const auto a = generate(Grid{world}, 12, 12, [](Index, Index) { return _Float16(2); });

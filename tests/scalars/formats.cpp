@@ -27,7 +27,7 @@ TEST_SUITE("unusual formats") {
     });
   }
 
-#ifdef __FLT16_MAX__
+#ifdef CATRSM_HAS_FLOAT16
   TEST_CASE("a norm neither overflows nor stops growing in _Float16") {
     on_ranks(2, [](const World& world) {
       CHECK(static_cast<double>(norm(filled_with(Grid{world}, 400, 400, static_cast<_Float16>(0.5)))) == 200);

@@ -3,8 +3,7 @@
 // Operands for the tests of one rank's arithmetic.
 //
 // Their entries are small integers, so sums and products are exact in any order, and results can be compared
-// with
-// ==. Every entry that a routine must not touch is NaN. An array ends with its last entry, so that the
+// with ==. Every entry that a routine must not touch is NaN. An array ends with its last entry, so that the
 // address sanitizer sees any access beyond it.
 
 #include "numbers.hpp"

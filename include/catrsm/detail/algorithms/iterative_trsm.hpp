@@ -23,9 +23,9 @@
 // 2 and 6 are broadcasts in the paper, and allgathers here, because B and L start spread over all the
 // ranks.
 //
-// The paper has lines 8 and 9 at the end of the step before. Here they open the step that needs them, so
-// that line 7 can run while the messages of the next step are under way. The last step has no rows T, and
-// ends after line 5. A last move, which the paper leaves out, takes X to B's layout.
+// The paper has lines 8 and 9 at the end of the step before. Here they open the step that needs them, so that
+// line 7 can run while the messages of the next step are under way. The last step has no rows T, and ends
+// after line 5. A last move, which the paper leaves out, takes X to B's layout.
 //
 // An upper triangle takes the same steps from the bottom up: see steps.hpp.
 

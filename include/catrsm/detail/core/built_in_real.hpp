@@ -38,7 +38,9 @@ template <>
 inline constexpr RealFormat format_of<__float128>{
     .digits = 113, .min_exponent = -16381, .max_exponent = 16384};
 #endif
-#ifdef __FLT16_MAX__
+// Before version 13, g++ defines this macro on Arm too, although only x86 has the type in C++.
+#if defined(__FLT16_MAX__) && (defined(__clang__) || defined(__x86_64__) || __GNUC__ >= 13)
+#define CATRSM_HAS_FLOAT16
 template <>
 inline constexpr RealFormat format_of<_Float16>{.digits = 11, .min_exponent = -13, .max_exponent = 16};
 #endif

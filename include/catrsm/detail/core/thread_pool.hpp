@@ -7,6 +7,7 @@
 // So a job has the same effects whichever thread does each of its tasks.
 
 #include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/per_thread.hpp>
 #include <catrsm/index.hpp>
 
 #if __has_include(<unistd.h>)
@@ -44,7 +45,7 @@ class ThreadPool {
 
   /// Returns the calling thread's pool.
   static ThreadPool& of_this_thread() {
-    thread_local std::unique_ptr<ThreadPool, DeleteUnlessForked> pool;
+    auto& pool = per_thread<std::unique_ptr<ThreadPool, DeleteUnlessForked>>();
     if (!pool || pool->is_forked()) pool.reset(new ThreadPool);
     return *pool;
   }

@@ -12,7 +12,7 @@ namespace catrsm::detail {
 [[gnu::weak]] int mkl_threads() __asm__("MKL_Get_Max_Threads");
 #endif
 
-/// Returns 1 if there is no telling.
+/// Returns the number of threads that the linked BLAS would use, or 1 if it is neither OpenBLAS nor MKL.
 inline int linked_blas_threads() {
 #ifdef __ELF__
   if (&openblas_threads != nullptr) return openblas_threads();

@@ -4,7 +4,7 @@
 //
 // An instruction set gives the size of a vector and the shape of a tile. Its function `run` is compiled for
 // that set whatever the program's flags are, and the code of a micro-kernel is inlined into it. A tile takes
-// three quarters of the vector registers, and leaves the others for a column of A and an entry of B.
+// up to three quarters of the vector registers, and leaves the others for a column of A and an entry of B.
 
 #include <catrsm/detail/local/packed/micro_kernels.hpp>
 #include <catrsm/detail/local/packed/tile_arithmetic.hpp>
@@ -61,8 +61,8 @@ struct Avx512 {
 
   template <class Kernel, class... Arguments>
 #ifdef __clang__
-  [[clang::min_vector_width(
-      512)]]  // Clang would cut the vectors in half if it tunes for some Intel processors.
+  // Clang would cut the vectors in half if it tunes for some Intel processors.
+  [[clang::min_vector_width(512)]]
 #endif
   [[gnu::target("avx512f,fma")]] static auto
   run(Arguments... arguments) {

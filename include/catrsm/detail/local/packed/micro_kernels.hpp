@@ -73,8 +73,8 @@ struct Divisor {
 /// One step of X := L⁻¹·X or X := L·X, for a lower triangle L. It computes a few consecutive rows S of X, in
 /// a few columns. The rows before S are called P.
 ///
-/// The columns of X are independent, so they are what the vectors run along. Hence A is Xᵀ, and B is L(S,
-/// ∘)ᵀ.
+/// The columns of X are independent, so a vector holds part of a row of X. Hence the tile is transposed: its
+/// left factor A is X(P)ᵀ, and its right factor B is L(S, P)ᵀ.
 template <class T>
 struct TriangleStep {
   Action action;

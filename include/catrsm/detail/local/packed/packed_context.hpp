@@ -3,10 +3,12 @@
 // What every routine in this folder works with: micro-kernels, threads, and buffers to pack into.
 
 #include <catrsm/detail/core/memory.hpp>
+#include <catrsm/detail/core/per_thread.hpp>
 #include <catrsm/detail/local/packed/micro_kernels.hpp>
 #include <catrsm/index.hpp>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 
@@ -42,7 +44,8 @@ class PackingBuffer {
   /// Returns room for `entries` scalars. It is valid until this thread next asks for the same use.
   template <class T>
   static T* room(Use use, Index entries) {
-    return static_cast<T*>(of_this_thread()[use].grown_to(entries * sizeof(T)));
+    return static_cast<T*>(
+        per_thread<std::array<PackingBuffer, use_count>>()[use].grown_to(entries * sizeof(T)));
   }
 
   PackingBuffer() = default;
@@ -51,11 +54,6 @@ class PackingBuffer {
   ~PackingBuffer() { release(); }
 
  private:
-  static PackingBuffer* of_this_thread() {
-    thread_local PackingBuffer buffers[use_count];
-    return buffers;
-  }
-
   void* grown_to(std::size_t bytes) {
     if (bytes > bytes_) {
       release();

@@ -39,6 +39,9 @@ namespace catrsm::detail {
 /// factor.
 inline constexpr Index max_thin_width = 8;
 
+/// If a deep A is stored by rows, it is still used in place when C has up to this many columns.
+inline constexpr Index max_streamed_cols = 24;
+
 /// With this blocking, a block of A takes up to 240 KiB with AVX2, and 480 KiB with AVX-512. That is half of
 /// the second-level cache of most processors that have them.
 inline constexpr Blocking usual_blocking{.depth = 320, .slivers = 8};
@@ -61,7 +64,7 @@ bool is_as_good_as_packed(const LocalPiece<T>& bt) {
 }
 
 /// Returns a packed copy of a factor. It returns null if a product would not pack the factor anyway, or if
-/// there is no memory for the copy, since that only saves time.
+/// there is no memory for the copy. Products without a copy are as accurate, but may round differently.
 template <class T>
 std::unique_ptr<const PackedCopy> keep_packed(const PackedContext<T>& context, const LocalPiece<T>& matrix,
                                               Factor factor) {
@@ -80,10 +83,10 @@ std::unique_ptr<const PackedCopy> keep_packed(const PackedContext<T>& context, c
   }
 }
 
-/// Computes a product with a given blocking, which may ask for any A to be used in place.
+/// Computes a product with a given blocking, but packs any factor that cannot be used in place.
 ///
-/// Not all the rows of A may suit that, or its packed copy. So a few rows at either end may be split off, and
-/// packed.
+/// A packed copy serves only whole slivers of A, and use in place serves only whole vectors. So the rows that
+/// are left over at either end are packed, and multiplied separately.
 template <class T>
 void multiply_with(const PackedContext<T>& context, Product<T> product, Blocking blocking) {
   const auto* const kept_b = KeptSlivers<T>::of(product.bt.entries, context.micro.tile_cols);
@@ -102,7 +105,7 @@ void multiply_with(const PackedContext<T>& context, Product<T> product, Blocking
   for (const Range rows : {Range{0, suited.begin}, Range{suited.end, product.rows()}}) {
     if (!rows.empty())
       multiply_in_blocks(context, product.for_rows(rows),
-                         {usual_blocking.depth, 1, false, blocking.b_in_place});
+                         {.depth = usual_blocking.depth, .slivers = 1, .b_in_place = blocking.b_in_place});
   }
 }
 
@@ -168,7 +171,7 @@ void multiply_packed(const PackedContext<T>& given_context, const Product<T>& gi
     const bool is_kept = KeptSlivers<T>::of(tall.a.entries, context.micro.tile_rows) != nullptr;
     if (is_kept || !tall.a.entries.row_major) {
       if (is_thin) return multiply_by_streaming_columns(context, tall);
-    } else if (is_thin || (tall.cols() <= 3 * max_thin_width && tall.depth() > usual_blocking.depth)) {
+    } else if (is_thin || (tall.cols() <= max_streamed_cols && tall.depth() > usual_blocking.depth)) {
       return multiply_by_streaming_rows(context, tall);
     }
   }

@@ -34,9 +34,9 @@
 
 namespace catrsm::detail {
 
-/// A triangle of this order fits in the second-level cache, at 256 KiB in doubles. One of the next order fits
-/// in the first-level cache, so it is not worth packing. Both are rules of thumb.
+/// A triangle of this order fits in the second-level cache, at 256 KiB in doubles. It is a rule of thumb.
 inline constexpr Index max_packed_order = 256;
+/// A triangle of this order fits in the first-level cache, so it is not worth packing. It is a rule of thumb.
 inline constexpr Index max_order_in_place = 64;
 
 /// Returns the Divisor for d, or nothing if d is a complex number that only `quotient` can divide by safely.

@@ -15,8 +15,8 @@ template <class T>
 struct Product {
   T alpha;
   LocalPiece<T> a;
-  LocalPiece<T>
-      bt;  ///< This is Bᵀ. So both factors are cut into slivers of rows, and their columns are the depth.
+  /// This is Bᵀ. So both factors are cut into slivers of rows, and their columns are the depth.
+  LocalPiece<T> bt;
   LocalPiece<T> c;
   SummationOrder order = SummationOrder::forwards;
 

@@ -39,7 +39,9 @@ struct Tile {
     for (int j = 0; j < width; ++j)
       columns_of_b[j] = reinterpret_cast<const Real*>(factors.b + j * factors.b_col_step);
 
+#ifndef __clang__  // Clang runs out of registers if this loop is unrolled.
 #pragma GCC unroll 2
+#endif
     for (Index k = 0; k < factors.depth; ++k) {
       const T* const a = factors.a + k * factors.a_step;
       if constexpr (bytes >= cache_line) prefetch_column(a + prefetched_columns * factors.a_step);
@@ -50,7 +52,8 @@ struct Tile {
       for (int j = 0; j < width * parts; ++j) {
         const Real entry_of_b = columns_of_b[j / parts][k * factors.b_step * parts + j % parts];
 #pragma GCC unroll 8
-        for (int i = 0; i < height; ++i) sums[j][i] = sums[j][i] + column_of_a[i] * entry_of_b;
+        for (int i = 0; i < height; ++i)
+          sums[j][i] = sums[j][i].plus_real_multiple(column_of_a[i], entry_of_b);
       }
     }
 
@@ -64,7 +67,7 @@ struct Tile {
       } else {
         // A·B = A·Re(B) + i·A·Im(B), and conj(A)·B = conj(A·conj(B)).
         const Real sign = factors.conjugates_a == factors.conjugates_b ? 1 : -1;
-        const V sum = sums[2 * j][i] + sums[2 * j + 1][i].times_i() * sign;
+        const V sum = sums[2 * j][i].plus_real_multiple(sums[2 * j + 1][i].times_i(), sign);
         tile.columns[j][i] = factors.conjugates_a ? sum.conjugated() : sum;
       }
     }
@@ -100,7 +103,7 @@ struct MultiplyTiles {
 #pragma GCC unroll 32
       for (int at = 0; at < width * height; ++at) {
         T* const entries = c + at / height * column.c_step + at % height * V::size;
-        (V::load(entries) + sums.columns[at / height][at % height].times(factor)).store(entries);
+        V::load(entries).plus_multiple(sums.columns[at / height][at % height], factor).store(entries);
       }
     }
   }
@@ -163,14 +166,14 @@ struct StepOnTile {
 
   [[gnu::always_inline]] static void add_multiple(V (&sum)[height], const V (&x)[height], const T& factor) {
 #pragma GCC unroll 8
-    for (int at = 0; at < height; ++at) sum[at] = sum[at] + x[at].times(factor);
+    for (int at = 0; at < height; ++at) sum[at] = sum[at].plus_multiple(x[at], factor);
   }
 
   /// It divides, because the reciprocal of a diagonal entry could overflow where the answer does not.
   [[gnu::always_inline]] static void divide(V (&x)[height], const Divisor<T>& divisor) {
     if (V::reals_per_entry == 2 && !divisor.is_real) {
 #pragma GCC unroll 8
-      for (int at = 0; at < height; ++at) x[at] = (x[at] * divisor.scale).times(divisor.factor);
+      for (int at = 0; at < height; ++at) x[at] = V{}.plus_multiple(x[at] * divisor.scale, divisor.factor);
     }
 #pragma GCC unroll 8
     for (int at = 0; at < height; ++at) x[at] = x[at] / divisor.denominator;

@@ -36,12 +36,18 @@ struct Vector {
   [[gnu::always_inline]] Vector operator*(Real factor) const { return {reals * factor}; }
   [[gnu::always_inline]] Vector operator/(Real divisor) const { return {reals / divisor}; }
 
-  /// Returns each entry times a scalar, which may be complex.
-  [[gnu::always_inline]] Vector times(const T& factor) const {
+  /// Returns this vector plus x·factor. It is one expression, since Clang fuses a multiply and an add only
+  /// then.
+  [[gnu::always_inline]] Vector plus_real_multiple(const Vector& x, Real factor) const {
+    return {reals + x.reals * factor};
+  }
+
+  /// Returns this vector plus x·factor, where the factor may be complex.
+  [[gnu::always_inline]] Vector plus_multiple(const Vector& x, const T& factor) const {
     if constexpr (std::is_same_v<T, Real>) {
-      return *this * factor;
+      return plus_real_multiple(x, factor);
     } else {
-      return *this * factor.real() + times_i() * factor.imag();
+      return plus_real_multiple(x, factor.real()).plus_real_multiple(x.times_i(), factor.imag());
     }
   }
 

@@ -51,8 +51,8 @@ inline Estimate factor_locally_cost(const CostModel& model, Amount n) {
   return model.arithmetic(n * n * n / 6) + model.copy(copies_per_entry * n * n);
 }
 
-/// Prices `multiply_into_piece` (local/piece_product.hpp), for an A of rows × inner and a B
-/// of inner × cols. Only `fraction` of C's entries are computed.
+/// Prices `multiply_into_piece` (local/piece_product.hpp), for an A of rows × inner and a B of inner × cols.
+/// Only `fraction` of C's entries are computed.
 inline Estimate multiply_into_triangle_cost(const CostModel& model, Amount rows, Amount inner, Amount cols,
                                             Amount fraction) {
   // It halves C recursively, and the smaller products pack their parts of the factors anew.
