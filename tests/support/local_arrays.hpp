@@ -10,8 +10,9 @@
 
 #include <catrsm/detail/local/local_piece.hpp>
 
+#include <algorithm>
+#include <cmath>
 #include <complex>
-#include <cstring>
 #include <vector>
 
 namespace support {
@@ -94,15 +95,9 @@ class LocalArray {
 
   /// Returns whether a copy of this array has equal entries, and has NaN in the same places.
   bool equals(const LocalArray& other) const {
-    for (std::size_t at = 0; at < entries_.size(); ++at) {
-      const bool both_nan = entries_[at] != entries_[at] && other.entries_[at] != other.entries_[at];
-      if (entries_[at] != other.entries_[at] && !both_nan) return false;
-    }
-    return true;
-  }
-
-  bool has_bits_of(const LocalArray& other) const {
-    return std::memcmp(entries_.data(), other.entries_.data(), entries_.size() * sizeof(T)) == 0;
+    return std::ranges::equal(entries_, other.entries_, [](const T& mine, const T& theirs) {
+      return mine == theirs || (std::isnan(std::real(mine)) && std::isnan(std::real(theirs)));
+    });
   }
 
  private:

@@ -17,7 +17,6 @@
 // Each letter marks a stretch, and `for_each_stretch` visits them in alphabetical order. The sender and the
 // receiver both go through the entries in that order, so a message needs to hold nothing but the entries.
 
-#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/local/structure.hpp>

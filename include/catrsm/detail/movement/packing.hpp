@@ -21,6 +21,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <iterator>
 
 namespace catrsm::detail {
 

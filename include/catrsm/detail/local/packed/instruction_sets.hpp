@@ -11,7 +11,6 @@
 #include <catrsm/detail/local/packed/tile_copies.hpp>
 #include <catrsm/detail/local/packed/vector.hpp>
 
-#include <cstddef>
 #include <utility>
 
 namespace catrsm::detail {
@@ -38,7 +37,12 @@ struct Baseline {
 
 struct Avx2 {
   static constexpr int vector_bytes = 32;
+#ifdef __clang__
+  // Three vectors would take all 16 registers. Clang then keeps some sums in memory, which halves the rate.
+  static constexpr int tile_vectors = 2;
+#else
   static constexpr int tile_vectors = 3;
+#endif
   static constexpr int real_tile_cols = 4;
 
   static bool is_supported() {

@@ -22,7 +22,6 @@
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/index.hpp>
 
-#include <algorithm>
 #include <complex>
 #include <optional>
 

@@ -27,9 +27,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <complex>
 #include <limits>
-#include <new>
 #include <optional>
 
 namespace catrsm::detail {

@@ -39,9 +39,7 @@ struct Tile {
     for (int j = 0; j < width; ++j)
       columns_of_b[j] = reinterpret_cast<const Real*>(factors.b + j * factors.b_col_step);
 
-#ifndef __clang__  // Clang runs out of registers if this loop is unrolled.
 #pragma GCC unroll 2
-#endif
     for (Index k = 0; k < factors.depth; ++k) {
       const T* const a = factors.a + k * factors.a_step;
       if constexpr (bytes >= cache_line) prefetch_column(a + prefetched_columns * factors.a_step);
