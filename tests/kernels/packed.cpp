@@ -11,6 +11,7 @@
 #include <array>
 #include <cfenv>
 #include <complex>
+#include <cstdlib>
 #include <functional>
 #include <string>
 
@@ -339,6 +340,21 @@ TEST_SUITE("packed kernels") {
           CHECK(product.is_right());
         }
       }
+    });
+  }
+
+  TEST_CASE("a product can still pack when the program is ending") {
+    static const auto is_right = [] {
+      Dice dice(1);
+      RandomProduct<double> product(dice, 70, 70, 70);
+      multiply_packed<double>({fastest_micro_kernels<double>(), 1}, product.operands());
+      return product.is_right();
+    };
+    CHECK(is_right());
+    // This runs after the thread's packing buffers have been freed. The address sanitizer would see a use of
+    // them.
+    std::atexit([] {
+      if (!is_right()) std::abort();
     });
   }
 

@@ -115,18 +115,21 @@ void multiply_with(const PackedContext<T>& context, Product<T> product, Blocking
 /// stream by.
 template <class T>
 void multiply_by_streaming_columns(const PackedContext<T>& context, const Product<T>& product) {
-  // Columns that are a power of two apart compete for the same 8 places in the first-level cache. So no more
-  // than that are read side by side. And a strip is worked on in a copy, whose columns are an odd number of
-  // lines apart.
-  constexpr Blocking streaming{.depth = 8, .slivers = 32, .a_in_place = true, .b_in_place = true};
   constexpr Index slivers_per_strip = 128;
   constexpr Index line = cache_line / sizeof(T);
   const Index tile_rows = context.micro.tile_rows;
   const bool is_kept = KeptSlivers<T>::of(product.a.entries, tile_rows) != nullptr;
   const Index strip_rows = even_block_size(product.rows(), slivers_per_strip * tile_rows, tile_rows);
 
+  // Columns that are a power of two apart compete for the same 8 places in the first-level cache. So no more
+  // than that are read side by side, unless they are too short to repay the bookkeeping of a block.
+  constexpr Index fewest_entries_in_block = 4096;
+  const Index depth = std::clamp<Index>(fewest_entries_in_block / strip_rows, 8, usual_blocking.depth);
+  const Blocking streaming{.depth = depth, .slivers = 32, .a_in_place = true, .b_in_place = true};
+
   for_each_task(context.threads, ceil_div(product.rows(), strip_rows), [&](Index number) {
     Product<T> strip = product.for_rows(nth_block(number, product.rows(), strip_rows));
+    // For the same reason, the strip is worked on in a copy whose columns are an odd number of lines apart.
     const LocalMatrix<T> given = strip.c.entries;
     const Index col_step = round_up(strip.rows(), 2 * line) + line;
     T* const room = PackingBuffer::room<T>(PackingBuffer::for_result, col_step * strip.cols());
