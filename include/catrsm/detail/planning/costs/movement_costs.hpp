@@ -82,7 +82,7 @@ inline Amount largest_share_of_triangle(const Partition& shares, Amount fraction
 /// `layers`, and then allgathers the shares. With no `path`, the source already is those shares, and the move
 /// is free. The result counts as workspace.
 inline Estimate replicate_cost(const CostModel& model, const Partition& source, const Partition& face,
-                               int layers, std::optional<Path> path, Amount fraction = 1) {
+                               int layers, const std::optional<Path>& path, Amount fraction = 1) {
   CATRSM_EXPECTS(layers >= 1);
   const Partition shares = face.split_like(source, layers);
   const bool is_triangle = fraction < 1;
@@ -126,7 +126,7 @@ inline Estimate summation_cost(const CostModel& model, const Estimate& reduce_sc
 /// then moves the shares to the target. With no `path`, the target already is those shares, and the move is
 /// free.
 inline Estimate reduce_cost(const CostModel& model, const Partition& face, int layers,
-                            const Partition& target, std::optional<Path> path) {
+                            const Partition& target, const std::optional<Path>& path) {
   CATRSM_EXPECTS(layers >= 1);
   const Partition shares = face.split_like(target, layers);
   const Estimate reduce_scatter =
@@ -140,7 +140,8 @@ inline Estimate reduce_cost(const CostModel& model, const Partition& face, int l
 
 /// Prices `reduce_triangle` (movement/reduce.hpp), which is `reduce` for the stored entries of a triangle.
 inline Estimate reduce_triangle_cost(const CostModel& model, const Partition& face, int layers,
-                                     const Partition& target, std::optional<Path> path, Amount fraction) {
+                                     const Partition& target, const std::optional<Path>& path,
+                                     Amount fraction) {
   CATRSM_EXPECTS(layers >= 1);
   const Partition shares = face.split_like(target, layers);
   const Amount face_entries = fraction * max_local_entries(face);
