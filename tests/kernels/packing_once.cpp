@@ -47,7 +47,7 @@ TEST_SUITE("packing once") {
     for (const bool transposed : {false, true}) {
       Eigen::MatrixXd c = Eigen::MatrixXd::Zero(30, 700);
       const auto entries = [&](auto& x) {
-        const auto& given = detail::Access::entries(view(alone, x));
+        const detail::Distributed<double> given = detail::Access::entries(view(alone, x));
         return transposed ? given.transposed() : given;
       };
       CountingPackedKernels::Counts counts;
