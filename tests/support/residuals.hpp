@@ -135,7 +135,8 @@ class Judge {
 };
 
 /// Returns the ratios of X as an inverse of A. The componentwise one is that of a solve with B = I. The
-/// normwise one is LAPACK's for an inverse, ‖A·X − I‖₁ / (n·ε·‖A‖₁·‖X‖₁).
+/// normwise one is LAPACK's for an inverse, ‖A·X − I‖₁ / (n·ε·‖A‖₁·‖X‖₁). If X is not finite, the normwise
+/// ratio is infinite, and the componentwise one is left at 0.
 inline Ratios inverse_ratios(const Eigen::MatrixXd& a, const Eigen::MatrixXd& x) {
   if (!x.allFinite()) return {.entries = 0, .norms = std::numeric_limits<double>::infinity()};
   const Index n = a.rows();

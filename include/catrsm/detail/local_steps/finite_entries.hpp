@@ -11,7 +11,8 @@
 
 namespace catrsm::detail {
 
-/// Returns whether all the entries that this rank stores are finite. Other ranks may get another answer.
+/// Returns whether every entry that this rank stores has a magnitude that is finite as a double. A finite
+/// complex entry near overflow can fail that test. Other ranks may get another answer.
 ///
 /// It returns true for a scalar that is not Guardable, such as an exact or a Dry one.
 template <class T>

@@ -127,7 +127,8 @@ class HegstPlanner {
     return step;
   }
 
-  /// Returns a block of A as an operand beside a block of L, or the reverse.
+  /// Returns a block of A as an operand of a solve or product whose first operand is a block of L, or with A
+  /// and L exchanged. It records whether the grid of A is the transpose of the grid of L.
   Operand beside_other(const Partition& block) const { return {block, problem_.a.on_transposed_grid}; }
 
   /// Returns the same for the transpose of the block, which lies on the transpose of the block's grid.

@@ -87,7 +87,7 @@ struct MultiplyTiles {
 
   [[gnu::always_inline]] static void run(const TileFactors<T>& first, const T& alpha,
                                          const TileColumn<T>& where) {
-    // The compiler can tell that a store to C leaves these copies be.
+    // Local copies cannot alias C, so the compiler need not reload them after each store.
     TileFactors<T> factors = first;
     const TileColumn<T> column = where;
     for (Index tile = 0; tile < column.tiles; ++tile) {
@@ -115,7 +115,7 @@ struct StepOnTile {
 
   [[gnu::always_inline]] static void run(const TriangleStep<T>& given) {
     Sums sums = Sums::product(given.factors);  // This is L(S, P)·X(P).
-    const TriangleStep<T> step = given;        // The compiler can tell that a store to X leaves this copy be.
+    const TriangleStep<T> step = given;        // A local copy cannot alias X, so it need not be reloaded.
     if (step.action == Action::solve) {
       solve(step, sums);
     } else {
@@ -167,7 +167,8 @@ struct StepOnTile {
     for (int at = 0; at < height; ++at) sum[at] = sum[at].plus_multiple(x[at], factor);
   }
 
-  /// It divides, because the reciprocal of a diagonal entry could overflow where the answer does not.
+  /// Divides x by a diagonal entry. It does not multiply by the reciprocal, which could overflow where the
+  /// answer does not.
   [[gnu::always_inline]] static void divide(V (&x)[height], const Divisor<T>& divisor) {
     if (V::reals_per_entry == 2 && !divisor.is_real) {
 #pragma GCC unroll 8
