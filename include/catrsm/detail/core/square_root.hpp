@@ -50,7 +50,7 @@ std::optional<T> root_of_pivot(const T& pivot) {
       if (!certainly_less(T(0), real_pivot)) return std::nullopt;
     }
     // If the scalar has no order, only the root can show a bad pivot, by being 0, NaN or not real.
-    const T root = users_square_root(real_pivot);
+    T root = users_square_root(real_pivot);
     if (may_be_zero(root) || certainly_unequal(root, detail::conjugate(root))) return std::nullopt;
     return root;
   }

@@ -59,9 +59,10 @@ inline ProfileLine split_profile_line(std::string_view line) {
 
 /// Returns the number in `word`, or nothing unless the whole word is a cost that a Machine may have.
 inline std::optional<double> parse_profile_seconds(std::string_view word) {
-  const char* const end = word.data() + word.size();
+  const char* const begin = word.data();
+  const char* const end = begin + word.size();
   double seconds = 0;
-  const auto [stop, error] = std::from_chars(word.data(), end, seconds);
+  const auto [stop, error] = std::from_chars(begin, end, seconds);
   if (error != std::errc{} || stop != end || !is_valid_cost(seconds)) return std::nullopt;
   return seconds;
 }
