@@ -169,8 +169,7 @@ class BlockResiduals {
       X_on_cube.push_back(solved.X.block_of_rows(S));
       const Distribution on_layer =
           Faces::around(D, solved.B.distribution.cols.distributed_over(D.rank_map.layers(), column_block)).c;
-      found.R.push_back(Distributed<T>::allocate(on_layer, MemoryOrder::by_columns));
-      detail::fill(found.R.back().local, T(0));
+      found.R.push_back(Distributed<T>::zeros(on_layer, MemoryOrder::by_columns));
       found.X.push_back(Distributed<T>::allocate(on_layer, MemoryOrder::by_columns));
     }
 

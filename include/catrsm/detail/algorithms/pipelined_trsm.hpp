@@ -185,8 +185,7 @@ void pipelined_trsm(const Context& context, const PipelinedPlan& plan, const Dis
     const Distribution face{{L.distribution.rows, IndexDistribution::whole(panel.cols())},
                             L.rank_map().permuted(CubeSide::x, CubeSide::z, CubeSide::y)};
     const MemoryOrder order = panel.cols() > 1 ? MemoryOrder::by_rows : MemoryOrder::by_columns;
-    const auto B_bar = Distributed<T>::allocate(face, order);
-    detail::fill(B_bar.local, T(0));
+    const auto B_bar = Distributed<T>::zeros(face, order);
 
     const Distribution& given = panel.distribution;
     const bool is_on_one_column = given.cols.is_in_one_part() && given.rows.matches(L.distribution.rows) &&

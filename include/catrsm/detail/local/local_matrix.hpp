@@ -107,7 +107,17 @@ void for_each_entry([[maybe_unused]] const LocalMatrix<T>& a, [[maybe_unused]] c
   if constexpr (!is_dry<T>) {
     if (a.empty()) return;
     const Block<T> stored = a.stored;
-    for (Index j = 0; j < stored.cols; ++j) std::for_each_n(&stored(0, j), stored.rows, visit);
+    // At -O2, GCC vectorizes only loops whose length it knows. So it is given most entries in fixed batches.
+    constexpr Index batch = 8;
+    const Index rows_in_batches = BlasScalar<T> ? stored.rows - stored.rows % batch : 0;
+    for (Index j = 0; j < stored.cols; ++j) {
+      T* const column = &stored(0, j);
+      for (Index i = 0; i < rows_in_batches; i += batch) {
+#pragma GCC unroll 8
+        for (Index at = 0; at < batch; ++at) visit(column[i + at]);
+      }
+      std::for_each(column + rows_in_batches, column + stored.rows, visit);
+    }
   }
 }
 

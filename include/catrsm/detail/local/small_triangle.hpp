@@ -47,19 +47,38 @@ void substitute_in_vector(const LocalMatrix<T>& a, Structure structure, Vector x
 }
 
 /// Does the same for a contiguous x, and an A that is stored by columns and is not conjugated. It subtracts
-/// the same terms in the same order, but a column at a time, so that no subtraction has to wait for the one
-/// before it.
+/// the same terms in the same order, but from many rows at a time, so that no subtraction has to wait for the
+/// one before it. It takes four columns in a pass, so that the update of x stalls a quarter as often.
 template <class T>
 void substitute_by_columns(const Block<T>& a, Structure structure, T* __restrict x) {
+  constexpr Index cols_per_pass = 4;
   const bool downwards = structure.kind == Structure::lower;
-  for (Index turn = 0; turn < a.cols; ++turn) {
-    const Index j = downwards ? turn : a.cols - 1 - turn;
-    const T* const column = &a(0, j);
-    if (!structure.unit) x[j] = quotient(x[j], column[j]);
-    const T x_j = x[j];
-    const Range later = downwards ? Range{j + 1, a.rows} : Range{0, j};
-    for (Index i = later.begin; i < later.end; ++i) x[i] = x[i] - T(x_j * column[i]);
+  const auto nth = [&](Index turn) { return downwards ? turn : a.cols - 1 - turn; };
+  const auto solve_for = [&](Index first_turn, Index turn) {
+    const Index i = nth(turn);
+    T sum = x[i];
+    for (Index before = first_turn; before < turn; ++before)
+      sum = sum - T(x[nth(before)] * a(i, nth(before)));
+    x[i] = structure.unit ? sum : quotient(sum, a(i, i));
+    return x[i];
+  };
+
+  Index turn = 0;
+  for (; turn + cols_per_pass <= a.cols; turn += cols_per_pass) {
+    const T x0 = solve_for(turn, turn);
+    const T x1 = solve_for(turn, turn + 1);
+    const T x2 = solve_for(turn, turn + 2);
+    const T x3 = solve_for(turn, turn + 3);
+    const Index done = turn + cols_per_pass;
+    const Range later = downwards ? Range{done, a.rows} : Range{0, a.rows - done};
+    for (Index i = later.begin; i < later.end; ++i) {
+      T sum = x[i] - T(x0 * a(i, nth(turn)));
+      sum = sum - T(x1 * a(i, nth(turn + 1)));
+      sum = sum - T(x2 * a(i, nth(turn + 2)));
+      x[i] = sum - T(x3 * a(i, nth(turn + 3)));
+    }
   }
+  for (Index left_over = turn; left_over < a.cols; ++left_over) solve_for(turn, left_over);
 }
 
 /// Computes x := A·x. `x(i)` returns a reference to entry i, which is a scalar or Lanes.

@@ -46,7 +46,7 @@ Index bytes_of_piece(const Distributed<T>& a) {
   return a.local.rows() * a.local.cols() * bytes_of<T>;
 }
 
-/// A factor that every slice of a job uses in full. It is packed for the first slice, if that pays.
+/// A factor that every slice of a job uses in full. It is packed for the first slice, if others follow.
 template <class T>
 class ReusedFactor {
  public:
@@ -57,13 +57,9 @@ class ReusedFactor {
   /// Returns the factor, for a slice of this many units.
   template <class Kernels>
   const Distributed<T>& for_slice(const LocalContext<Kernels>& context, Index thickness) {
-    // A copy that is kept comes from memory, where one that is packed anew is still in cache. So two slices
-    // do not repay it.
-    constexpr Index fewest_slices = 3;
     // Packed copies do not count as workspace, so their size is bounded. The bound is a rule of thumb.
     constexpr Index most_bytes = Index{16} << 20U;
-    if (!std::exchange(has_started_, true) && fewest_slices * thickness <= job_size_ &&
-        bytes_of_piece(matrix_) <= most_bytes)
+    if (!std::exchange(has_started_, true) && thickness < job_size_ && bytes_of_piece(matrix_) <= most_bytes)
       matrix_ = with_packed_copy(context, matrix_, factor_, result_order_);
     return matrix_;
   }

@@ -40,6 +40,13 @@ struct Distributed {
     return {distribution, LocalMatrix<T>::dense(storage->data(), rows, cols, order), {}, storage};
   }
 
+  /// Returns a new full matrix of zeros, whose piece is dense in memory.
+  static Distributed zeros(const Distribution& distribution, MemoryOrder order) {
+    Distributed matrix = allocate(distribution, order);
+    detail::fill(matrix.local, T(0));
+    return matrix;
+  }
+
   /// Returns a new matrix with this one's structure, on another distribution. It has the same memory order,
   /// so that a move between the two never has to transpose.
   Distributed uninitialized_on(const Distribution& elsewhere) const {
@@ -47,11 +54,7 @@ struct Distributed {
   }
 
   /// Returns a new matrix of zeros with this one's memory order. It is full even if this one is a triangle.
-  Distributed zeros_on(const Distribution& elsewhere) const {
-    Distributed zeros = allocate(elsewhere, local.order());
-    detail::fill(zeros.local, T(0));
-    return zeros;
-  }
+  Distributed zeros_on(const Distribution& elsewhere) const { return zeros(elsewhere, local.order()); }
 
   // These describe the whole matrix, and so are the same on every rank.
   Index rows() const { return distribution.rows.size(); }

@@ -85,8 +85,9 @@ class CompiledFor {
                             .tile_rows = tile_rows,
                             .tile_cols = tile_cols,
                             .multiply = {},
-                            .steps_on_sliver = steps_on<Set::tile_vectors>(),
-                            .steps_on_vector = steps_on<1>(),
+                            .multiply_tall = &Set::template run<MultiplyTiles<T, bytes, tall_vectors, 1>>,
+                            .tall_tile_rows = tall_vectors * V::size,
+                            .steps = steps_for(std::make_integer_sequence<int, Set::tile_vectors>{}),
                             .pack_by_tile_rows = &Set::template run<PackSlivers<T, bytes, tile_rows>>,
                             .pack_by_tile_cols = &Set::template run<PackSlivers<T, bytes, tile_cols>>,
                             .copy = &Set::template run<CopyMatrix<T, bytes>>,
@@ -100,13 +101,16 @@ class CompiledFor {
   using V = Vector<T, bytes>;
   static constexpr int tile_rows = Set::tile_vectors * V::size;
   static constexpr int tile_cols = Set::real_tile_cols / V::reals_per_entry;
+  /// Eight sums fill the pipelines of two units whose multiply-add takes four cycles.
+  static constexpr int tall_vectors = 8 / V::reals_per_entry;
   static_assert(Set::tile_vectors <= max_tile_vectors && tile_cols <= max_tile_cols);
   static_assert(bytes <= max_vector_bytes && tile_rows % tile_cols == 0);
 
-  template <int vectors>
-  static constexpr typename MicroKernels<T>::Steps steps_on() {
-    return {.whole = &Set::template run<StepOnTile<T, bytes, vectors, tile_cols>>,
-            .one_row = &Set::template run<StepOnTile<T, bytes, vectors, 1>>};
+  /// Returns the steps for every height of tile. The heights are numbered from 0.
+  template <int... height>
+  static constexpr decltype(MicroKernels<T>::steps) steps_for(std::integer_sequence<int, height...>) {
+    return {{{.whole = &Set::template run<StepOnTile<T, bytes, height + 1, tile_cols>>,
+              .one_row = &Set::template run<StepOnTile<T, bytes, height + 1, 1>>}...}};
   }
 
   /// Fills in the product for every shape of tile. The shapes are numbered row by row of the table.

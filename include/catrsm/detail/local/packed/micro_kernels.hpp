@@ -51,6 +51,16 @@ struct TileFactors {
   }
 };
 
+/// The sliver of B that follows the one in use. The tiles of a column prefetch it, so that the first tile of
+/// the next column need not wait for memory. It is treated as `tile_cols` contiguous runs of `depth` entries,
+/// and tile t of the column prefetches run t mod `tile_cols`.
+template <class T>
+struct NextSliver {
+  const T* start = nullptr;  ///< If this is null, there is nothing to prefetch.
+  Index run_step = 0;        ///< This is the distance from the start of one run to that of the next.
+  Index first_tile = 0;      ///< This is the t of the first tile that the micro-kernel is given.
+};
+
 /// Tiles of C that lie one below another, and so take the same sliver of B.
 template <class T>
 struct TileColumn {
@@ -58,6 +68,7 @@ struct TileColumn {
   Index c_step;
   Index tiles = 1;
   Index a_sliver_step = 0;  ///< This is the distance from one tile's sliver of A to the next one's.
+  NextSliver<T> next_b{};
 };
 
 /// A diagonal entry d, in the form in which a vector is divided by it: x/d = ((x·scale)·factor)/denominator.
@@ -118,13 +129,18 @@ struct MicroKernels {
   /// multiply[v − 1][n − 1] computes C += α·A·B for tiles of v vectors by n columns.
   std::array<std::array<Multiply, max_tile_cols>, max_tile_vectors> multiply;
 
+  /// This does the same for tiles of `tall_tile_rows` rows and one column. A shorter tile of one column has
+  /// too few sums to keep the processor busy, since each multiply-add must wait for the one before it.
+  Multiply multiply_tall;
+  Index tall_tile_rows;
+
   /// These take a TriangleStep. `whole` has `tile_cols` rows in S, and `one_row` has one.
   struct Steps {
     Step whole;
     Step one_row;
   };
-  Steps steps_on_sliver;  ///< These work on `tile_rows` columns of X.
-  Steps steps_on_vector;  ///< These work on `vector_size` columns of X.
+  /// steps[v − 1] works on as many columns of X as fill v vectors.
+  std::array<Steps, max_tile_vectors> steps;
 
   /// These cut a matrix into slivers of `tile_rows` or of `tile_cols` rows, with none left over. They copy
   /// sliver s, as a dense column-major array, to `to + s·sliver_step`.

@@ -27,6 +27,9 @@
 
 namespace catrsm::detail {
 
+/// Up to this order, plain loops were measured to factor a block faster than packing it does.
+inline constexpr Index max_order_for_plain_loops = 16;
+
 /// Runs step 2 on the packed sliver `x`, which has the rows S. The entries of A(S, S) above its diagonal are
 /// updated too, but they are never used.
 template <class T>
@@ -55,6 +58,7 @@ std::optional<Index> factor_packed(const MicroKernels<T>& micro, const LocalMatr
   CATRSM_EXPECTS(a.rows() == a.cols() && !a.empty() && !a.conjugated);
   const Index n = a.rows();
   if (n > max_packed_order) return std::nullopt;
+  if (n <= max_order_for_plain_loops) return factor_small(a);
   const LocalPiece<T> triangle{a, {Structure::lower}};
   const Slivers<T> slivers = room_for_slivers<T>(PackingBuffer::for_left_factor, n, micro.tile_rows, n);
   auto* const divisors = PackingBuffer::room<Divisor<T>>(PackingBuffer::for_result, n);

@@ -6,11 +6,11 @@
 // Packing an entry takes about as long as six multiply-adds. So it is skipped wherever a factor is as fast to
 // read where it lies, or is used too seldom to repay it:
 //
-//     any product         B is used in place if it is stored by columns.
+//     any product         B is used in place if it is stored by columns, unless both A and B are large.
 //     a small product     Both factors are used in place: see small_product.hpp.
 //     a thin product      C has only a few columns or rows, and the large factor is used in place.
 //
-// The sizes in this file are rules of thumb, which were measured with AVX2 on an AMD Zen 3.
+// The sizes in this file are rules of thumb, which were measured with AVX2 on AMD Zen 2 and Zen 3.
 
 #include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/memory.hpp>
@@ -20,6 +20,7 @@
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_piece.hpp>
 #include <catrsm/detail/local/packed/blocked_product.hpp>
+#include <catrsm/detail/local/packed/first_level_cache.hpp>
 #include <catrsm/detail/local/packed/kept_slivers.hpp>
 #include <catrsm/detail/local/packed/packed_context.hpp>
 #include <catrsm/detail/local/packed/product.hpp>
@@ -51,23 +52,29 @@ inline constexpr Blocking usual_blocking{.depth = 320, .slivers = 8};
 inline constexpr Index max_narrow_cols = 48;
 inline constexpr Blocking narrow_blocking{.depth = 128, .slivers = 16};
 
+/// A block of B is read once for each block of A. In place, each of its columns may be on a page of its own,
+/// and too many pages overflow the processor's table of them (the TLB). So a B with more columns than this is
+/// packed, unless A has too few rows to repay that.
+inline constexpr Index max_cols_in_place = 512;
+inline constexpr Index min_rows_to_pack_for = 384;
+
+/// Returns whether Bᵀ is full, and B is stored by columns. The micro-kernels then read it in long stretches.
 template <class T>
-bool fits_first_level_cache(const LocalPiece<T>& a) {
-  constexpr Index cache_bytes = 32768;
-  return a.rows() * a.cols() <= cache_bytes / Index{sizeof(T)};
+bool has_contiguous_depth(const LocalPiece<T>& bt) {
+  return bt.is_full() && bt.entries.row_major;
 }
 
 /// Returns whether Bᵀ is as fast to read where it lies as it would be if it were packed.
 template <class T>
 bool is_as_good_as_packed(const LocalPiece<T>& bt) {
-  return bt.is_full() && bt.entries.row_major;
+  return has_contiguous_depth(bt) && bt.rows() <= max_cols_in_place;
 }
 
 /// Returns a packed copy of a factor. It returns null if a product would not pack the factor anyway, or if
 /// there is no memory for the copy. Products without a copy are as accurate, but may round differently.
 template <class T>
-std::unique_ptr<const PackedCopy> keep_packed(const PackedContext<T>& context, const LocalPiece<T>& matrix,
-                                              Factor factor) {
+std::unique_ptr<const PackedCopy> packed_copy_of(const PackedContext<T>& context, const LocalPiece<T>& matrix,
+                                                 Factor factor) {
   const bool is_left = factor == Factor::left;
   const LocalPiece<T> a = is_left ? matrix : matrix.transposed();
   if (!is_left && is_as_good_as_packed(a)) return nullptr;
@@ -92,7 +99,8 @@ void multiply_with(const PackedContext<T>& context, Product<T> product, Blocking
   const auto* const kept_b = KeptSlivers<T>::of(product.bt.entries, context.micro.tile_cols);
   if (kept_b && kept_b->rows_in_whole_slivers(product.bt.entries).size() < product.cols())
     product.bt.entries.packed = nullptr;
-  blocking.b_in_place = is_as_good_as_packed(product.bt) || (blocking.b_in_place && product.bt.is_full());
+  blocking.b_in_place = (blocking.b_in_place && product.bt.is_full()) || is_as_good_as_packed(product.bt) ||
+                        (has_contiguous_depth(product.bt) && product.rows() < min_rows_to_pack_for);
 
   Range suited{0, product.rows()};
   const auto* const kept_a = KeptSlivers<T>::of(product.a.entries, context.micro.tile_rows);
@@ -157,7 +165,7 @@ Blocking blocking_for(const Product<T>& product) {
   // A shallow block has room for more rows, and then C is updated in longer stretches.
   constexpr Index most_growth = 8;
   blocking.slivers *= std::clamp<Index>(blocking.depth / product.depth(), 1, most_growth);
-  blocking.b_in_place = fits_first_level_cache(product.bt);
+  blocking.b_in_place = fits_first_level_in_place(product.bt.entries);
   return blocking;
 }
 
@@ -169,7 +177,7 @@ void multiply_packed(const PackedContext<T>& given_context, const Product<T>& gi
   // A product that is thinner than `max_thin_width` takes about as long as one of that width.
   const PackedContext<T> context =
       given_context.for_job(tall.rows(), std::max(tall.cols(), max_thin_width), tall.depth());
-  if (tall.a.is_full() && tall.c.is_full() && !fits_first_level_cache(tall.a)) {
+  if (tall.a.is_full() && tall.c.is_full() && !fits_first_level_if_packed(tall.a.entries)) {
     const bool is_thin = tall.cols() <= max_thin_width;
     const bool is_kept = KeptSlivers<T>::of(tall.a.entries, context.micro.tile_rows) != nullptr;
     if (is_kept || !tall.a.entries.row_major) {

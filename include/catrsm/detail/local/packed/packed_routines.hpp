@@ -99,7 +99,7 @@ std::optional<Index> PackedRoutines<T>::try_factor(const LocalMatrix<T>& a) cons
 
 template <BlasScalar T>
 std::unique_ptr<const PackedCopy> PackedRoutines<T>::try_pack(const LocalPiece<T>& a, Factor factor) const {
-  return keep_packed(context_, a, factor);
+  return packed_copy_of(context_, a, factor);
 }
 
 }  // namespace catrsm::detail

@@ -18,6 +18,7 @@
 #include <catrsm/detail/core/thread_pool.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_piece.hpp>
+#include <catrsm/detail/local/packed/first_level_cache.hpp>
 #include <catrsm/detail/local/packed/micro_kernels.hpp>
 #include <catrsm/detail/local/packed/packed_context.hpp>
 #include <catrsm/detail/local/packed/slivers.hpp>
@@ -27,8 +28,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <limits>
 #include <optional>
+#include <type_traits>
 
 namespace catrsm::detail {
 
@@ -37,26 +40,46 @@ inline constexpr Index max_packed_order = 256;
 /// A triangle of this order fits in the first-level cache, so it is not worth packing. It is a rule of thumb.
 inline constexpr Index max_order_in_place = 64;
 
-/// Returns the Divisor for d, or nothing if d is a complex number that only `quotient` can divide by safely.
+/// Returns the binary exponent of the larger part of a complex number.
+template <class Real>
+int exponent_of_larger_part(const std::complex<Real>& d) {
+  return std::ilogb(std::max(std::abs(d.real()), std::abs(d.imag())));
+}
+
+/// Returns whether a Divisor can stand for d. If not, d is a complex number that only `quotient` can handle.
+template <BlasScalar T>
+bool suits_vector_division([[maybe_unused]] const T& d) {
+  using Real = typename RealOf<T>::type;
+  if constexpr (std::is_same_v<T, Real>) {
+    return true;
+  } else {
+    if (d.imag() == 0) return true;
+    return std::isnormal(d.imag()) && std::isfinite(d.real()) &&
+           std::abs(exponent_of_larger_part(d)) <= std::numeric_limits<Real>::max_exponent / 2;
+  }
+}
+
+/// Sets `divisor` for a d that suits vector division. It is an output argument, because returning a Divisor
+/// of std::complex<float> makes GCC print a note about its ABI.
 ///
 /// It is Smith's method, as in quotient.hpp. The scale brings |d| to between ¼ and 1, so no intermediate
 /// result is larger than the quotient, or much smaller.
 template <BlasScalar T>
-std::optional<Divisor<T>> divisor_for(const T& d) {
+void set_divisor(Divisor<T>& divisor, const T& d) {
   using Real = typename RealOf<T>::type;
   if constexpr (std::is_same_v<T, Real>) {
-    return Divisor<T>{d};
+    divisor = {.denominator = d};
+  } else if (d.imag() == 0) {
+    divisor = {.denominator = d.real()};
   } else {
-    if (d.imag() == 0) return Divisor<T>{d.real()};
-    if (!std::isnormal(d.imag()) || !std::isfinite(d.real())) return std::nullopt;
-    const int exponent = std::ilogb(std::max(std::abs(d.real()), std::abs(d.imag())));
-    if (std::abs(exponent) > std::numeric_limits<Real>::max_exponent / 2) return std::nullopt;
-
-    const Real scale = std::ldexp(Real(0.25), -exponent);
+    const Real scale = std::ldexp(Real(0.25), -exponent_of_larger_part(d));
     const Real x = d.real() * scale;
     const Real y = d.imag() * scale;
-    if (std::abs(y) <= std::abs(x)) return Divisor<T>{x + y * (y / x), false, scale, T(1, -(y / x))};
-    return Divisor<T>{x * (x / y) + y, false, scale, T(x / y, -1)};
+    const bool is_nearer_real_axis = std::abs(y) <= std::abs(x);
+    divisor = {.denominator = is_nearer_real_axis ? x + y * (y / x) : x * (x / y) + y,
+               .is_real = false,
+               .scale = scale,
+               .factor = is_nearer_real_axis ? T(1, -(y / x)) : T(x / y, -1)};
   }
 }
 
@@ -74,7 +97,7 @@ struct CutTriangle {
   bool is_lower() const { return structure.kind == Structure::lower; }
 };
 
-/// Takes the step for the rows S of X, in `width` columns whose packed slivers are `x`. The rows P are those
+/// Takes the step for the rows S of X, in `width` columns whose slivers are `x`. The rows P are those
 /// of `rows` that substitution meets before S.
 template <class T>
 void take_step(const MicroKernels<T>& micro, Action action, const CutTriangle<T>& l, Range rows, Range S,
@@ -99,23 +122,16 @@ void take_step(const MicroKernels<T>& micro, Action action, const CutTriangle<T>
       .unit = l.structure.unit,
       .divisors = l.divisors + (is_lower ? first_of_s : l.order - 1 - first_of_s)};
 
-  const auto run = [&](const typename MicroKernels<T>::Steps& steps, Index x_sliver, Index offset) {
-    step.factors.a = x.column(x_sliver, first_of_p) + offset;
-    step.x = x.column(x_sliver, first_of_s) + offset;
-    (S.size() == 1 ? steps.one_row : steps.whole)(step);
-  };
   for (Index s = 0; s * x.width < width; ++s) {
-    const Index cols = nth_block(s, width, x.width).size();
-    if (cols > x.width - micro.vector_size) {
-      run(micro.steps_on_sliver, s, 0);
-    } else {
-      for (Index offset = 0; offset < cols; offset += micro.vector_size)
-        run(micro.steps_on_vector, s, offset);
-    }
+    const Index vectors = ceil_div(nth_block(s, width, x.width).size(), micro.vector_size);
+    const auto& kernels = micro.steps[vectors - 1];
+    step.factors.a = x.column(s, first_of_p);
+    step.x = x.column(s, first_of_s);
+    (S.size() == 1 ? kernels.one_row : kernels.whole)(step);
   }
 }
 
-/// Computes X := L⁻¹·X or X := L·X, for the diagonal block of L that has these rows. `x` has the packed
+/// Computes X := L⁻¹·X or X := L·X, for the diagonal block of L that has these rows. `x` has the
 /// slivers of Xᵀ, for `width` columns of X. The first of the rows must be a multiple of `tile_cols`.
 template <class T>
 void sweep_slivers(const MicroKernels<T>& micro, Action action, const CutTriangle<T>& l, Range rows,
@@ -144,9 +160,9 @@ std::optional<CutTriangle<T>> cut_triangle(const MicroKernels<T>& micro, Action 
   if (action == Action::solve && !structure.unit) {
     for (Index i = 0; i < n; ++i) {
       const Index row = structure.kind == Structure::lower ? i : n - 1 - i;
-      const std::optional<Divisor<T>> divisor = divisor_for(a.value(row, row));
-      if (!divisor) return std::nullopt;
-      divisors[i] = *divisor;
+      const T d = a.value(row, row);
+      if (!suits_vector_division(d)) return std::nullopt;
+      set_divisor(divisors[i], d);
     }
   }
 
@@ -158,6 +174,28 @@ std::optional<CutTriangle<T>> cut_triangle(const MicroKernels<T>& micro, Action 
     pack_piece(micro, LocalPiece<T>{a, structure}, slivers);
   }
   return CutTriangle<T>{slivers, structure, a.conjugated, divisors, n};
+}
+
+/// Computes B := L⁻¹·B or B := L·B, for a few slivers' worth of B's columns.
+template <class T>
+void apply_to_group(const MicroKernels<T>& micro, Action action, const CutTriangle<T>& l,
+                    const LocalMatrix<T>& b) {
+  const Index n = l.order;
+  const Index width = b.cols();
+  const LocalMatrix<T> bt = b.transposed();
+  // If B is stored by rows, its rows are vectors already.
+  const bool in_place = b.row_major && width % micro.vector_size == 0 && n <= max_order_in_place &&
+                        fits_first_level_in_place(bt);
+  if (in_place)
+    return sweep_slivers(micro, action, l, {0, n}, Slivers<T>::in_place(bt, micro.tile_rows), width);
+
+  const Slivers<T> x = room_for_slivers<T>(PackingBuffer::for_left_factor, width, micro.tile_rows, n);
+  pack_full(micro, bt, x);
+  sweep_slivers(micro, action, l, {0, n}, x, width);
+  for (Index s = 0; s * x.width < width; ++s) {
+    const Range rows = nth_block(s, width, x.width);
+    micro.copy(x.as_matrix(s, rows.size(), n), bt.block_of_rows(rows));
+  }
 }
 
 /// Computes B := A⁻¹·B or B := A·B, and returns true. If the triangle does not suit, it returns false.
@@ -179,18 +217,10 @@ bool apply_packed_triangle(const PackedContext<T>& context, Action action, const
   // A step ends with a chain of divisions. With several slivers in a group, the next one can start meanwhile.
   constexpr Index slivers_per_group = 4;
   const Index group_cols = slivers_per_group * micro.tile_rows;
-  for_each_task(
-      context.for_job(n, n / 2, b.cols()).threads, ceil_div(b.cols(), group_cols), [&](Index group) {
-        const LocalMatrix<T> given = b.block_of_cols(nth_block(group, b.cols(), group_cols)).transposed();
-        const Index width = given.rows();
-        const Slivers<T> x = room_for_slivers<T>(PackingBuffer::for_left_factor, width, micro.tile_rows, n);
-        pack_full(micro, given, x);
-        sweep_slivers(micro, action, *l, {0, n}, x, width);
-        for (Index s = 0; s * x.width < width; ++s) {
-          const Range rows = nth_block(s, width, x.width);
-          micro.copy(x.as_matrix(s, rows.size(), n), given.block_of_rows(rows));
-        }
-      });
+  const int threads = context.for_job(n, n / 2, b.cols()).threads;
+  for_each_task(threads, ceil_div(b.cols(), group_cols), [&](Index group) {
+    apply_to_group(micro, action, *l, b.block_of_cols(nth_block(group, b.cols(), group_cols)));
+  });
   return true;
 }
 

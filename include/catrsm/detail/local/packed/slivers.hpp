@@ -91,20 +91,26 @@ void pack_full(const MicroKernels<T>& micro, const LocalMatrix<T>& a, const Sliv
 
 /// Packs a piece. Of each sliver it sets only the columns that can be nonzero, and in those it writes out the
 /// zeros and any unit diagonal. It reads no entry that the piece does not store.
+///
+/// It halves the block that the diagonal crosses, so that most entries are read in long stretches of memory.
 template <class T>
 void pack_piece(const MicroKernels<T>& micro, const LocalPiece<T>& a, const Slivers<T>& to) {
   if (a.is_full()) return pack_full(micro, a.entries, to);
-  for (Index s = 0; s * to.width < a.rows(); ++s) {
-    const Range rows = nth_block(s, a.rows(), to.width);
-    const Range stored = a.cols_stored_in_all(rows);
-    pack_full(micro, a.entries.block(rows, stored), to.from(s, stored.begin));
+  const Range all_rows{0, a.rows()};
+  const Range stored = a.cols_stored_in_all(all_rows);
+  pack_full(micro, a.entries.block_of_cols(stored), to.from(0, stored.begin));
 
-    const Range crossed = a.crossed_cols(rows);
-    if (crossed.empty()) continue;
-    const LocalMatrix<T> steps = to.from(s, crossed.begin).as_matrix(0, rows.size(), crossed.size());
-    write_out(a.block(rows, crossed), steps);
-    repeat_last_row(micro, steps);
+  const Range crossed = a.crossed_cols(all_rows);
+  if (crossed.empty()) return;
+  const Index slivers = ceil_div(a.rows(), to.width);
+  if (slivers == 1) {
+    const LocalMatrix<T> steps = to.from(0, crossed.begin).as_matrix(0, a.rows(), crossed.size());
+    write_out(a.block_of_cols(crossed), steps);
+    return repeat_last_row(micro, steps);
   }
+  const Index middle = slivers / 2 * to.width;
+  pack_piece(micro, a.block({0, middle}, crossed), to.from(0, crossed.begin));
+  pack_piece(micro, a.block({middle, a.rows()}, crossed), to.from(slivers / 2, crossed.begin));
 }
 
 /// Packs a piece, on as many of the context's threads as pay.

@@ -5,6 +5,7 @@
 
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/packed/first_level_cache.hpp>
 #include <catrsm/detail/local/packed/micro_kernels.hpp>
 #include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/index.hpp>
@@ -19,14 +20,15 @@ template <class T>
 bool is_small_product(const MicroKernels<T>& micro, const LocalMatrix<T>& a, const LocalMatrix<T>& b,
                       const LocalMatrix<T>& c) {
   if (a.row_major || c.rows() < micro.vector_size) return false;
-  // A is read once for each sliver of B. If that is once in all, it may come from the second-level cache.
-  // These sizes are rules of thumb.
-  constexpr Index first_level = (Index{32} << 10U) / sizeof(T);
+  // A is read once for each sliver of B. With one sliver, A may come from the second-level cache. With a few,
+  // conflict misses in the first cost little. These sizes are rules of thumb.
   constexpr Index second_level = (Index{256} << 10U) / sizeof(T);
   constexpr Index most_cols = 128;
+  constexpr Index few_slivers = 4;
   if (c.cols() <= micro.tile_cols) return a.rows() * a.cols() <= second_level;
-  return a.rows() * a.cols() <= first_level && c.cols() <= most_cols &&
-         (!b.row_major || b.rows() * b.cols() <= first_level);
+  if (c.cols() <= few_slivers * micro.tile_cols) return fits_first_level_if_packed(a);
+  return c.cols() <= most_cols && fits_first_level_in_place(a) &&
+         (!b.row_major || fits_first_level_in_place(b));
 }
 
 /// Computes C += α·A·B. A and C must be stored by columns, and must have at least a vector's worth of rows.
@@ -34,10 +36,13 @@ template <class T>
 void multiply_small(const MicroKernels<T>& micro, const T& alpha, const LocalMatrix<T>& a,
                     const LocalMatrix<T>& b, const LocalMatrix<T>& c, SummationOrder order) {
   CATRSM_EXPECTS(!a.row_major && !c.row_major && c.rows() >= micro.vector_size);
-  // The rows are some whole tiles, then some whole vectors, and then less than a vector.
+  // The rows are some tall tiles if C is one column, then some ordinary tiles, then some whole vectors, and
+  // then less than a vector.
   const Index m = c.rows();
-  const Index tiles = m / micro.tile_rows;
-  const Index rows_in_tiles = tiles * micro.tile_rows;
+  const Index tall_tiles = c.cols() == 1 ? m / micro.tall_tile_rows : 0;
+  const Index rows_in_tall_tiles = tall_tiles * micro.tall_tile_rows;
+  const Index tiles = (m - rows_in_tall_tiles) / micro.tile_rows;
+  const Index rows_in_tiles = rows_in_tall_tiles + tiles * micro.tile_rows;
   const Index vectors = (m - rows_in_tiles) / micro.vector_size;
   const Index rows_in_vectors = rows_in_tiles + vectors * micro.vector_size;
   const auto& multiply_tiles = micro.multiply[micro.tile_rows / micro.vector_size - 1];
@@ -51,10 +56,15 @@ void multiply_small(const MicroKernels<T>& micro, const T& alpha, const LocalMat
   for (Index j = 0; j < c.cols(); j += micro.tile_cols) {
     const Index width = std::min(micro.tile_cols, c.cols() - j);
     factors.b = &b(0, j);
-    if (tiles > 0) {
+    if (tall_tiles > 0) {
       factors.a = &a(0, 0);
+      micro.multiply_tall(factors.in_order(order), alpha,
+                          {&c(0, j), c.col_step(), tall_tiles, micro.tall_tile_rows});
+    }
+    if (tiles > 0) {
+      factors.a = &a(rows_in_tall_tiles, 0);
       multiply_tiles[width - 1](factors.in_order(order), alpha,
-                                {&c(0, j), c.col_step(), tiles, micro.tile_rows});
+                                {&c(rows_in_tall_tiles, j), c.col_step(), tiles, micro.tile_rows});
     }
     if (vectors > 0) {
       factors.a = &a(rows_in_tiles, 0);

@@ -26,33 +26,36 @@ struct Tile {
 
   V columns[width][height];
 
-  /// Returns A·B. This is the loop in which nearly all of catrsm's flops are done.
-  [[gnu::always_inline]] static Tile product(const TileFactors<T>& factors) {
+  /// Returns A·B. This is the loop in which nearly all of catrsm's flops are done. If it `prefetches`, then
+  /// meanwhile it asks for as many entries as the slivers are deep, from `upcoming` on.
+  template <bool prefetches>
+  [[gnu::always_inline]] static Tile product(const TileFactors<T>& factors, const T* upcoming = nullptr) {
     // A complex B counts as a real matrix with two columns, Re(B) and Im(B), for each of its own.
     constexpr int parts = V::reals_per_entry;
     V sums[width * parts][height];
 #pragma GCC unroll 32
     for (int at = 0; at < width * parts * height; ++at) sums[at / height][at % height] = V{};
 
-    const Real* columns_of_b[width];
-#pragma GCC unroll 8
-    for (int j = 0; j < width; ++j)
-      columns_of_b[j] = reinterpret_cast<const Real*>(factors.b + j * factors.b_col_step);
-
+    // These pointers may step outside their arrays, but are never read there. With indices in their place,
+    // GCC multiplies in the loop.
+    const T* a = factors.a;
+    const Real* row_of_b = reinterpret_cast<const Real*>(factors.b);
 #pragma GCC unroll 2
     for (Index k = 0; k < factors.depth; ++k) {
-      const T* const a = factors.a + k * factors.a_step;
+      if constexpr (prefetches) __builtin_prefetch(upcoming + k);
       if constexpr (bytes >= cache_line) prefetch_column(a + prefetched_columns * factors.a_step);
       V column_of_a[height];
 #pragma GCC unroll 8
       for (int i = 0; i < height; ++i) column_of_a[i] = V::load(a + i * V::size);
 #pragma GCC unroll 8
       for (int j = 0; j < width * parts; ++j) {
-        const Real entry_of_b = columns_of_b[j / parts][k * factors.b_step * parts + j % parts];
+        const Real entry_of_b = row_of_b[j / parts * factors.b_col_step * parts + j % parts];
 #pragma GCC unroll 8
         for (int i = 0; i < height; ++i)
           sums[j][i] = sums[j][i].plus_real_multiple(column_of_a[i], entry_of_b);
       }
+      a += factors.a_step;
+      row_of_b += factors.b_step * parts;
     }
 
     Tile tile;
@@ -90,13 +93,16 @@ struct MultiplyTiles {
     // Local copies cannot alias C, so the compiler need not reload them after each store.
     TileFactors<T> factors = first;
     const TileColumn<T> column = where;
+    // If no sliver follows, prefetching from `b` on is harmless, and saves a test in the inner loop.
+    const T* const next_b = column.next_b.start != nullptr ? column.next_b.start : first.b;
     for (Index tile = 0; tile < column.tiles; ++tile) {
       T* const c = column.c + tile * height * V::size;
 #pragma GCC unroll 8
       for (int j = 0; j < width; ++j) Sums::prefetch_column(c + j * column.c_step + V::size - 1);
 
       factors.a = first.a + tile * column.a_sliver_step;
-      const Sums sums = Sums::product(factors);
+      const auto my_run = static_cast<unsigned>(column.next_b.first_tile + tile) % width;
+      const Sums sums = Sums::template product<true>(factors, next_b + my_run * column.next_b.run_step);
       const T factor = alpha;
 #pragma GCC unroll 32
       for (int at = 0; at < width * height; ++at) {
@@ -114,8 +120,9 @@ struct StepOnTile {
   using Sums = Tile<T, bytes, height, rows>;
 
   [[gnu::always_inline]] static void run(const TriangleStep<T>& given) {
-    Sums sums = Sums::product(given.factors);  // This is L(S, P)·X(P).
-    const TriangleStep<T> step = given;        // A local copy cannot alias X, so it need not be reloaded.
+    // These sums are L(S, P)·X(P). The triangle is in cache, so there is nothing new to prefetch.
+    Sums sums = Sums::template product<false>(given.factors);
+    const TriangleStep<T> step = given;  // A local copy cannot alias X, so it need not be reloaded.
     if (step.action == Action::solve) {
       solve(step, sums);
     } else {

@@ -31,19 +31,30 @@ template <int block = 1, class V>
   }
 }
 
+/// Copies the square that starts at `from(i, j)` to its transposed place in `to`.
+template <class V, class T>
+[[gnu::always_inline]] inline void copy_square(const Block<T>& from, const Block<T>& to, Index i, Index j) {
+  V square[V::size];
+#pragma GCC unroll 16
+  for (int at = 0; at < V::size; ++at) square[at] = V::load(&from(i, j + at));
+  transpose_in_registers(square);
+#pragma GCC unroll 16
+  for (int at = 0; at < V::size; ++at) square[at].store(&to(j, i + at));
+}
+
 /// Sets the array `to` to the transpose of the array `from`.
 template <class V, class T>
 [[gnu::always_inline]] inline void copy_transposed(const Block<T> from, const Block<T> to) {
   const Index whole_rows = from.rows - from.rows % V::size;
   const Index whole_cols = from.cols - from.cols % V::size;
-  for (Index j = 0; j < whole_cols; j += V::size) {
+  // To avoid conflict misses, the inner loop runs down the array with the larger leading dimension.
+  if (from.leading_dimension >= to.leading_dimension) {
+    for (Index j = 0; j < whole_cols; j += V::size) {
+      for (Index i = 0; i < whole_rows; i += V::size) copy_square<V>(from, to, i, j);
+    }
+  } else {
     for (Index i = 0; i < whole_rows; i += V::size) {
-      V square[V::size];
-#pragma GCC unroll 16
-      for (int at = 0; at < V::size; ++at) square[at] = V::load(&from(i, j + at));
-      transpose_in_registers(square);
-#pragma GCC unroll 16
-      for (int at = 0; at < V::size; ++at) square[at].store(&to(j, i + at));
+      for (Index j = 0; j < whole_cols; j += V::size) copy_square<V>(from, to, i, j);
     }
   }
 

@@ -4,6 +4,7 @@
 // tile at a time. A sliver of B stays in the first-level cache while all the slivers of A pass by it.
 
 #include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/local_piece.hpp>
@@ -26,6 +27,24 @@ void multiply_through_scratch(const MicroKernels<T>& micro, const T& alpha, cons
   for_each_stored_entry(c, [&](T& entry, Index i, Index j) { entry += terms(i, j); });
 }
 
+/// Returns the sliver of Bᵀ after sliver j, in this range of the depth, for the tiles from the i-th down.
+template <class T>
+NextSliver<T> sliver_after(const Slivers<T>& bt, Index j, Range depth, Index i) {
+  // If B lies in place by columns, each column is a run. A packed sliver is contiguous, and is cut into equal
+  // runs. A B that lies in place by rows is small, so it does not matter what is prefetched for it.
+  return {bt.column(j + 1, depth.begin), bt.depth_step == 1 ? bt.row_step : depth.size(), i};
+}
+
+/// Returns the columns in which each sliver of a piece can be nonzero. They take a search to find, so that is
+/// not repeated for each tile.
+template <class T>
+List<Range> nonzero_depths(const LocalPiece<T>& a, Index width) {
+  List<Range> depths;
+  depths.reserve(ceil_div(a.rows(), width));
+  for (const Range rows : blocks_of(a.rows(), width)) depths.push_back(a.nonzero_cols(rows));
+  return depths;
+}
+
 /// Computes a product whose factors A and Bᵀ have the slivers `a` and `bt`.
 template <class T>
 void multiply_slivers(const MicroKernels<T>& micro, const Product<T>& product, const Slivers<T>& a,
@@ -35,6 +54,7 @@ void multiply_slivers(const MicroKernels<T>& micro, const Product<T>& product, c
   const Block<T>& stored = c.entries.stored;
   const Index tile_rows = micro.tile_rows;
   const Range rows_in_vectors{0, c.entries.row_major ? 0 : c.rows() - c.rows() % micro.vector_size};
+  const List<Range> depths_of_a = product.a.is_full() ? List<Range>{} : nonzero_depths(product.a, tile_rows);
   TileFactors<T> factors{.a_step = a.depth_step,
                          .b_step = bt.depth_step,
                          .b_col_step = bt.row_step,
@@ -51,7 +71,7 @@ void multiply_slivers(const MicroKernels<T>& micro, const Product<T>& product, c
     Index i = wanted.begin / tile_rows;
     while (i * tile_rows < wanted.end) {
       const Range rows = nth_block(i, c.rows(), tile_rows);
-      const Range depth = intersection(product.a.nonzero_cols(rows), depth_of_b);
+      const Range depth = product.a.is_full() ? depth_of_b : intersection(depths_of_a[i], depth_of_b);
       // If A is full, all its slivers have the same depth. Then one call takes all the whole tiles that
       // follow.
       const bool takes_many = product.a.is_full() && rows.size() == tile_rows && writable.contains(rows);
@@ -61,8 +81,9 @@ void multiply_slivers(const MicroKernels<T>& micro, const Product<T>& product, c
         factors.a = a.column(i, depth.begin);
         factors.b = bt.column(j, depth.begin);
         if (writable.contains(rows)) {
-          const TileColumn<T> column{&stored(rows.begin, cols.begin), stored.leading_dimension, tiles,
-                                     a.sliver_step};
+          TileColumn<T> column{&stored(rows.begin, cols.begin), stored.leading_dimension, tiles,
+                               a.sliver_step};
+          if (cols.end < c.cols()) column.next_b = sliver_after(bt, j, depth, i);
           micro.multiply[rows.size() / micro.vector_size - 1][cols.size() - 1](
               factors.in_order(product.order), product.alpha, column);
         } else {
