@@ -21,6 +21,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "kernels": kernels.shares_of_speed_up,
     "awkward": lambda: projected.on_square_grid(8, projected.AWKWARD),
     "projected256": lambda: projected.on_square_grid(16, projected.FOR_256_RANKS),
+    "cluster": projected.on_cluster,
     "tuned": projected.against_best_grid,
     "small": real.small_calls,
     "shapes": real.new_shapes,

@@ -96,18 +96,21 @@ def timed(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeat
     return launched(["mpirun", "-np", grid[0] * grid[1], *options], problem, grid, block, sides, repeats)
 
 
-def projection(ranks: int, *command: object,
+def projection(ranks: int, *command: object, nodes: bool = False,
                scale: tuple[str, float] = ("--core-gflops", CORE_GFLOPS)) -> list[Figures]:
     """Runs a command under mpi_project.py, and returns the projected figures of each timed call. By default, the
-    time of computation is scaled to cores of CORE_GFLOPS.
+    time of computation is scaled to cores of CORE_GFLOPS. With `nodes`, MPI reports the cluster's nodes to the ranks.
     """
-    output = output_of(sys.executable, NETWORK / "mpi_project.py", *scale, ranks, *command)
+    options = ["--nodes", *scale] if nodes else scale
+    output = output_of(sys.executable, NETWORK / "mpi_project.py", *options, ranks, *command)
     regions = [line.split()[2:] for line in output.splitlines() if line.startswith("region")]
     return [{name: float(value) for name, value in (pair.split("=") for pair in region)} for region in regions]
 
 
-def projected(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int) -> dict[int, Figures]:
-    return medians(projection(grid[0] * grid[1], *comparison(problem, grid, block, sides, repeats)), sides)
+def projected(problem: Problem, grid: Grid, block: int, sides: Sequence[int], repeats: int,
+              nodes: bool = False) -> dict[int, Figures]:
+    command = comparison(problem, grid, block, sides, repeats)
+    return medians(projection(grid[0] * grid[1], *command, nodes=nodes), sides)
 
 
 def catrsm(*arguments: object) -> Any:

@@ -14,7 +14,10 @@ AWKWARD = [Problem("trsm", 3001, 2999), Problem("trsm", 10396, 301), Problem("tr
 CHOLESKY = [Problem("potrf", 4096), Problem("potrf", 8192, kind="LUNN"), Problem("posv", 8192, 64),
             Problem("posv", 8192, 64, kernel=True), Problem("potri", 4096), Problem("syrk", 4096, 4096),
             Problem("syrk", 512, 65536, "LLTN"), Problem("sygst", 4096)]
+FOR_CLUSTER = [Problem("trsm", 4096, 4096), with_lu("trsm", 8192, 256), Problem("trsm", 1024, 1024),
+               Problem("trtri", 4096), Problem("gemm", 4096, 4096), Problem("potrf", 4096)]
 ETHERNET = "ethernet_ms"
+CLUSTER = "cluster_ms"
 
 
 @cache
@@ -36,6 +39,15 @@ def on_square_grid(side: int, problems: list[Problem], figure: str | None = None
         cells = [cell for one in (theirs, ours) for cell in (int(one["messages"]), one["words"] / 1e6, one[ETHERNET])]
         on_fabric = run[best_logical_block(run, "fabric_ms")]["fabric_ms"] / ours["fabric_ms"]
         table.add(str(problem), *cells, theirs[ETHERNET] / ours[ETHERNET], on_fabric)
+    yield table
+
+
+def on_cluster() -> Iterator[Table]:
+    table = Table("Projected onto 4 nodes of 16 ranks", ["problem", "ScaLAPACK, ms", "catrsm, ms", "speed-up"])
+    for problem in FOR_CLUSTER:
+        run = projected(problem, (8, 8), 64, [CATRSM, *SCALAPACK[:2]], 3, nodes=True)
+        theirs, ours = min(run[side][CLUSTER] for side in SCALAPACK[:2]), run[CATRSM][CLUSTER]
+        table.add(str(problem), theirs, ours, theirs / ours)
     yield table
 
 

@@ -300,3 +300,11 @@ BLOCKING(Comm_create_group, (MPI_Comm c, MPI_Group g, int tag, MPI_Comm* made), 
          if (*made != MPI_COMM_NULL) collective("allreduce", *made, 0, 8, Q))
 BLOCKING(Comm_split, (MPI_Comm c, int color, int key, MPI_Comm* made), (c, color, key, made),
          (collective("allgather", c, 0, 8, Q), collective("allreduce", c, 0, 8, Q)))
+
+/* Every rank runs on this machine, so the program is told of the nodes that are projected instead. */
+int MPI_Comm_split_type(MPI_Comm c, int type, int key, MPI_Info info, MPI_Comm* made) {
+  (void)info;
+  const char* const ranks_a_node = getenv("MPI_TRACE_RANKS_A_NODE");
+  const int node = rank_in(MPI_COMM_WORLD) / (ranks_a_node ? atoi(ranks_a_node) : 1);
+  return MPI_Comm_split(c, type == MPI_UNDEFINED ? MPI_UNDEFINED : node, key, made);
+}
