@@ -6,16 +6,16 @@ include(Testing.cmake)
 set(about_accuracy algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/flush_to_zero.cpp
   algorithms/non_finite.cpp algorithms/traps.cpp)
 set(about_the_rest algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithms/pipelined.cpp
-  algorithms/random_problems.cpp comm/butterfly.cpp comm/overlap.cpp driver/blas_rules.cpp driver/errors.cpp
-  kernels/local_triangle.cpp kernels/threads.cpp matrix/matrices.cpp movement/moves.cpp)
+  algorithms/random_problems.cpp comm/butterfly.cpp comm/overlap.cpp comm/gateways.cpp driver/blas_rules.cpp
+  driver/errors.cpp kernels/local_triangle.cpp kernels/threads.cpp matrix/matrices.cpp movement/moves.cpp)
 
 # ---- On simulated ranks
 
 add_test_program(test_doubles catrsm_test_main catrsm_checked_doubles)
 add_unit(test_doubles accuracy ${about_accuracy} algorithms/guard_hunt.cpp algorithms/uneven_rounding.cpp)
-add_unit(test_doubles rest ${about_the_rest} comm/butterfly_costs.cpp comm/simulator.cpp core/amount.cpp
-  core/arena.cpp core/list.cpp core/quotient.cpp core/sort.cpp distribution/index_distribution.cpp
-  distribution/worked_examples.cpp kernels/packing_once.cpp)
+add_unit(test_doubles rest ${about_the_rest} comm/butterfly_costs.cpp comm/simulated_nodes.cpp
+  comm/simulator.cpp comm/timeline.cpp core/amount.cpp core/arena.cpp core/list.cpp core/quotient.cpp core/sort.cpp
+  distribution/index_distribution.cpp distribution/worked_examples.cpp kernels/packing_once.cpp)
 add_test(NAME "simulated: doubles" COMMAND test_doubles)
 
 add_test_program(test_models catrsm_test_main catrsm_checked Boost::headers)
@@ -55,7 +55,7 @@ if(TARGET catrsm::mpi)
   target_link_libraries(catrsm_mpi_test_main PUBLIC doctest::doctest MPI::MPI_CXX catrsm_settings)
   add_test_program(test_mpi catrsm_mpi_test_main catrsm::mpi catrsm_checked)
   target_compile_definitions(test_mpi_needs INTERFACE CATRSM_TEST_MPI)
-  add_unit(test_mpi doubles ${about_accuracy} ${about_the_rest} comm/mpi.cpp)
+  add_unit(test_mpi doubles ${about_accuracy} ${about_the_rest} comm/mpi.cpp comm/mpi_nodes.cpp)
   add_unit(test_mpi builtin scalars/builtin.cpp)
   add_unit(test_mpi users scalars/users.cpp scalars/owning.cpp)
   add_mpi_test("MPI: 6 ranks" 6 test_mpi)
@@ -64,8 +64,8 @@ endif()
 # ---- With no ranks
 
 # The packed kernels are tested as a newcomer builds them: at -O2, and for no particular processor.
-add_executable(test_packed
-  kernels/packed_products.cpp kernels/packed_triangles.cpp support/instruction_sets.cpp $<TARGET_OBJECTS:catrsm_test_main>)
+add_executable(test_packed kernels/packed_products.cpp kernels/packed_triangles.cpp support/instruction_sets.cpp
+  $<TARGET_OBJECTS:catrsm_test_main>)
 target_link_libraries(test_packed PRIVATE catrsm::catrsm catrsm_checks catrsm_warnings doctest::doctest)
 target_compile_definitions(test_packed PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(test_packed PRIVATE $<$<CONFIG:Release>:-O2>)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 # Each layer is a folder of detail/, with the public headers that stand at the same depth.
 LAYERS = {
-    "core": "index error machine scalar dry",
+    "core": "index error machine timeline scalar dry",
     "comm": "communicator group collectives butterfly serial simulate simulated mpi_communicator mpi_collectives",
     "local": "kernels packed_kernels eigen_kernels blas_kernels",
     "context": "",

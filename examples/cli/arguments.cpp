@@ -9,6 +9,8 @@
 
 #include <CLI/CLI.hpp>
 
+#include <filesystem>
+
 namespace catrsm::cli {
 namespace {
 
@@ -51,7 +53,12 @@ void add_rank_options(CLI::App& command, std::optional<int>& ranks, Call& call,
                       call.layout_block);
 }
 
-void add_threads_option(CLI::App& command, Call& call) {
+/// Adds the options of the subcommands that run a call, which `plan` does not.
+void add_execution_options(CLI::App& command, Call& call) {
+  add_positive<int>(command, {"--ranks-per-node", "M", "Simulate nodes of M consecutive ranks (default: 1)"},
+                    call.ranks_per_node);
+  command.add_option("--timeline", call.timeline_file, "Write what each simulated rank did, for Perfetto")
+      ->type_name("FILE");
   add_positive<int>(command, {"--threads", "T", "Share each rank's arithmetic among T threads (default: 1)"},
                     call.kernels.threads);
 }
@@ -119,7 +126,7 @@ void add_solve(CLI::App& app, Job& job) {
              call.positive_definite, true)
       ->excludes("--unit-diagonal", "--side", "--transpose", "--adjoint");
   add_rank_options(command, job.simulated_ranks, job.call);
-  add_threads_option(command, job.call);
+  add_execution_options(command, job.call);
   add_solver_options(command, call.options);
 }
 
@@ -129,7 +136,7 @@ void add_invert(CLI::App& app, Job& job) {
   Options& options = job.call.options;
   add_triangle_options(command, job.call);
   add_rank_options(command, job.simulated_ranks, job.call);
-  add_threads_option(command, job.call);
+  add_execution_options(command, job.call);
   add_plan_options(command, options);
   add_choice(command, "--algorithm",
              {{"auto", Algorithm::automatic},
@@ -146,7 +153,7 @@ void add_factor(CLI::App& app, Job& job) {
               Operation::factor, job);
   add_half_options(command, job.call);
   add_rank_options(command, job.simulated_ranks, job.call);
-  add_threads_option(command, job.call);
+  add_execution_options(command, job.call);
   add_plan_options(command, job.call.options);
   add_positive<Index>(command, {"--block", "N0", "The columns of A that are factored at a time"},
                       job.call.options.block);
@@ -155,7 +162,7 @@ void add_factor(CLI::App& app, Job& job) {
 void add_multiply(CLI::App& app, Job& job) {
   CLI::App& command = add_job(app, "multiply", "Form A*B, of whole matrices", Operation::multiply, job);
   add_rank_options(command, job.simulated_ranks, job.call);
-  add_threads_option(command, job.call);
+  add_execution_options(command, job.call);
   add_plan_options(command, job.call.options);
   add_positive<Index>(command, {"--block", "N0", "The columns of A that move at a time"},
                       job.call.options.block);
@@ -189,7 +196,10 @@ const CLI::App& add_plan(CLI::App& app, Planning& planning) {
 const CLI::App& add_bench(CLI::App& app, Bench& bench, std::optional<std::string>& profile) {
   CLI::App& command = add_generated(app, "bench", "Time a generated problem, or measure this machine", bench);
   add_choice(command, "--operation",
-             {{"solve", Operation::solve}, {"invert", Operation::invert}, {"multiply", Operation::multiply}},
+             {{"solve", Operation::solve},
+              {"invert", Operation::invert},
+              {"factor", Operation::factor},
+              {"multiply", Operation::multiply}},
              "What to time (default: solve)", bench.call.operation);
   add_positive<int>(command,
                     {"--repeats", "R", "The calls to take the median of, after a warm-up (default: 3)"},
@@ -200,7 +210,8 @@ const CLI::App& add_bench(CLI::App& app, Bench& bench, std::optional<std::string
       .add_option("--write-profile", profile, "Measure this machine instead, into a profile for --machine")
       ->type_name("FILE");
   add_rank_options(command, bench.ranks, bench.call);
-  add_threads_option(command, bench.call);
+  add_execution_options(command, bench.call);
+  command.get_option("--write-profile")->excludes("--timeline", "--ranks-per-node");
   add_solver_options(command, bench.call.options);
   return command;
 }
@@ -213,6 +224,21 @@ std::optional<std::string> machine_file(const CLI::App& command) {
 void require_one_standard_input(std::initializer_list<std::optional<std::string>> inputs) {
   if (std::ranges::count_if(inputs, [](const auto& file) { return file && is_standard_stream(*file); }) > 1)
     throw InvalidArgument("only one input can be -, which is standard input");
+}
+
+/// Throws if the timeline would overwrite one of the command's other files.
+void require_own_file(const std::string& timeline, const Job& job,
+                      const std::optional<std::string>& machine) {
+  for (const auto& input : {std::optional(job.a_file), job.b_file, machine}) {
+    if (!input) continue;
+    // A terminal or a socket may be both standard input and standard output, and then nothing is overwritten.
+    const std::string path = is_standard_stream(*input) ? "/dev/stdin" : *input;
+    std::error_code ignored;
+    if (std::filesystem::is_regular_file(path, ignored) && are_same_file(output_path(timeline), path))
+      throw InvalidArgument("--timeline would overwrite " + input_name(*input));
+  }
+  if (job.output_file && are_same_file(output_path(timeline), output_path(*job.output_file)))
+    throw InvalidArgument("--timeline and --output cannot both write to " + *job.output_file);
 }
 
 /// A launcher gives standard input to the root alone.
@@ -254,6 +280,7 @@ Command parse_arguments(const Processes& processes, int argc, const char* const*
   const auto machine = machine_file(*app.get_subcommands().front());
   require_one_standard_input({job.a_file, job.b_file, machine});
   Call& call = plan_command.parsed() ? planning.call : bench_command.parsed() ? bench.call : job.call;
+  if (call.timeline_file) require_own_file(*call.timeline_file, job, machine);
   if (machine) call.options.machine = read_machine(processes, *machine);
   if (plan_command.parsed()) return planning;
   if (profile) return Profiling{*profile};

@@ -22,19 +22,20 @@ class BenchOperands {
       : bench_(bench),
         a_(make_matrix(grid, bench.n, bench.n,
                        [&](Index i, Index j) { return examples::easy_entry(bench.n, i, j); })),
-        b_(random_matrix(grid, bench.n, is(Operation::invert) ? 1 : bench.width())),
-        answer_(is(Operation::invert) ? a_ : b_) {
+        b_(random_matrix(grid, bench.n, overwrites_a(bench.call.operation) ? 1 : bench.width())),
+        answer_(overwritten()) {
     if (bench.prepared) solver_.emplace(lower(a_), bench.width(), bench.call.options, kernels());
   }
 
   /// Restores the operand that the call overwrites.
-  void reset() { redistribute(is(Operation::invert) ? a_ : b_, answer_); }
+  void reset() { redistribute(overwritten(), answer_); }
 
   Report run() {
     const Options& options = bench_.call.options;
     if (solver_) return solver_->solve(answer_);
     if (is(Operation::solve)) return trsm(lower(a_), answer_, options, kernels());
     if (is(Operation::invert)) return trtri(lower(answer_), options, kernels());
+    if (is(Operation::factor)) return potrf(lower(answer_), options, kernels());
     return gemm(a_, b_, answer_, options, kernels());
   }
 
@@ -44,13 +45,16 @@ class BenchOperands {
   ///     operation   left    right
   ///     solve       L·X·v   B·v
   ///     invert      L·X·v   v
+  ///     factor      X·Xᵀ·v  A·v
   ///     multiply    X·v     A·B·v
   double error() const {
     const M v = random_matrix(a_.grid(), answer_.cols(), 1);
-    M left = is(Operation::invert) ? v : times(answer_, v);
-    M right = is(Operation::invert) ? v : times(b_, v);
-    if (is(Operation::invert)) trmm(lower(answer_), left, {}, kernels());
-    if (is(Operation::multiply)) {
+    const bool has_b = !overwrites_a(bench_.call.operation);
+    M left = has_b ? times(answer_, v) : v;
+    M right = has_b ? times(b_, v) : v;
+    if (is(Operation::factor)) trmm(transpose(lower(answer_)), left, {}, kernels());
+    if (!has_b) trmm(lower(answer_), left, {}, kernels());
+    if (is(Operation::multiply) || is(Operation::factor)) {
       right = times(a_, right);
     } else {
       trmm(lower(a_), left, {}, kernels());
@@ -69,6 +73,9 @@ class BenchOperands {
   const PackedKernels& kernels() const { return bench_.call.kernels; }
 
   bool is(Operation operation) const { return bench_.call.operation == operation; }
+
+  /// Returns the operand of which the call overwrites a copy.
+  const M& overwritten() const { return overwrites_a(bench_.call.operation) ? a_ : b_; }
 
   /// Returns a matrix in the layout that was asked for, with entry(i, j) at (i, j) unless T is dry.
   M make_matrix(const G& grid, Index rows, Index cols, [[maybe_unused]] const auto& entry) const {

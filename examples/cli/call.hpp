@@ -11,6 +11,7 @@
 
 #include <complex>
 #include <optional>
+#include <string>
 
 namespace catrsm::cli {
 
@@ -37,6 +38,8 @@ struct Call {
   std::optional<Index> layout_block{};
   /// Whether a solve is with the Hermitian matrix that the triangle stands for.
   bool positive_definite = false;
+  std::optional<int> ranks_per_node{};         ///< Only a simulation has this.
+  std::optional<std::string> timeline_file{};  ///< Only a simulation has this.
 };
 
 /// Returns whether an operation has no B, and leaves its answer in a triangle of A.
@@ -62,6 +65,7 @@ struct Account {
   RowMajor grid{1, 1};
   Report report{};
   Expense expense{};
+  Timeline timeline{};  ///< This is empty unless the call has a `timeline_file`.
 };
 
 /// The whole answer of a call, and its account. They are meaningful only on rank 0.

@@ -12,7 +12,9 @@
 
 #include <catrsm/interop/machine_profile.hpp>
 #include <catrsm/interop/matrix_market.hpp>
+#include <catrsm/interop/timeline_file.hpp>
 
+#include <algorithm>
 #include <iostream>
 #include <memory>
 #include <utility>
@@ -26,12 +28,32 @@ void require_one_process(const Processes& processes, const char* flag) {
         driver::text(flag, " simulates, so it cannot be used on ", processes.count(), " real ranks"));
 }
 
+/// Returns the flag by which a call asks for the simulator even without --ranks, or null if it has none.
+const char* flag_that_simulates(const Call& call) {
+  if (call.timeline_file) return "--timeline";
+  return call.ranks_per_node ? "--ranks-per-node" : nullptr;
+}
+
+/// Returns where a summary goes: to standard output, unless a file that the command writes goes there.
+std::ostream& stream_for_summary(std::initializer_list<std::optional<std::string>> files) {
+  const bool is_taken =
+      std::ranges::any_of(files, [](const auto& file) { return file && is_standard_output(*file); });
+  return is_taken ? std::cerr : std::cout;
+}
+
+void write_any_timeline(const Call& call, const Account& account) {
+  if (!call.timeline_file) return;
+  write_timeline(output_path(*call.timeline_file), account.timeline);
+  warn_if_misnamed(*call.timeline_file, "JSON");
+}
+
 /// Runs the job's call on the right backend. It rewords the library's errors, so that they name the file and
 /// count rows from 1.
 template <class T>
 Outcome<T> run_call(const Processes& processes, const Job& job, const Operands<T>& operands) {
   try {
-    if (processes.use_mpi() && !job.simulated_ranks) return call_on_mpi(job.call, operands);
+    if (processes.use_mpi() && !job.simulated_ranks && !flag_that_simulates(job.call))
+      return call_on_mpi(job.call, operands);
     return call_simulated(job.simulated_ranks.value_or(1), job.call, operands);
   } catch (const SingularMatrix& singular) {
     throw Error(input_name(job.a_file) + " is singular: its diagonal is zero in row " +
@@ -53,11 +75,12 @@ void write_answer_and_summary(const Job& job, int ranks, Operands<T> operands, O
                         .rows = outcome.answer.rows(),
                         .cols = outcome.answer.cols(),
                         .ranks = ranks,
-                        .account = outcome.account,
+                        .account = std::move(outcome.account),
                         .findings = examine(job.call, operands, outcome.answer),
                         .output_file = job.output_file,
                         .ratio = residual_ratio(job.call, std::move(operands), outcome.answer)};
-  std::ostream& out = job.output_file && is_standard_output(*job.output_file) ? std::cerr : std::cout;
+  std::ostream& out = stream_for_summary({job.output_file, job.call.timeline_file});
+  write_any_timeline(job.call, summary.account);
   if (job.output_file) write_matrix_market(output_path(*job.output_file), outcome.answer);
   print(out, job.json ? as_json(summary) : as_text(summary));
   if (not_hermitian) {
@@ -80,7 +103,7 @@ void run_job(const Processes& processes, const Job& job, OperandFiles* files) {
 
 Timing time_on_backend(const Processes& processes, const Bench& bench) {
   if (bench.dry) return bench_dry(bench);
-  if (bench.ranks || !processes.use_mpi()) return bench_simulated(bench);
+  if (bench.ranks || flag_that_simulates(bench.call) || !processes.use_mpi()) return bench_simulated(bench);
   return bench_on_mpi(bench);
 }
 
@@ -96,6 +119,7 @@ void run(const Processes& processes, const Demonstration& /*demonstration*/) {
 
 void run(const Processes& processes, const Job& job) {
   if (job.simulated_ranks) require_one_process(processes, "--ranks");
+  if (const char* flag = flag_that_simulates(job.call)) require_one_process(processes, flag);
   std::unique_ptr<OperandFiles> files;
   processes.on_root([&] { files = std::make_unique<OperandFiles>(job); });
   if (processes.from_root(files && files->are_complex())) {
@@ -119,6 +143,7 @@ void run(const Processes& processes, const Planning& planning) {
 void run(const Processes& processes, const Bench& bench) {
   const bool simulates = bench.ranks || bench.dry;
   if (simulates) require_one_process(processes, bench.dry ? "--dry" : "--ranks");
+  if (const char* flag = flag_that_simulates(bench.call)) require_one_process(processes, flag);
   if (bench.prepared && bench.call.operation != Operation::solve)
     throw InvalidArgument("only a solve can be --prepared");
   const Timing timing = time_on_backend(processes, bench);
@@ -126,18 +151,20 @@ void run(const Processes& processes, const Bench& bench) {
     const Summary summary{.operation = bench.call.operation,
                           .complex = false,
                           .rows = bench.n,
-                          .cols = bench.call.operation == Operation::invert ? bench.n : bench.width(),
+                          .cols = overwrites_a(bench.call.operation) ? bench.n : bench.width(),
                           .ranks = bench.ranks.value_or(processes.count()),
                           .account = timing.account,
                           .error = bench.dry ? std::nullopt : std::optional(timing.error)};
-    print(std::cout, bench.json ? as_json(summary) : as_text(summary));
+    std::ostream& out = stream_for_summary({bench.call.timeline_file});
+    write_any_timeline(bench.call, summary.account);
+    print(out, bench.json ? as_json(summary) : as_text(summary));
   });
 }
 
 void run(const Processes& processes, const Profiling& profiling) {
   const Machine machine = measure_machine(processes.count());
   processes.on_root([&] {
-    std::ostream& out = is_standard_output(profiling.file) ? std::cerr : std::cout;
+    std::ostream& out = stream_for_summary({profiling.file});
     write_machine_profile(output_path(profiling.file), machine);
     print(out, driver::text(
                    "Wrote ", output_path(profiling.file),

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <filesystem>
 #include <iostream>
 
 namespace catrsm::cli {
@@ -25,6 +26,15 @@ constexpr std::string_view foreign_extensions[] = {
 
 }  // namespace
 
+bool are_same_file(const std::string& one, const std::string& other) {
+  namespace fs = std::filesystem;
+  if (one == "/dev/null" || other.empty()) return false;
+  std::error_code ignored;
+  if (one == other || fs::equivalent(one, other, ignored)) return true;
+  const fs::path resolved = fs::weakly_canonical(fs::absolute(one, ignored), ignored);
+  return !resolved.empty() && resolved == fs::weakly_canonical(fs::absolute(other, ignored), ignored);
+}
+
 bool is_standard_output(const std::string& name) {
   if (is_standard_stream(name)) return true;
   struct stat file{};
@@ -41,7 +51,7 @@ void warn_if_misnamed(const std::string& name, std::string_view contents) {
     return std::ranges::equal(extension, known, {},
                               [](unsigned char letter) { return std::tolower(letter); });
   };
-  if (std::ranges::none_of(foreign_extensions, matches)) return;
+  if (std::ranges::none_of(foreign_extensions, matches) || (contents == "JSON" && matches("json"))) return;
   std::cerr << one_line(driver::text("warning: ", name, " holds ", contents, " as plain text, not what .",
                                      extension, " suggests"));
 }

@@ -19,6 +19,9 @@ inline std::string output_path(const std::string& name) {
   return is_standard_stream(name) ? "/dev/stdout" : name;
 }
 
+/// Returns whether two paths lead to the same file, which need not exist yet. That is never so for /dev/null.
+bool are_same_file(const std::string& one, const std::string& other);
+
 /// Returns whether `name` is the file that standard output goes to, so that printing would spoil its
 /// contents. That is never so for /dev/null.
 bool is_standard_output(const std::string& name);

@@ -15,17 +15,21 @@ namespace catrsm::cli {
 template <class Result>
 Result on_simulated_ranks(int ranks, const Call& call, const auto& rank_work) {
   Result on_root;
+  Timeline timeline;
   const auto program = [&](Simulated world) {
     const auto measure = [&](const auto& region) {
       world.measure([] {});  // This is a barrier, so that earlier work is not timed.
       Costs costs;
-      const double seconds = seconds_of([&] { costs = world.measure(region); });
+      const double seconds = seconds_of(
+          [&] { costs = call.timeline_file ? world.measure(region, timeline) : world.measure(region); });
       return Expense{seconds, costs};
     };
     Result mine = rank_work(world, measure);
     if (world.rank() == 0) on_root = std::move(mine);
   };
-  simulate(ranks, program, {.machine = call.options.machine});
+  simulate(ranks, program,
+           {.machine = call.options.machine, .ranks_per_node = call.ranks_per_node.value_or(1)});
+  on_root.account.timeline = std::move(timeline);
   return on_root;
 }
 

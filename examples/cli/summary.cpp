@@ -2,6 +2,7 @@
 
 #include "file_names.hpp"
 #include "formats.hpp"
+#include "time_shares.hpp"
 
 #include <cmath>
 #include <iomanip>
@@ -43,7 +44,7 @@ std::string described_answer(const Findings& findings, const std::optional<std::
 }  // namespace
 
 std::string as_text(const Summary& summary) {
-  const auto& [grid, report, expense] = summary.account;
+  const auto& [grid, report, expense, timeline] = summary.account;
   const Plan& plan = report.plan;
   std::ostringstream out;
   const auto line = [&](const char* label, const auto&... parts) {
@@ -68,13 +69,20 @@ std::string as_text(const Summary& summary) {
          " words, F = ", std::llround(costs.flops), " multiply-adds");
     line("", rounded(costs.seconds), " s on the model machine, peak workspace ", costs.workspace,
          " bytes a rank");
+    if (!timeline.ranks.empty()) {
+      const TimeShares shares = time_shares(timeline, costs.seconds);
+      line("timeline", "on average, a rank works for ", rounded(shares.work), " s");
+      for (const auto& [purpose, seconds] : shares.waits)
+        line("", "waits ", rounded(seconds), " s in ", purpose);
+      line("", "and ends ", rounded(shares.idle), " s before the last");
+    }
   }
   if (summary.findings) line("answer", described_answer(*summary.findings, summary.output_file));
   return out.str();
 }
 
 std::string as_json(const Summary& summary) {
-  const auto& [grid, report, expense] = summary.account;
+  const auto& [grid, report, expense, timeline] = summary.account;
   Json json{{"operation", operation_name(summary)},
             {"scalar", scalar_name(summary)},
             {"rows", summary.rows},
@@ -87,6 +95,12 @@ std::string as_json(const Summary& summary) {
   if (summary.error) json["error"] = number(*summary.error);
   json["seconds"] = number(expense.seconds);
   if (expense.simulated) json["simulated"] = json_of(*expense.simulated);
+  if (expense.simulated && !timeline.ranks.empty()) {
+    const TimeShares shares = time_shares(timeline, expense.simulated->seconds);
+    json["timeline"] = {
+        {"work", number(shares.work)}, {"waits", Json::object()}, {"idle", number(shares.idle)}};
+    for (const auto& [purpose, seconds] : shares.waits) json["timeline"]["waits"][purpose] = number(seconds);
+  }
   if (const auto& findings = summary.findings) {
     if (const auto& used = findings->triangle) {
       json["triangle"] = {{"half", half_name(used->half)},

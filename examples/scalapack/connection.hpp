@@ -27,6 +27,8 @@ class Connection {
   /// Returns the options from the first rank's environment. All ranks use these, so they plan alike.
   const Options& options() const { return options_; }
 
+  int node_of(int rank) const { return mpi_.node_of(is_whole_grid_ ? rank : position_of(rank)); }
+
   /// Returns `start(mpi, sends, receives)`, with the peers numbered as `mpi` numbers them.
   template <class T>
   auto with_peers_renumbered(std::span<const Send<T>> sends, std::span<const Receive<T>> receives,

@@ -24,6 +24,7 @@ struct BlacsRanks : driver::MayTrust {
 
   int rank() const { return me; }
   int size() const { return count; }
+  int node_of(int some_rank) const { return connected().node_of(some_rank); }
 
   const Connection& connected() const {
     if (!*connection) throw CommunicationError("a call that needs no other rank has a message for one");

@@ -13,8 +13,8 @@
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/butterfly/all_to_all.hpp>
 #include <catrsm/detail/comm/butterfly/binomial_tree.hpp>
-#include <catrsm/detail/comm/butterfly/doubling.hpp>
 #include <catrsm/detail/comm/butterfly/lopsided.hpp>
+#include <catrsm/detail/comm/butterfly/through_gateways.hpp>
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/spans.hpp>
@@ -35,6 +35,9 @@ namespace catrsm {
 /// The costs are for an array of n entries and a group of p members. S counts messages, W the entries sent
 /// and F additions, all along the critical path. They hold for pieces of about equal size. If the pieces
 /// are very uneven, `allgather` and `reduce_scatter` go through one member, with S = 3⌈log p⌉ and W ≤ 3n.
+///
+/// If the communicator has `node_of`, a long `allgather` of about equal pieces brings each entry into a node
+/// only once, and a `reduce_scatter` does the reverse. On N nodes with m members each, S = N + ⌈log m⌉.
 struct Butterfly {
   /// Gives every member all the pieces of `data`. On entry, `data` has this member's piece in its place.
   /// S = ⌈log p⌉ and W = n.
@@ -45,7 +48,7 @@ struct Butterfly {
       detail::BinomialTree(group, root, pieces).gather_in_place(comm, data);
       broadcast(comm, group, root, data);
     } else {
-      detail::allgather_by_doubling(comm, group, data, pieces);
+      detail::allgather_sparing_links(comm, group, data, pieces);
     }
   }
 
@@ -58,7 +61,7 @@ struct Butterfly {
       reduce(comm, group, root, data);
       detail::BinomialTree(group, root, pieces).scatter_in_place(comm, data);
     } else {
-      detail::reduce_scatter_by_halving(comm, group, data, pieces);
+      detail::reduce_scatter_sparing_links(comm, group, data, pieces);
     }
   }
 
@@ -106,7 +109,7 @@ struct Butterfly {
   template <Scalar T, Communicator Comm>
   void reduce(const Comm& comm, const Group& group, int root, std::span<T> data) const {
     const Pieces pieces = Pieces::even(std::ssize(data), group.size());
-    detail::reduce_scatter_by_halving(comm, group, data, pieces);
+    detail::reduce_scatter_sparing_links(comm, group, data, pieces);
     detail::BinomialTree(group, root, pieces).gather_in_place(comm, data);
   }
 
@@ -115,8 +118,8 @@ struct Butterfly {
   template <Scalar T, Communicator Comm>
   void allreduce(const Comm& comm, const Group& group, std::span<T> data) const {
     const Pieces pieces = Pieces::even(std::ssize(data), group.size());
-    detail::reduce_scatter_by_halving(comm, group, data, pieces);
-    detail::allgather_by_doubling(comm, group, data, pieces);
+    detail::reduce_scatter_sparing_links(comm, group, data, pieces);
+    detail::allgather_sparing_links(comm, group, data, pieces);
   }
 
   /// Copies the root's `data` into every member's. S = 2⌈log p⌉ and W = 2n.
@@ -124,7 +127,7 @@ struct Butterfly {
   void broadcast(const Comm& comm, const Group& group, int root, std::span<T> data) const {
     const Pieces pieces = Pieces::even(std::ssize(data), group.size());
     detail::BinomialTree(group, root, pieces).scatter_in_place(comm, data);
-    detail::allgather_by_doubling(comm, group, data, pieces);
+    detail::allgather_sparing_links(comm, group, data, pieces);
   }
 };
 

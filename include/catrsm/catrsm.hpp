@@ -52,6 +52,7 @@
 #include <catrsm/simulate.hpp>        // IWYU pragma: export
 #include <catrsm/simulated.hpp>       // IWYU pragma: export
 #include <catrsm/solver.hpp>          // IWYU pragma: export
+#include <catrsm/timeline.hpp>        // IWYU pragma: export
 #include <catrsm/triangle.hpp>        // IWYU pragma: export
 #include <catrsm/trmm.hpp>            // IWYU pragma: export
 #include <catrsm/trsm.hpp>            // IWYU pragma: export

@@ -41,6 +41,9 @@ struct Purpose {
 ///
 /// `exchange` is a template on the type of the entries. That is the matrices' scalar, the scalar's real type
 /// (for norms), `double`, `std::int64_t` or `char`.
+///
+/// A communicator may also have `node_of(rank)`. It returns an `int` that is the same for ranks that share a
+/// link to the network, and all ranks must get the same answers. Without it, each rank counts as a node.
 template <class C>
 concept Communicator =
     requires(const C& comm, std::span<const Send<double>> sends, std::span<const Receive<double>> receives) {

@@ -7,7 +7,9 @@
 
 #include <catrsm/index.hpp>
 
+#include <array>
 #include <compare>  // IWYU pragma: keep
+#include <optional>
 
 namespace catrsm {
 
@@ -21,6 +23,15 @@ struct Machine {
   double per_word = 2e-9;     ///< β, the time to send one word.
   double per_flop = 2.4e-11;  ///< γ, the time of one multiply-add in a large product of doubles.
   double per_copy = 5e-10;    ///< The time to copy one word within a rank.
+
+  // The other members describe nodes, which are sets of ranks that share memory and one link to the network.
+  // The simulator uses them, but the planner does not.
+
+  std::optional<double> per_message_in_node{};  ///< α between two ranks of one node, if it differs.
+  std::optional<double> per_word_in_node{};     ///< β between two ranks of one node, if it differs.
+  /// The time for which one word occupies a node's link, on its way out or in. 0 means that links are no
+  /// limit.
+  double per_word_on_link = 0;
 
   auto operator<=>(const Machine&) const = default;
 };
@@ -38,4 +49,20 @@ struct Costs {
   bool operator==(const Costs&) const = default;
 };
 
+namespace detail {
+
+/// Returns all of a machine's costs, with the usual α and β for those inside a node that are not set.
+inline std::array<double, 7> all_costs_of(const Machine& machine) {
+  const auto& [per_message, per_word, per_flop, per_copy, message_in_node, word_in_node, word_on_link] =
+      machine;
+  return {per_message,
+          per_word,
+          per_flop,
+          per_copy,
+          message_in_node.value_or(per_message),
+          word_in_node.value_or(per_word),
+          word_on_link};
+}
+
+}  // namespace detail
 }  // namespace catrsm

@@ -5,10 +5,12 @@
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/mpi/announcements.hpp>
 #include <catrsm/detail/comm/mpi/errors.hpp>
+#include <catrsm/detail/comm/mpi/node_discovery.hpp>
 #include <catrsm/detail/comm/mpi/serialized.hpp>
 #include <catrsm/detail/comm/mpi/transfer.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
 
 #include <boost/mpi/communicator.hpp>
@@ -17,8 +19,10 @@
 
 #include <concepts>
 #include <limits>
+#include <memory>
 #include <span>
 #include <type_traits>
+#include <vector>
 
 namespace catrsm {
 
@@ -37,6 +41,14 @@ class Mpi {
 
   /// Returns the number of ranks.
   int size() const { return size_; }
+
+  /// Returns the lowest rank that can share memory with `rank`, which stands for its node. It sends no
+  /// message. Throws InvalidArgument if `rank` is out of range.
+  int node_of(int rank) const {
+    if (rank < 0 || rank >= size_)
+      throw InvalidArgument(detail::text("there is no rank ", rank, " of ", size_));
+    return (*nodes_)[rank];
+  }
 
   /// Starts all the messages, and returns when all are done. It throws:
   ///  - InvalidArgument after MPI_Finalize;
@@ -89,7 +101,11 @@ class Mpi {
 
   /// Makes a communicator that sends at most `chunk_bytes` in one MPI message. Tests pass a small number.
   Mpi(MPI_Comm comm, int chunk_bytes)
-      : comm_(duplicate(comm)), rank_(comm_.rank()), size_(comm_.size()), chunk_bytes_(chunk_bytes) {}
+      : comm_(duplicate(comm)),
+        rank_(comm_.rank()),
+        size_(comm_.size()),
+        chunk_bytes_(chunk_bytes),
+        nodes_(std::make_shared<const std::vector<int>>(detail::lowest_ranks_on_nodes(comm_))) {}
 
   static void check_not_finalized() {
     if (boost::mpi::environment::finalized()) throw InvalidArgument("MPI has been finalized");
@@ -116,6 +132,7 @@ class Mpi {
   int rank_;
   int size_;
   int chunk_bytes_;
+  std::shared_ptr<const std::vector<int>> nodes_;
 };
 
 template <>

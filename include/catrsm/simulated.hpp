@@ -12,9 +12,12 @@
 #include <catrsm/detail/comm/simulator/simulated_rank.hpp>
 #include <catrsm/detail/comm/simulator/simulated_transfer.hpp>
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/text.hpp>
+#include <catrsm/error.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
+#include <catrsm/timeline.hpp>
 
 #include <array>
 #include <concepts>
@@ -31,6 +34,14 @@ class Simulated {
 
   /// Returns the number of ranks.
   int size() const { return self_->rank_count; }
+
+  /// Returns the node that the simulation's options give to a rank. Throws InvalidArgument if `rank` is out
+  /// of range.
+  int node_of(int rank) const {
+    if (rank < 0 || rank >= size())
+      throw InvalidArgument(detail::text("there is no rank ", rank, " of ", size()));
+    return self_->network->nodes[rank];
+  }
 
   /// Starts all the messages, and returns when all are done. A send is done only when it has been received.
   ///
@@ -56,21 +67,14 @@ class Simulated {
   /// Every rank must call it, and all get the same costs. It throws what `region` throws.
   template <std::invocable Region>
   Costs measure(Region&& region) const {
-    const detail::MeasuredRegion measured(*self_);
-    try {
-      std::forward<Region>(region)();
-    } catch (...) {
-      measured.end(self_->now());
-      throw;
-    }
-    const detail::Clock mine = self_->now();
-    const auto my_workspace = static_cast<double>(measured.peak_workspace());
-    const std::array my_costs{mine.messages, mine.words, mine.flops, mine.seconds, my_workspace};
-    const auto [messages, words, flops, seconds, workspace] =
-        detail::maximum(*this, Group(*this), my_costs, "measure");
-    // Ending the region sets the clock, so the messages of that maximum are not charged to the run.
-    measured.end({messages, words, flops, seconds});
-    return {messages, words, flops, seconds, static_cast<Index>(workspace)};
+    return measure_into(nullptr, std::forward<Region>(region));
+  }
+
+  /// Does the same, and replaces the contents of `timeline` with what each rank did in the region. Every rank
+  /// passes the same object. Read it after `simulate` returns, or before any rank measures into it again.
+  template <std::invocable Region>
+  Costs measure(Region&& region, Timeline& timeline) const {
+    return measure_into(&timeline, std::forward<Region>(region));
   }
 
   /// Returns whether both stand for the same rank of the same simulation.
@@ -80,6 +84,25 @@ class Simulated {
   friend detail::Access;
 
   explicit Simulated(detail::SimulatedRank& self) : self_(&self) {}
+
+  template <class Region>
+  Costs measure_into(Timeline* timeline, Region&& region) const {
+    detail::MeasuredRegion measured(*self_, timeline);
+    try {
+      std::forward<Region>(region)();
+    } catch (...) {
+      measured.end(measured.stop());
+      throw;
+    }
+    const detail::Clock mine = measured.stop();
+    const auto my_workspace = static_cast<double>(measured.peak_workspace());
+    const std::array my_costs{mine.messages, mine.words, mine.flops, mine.seconds, my_workspace};
+    const auto [messages, words, flops, seconds, workspace] =
+        detail::maximum(*this, Group(*this), my_costs, "measure");
+    // Ending the region sets the clock, so the messages of that maximum are not charged to the run.
+    measured.end({messages, words, flops, seconds});
+    return {messages, words, flops, seconds, static_cast<Index>(workspace)};
+  }
 
   detail::SimulatedRank* self_;
 };

@@ -5,7 +5,7 @@ endif()
 find_package(nlohmann_json REQUIRED CONFIG)
 
 add_executable(test_cli answers.cpp memory_limits.cpp plan_and_bench.cpp refusals.cpp standard_streams.cpp
-  summary.cpp under_mpirun.cpp)
+  summary.cpp timeline.cpp under_mpirun.cpp)
 # One unit, unoptimised: the matrices are tiny, so compiling takes longer than running.
 set_target_properties(test_cli PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 add_library(test_cli_unoptimised INTERFACE)  # Linked last, so that its flag comes last.

@@ -36,8 +36,8 @@ TEST_CASE_FIXTURE(Folder, "catrsm plan explains its columns, and takes a limit w
 }
 
 TEST_CASE_FIXTURE(Folder, "catrsm bench checks its answer, and a dry run has the same costs") {
-  for (const std::string operation :
-       {"--operation solve", "--operation invert", "--operation multiply", "--prepared"}) {
+  for (const std::string operation : {"--operation solve", "--operation invert", "--operation factor",
+                                      "--operation multiply", "--prepared"}) {
     const std::string command = "bench --json -n 150 -k 40 --ranks 6 --cube 1x3x2 " + operation;
     const Json real = run(command).json();
     const Json dry = run(command + " --dry").json();
@@ -76,7 +76,7 @@ TEST_CASE_FIXTURE(Folder, "catrsm plan accepts a measured profile, and plans by 
 }
 
 TEST_CASE_FIXTURE(Folder, "catrsm plan and bench refuse impossible problems and bad options") {
-  write_text("profile", "catrsm-machine-profile 2\n");
+  write_text("profile", "catrsm-machine-profile 3\n");
   const std::pair<std::string, std::string> refusals[] = {
       {"plan -n 0", "-n"},
       {"plan --ranks 4 --grid 3x2", "3 x 2 grid"},

@@ -79,10 +79,14 @@ TEST_CASE_FIXTURE(Folder, "under mpirun bad input gets one line, and fails every
   write_text("rank.sh", program + " \"$@\"; echo $? >>statuses");
 
   const std::pair<std::string, std::string> refusals[] = {
-      {"solve A A -o X --block 0", "--block"},    {"solve A A -o X --ranks 3", "3 real ranks"},
-      {"solve A missing -o X", "missing"},        {"solve A short -o X", "short:"},
-      {"solve singular A -o X", "row 2"},         {"solve singular A -o X --grid 1x2", "row 2"},
+      {"solve A A -o X --block 0", "--block"},
+      {"solve A A -o X --ranks 3", "3 real ranks"},
+      {"solve A missing -o X", "missing"},
+      {"solve A short -o X", "short:"},
+      {"solve singular A -o X", "row 2"},
+      {"solve singular A -o X --grid 1x2", "row 2"},
       {"solve A A -o missing/X", "cannot write"},
+      {"solve A A -o X --timeline t.json", "--timeline simulates"},
   };
   for (const auto& refusal : refusals) {
     INFO(refusal.first);

@@ -5,6 +5,7 @@
 #include <catrsm/interop/machine_profile.hpp>
 #include <catrsm/interop/matrix_market.hpp>
 #include <catrsm/interop/scalapack.hpp>
+#include <catrsm/interop/timeline_file.hpp>
 #include <catrsm/mpi.hpp>
 
 #include <iostream>

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[2]
 HEADERS = ROOT / "include" / "catrsm"
 # A name belongs to the first of these headers that includes its declaration.
 PUBLIC = ["catrsm.hpp", "mpi.hpp", "blas.hpp", "interop/machine_profile.hpp", "interop/matrix_market.hpp",
-          "interop/scalapack.hpp"]
+          "interop/scalapack.hpp", "interop/timeline_file.hpp"]
 # The page leaves out operators, destructors, and the declarations that serve only the implementation.
 NOT_LISTED = re.compile(r"\boperator\b|~|^(friend|static_assert|using (std|detail|Error)::)"
                         r"|Misuse|MisplacedKernels|detail::SummationOrder|\btry_\w+\(")
@@ -113,7 +113,9 @@ def on_the_page():
         for declaration in re.findall("`(.*?)`", row[2]) if row else []:
             name = declared(declaration)
             owner = owner if row[1] else name
-            names.append((header, f"{owner}::{name}" if row[1] else name))
+            # A member type has a row of its own, as in `struct Timeline::Span`.
+            nested = re.fullmatch(r"(?:struct|enum class) (\w+::\w+)", declaration)
+            names.append((header, f"{owner}::{name}" if row[1] else nested[1] if nested else name))
         for model in re.findall(r"the members of `(\w+)`", line):
             names += [(header, name.replace(model, owner)) for _, name in names if name.startswith(model + "::")]
     return names

@@ -8,7 +8,8 @@
 //     per_flop 2.4e-11
 //     per_copy 5e-10
 //
-// The costs may come in any order. docs/performance.md says how to measure them.
+// The costs may come in any order, and docs/performance.md says how to measure them. A profile of version 2
+// may also have the costs of nodes, under their names in Machine.
 
 #include <catrsm/detail/interop/files/input_file.hpp>
 #include <catrsm/detail/interop/files/output_file.hpp>

@@ -74,10 +74,10 @@ namespace catrsm::detail {
   EXTERN template void move(const CompiledContext<T>&, const Distributed<T>&, const Distributed<T>&, Combine);
 
 /// The simulator's side of a call in doubles.
-#define CATRSM_SIMULATOR_INSTANCES(EXTERN)                                              \
-  EXTERN template Costs run_ranks(int, const SimulatedProgram&, const Machine&, Index); \
-  EXTERN template void Agreement::settle(const Simulated&, const Group&) const;         \
-  EXTERN template class ChannelOf<double, Simulated>;                                   \
+#define CATRSM_SIMULATOR_INSTANCES(EXTERN)                                                  \
+  EXTERN template Costs run_ranks(const SimulatedNetwork&, const SimulatedProgram&, Index); \
+  EXTERN template void Agreement::settle(const Simulated&, const Group&) const;             \
+  EXTERN template class ChannelOf<double, Simulated>;                                       \
   EXTERN template class ChannelOf<Index, Simulated>;
 
 // NOLINTEND(bugprone-macro-parentheses)

@@ -5,6 +5,7 @@
 #include <catrsm/butterfly.hpp>
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/comm/nodes.hpp>
 #include <catrsm/detail/comm/transfer.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/structure.hpp>
@@ -54,6 +55,7 @@ struct CallContext {
 
   int rank() const { return comm.rank(); }
   int size() const { return comm.size(); }
+  int node_of(int some_rank) const { return detail::node_of_rank(comm, some_rank); }
 
   /// Sends and receives as any Communicator does, and works on `meanwhile` while it waits.
   template <class T>

@@ -6,6 +6,7 @@
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/lookahead.hpp>
+#include <catrsm/detail/comm/nodes.hpp>
 #include <catrsm/detail/comm/transfer.hpp>
 #include <catrsm/index.hpp>
 
@@ -33,6 +34,7 @@ class Channel {
   virtual void exchange(Sends sends, Receives receives, Purpose purpose) const = 0;
   virtual std::unique_ptr<ErasedTransfer> start(Sends sends, Receives receives, Purpose purpose,
                                                 std::shared_ptr<const void> memory, Start when) const = 0;
+  virtual int node_of(int rank) const = 0;
 
  protected:
   ~Channel() = default;
@@ -56,6 +58,8 @@ class ChannelOf final : public Channel<Entry> {
     return std::unique_ptr<ErasedTransfer>(
         new Started(comm_, sends, receives, purpose, std::move(memory), when));
   }
+
+  int node_of(int rank) const override { return detail::node_of_rank(comm_, rank); }
 
  private:
   class Started final : public ErasedTransfer {
@@ -84,6 +88,7 @@ struct ErasedCommunicator {
 
   int rank() const { return my_rank; }
   int size() const { return rank_count; }
+  int node_of(int some_rank) const { return indices.node_of(some_rank); }
 
   template <class Entry>
   void exchange(std::span<const Send<Entry>> sends, std::span<const Receive<Entry>> receives,

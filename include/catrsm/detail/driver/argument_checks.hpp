@@ -11,6 +11,7 @@
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/detail/plans/fingerprint.hpp>
 #include <catrsm/index.hpp>
+#include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>
 
 namespace catrsm::detail {
@@ -34,8 +35,7 @@ inline void check_options(Agreement& agreement, const Options& options, int rank
   const auto [rows, inner, layers] = options.cube.value_or(Cube{});
   agreement.require(rows > 0 && inner > 0 && layers > 0 && rows <= ranks / inner / layers, "a ", rows, " x ",
                     inner, " x ", layers, " cube cannot be made of ", ranks, " ranks");
-  const auto& [per_message, per_word, per_flop, per_copy] = options.machine;
-  for (const double cost : {per_message, per_word, per_flop, per_copy}) {
+  for (const double cost : all_costs_of(options.machine)) {
     agreement.require(is_valid_cost(cost), "the machine's costs must be from 0 to 1e100");
   }
 }

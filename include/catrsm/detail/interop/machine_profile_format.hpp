@@ -7,6 +7,7 @@
 #include <catrsm/error.hpp>
 #include <catrsm/machine.hpp>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cstddef>
@@ -19,20 +20,32 @@
 
 namespace catrsm::detail {
 
-/// A profile starts with these two words.
+/// A profile starts with this word, and then its version. Version 2 adds the costs of nodes.
 inline constexpr std::string_view profile_banner = "catrsm-machine-profile";
-inline constexpr std::string_view profile_version = "1";
+inline constexpr int newest_profile_version = 2;
 
-/// A cost's name in a profile, and the member of Machine that holds it.
+/// A cost in a profile, and the member of Machine that holds it.
 struct ProfileField {
   std::string_view name;
-  double Machine::* member;
+  int first_version;
+  std::optional<double> (*get)(const Machine& machine);  ///< This returns nothing for a cost that is not set.
+  void (*set)(Machine& machine, double seconds);
+
+  template <auto member>
+  static constexpr ProfileField of(std::string_view name, int first_version) {
+    const auto get = [](const Machine& machine) -> std::optional<double> { return machine.*member; };
+    return {name, first_version, get, [](Machine& machine, double seconds) { machine.*member = seconds; }};
+  }
 };
 
-inline constexpr std::array<ProfileField, 4> profile_fields{{{"per_message", &Machine::per_message},
-                                                             {"per_word", &Machine::per_word},
-                                                             {"per_flop", &Machine::per_flop},
-                                                             {"per_copy", &Machine::per_copy}}};
+inline constexpr std::array profile_fields{
+    ProfileField::of<&Machine::per_message>("per_message", 1),
+    ProfileField::of<&Machine::per_word>("per_word", 1),
+    ProfileField::of<&Machine::per_flop>("per_flop", 1),
+    ProfileField::of<&Machine::per_copy>("per_copy", 1),
+    ProfileField::of<&Machine::per_message_in_node>("per_message_in_node", 2),
+    ProfileField::of<&Machine::per_word_in_node>("per_word_in_node", 2),
+    ProfileField::of<&Machine::per_word_on_link>("per_word_on_link", 2)};
 
 /// Returns the field that is called `name`, or null if there is none.
 inline const ProfileField* find_profile_field(std::string_view name) {
@@ -40,6 +53,14 @@ inline const ProfileField* find_profile_field(std::string_view name) {
     if (field.name == name) return &field;
   }
   return nullptr;
+}
+
+/// Returns the version that `word` names, or nothing if this catrsm cannot read it.
+inline std::optional<int> parse_profile_version(std::string_view word) {
+  for (int version = 1; version <= newest_profile_version; ++version) {
+    if (word == text(version)) return version;
+  }
+  return std::nullopt;
 }
 
 /// The first three words of a line. Those that the line lacks are empty.
@@ -72,7 +93,7 @@ inline Machine parse_profile(std::istream& in, const std::string& file_name) {
   constexpr std::size_t max_line_bytes = 1024;  // This is a rule of thumb, which leaves room for comments.
   std::array<char, max_line_bytes> line{};
   Machine machine;
-  bool has_banner = false;
+  std::optional<int> version;  // This is set once the banner has been read.
 
   for (int line_number = 1; !in.eof(); ++line_number) {
     const auto error = [&](const auto&... cause) {
@@ -83,32 +104,42 @@ inline Machine parse_profile(std::istream& in, const std::string& file_name) {
     const ProfileLine words = split_profile_line(line.data());
     if (words.name.empty()) continue;
 
-    if (!has_banner) {
+    if (!version) {
       if (words.name != profile_banner) throw error("a profile starts with ", profile_banner);
-      if (words.value != profile_version) throw error("this catrsm cannot read version '", words.value, "'");
-      has_banner = true;
+      version = parse_profile_version(words.value);
+      if (!version) throw error("this catrsm cannot read version '", words.value, "'");
       continue;
     }
 
     const ProfileField* const field = find_profile_field(words.name);
     if (field == nullptr) throw error("there is no cost called '", words.name, "'");
+    if (field->first_version > *version) throw error(words.name, " needs version ", field->first_version);
     const std::optional<double> seconds = parse_profile_seconds(words.value);
     if (!seconds || !words.surplus.empty()) {
       throw error(words.name, " takes one number of seconds, from 0 to 1e100");
     }
-    machine.*(field->member) = *seconds;
+    field->set(machine, *seconds);
   }
 
-  if (!has_banner) throw FileError(text(file_name, ": the profile is empty"));
+  if (!version) throw FileError(text(file_name, ": the profile is empty"));
   return machine;
 }
 
-/// Returns the text of a profile, with each cost in the fewest digits that read back exactly.
+/// Returns the text of a profile, with each cost in the fewest digits that read back exactly. It has the
+/// oldest version that can describe the machine, so that older programs can read as many profiles as
+/// possible.
 inline std::string profile_as_text(const Machine& machine) {
-  std::string profile = text(profile_banner, " ", profile_version, "\n");
+  int version = 1;
   for (const ProfileField& field : profile_fields) {
+    if (field.get(machine) != field.get(Machine{})) version = std::max(version, field.first_version);
+  }
+
+  std::string profile = text(profile_banner, " ", version, "\n");
+  for (const ProfileField& field : profile_fields) {
+    const std::optional<double> seconds = field.get(machine);
+    if (!seconds || field.first_version > version) continue;
     std::array<char, 32> numeral{};  // A double needs at most 24 characters, so a null always follows.
-    std::to_chars(numeral.data(), numeral.data() + numeral.size() - 1, machine.*(field.member));
+    std::to_chars(numeral.data(), numeral.data() + numeral.size() - 1, *seconds);
     profile += text(field.name, " ", numeral.data(), "\n");
   }
   return profile;

@@ -49,7 +49,7 @@ Distributed<T> allreduce(const Context& context, const Distributed<T>& sums, con
   // is used only if they are sure to get the same bits, and only if the grid's collectives are Butterfly.
   const Group group = total.rank_map().replica_group();
   if (Context::has_butterfly && sums_are_reproducible<T> && is_power_of_two(group.size())) {
-    allreduce_by_doubling(context, group, group.size(), total.local.span());
+    allreduce_by_doubling(context, group, total.local.span());
   } else {
     sum_everywhere(context, group, total.local.span());
   }

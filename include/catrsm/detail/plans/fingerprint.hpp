@@ -4,6 +4,7 @@
 
 #include <catrsm/cube.hpp>
 #include <catrsm/detail/core/hash.hpp>
+#include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>
 
 #include <cstdint>
@@ -12,12 +13,12 @@ namespace catrsm::detail {
 
 inline std::int64_t fingerprint(const Options& options) {
   const Cube cube = options.cube.value_or(Cube{0, 0, 0});
-  const auto& [per_message, per_word, per_flop, per_copy] = options.machine;
-  return Hash{}
-      .add(options.algorithm, options.block, cube.rows, cube.inner, cube.layers, options.inversion_block)
-      .add(options.guard, options.workspace_limit, per_message, per_word, per_flop, per_copy)
-      .add(options.pipelined.has_value(), options.pipelined.value_or(false))
-      .value();
+  Hash hash;
+  hash.add(options.algorithm, options.block, cube.rows, cube.inner, cube.layers, options.inversion_block)
+      .add(options.guard, options.workspace_limit)
+      .add(options.pipelined.has_value(), options.pipelined.value_or(false));
+  for (const double cost : all_costs_of(options.machine)) hash.add(cost);
+  return hash.value();
 }
 
 }  // namespace catrsm::detail

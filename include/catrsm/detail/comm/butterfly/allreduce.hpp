@@ -9,6 +9,7 @@
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
+#include <catrsm/detail/comm/nodes.hpp>
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
@@ -33,7 +34,7 @@ inline bool is_worth_halving(int members, Amount bytes) {
 }
 
 /// Replaces `data` by its sum over `members` consecutive members of the group, which include this one and
-/// start at a multiple of `members`. That number is a power of two. To sum over the group, pass its size.
+/// start at a multiple of `members`. That number is a power of two.
 ///
 /// Several ranks form the same sum, and they must get the same bits. So this is only for scalars of which
 /// `sums_are_reproducible` is true, and it rounds its sums to nearest.
@@ -67,6 +68,19 @@ void allreduce_by_doubling(const Comm& comm, const Group& group, int members, st
   if (is_halved) {
     send_receive<T>(comm, {partner_rank, summed_here}, {partner_rank, summed_by_partner}, purpose);
   }
+}
+
+/// Replaces `data` by its sum over a group whose size is a power of two.
+///
+/// The first rounds have the longest messages, and pair member i with i ± p/2, then with i ± p/4, and so on.
+/// Interleaving the nodes keeps those pairs inside a node, if all nodes have equally many members.
+template <class T, class Comm>
+void allreduce_by_doubling(const Comm& comm, const Group& group, std::span<T> data) {
+  if (!is_worth_halving(group.size(), std::ssize(data) * bytes_of<T>))
+    return allreduce_by_doubling(comm, group, group.size(), data);
+  const MembersByNode members(comm, group);
+  const bool spans_shared_nodes = members.nodes() > 1 && members.nodes() < group.size();
+  allreduce_by_doubling(comm, spans_shared_nodes ? members.interleaved(group) : group, group.size(), data);
 }
 
 }  // namespace catrsm::detail

@@ -19,11 +19,6 @@ struct Clock {
   double flops = 0;
   double seconds = 0;
 
-  /// Returns the time that one message takes: α + β·words seconds.
-  static Clock message(double words, const Machine& machine) {
-    return {.messages = 1, .words = words, .seconds = machine.per_message + machine.per_word * words};
-  }
-
   /// Returns the time that local work takes: γ·flops seconds.
   static Clock work(double flops, const Machine& machine) {
     return {.flops = flops, .seconds = machine.per_flop * flops};

@@ -6,12 +6,14 @@
 
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/simulator/clock.hpp>
+#include <catrsm/detail/comm/simulator/node_links.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/machine_constants.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <typeinfo>
 
 namespace catrsm::detail {
@@ -43,8 +45,10 @@ struct MessageEnd {
   std::size_t size;              ///< The number of entries.
   const void* source = nullptr;  ///< A send reads its entries from here.
   void* target = nullptr;        ///< A receive writes its entries here.
-  Clock arrival{};               ///< The time at which the whole message has left its sender.
-  bool delivered = false;
+  Clock arrival{};               ///< The time at which the whole message has left its sender, and any links.
+  LinkDemand link_demand{};      ///< Only a send has this.
+  std::int64_t number = 0;       ///< The sender gives each message a number, for the timeline.
+  bool is_matched = false;       ///< Whether the other end has been posted, and the entries copied.
 };
 
 /// The messages of one call of `Simulated::exchange` or `Simulated::start`.

@@ -4,6 +4,7 @@
 // The program is passed as a std::function, so that one compiled copy of this code serves all programs.
 
 #include <catrsm/detail/comm/simulator/clock.hpp>
+#include <catrsm/detail/comm/simulator/network.hpp>
 #include <catrsm/detail/comm/simulator/simulated_rank.hpp>
 #include <catrsm/detail/comm/simulator/switchboard.hpp>
 #include <catrsm/detail/core/access.hpp>
@@ -36,14 +37,14 @@ inline void check_simulated_rank_count(int ranks) {
 
 using SimulatedProgram = std::function<void(Simulated)>;
 
-/// Runs `program` on each of `ranks` threads, and returns the costs of the run. <catrsm/simulate.hpp> says
-/// what it throws, and its SimulationOptions describes the last two arguments.
+/// Runs `program` on a thread for each rank of the network, and returns the costs of the run.
+/// <catrsm/simulate.hpp> says what it throws, and describes the memory limit.
 ///
 /// `Program` is always SimulatedProgram. This is a template only so that it can be compiled ahead, in the
 /// CMake target catrsm::compiled.
 template <class Program>
-Costs run_ranks(int ranks, const Program& program, const Machine& machine, Index memory_limit) {
-  check_simulated_rank_count(ranks);
+Costs run_ranks(const SimulatedNetwork& network, const Program& program, Index memory_limit) {
+  const int ranks = static_cast<int>(network.nodes.size());
   MemoryBudget budget(memory_limit > 0 ? memory_limit : physical_memory() / 4 * 3);
   const int cores = std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
   Switchboard switchboard(ranks, cores);
@@ -51,7 +52,7 @@ Costs run_ranks(int ranks, const Program& program, const Machine& machine, Index
   std::vector<Index> peak_workspaces(ranks);
 
   const auto run_rank = [&](int rank) {
-    SimulatedRank self{.switchboard = &switchboard, .machine = &machine, .rank = rank, .rank_count = ranks};
+    SimulatedRank self{.switchboard = &switchboard, .network = &network, .rank = rank, .rank_count = ranks};
     meter().budget = &budget;
     try {
       switchboard.start(rank);

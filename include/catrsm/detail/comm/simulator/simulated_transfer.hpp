@@ -8,15 +8,19 @@
 //     the sender sets    send_port    = max(send_port, start) + t, which is the message's `arrival`;
 //     the receiver sets  receive_port = max(max(receive_port, start) + t, arrival),
 //
-// where `start` is the time at which that rank started its transfer.
+// where `start` is the time at which that rank started its transfer. A message between two nodes arrives
+// later than that if it has to queue for their links (node_links.hpp).
 
 #include <catrsm/detail/comm/simulator/clock.hpp>
+#include <catrsm/detail/comm/simulator/network.hpp>
 #include <catrsm/detail/comm/simulator/posted_exchange.hpp>
 #include <catrsm/detail/comm/simulator/simulated_rank.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
+#include <catrsm/timeline.hpp>
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
@@ -34,8 +38,16 @@ class SimulatedTransfer {
 
     all_sent_ = later_of(started_, self.send_port);
     for (MessageEnd& send : exchange_->sends) {
-      all_sent_ = all_sent_ + duration_of(send);
+      const double departure = all_sent_.seconds;
+      all_sent_ = all_sent_ + network().time_at_ports(self.rank, send.peer, words_of(send));
       send.arrival = all_sent_;
+      send.number = self.next_message_number();
+      send.link_demand = {.epoch = self.epoch,
+                          .from_node = network().nodes[self.rank],
+                          .to_node = network().nodes[send.peer],
+                          .start = departure,
+                          .seconds = network().seconds_on_links(self.rank, send.peer, words_of(send))};
+      record_message(Timeline::Activity::send, send, departure, all_sent_.seconds);
     }
     self.send_port = all_sent_;
     self.switchboard->post(self.rank, *exchange_);
@@ -54,10 +66,20 @@ class SimulatedTransfer {
 
     Clock all_received = later_of(started_, self_.receive_port);
     for (const MessageEnd& receive : exchange_->receives) {
-      all_received = later_of(all_received + duration_of(receive), receive.arrival);
+      const Clock duration = network().time_at_ports(receive.peer, self_.rank, words_of(receive));
+      const double port_is_free = all_received.seconds;
+      all_received = later_of(all_received + duration, receive.arrival);
+      const double begin = std::max(port_is_free, all_received.seconds - duration.seconds);
+      record_message(Timeline::Activity::receive, receive, begin, all_received.seconds);
     }
     self_.receive_port = all_received;
-    self_.processor = later_of(self_.now(), later_of(all_sent_, all_received));
+
+    const Clock before = self_.now();
+    self_.processor = later_of(before, later_of(all_sent_, all_received));
+    if (self_.spans && self_.processor.seconds > before.seconds) {
+      self_.spans->push_back(
+          {Timeline::Activity::wait, before.seconds, self_.processor.seconds, exchange_->purpose.name});
+    }
   }
 
  private:
@@ -77,9 +99,17 @@ class SimulatedTransfer {
     }
   }
 
-  Clock duration_of(const MessageEnd& message) const {
-    const double words = exchange_->entry_type.words_per_entry * static_cast<double>(message.size);
-    return Clock::message(words, *self_.machine);
+  const SimulatedNetwork& network() const { return *self_.network; }
+
+  double words_of(const MessageEnd& message) const {
+    return exchange_->entry_type.words_per_entry * static_cast<double>(message.size);
+  }
+
+  void record_message(Timeline::Activity activity, const MessageEnd& message, double begin,
+                      double end) const {
+    if (!self_.spans) return;
+    self_.spans->push_back(
+        {activity, begin, end, exchange_->purpose.name, words_of(message), message.peer, message.number});
   }
 
   SimulatedRank& self_;

@@ -11,10 +11,15 @@
 // receive, as a large one does under MPI. Code that would hang there on large matrices therefore deadlocks
 // here on small ones, with a report.
 //
+// Links. The time at which a message crosses the nodes' links depends on the messages that were booked before
+// it. So its receiver is held up until no rank can run, and then the earliest such message is booked. That
+// order does not depend on how the threads were scheduled.
+//
 // Failure. The first exception is kept for the caller of `simulate`. After it nothing is delivered, and the
 // other ranks are unwound by RunAbandoned.
 
 #include <catrsm/communicator.hpp>
+#include <catrsm/detail/comm/simulator/node_links.hpp>
 #include <catrsm/detail/comm/simulator/posted_exchange.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
@@ -26,9 +31,11 @@
 #include <deque>
 #include <exception>
 #include <iterator>
+#include <map>
 #include <mutex>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <typeinfo>
 #include <utility>
 #include <vector>
@@ -95,6 +102,9 @@ class Switchboard {
   void withdraw(int me, const PostedExchange& exchange) {
     const std::scoped_lock lock(mutex_);
     remove_from_posted(me, exchange);
+    if (exchange.undelivered > 0)
+      std::erase_if(crossings_,
+                    [&](const auto& entry) { return entry.second.receive.exchange == &exchange; });
   }
 
   /// Notes that this rank's program has ended, and hands its core on.
@@ -153,6 +163,15 @@ class Switchboard {
     MessageEnd* end = nullptr;
   };
 
+  /// A message whose entries have been copied, but which has yet to be booked on the links.
+  struct Crossing {
+    LinkDemand demand;
+    int receiver;
+    Pending receive;
+  };
+  /// Crossings are booked by their epochs, then by their starts, their senders and their receivers.
+  using CrossingOrder = std::tuple<int, double, int, int>;
+
   // All the functions below are called with `mutex_` locked.
 
   /// Wakes a ready rank for each free core. It unlocks first, so that they do not at once wait for the lock.
@@ -171,10 +190,18 @@ class Switchboard {
   /// Notes that the calling rank stops running. If no rank can then go on, the run fails with a deadlock.
   void release_core() {
     --running_;
+    while (running_ == 0 && ready_.empty() && !crossings_.empty() && !failure_) book_earliest_crossing();
     const bool is_deadlocked = running_ == 0 && ready_.empty() && unfinished_ > 0;
     if (is_deadlocked && !failure_) {
       record_failure(std::make_exception_ptr(CommunicationError(describe_deadlock())));
     }
+  }
+
+  void book_earliest_crossing() {
+    const auto [demand, receiver, receive] = crossings_.begin()->second;
+    crossings_.erase(crossings_.begin());
+    receive.end->arrival.seconds = std::max(receive.end->arrival.seconds, links_.cross(demand));
+    mark_delivered(receiver, receive);
   }
 
   /// Keeps the first failure, and wakes every rank. Nothing is delivered after this, so the ranks may unwind
@@ -185,12 +212,12 @@ class Switchboard {
     for (Rank& rank : ranks_) rank.wake();
   }
 
-  /// Returns the oldest undelivered send of `rank` to `peer`, or its oldest undelivered receive from `peer`.
+  /// Returns the oldest unmatched send of `rank` to `peer`, or its oldest unmatched receive from `peer`.
   Pending oldest_pending(int rank, Role role, int peer) const {
     for (PostedExchange* exchange : ranks_[rank].posted) {
       const List<MessageEnd>& ends = role == Role::sender ? exchange->sends : exchange->receives;
       for (MessageEnd& end : ends) {
-        if (end.peer == peer && !end.delivered) return {exchange, &end};
+        if (end.peer == peer && !end.is_matched) return {exchange, &end};
       }
     }
     return {};
@@ -205,8 +232,17 @@ class Switchboard {
     check_that_ends_match(send, receive);
     send.exchange->entry_type.copy(send.end->source, receive.end->target, send.end->size);
     receive.end->arrival = send.end->arrival;
+    receive.end->number = send.end->number;
+    send.end->is_matched = true;
+    receive.end->is_matched = true;
+
+    const LinkDemand& demand = send.end->link_demand;
+    if (demand.seconds > 0) {
+      crossings_.insert({{demand.epoch, demand.start, from, to}, {demand, to, receive}});
+    } else {
+      mark_delivered(to, receive);
+    }
     mark_delivered(from, send);
-    mark_delivered(to, receive);
   }
 
   /// Throws CommunicationError unless both ends of a message have the same purpose, type and size.
@@ -229,11 +265,11 @@ class Switchboard {
                                   send.end->size, " in ", sent_for.name, difference));
   }
 
-  /// Marks one end of a message. If that completes the exchange for which `rank` waits, the rank is ready.
+  /// Counts one end of a message as done. If that completes the exchange for which `rank` waits, the rank is
+  /// ready.
   void mark_delivered(int rank, const Pending& pending) {
     PostedExchange& exchange = *pending.exchange;
     CATRSM_EXPECTS(exchange.undelivered > 0);
-    pending.end->delivered = true;
     --exchange.undelivered;
     if (exchange.undelivered > 0) return;
     remove_from_posted(rank, exchange);
@@ -268,10 +304,10 @@ class Switchboard {
   /// Describes the first undelivered receive of an exchange, or else its first undelivered send.
   std::string describe_wait(int rank, const PostedExchange& exchange) const {
     CATRSM_EXPECTS(exchange.undelivered > 0);
-    const MessageEnd* stuck = std::ranges::find(exchange.receives, false, &MessageEnd::delivered);
+    const MessageEnd* stuck = std::ranges::find(exchange.receives, false, &MessageEnd::is_matched);
     const char* action = " waits to receive from rank ";
     if (stuck == exchange.receives.end()) {
-      stuck = std::ranges::find(exchange.sends, false, &MessageEnd::delivered);
+      stuck = std::ranges::find(exchange.sends, false, &MessageEnd::is_matched);
       action = " waits to send to rank ";
     }
     const char* const remark = ranks_[stuck->peer].finished ? ", which has finished" : "";
@@ -285,6 +321,8 @@ class Switchboard {
   int running_ = 0;  ///< The number of ranks that have a core.
   int unfinished_;   ///< The number of ranks whose programs have not ended.
   std::exception_ptr failure_;
+  std::multimap<CrossingOrder, Crossing> crossings_;
+  NodeLinks links_;
 };
 
 }  // namespace catrsm::detail
