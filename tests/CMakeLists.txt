@@ -66,6 +66,7 @@ endif()
 # The packed kernels are tested as a newcomer builds them: at -O2, and for no particular processor.
 add_executable(test_packed kernels/packed_products.cpp kernels/packed_triangles.cpp support/instruction_sets.cpp
   $<TARGET_OBJECTS:catrsm_test_main>)
+set_target_properties(test_packed PROPERTIES UNITY_BUILD ON)
 target_link_libraries(test_packed PRIVATE catrsm::catrsm catrsm_checks catrsm_warnings doctest::doctest)
 target_compile_definitions(test_packed PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(test_packed PRIVATE $<$<CONFIG:Release>:-O2>)
