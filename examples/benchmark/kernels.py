@@ -12,7 +12,8 @@ def rates(problem: Problem, *options: object) -> list[float]:
     """Returns the GF/s of each contestant. Small problems get more turns, so that each takes about as long."""
     flops = problem.n**2 * (problem.k or problem.n / 3)
     turns = int(min(max(2e10 / flops, 11), 501))
-    output = output_of(BUILD / "examples/one_rank", problem.routine, problem.n, problem.k, "--turns", turns, *options)
+    output = output_of(BUILD / "examples/benchmark/one_rank", problem.routine, problem.n, problem.k, "--turns", turns,
+                       *options)
     return [float(rate) for rate in json.loads(output)]
 
 
