@@ -24,7 +24,7 @@ TimeShares time_shares(const Timeline& timeline, double seconds) {
     }
     shares.idle += (seconds - end) / ranks;
   }
-  std::ranges::stable_sort(shares.waits, std::greater{}, &TimeShares::Wait::seconds);
+  std::ranges::sort(shares.waits, std::greater{}, &TimeShares::Wait::seconds);
   return shares;
 }
 
