@@ -17,9 +17,9 @@
 //
 // Adding half of −L₂₁·C₁₁ before line 5 makes that one update also add L₂₁·C₁₁·L₂₁ᴴ, which saves a product.
 //
-// The solves must be guarded and the products planned, which is the driver's business. So it passes them in,
-// as `planned`: `planned.solve(plans, L, B)` is B := L⁻¹·B, and `planned.multiply(plans, α, A, B, C)` and
-// `planned.multiply_into_triangle` are C += α·A·B.
+// The solves must be guarded and the products planned, which is the driver's business. So it passes in
+// a StepRunner, as `planned`: `planned.solve(plans, L, B)` is B := L⁻¹·B, and `planned.multiply(plans, α, A,
+// B, C)` and `planned.multiply_into_triangle` are C += α·A·B.
 
 #include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/precondition.hpp>

@@ -11,7 +11,7 @@
 #include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/plan_ranking.hpp>
-#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/driver/step_runner.hpp>
 #include <catrsm/detail/driver/trust.hpp>
 #include <catrsm/detail/local/blas_triangle.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>

@@ -1,7 +1,7 @@
 #pragma once
 
-// These functions carry out the plans of a product, a solve, an inversion or a permutation, and return its
-// Report. They run the algorithm, the guard if the algorithm uses inverses, and the fallback if the guard
+// These functions carry out the plans of a product, a solve or an inversion, and return its Report.
+// They run the algorithm, the guard if the algorithm uses inverses, and the fallback if the guard
 // refuses the result. Each serves as a whole call, or as a part of a larger one.
 
 #include <catrsm/detail/accuracy/check_result.hpp>
@@ -13,25 +13,18 @@
 #include <catrsm/detail/algorithms/recursive_inverse.hpp>
 #include <catrsm/detail/algorithms/solve_without_inverses.hpp>
 #include <catrsm/detail/algorithms/substitution_inverse.hpp>
-#include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
-#include <catrsm/detail/movement/move_rows.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>
 #include <catrsm/detail/planning/trtri_plans.hpp>
-#include <catrsm/detail/plans/lu_plan.hpp>
 #include <catrsm/detail/plans/priced_solve.hpp>
 #include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/detail/plans/solve_plan.hpp>
-#include <catrsm/machine.hpp>
 #include <catrsm/options.hpp>
-#include <catrsm/permutation.hpp>
 #include <catrsm/report.hpp>
-
-#include <algorithm>
 
 namespace catrsm::detail {
 
@@ -108,27 +101,6 @@ Report run_inversion(const Context& whole_call, const TrtriPlans& plans, const O
   }
   detail::move(context, a, given);
   return report;
-}
-
-/// Computes A := P·A.
-template <class T, class Context>
-Report run_permutation(const Context& context, const PermutationPlan& plan, const Permutation& p,
-                       const Distributed<T>& a) {
-  move_rows(context, p.order(), a, plan.strip_width);
-  return {{.predicted = plan.cost.costs()}};
-}
-
-/// Returns the Report of a call in two parts: the first part's plan, the costs of both, and the worse
-/// verdict.
-inline Report followed_by(Report first, const Report& second) {
-  Costs& costs = first.plan.predicted;
-  const Costs& more = second.plan.predicted;
-  for (const auto figure : {&Costs::messages, &Costs::words, &Costs::flops, &Costs::seconds}) {
-    // A sum of Amounts has the same bits on every rank, whatever its rounding mode.
-    costs.*figure = static_cast<double>(Amount::of(costs.*figure) + Amount::of(more.*figure));
-  }
-  costs.workspace = std::max(costs.workspace, more.workspace);
-  return {first.plan, std::max(first.verdict, second.verdict), std::max(first.growth, second.growth)};
 }
 
 }  // namespace catrsm::detail

@@ -23,10 +23,9 @@
 #include <catrsm/detail/planning/cache.hpp>
 #include <catrsm/detail/planning/candidates.hpp>
 #include <catrsm/detail/planning/cost_model.hpp>
-#include <catrsm/detail/planning/finalists.hpp>
 #include <catrsm/detail/planning/formulas/communication.hpp>
+#include <catrsm/detail/planning/plan_sequence.hpp>
 #include <catrsm/detail/planning/product_plans.hpp>
-#include <catrsm/detail/planning/search_scope.hpp>
 #include <catrsm/detail/planning/shapes/operand.hpp>
 #include <catrsm/detail/planning/shapes/piece_sizes.hpp>
 #include <catrsm/detail/planning/shapes/product_problem.hpp>
@@ -66,12 +65,8 @@ struct HegstStep {
 };
 
 /// Everything that a call needs to run hegst.
-struct HegstPlans {
+struct HegstPlans : PlanSequence {
   List<HegstStep> steps{};
-  Estimate cost{};
-  WorkspaceFit fit{};
-
-  Amount seconds() const { return cost.seconds; }
 };
 
 /// Plans the steps of one block size, and adds up their costs.
@@ -92,7 +87,6 @@ class HegstPlanner {
       steps.push_back(planner.plan_step(rows, is_searched ? HegstStep{} : steps.back()));
       if (!planner.plans_.fit.holds()) break;
     }
-    planner.plans_.cost.bytes = planner.plans_.fit.needed;
     return std::move(planner.plans_);
   }
 
@@ -118,7 +112,9 @@ class HegstPlanner {
   static constexpr Index steps_to_search = 4;  ///< This is a rule of thumb.
 
   HegstPlanner(const CostModel& model, const HegstProblem& problem, const Options& options, Amount limit)
-      : model_(model), problem_(problem), options_(options), plans_{.fit = {.limit = limit}} {}
+      : model_(model), problem_(problem), options_(options) {
+    plans_.fit.limit = limit;
+  }
 
   /// Plans the step whose A₁₁ has the rows `first`. It takes the parameters of any plans that `like` has.
   HegstStep plan_step(Range first, const HegstStep& like) {
@@ -136,7 +132,7 @@ class HegstPlanner {
          model_.work(0, 2 * max_local_entries(a11)))
             .with_workspace(move_bytes(model_, a11.transposed(), a11));
     const Amount transposes = second.empty() ? Amount(2) : Amount(2.5);
-    add_cost(transposes * transposing, transposing.bytes, 2 * a11_bytes);
+    plans_.add_cost(transposes * transposing, 2 * a11_bytes);
 
     constexpr int solves_for_c11 = 2;
     HegstStep step{first, add_solve(like.c11.get(), l11, beside_other(a11), a11_bytes, solves_for_c11)};
@@ -149,7 +145,8 @@ class HegstPlanner {
     const Amount y_bytes = piece_bytes(model_, a21);
 
     // Y is set to zero, and twice added to A₂₁. It is held while C₁₁'s other triangle is filled in.
-    add_cost(model_.work(0, 3 * max_local_entries(a21)), transposing.bytes, y_bytes + a11_bytes);
+    plans_.add_cost(model_.work(0, 3 * max_local_entries(a21)).with_workspace(transposing.bytes),
+                    y_bytes + a11_bytes);
 
     step.a21_by_l11 = add_solve(like.a21_by_l11.get(), l11, transposed_beside_other(a21), 0);
     step.y = add_product(model_, like.y.get(), {.a = l21, .b = beside_other(a11), .c = beside_other(a21)},
@@ -178,10 +175,9 @@ class HegstPlanner {
   /// `like`, if that is not null and they fit.
   std::shared_ptr<const TrsmPlans> add_solve(const TrsmPlans* like, const Partition& triangle,
                                              const Operand& b, Amount held, int times = 1) {
-    const auto plan_with = [&](Options options) {
-      options.workspace_limit = limit_beside(held);
-      return favourite_of(
-          finalists_for_trsm(model_, {triangle, b, problem_.inverses}, options, SearchScope::of_a_part()));
+    const auto plan_with = [&](const Options& options) {
+      return plans_for_solve_step(model_, {triangle, b, problem_.inverses},
+                                  plans_.options_beside(options, held));
     };
     std::shared_ptr<const TrsmPlans> solve;
     if (like != nullptr) {
@@ -194,8 +190,7 @@ class HegstPlanner {
       solve = plan_with(options);
     }
     if (!solve || !solve->fit.holds()) solve = plan_with(options_);
-    add_cost(times * solve->first.cost(), solve->fit.needed, held);
-    return solve;
+    return plans_.add(solve, held, times);
   }
 
   /// Does the same for a product. `model` is for the grid of its first factor. The user's algorithm and block
@@ -203,26 +198,15 @@ class HegstPlanner {
   std::shared_ptr<const ProductPlans> add_product(const CostModel& model, const ProductPlans* like,
                                                   const ProductProblem& problem, Amount held) {
     const auto plan_with = [&](const std::optional<Cube>& cube, Index depth) {
-      const Options options{
-          .block = depth, .cube = cube, .workspace_limit = limit_beside(held), .machine = options_.machine};
-      return favourite_of(finalists_for_product(model, problem, options, SearchScope::of_a_part()));
+      const Options options{.block = depth, .cube = cube, .machine = options_.machine};
+      return plans_for_product_step(model, problem, plans_.options_beside(options, held));
     };
     std::shared_ptr<const ProductPlans> product;
     if (like != nullptr && !like->transposed)
       product = plan_with(like->product.layout.cube, like->product.depth);
     if (!product || !product->fit.holds()) product = plan_with(options_.cube, 0);
-    add_cost(product->product.cost, product->fit.needed, held);
-    return product;
+    return plans_.add(product, held);
   }
-
-  /// Adds the cost of an operation that needs at most `workspace` bytes of its own.
-  void add_cost(const Estimate& cost, Amount workspace, Amount held) {
-    plans_.cost += cost.plus_workspace(held);
-    plans_.fit.needed = std::max(plans_.fit.needed, held + workspace);
-  }
-
-  /// Returns the workspace limit for one operation. It is at least 1, since 0 would ask for the default.
-  Index limit_beside(Amount held) const { return std::max<Index>(1, (plans_.fit.limit - held).whole()); }
 
   const CostModel& model_;
   const HegstProblem& problem_;

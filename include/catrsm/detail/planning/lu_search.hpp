@@ -37,16 +37,6 @@ inline PermutationPlan plan_permutation(const CostModel& model, const Partition&
   return {width, permutation_cost(model, a, width).with_workspace(permutation_bytes(model, a, width))};
 }
 
-/// The plans of a call that runs two operations in turn and also permutes, as getrs and getri do.
-template <class First, class Second>
-struct PlansWithPermutation {
-  PlansInTurn<First, Second> steps;
-  PermutationPlan permutation;
-  WorkspaceFit fit;
-
-  Amount seconds() const { return steps.seconds() + permutation.cost.seconds; }
-};
-
 /// Everything that a call needs to run `lu`.
 struct LuPlans {
   LuPlan plan;

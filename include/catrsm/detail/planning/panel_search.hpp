@@ -42,6 +42,7 @@ struct PanelPlans {
   PanelPlan plan;
   WorkspaceFit fit{};
 
+  Estimate cost() const { return plan.cost; }
   Amount seconds() const { return plan.cost.seconds; }
   void predict(const Estimate& cost) { plan.cost = cost; }
 

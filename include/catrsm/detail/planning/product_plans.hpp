@@ -33,6 +33,7 @@ struct ProductPlans {
   bool transposed = false;
   WorkspaceFit fit{};
 
+  Estimate cost() const { return product.cost; }
   Amount seconds() const { return product.cost.seconds; }
   void predict(const Estimate& cost) { product.cost = cost; }
 };
@@ -115,6 +116,13 @@ inline std::shared_ptr<const Finalists<ProductPlans>> finalists_for_product(cons
     return affordable(model, rank_product_plans(model, problem, options, limit, scope),
                       larger_of(a, larger_of(b, c)));
   });
+}
+
+/// Returns the plans of a product that is one of many steps. The formulas alone choose them.
+inline std::shared_ptr<const ProductPlans> plans_for_product_step(const CostModel& model,
+                                                                  const ProductProblem& problem,
+                                                                  const Options& options) {
+  return favourite_of(finalists_for_product(model, problem, options, SearchScope::of_a_part()));
 }
 
 }  // namespace catrsm::detail

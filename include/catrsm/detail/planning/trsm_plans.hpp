@@ -35,7 +35,8 @@ struct TrsmPlans {
   std::optional<PricedSolve> fallback;  ///< Only a guarded iterative solve has one, and it always does.
   WorkspaceFit fit{};
 
-  Amount seconds() const { return first.cost().seconds; }
+  Estimate cost() const { return first.cost(); }
+  Amount seconds() const { return cost().seconds; }
 
   /// Replaces the predicted costs of the setup and the solve together.
   void predict(const Estimate& cost) {
@@ -127,6 +128,13 @@ inline std::shared_ptr<const Finalists<TrsmPlans>> finalists_for_trsm(const Cost
                                                                       const SearchScope& scope) {
   return cached(key_of(problem).add(model.hash(), fingerprint(options), scope.hash()),
                 [&] { return find_trsm_finalists(model, problem, options, scope); });
+}
+
+/// Returns the plans of a solve that is one of many steps. The formulas alone choose them.
+inline std::shared_ptr<const TrsmPlans> plans_for_solve_step(const CostModel& model,
+                                                             const SolveProblem& problem,
+                                                             const Options& options) {
+  return favourite_of(finalists_for_trsm(model, problem, options, SearchScope::of_a_part()));
 }
 
 /// Returns a hash of everything in a Solver's plan that bears on its later solves.

@@ -46,11 +46,12 @@ struct TrtriPlans {
   std::optional<SubstitutionInversePlan> substitution{};
   WorkspaceFit fit{};
 
-  /// Returns the time of the plan that runs first.
-  Amount seconds() const {
-    if (recursion) return recursion->cost.seconds;
-    return substitution ? substitution->cost.seconds : 0;
+  /// Returns the costs of the plan that runs first.
+  Estimate cost() const {
+    if (recursion) return recursion->cost;
+    return substitution ? substitution->cost : Estimate{};
   }
+  Amount seconds() const { return cost().seconds; }
 
   /// Replaces the predicted costs of the recursion.
   void predict(const Estimate& cost) {

@@ -8,7 +8,6 @@
 
 #include <catrsm/detail/core/amount.hpp>
 #include <catrsm/detail/core/meter.hpp>
-#include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/movement/routing.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
@@ -17,8 +16,6 @@
 #include <catrsm/options.hpp>
 
 #include <algorithm>
-#include <memory>
-#include <utility>
 
 namespace catrsm::detail {
 
@@ -68,25 +65,5 @@ struct WorkspaceFit {
     return std::min(limit, needed + Routing::most_workspace(ranks, needed)).whole();
   }
 };
-
-/// The plans of a call that runs two operations in turn, as potrs does two solves. The first frees its
-/// workspace before the second starts, so each was planned for the whole limit.
-template <class First, class Second>
-struct PlansInTurn {
-  std::shared_ptr<const First> first;
-  std::shared_ptr<const Second> second;
-  WorkspaceFit fit{.limit = std::max(first->fit.limit, second->fit.limit),
-                   .needed = std::max(first->fit.needed, second->fit.needed)};
-
-  Amount seconds() const { return first->seconds() + second->seconds(); }
-};
-
-/// Returns the two plans as one PlansInTurn.
-template <class First, class Second>
-auto plans_in_turn(std::shared_ptr<const First> first, std::shared_ptr<const Second> second) {
-  CATRSM_EXPECTS(first && second);
-  using Both = PlansInTurn<First, Second>;
-  return std::make_shared<const Both>(Both{std::move(first), std::move(second)});
-}
 
 }  // namespace catrsm::detail

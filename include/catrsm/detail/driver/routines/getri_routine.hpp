@@ -16,23 +16,23 @@
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
-#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/driver/step_runner.hpp>
 #include <catrsm/detail/local/local_lu.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/scale_stored.hpp>
 #include <catrsm/detail/planning/cost_model.hpp>
 #include <catrsm/detail/planning/lu_search.hpp>
+#include <catrsm/detail/planning/plan_sequence.hpp>
 #include <catrsm/detail/planning/shapes/piece_sizes.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>
 #include <catrsm/detail/planning/trtri_plans.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
-#include <catrsm/index.hpp>
+#include <catrsm/detail/plans/lu_plan.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/permutation.hpp>
 #include <catrsm/report.hpp>
 
-#include <algorithm>
 #include <memory>
 
 namespace catrsm::detail {
@@ -41,7 +41,12 @@ namespace catrsm::detail {
 template <class T>
 struct Getri : Routine {
   static constexpr const char* name = "getri";
-  using Plans = PlansWithPermutation<TrtriPlans, TrsmPlans>;
+
+  struct Plans : PlanSequence {
+    std::shared_ptr<const TrtriPlans> inversion;
+    std::shared_ptr<const TrsmPlans> solve;
+    PermutationPlan permutation;
+  };
 
   const Permutation* p;
 
@@ -55,36 +60,33 @@ struct Getri : Routine {
     const Distributed<T>& x = operands[0];
     const CostModel model = planner.model_for(x.transposed());
     const Amount copy_of_l = piece_bytes(model, x.distribution);
-    const Amount limit = workspace_limit(options, copy_of_l);
+    const auto plans = std::make_shared<Plans>();
+    plans->fit.limit = workspace_limit(options, copy_of_l);
 
-    // Steps 2 and 3 get what the copy leaves of the limit. A limit of 0 would stand for the default.
-    Options beside_copy = options;
-    beside_copy.workspace_limit = std::max<Index>(1, (limit - copy_of_l).whole());
-    const auto planner_of_steps = planner.with_options(beside_copy);
-    const PlansInTurn<TrtriPlans, TrsmPlans> steps{
-        planner_of_steps.inversion(x.with_structure(u_of_lu).transposed()),
-        planner_of_steps.solve(x.with_structure(l_of_lu).transposed(), x.transposed())};
-
-    Plans plans{steps,
-                plan_permutation(model, x.distribution.transposed(), limit),
-                {.limit = limit, .needed = copy_of_l + steps.fit.needed}};
-    plans.fit.include(plans.permutation.cost);
-    return std::make_shared<const Plans>(plans);
+    const Options options_of_steps = plans->options_beside(options, copy_of_l);
+    const auto beside_copy = planner.with_options(options_of_steps);
+    plans->inversion = plans->add(beside_copy.inversion(x.with_structure(u_of_lu).transposed()), copy_of_l);
+    plans->solve =
+        plans->add(beside_copy.solve(x.with_structure(l_of_lu).transposed(), x.transposed()), copy_of_l);
+    plans->permutation = plan_permutation(model, x.distribution.transposed(), plans->fit.limit);
+    plans->add_cost(plans->permutation.cost);
+    return plans;
   }
 
-  Report run(const auto& context, const Plans& plans, const Options& options,
+  template <class Context>
+  Report run(const Context& context, const Plans& plans, const Options& options,
              const Operands<T, 1>& operands) const {
     const Distributed<T>& x = operands[0];
-    Report report;
+    StepRunner<T, Context> steps(context, options);
     // The scope frees the copy of L.
     {
       const Distributed<T> l = copy_on(context, x.with_structure(l_of_lu), x.distribution);
       clear_stored(x.with_structure(l_of_lu));
-      report = run_inversion(context, *plans.steps.first, options, x.with_structure(u_of_lu).transposed());
-      report = followed_by(report,
-                           run_solve(context, *plans.steps.second, options, l.transposed(), x.transposed()));
+      steps.invert(*plans.inversion, x.with_structure(u_of_lu).transposed());
+      steps.solve(*plans.solve, l.transposed(), x.transposed());
     }
-    return followed_by(report, run_permutation(context, plans.permutation, p->inverse(), x.transposed()));
+    steps.permute(plans.permutation, p->inverse(), x.transposed());
+    return steps.report();
   }
 };
 

@@ -8,12 +8,13 @@
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
-#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/driver/step_runner.hpp>
 #include <catrsm/detail/local/local_lu.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/planning/lu_search.hpp>
+#include <catrsm/detail/planning/plan_sequence.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>
-#include <catrsm/detail/planning/workspace_limit.hpp>
+#include <catrsm/detail/plans/lu_plan.hpp>
 #include <catrsm/kernels.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/permutation.hpp>
@@ -28,7 +29,12 @@ namespace catrsm::detail {
 template <class T>
 struct Getrs : Routine {
   static constexpr const char* name = "getrs";
-  using Plans = PlansWithPermutation<TrsmPlans, TrsmPlans>;
+
+  struct Plans : PlanSequence {
+    std::shared_ptr<const TrsmPlans> first_solve;
+    std::shared_ptr<const TrsmPlans> second_solve;
+    PermutationPlan permutation;
+  };
 
   Op op;
   const Permutation* p;
@@ -56,22 +62,25 @@ struct Getrs : Routine {
                                     const Operands<T, 2>& operands) const {
     const auto [first, second] = triangles_of(operands[0]);
     const Distributed<T>& b = operands[1];
-    const PlansInTurn<TrsmPlans, TrsmPlans> solves{planner.solve(first, b), planner.solve(second, b)};
-    Plans plans{solves, plan_permutation(planner.model_for(b), b.distribution, solves.fit.limit), solves.fit};
-    plans.fit.include(plans.permutation.cost);
-    return std::make_shared<const Plans>(plans);
+    const auto plans = std::make_shared<Plans>();
+    plans->first_solve = plans->add(planner.solve(first, b));
+    plans->second_solve = plans->add(planner.solve(second, b));
+    plans->permutation = plan_permutation(planner.model_for(b), b.distribution, plans->fit.limit);
+    plans->add_cost(plans->permutation.cost);
+    return plans;
   }
 
-  Report run(const auto& context, const Plans& plans, const Options& options,
+  template <class Context>
+  Report run(const Context& context, const Plans& plans, const Options& options,
              const Operands<T, 2>& operands) const {
     const auto [first, second] = triangles_of(operands[0]);
     const Distributed<T>& b = operands[1];
-    Report permuting;
-    if (op == Op::none) permuting = run_permutation(context, plans.permutation, *p, b);
-    const Report first_solve = run_solve(context, *plans.steps.first, options, first, b);
-    const Report second_solve = run_solve(context, *plans.steps.second, options, second, b);
-    if (op != Op::none) permuting = run_permutation(context, plans.permutation, p->inverse(), b);
-    return followed_by(followed_by(first_solve, second_solve), permuting);
+    StepRunner<T, Context> steps(context, options);
+    if (op == Op::none) steps.permute(plans.permutation, *p, b);
+    steps.solve(*plans.first_solve, first, b);
+    steps.solve(*plans.second_solve, second, b);
+    if (op != Op::none) steps.permute(plans.permutation, p->inverse(), b);
+    return steps.report();
   }
 };
 

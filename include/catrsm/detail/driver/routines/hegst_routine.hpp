@@ -8,51 +8,17 @@
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
-#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/driver/step_runner.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/lower_views.hpp>
 #include <catrsm/detail/planning/hegst_search.hpp>
-#include <catrsm/detail/planning/product_plans.hpp>
-#include <catrsm/detail/planning/trsm_plans.hpp>
-#include <catrsm/detail/plans/product_plan.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 
 #include <memory>
-#include <optional>
 
 namespace catrsm::detail {
-
-/// Runs the solves and products of a larger algorithm by their plans, and gathers the solves' verdicts.
-template <class T, class Context>
-class PlannedOperations {
- public:
-  PlannedOperations(const Context& context, const Options& options) : context_(context), options_(options) {}
-
-  void solve(const TrsmPlans& plans, const Distributed<T>& a, const Distributed<T>& b) {
-    const Report next = run_solve(context_, plans, options_, a, b);
-    report_ = report_ ? followed_by(*report_, next) : next;
-  }
-
-  void multiply(const ProductPlans& plans, const T& alpha, const Distributed<T>& a, const Distributed<T>& b,
-                const Distributed<T>& c) const {
-    run_product(context_, plans, alpha, a, b, c);
-  }
-
-  void multiply_into_triangle(const ProductPlans& plans, const T& alpha, const Distributed<T>& a,
-                              const Distributed<T>& b, const Distributed<T>& c) const {
-    run_product<Into::triangle>(context_, plans, alpha, a, b, c);
-  }
-
-  /// Returns the plan of the first solve, with the worst verdict of them all.
-  Report report() const { return report_.value_or(Report{}); }
-
- private:
-  const Context& context_;
-  const Options& options_;
-  std::optional<Report> report_;
-};
 
 /// The operands are the Cholesky factor L and the triangle A.
 template <class T>
@@ -87,7 +53,7 @@ struct Hegst : Routine {
   Report run(const Context& context, const HegstPlans& plans, const Options& options,
              const Operands<T, 2>& operands) const {
     const auto [l, a] = as_lower_triangles(operands);
-    PlannedOperations<T, Context> planned(context, options);
+    StepRunner<T, Context> planned(context, options);
     blocked_hegst(context, planned, plans.steps, l, a);
     Report report = planned.report();
     report.plan.predicted = plans.cost.costs();

@@ -6,11 +6,11 @@
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/routine.hpp>
-#include <catrsm/detail/driver/run_plans.hpp>
+#include <catrsm/detail/driver/step_runner.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/lower_views.hpp>
+#include <catrsm/detail/planning/plan_sequence.hpp>
 #include <catrsm/detail/planning/trsm_plans.hpp>
-#include <catrsm/detail/planning/workspace_limit.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 
@@ -22,7 +22,11 @@ namespace catrsm::detail {
 template <class T>
 struct Potrs : Routine {
   static constexpr const char* name = "potrs";
-  using Plans = PlansInTurn<TrsmPlans, TrsmPlans>;
+
+  struct Plans : PlanSequence {
+    std::shared_ptr<const TrsmPlans> forwards;
+    std::shared_ptr<const TrsmPlans> backwards;
+  };
 
   void check(Agreement& agreement, const Operands<T, 2>& operands) const {
     const auto& [l, b] = operands;
@@ -35,16 +39,20 @@ struct Potrs : Routine {
   std::shared_ptr<const Plans> plan(const auto& planner, const Options& /*options*/,
                                     const Operands<T, 2>& operands) const {
     const Distributed<T> l = lower_factor(operands[0]);
-    const auto forwards = planner.solve(l, operands[1]);
-    return plans_in_turn(forwards, planner.solve(l.adjoint(), operands[1]));
+    const auto plans = std::make_shared<Plans>();
+    plans->forwards = plans->add(planner.solve(l, operands[1]));
+    plans->backwards = plans->add(planner.solve(l.adjoint(), operands[1]));
+    return plans;
   }
 
-  Report run(const auto& context, const Plans& plans, const Options& options,
+  template <class Context>
+  Report run(const Context& context, const Plans& plans, const Options& options,
              const Operands<T, 2>& operands) const {
     const Distributed<T> l = lower_factor(operands[0]);
-    const Report forwards = run_solve(context, *plans.first, options, l, operands[1]);
-    const Report backwards = run_solve(context, *plans.second, options, l.adjoint(), operands[1]);
-    return followed_by(forwards, backwards);
+    StepRunner<T, Context> steps(context, options);
+    steps.solve(*plans.forwards, l, operands[1]);
+    steps.solve(*plans.backwards, l.adjoint(), operands[1]);
+    return steps.report();
   }
 };
 
