@@ -20,8 +20,8 @@ LAYERS = {
     "algorithms": "",
     "accuracy": "",
     "planning": "",
-    "driver": "trsm trmm trtri solver gemm herk potrf potrs potri hegst getrf getrs getri determinant permute add copy "
-              "diagonal norm rcond mistakes",
+    "driver": "trsm trmm trtri solver gemm herk potrf potrs potri hegst getrf getrs getri qr least_squares determinant "
+              "permute add copy diagonal diagonal_matrices norm rcond mistakes",
     "compiled": "catrsm mpi blas",
     "interop": "interop",
 }

@@ -4,33 +4,45 @@
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
+#include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/matrix/agreed_zeros.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/matrix.hpp>
 #include <catrsm/matrix_view.hpp>
+#include <catrsm/scalar.hpp>
 
 namespace catrsm {
 namespace detail {
 
-/// The Matrix type with the scalar and the grid of a matrix, view or triangle.
-template <class X>
-using MatrixFor = Matrix<EntryOf<X>, GridOf<WholeOf<X>>>;
+/// The Matrix type with the grid of a matrix, view or triangle, and by default with its scalar.
+template <class X, class T = EntryOf<X>>
+using MatrixFor = Matrix<T, GridOf<WholeOf<X>>>;
 
-/// Does the work of the public `zeros_like`. Error messages begin with `call`, the name of the routine.
-template <class X>
-MatrixFor<X> zeros_like(const char* call, const X& a) {
+/// Does the work of the public `zeros_like`, in the scalar T. Error messages begin with `call`, the name of
+/// the routine.
+template <class T, class X>
+MatrixFor<X, T> zeros_like(const char* call, const X& a) {
   const auto whole = whole_of(a);
   const Argument model("A", whole, structure_of(a));
   Agreement agreement(call);
   check_operand(agreement, model);
-  return Access::make<MatrixFor<X>>(agreed_zeros<EntryOf<X>>(agreement, whole.grid(), whole.rows(),
-                                                             whole.cols(), model.entries.local.order(),
-                                                             [&] { return model.entries.distribution; }));
+  return Access::make<MatrixFor<X, T>>(agreed_zeros<T>(agreement, whole.grid(), whole.rows(), whole.cols(),
+                                                       model.entries.local.order(),
+                                                       [&] { return model.entries.distribution; }));
+}
+
+/// Writes out the diagonal of a copy, if the original has a unit diagonal.
+template <class T>
+void write_any_unit_diagonal(Structure original, const Distributed<T>& copy) {
+  if (original.unit)
+    for_each_on_diagonal(copy, [&](Index, Index row, Index col) { copy.local(row, col) = T(1); });
 }
 
 }  // namespace detail
@@ -42,7 +54,7 @@ MatrixFor<X> zeros_like(const char* call, const X& a) {
 /// view or a triangle that is not square, and OutOfMemory if some rank cannot allocate its piece.
 template <detail::MatrixOrTriangle X>
 detail::MatrixFor<X> zeros_like(const X& a) {
-  return detail::zeros_like("zeros_like", a);
+  return detail::zeros_like<detail::EntryOf<X>>("zeros_like", a);
 }
 
 /// Returns a Matrix with the entries of a matrix, view or triangle, each on the same rank. A triangle is
@@ -51,13 +63,28 @@ detail::MatrixFor<X> zeros_like(const X& a) {
 /// All the ranks of the grid must make the call. Throws as `zeros_like` does.
 template <detail::MatrixOrTriangle X>
 detail::MatrixFor<X> copy(const X& a) {
-  auto matrix = detail::zeros_like("copy", a);
+  auto matrix = detail::zeros_like<detail::EntryOf<X>>("copy", a);
   const auto from = detail::Access::entries(detail::whole_of(a)).with_structure(detail::structure_of(a));
   const auto to = detail::Access::entries(matrix.view());
   detail::copy_local_overlap(from, to);
-  if (from.structure.unit)
-    detail::for_each_on_diagonal(to,
-                                 [&](Index, Index i, Index j) { to.local(i, j) = detail::EntryOf<X>(1); });
+  detail::write_any_unit_diagonal(from.structure, to);
+  return matrix;
+}
+
+/// Does what `copy` does, but converts each entry to the scalar T, by `static_cast`.
+template <Scalar T, detail::MatrixOrTriangle X>
+  requires requires(const detail::EntryOf<X>& entry) { static_cast<T>(entry); } ||
+           (detail::is_dry<T> && detail::is_dry<detail::EntryOf<X>>)
+detail::MatrixFor<X, T> copy_as(const X& a) {
+  auto matrix = detail::zeros_like<T>("copy_as", a);
+  if constexpr (!detail::is_dry<T>) {
+    const auto from = detail::Access::entries(detail::whole_of(a)).with_structure(detail::structure_of(a));
+    const auto to = detail::Access::entries(matrix.view());
+    detail::for_each_stored(from, [&](const auto& /*entry*/, Index row, Index col) {
+      to.local(row, col) = static_cast<T>(from.local.value(row, col));
+    });
+    detail::write_any_unit_diagonal(from.structure, to);
+  }
   return matrix;
 }
 

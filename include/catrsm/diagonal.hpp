@@ -3,21 +3,15 @@
 // The diagonal of a distributed matrix, as a vector on every rank.
 
 #include <catrsm/detail/comm/agreement.hpp>
-#include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
-#include <catrsm/detail/movement/grid_groups.hpp>
-#include <catrsm/detail/movement/stored_entries.hpp>
-#include <catrsm/detail/movement/vector_collectives.hpp>
-#include <catrsm/index.hpp>
-#include <catrsm/processor_grid.hpp>
+#include <catrsm/detail/movement/whole_diagonal.hpp>
 
 #include <Eigen/Core>
 
 #include <algorithm>
 #include <concepts>
-#include <cstddef>
-#include <span>
+#include <iterator>
 #include <vector>
 
 namespace catrsm {
@@ -36,18 +30,9 @@ Eigen::VectorX<detail::EntryOf<X>> diagonal(const X& a) {
   const auto entries = detail::agree_on(agreement, a);
   if (!entries) return all;
 
-  std::vector<T> mine;
-  detail::for_each_on_diagonal(*entries, [&](Index, Index row, Index col) {
-    mine.push_back(entries->structure.unit ? T(1) : entries->local.value(row, col));
-  });
-  const detail::Distribution& where = entries->distribution;
-  // The group of the whole grid numbers its members column by column.
-  const ColumnMajor members{where.rank_map.rows(), where.rank_map.cols()};
-  all.resize(std::min(entries->rows(), entries->cols()));
-  detail::allgather_vector(
-      detail::context_for(a), detail::whole_grid(where.rank_map), mine,
-      [&](Index i) { return members.rank(where.rows.owner(i), where.cols.owner(i)); },
-      std::span(all.data(), static_cast<std::size_t>(all.size())));
+  const std::vector<T> gathered = detail::whole_diagonal(detail::context_for(a), *entries);
+  all.resize(std::ssize(gathered));
+  std::ranges::copy(gathered, all.data());
   return all;
 }
 

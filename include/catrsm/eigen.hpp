@@ -5,15 +5,14 @@
 // On a grid of one rank, `view` lets catrsm work on an Eigen matrix in place. On any grid, `scatter` and
 // `gather` copy from and to an Eigen matrix on the *root*, the rank at the grid's first row and column.
 
-#include <catrsm/detail/comm/agreement.hpp>
+#include <catrsm/butterfly.hpp>
 #include <catrsm/detail/core/access.hpp>
-#include <catrsm/detail/core/text.hpp>
-#include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/default_layout.hpp>
 #include <catrsm/detail/matrix/eigen_concepts.hpp>
-#include <catrsm/detail/matrix/grid_context.hpp>
 #include <catrsm/detail/matrix/root_matrix.hpp>
+#include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/grid.hpp>
+#include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>
 #include <catrsm/matrix.hpp>
@@ -24,7 +23,7 @@
 #include <Eigen/Core>
 
 #include <concepts>
-#include <new>
+#include <span>
 #include <type_traits>
 
 namespace catrsm {
@@ -97,27 +96,22 @@ auto scatter(const G& grid, const Eigen::MatrixBase<Dense>& a) {
 template <DistributedMatrix M>
   requires std::default_initializable<detail::ValueOf<M>>
 Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
-  Eigen::MatrixX<detail::ValueOf<M>> whole;
-  if (a.cols() == 1) {
-    whole.resize(0, 1);
-  } else if (a.rows() == 1) {
-    whole.resize(1, 0);
-  }
+  return detail::gather_on_root("gather", a.view(), detail::RoomOn::root);
+}
 
-  detail::Agreement agreement("gather");
-  detail::Argument("the matrix", a.view()).check(agreement);
-  try {
-    if (detail::is_root(a.grid())) whole.resize(a.rows(), a.cols());
-  } catch (const std::bad_alloc&) {
-    agreement.ran_out_of_memory(
-        detail::text("a ", a.rows(), " x ", a.cols(), " matrix does not fit on one rank"));
-  }
-  const bool takes_part = detail::settle(agreement, a.grid());
-
-  if (takes_part) {
-    const auto target = detail::view_on_root(a.grid(), {a.rows(), a.cols()}, whole);
-    detail::move_between_layouts(a.grid(), detail::Access::entries(a.view()),
-                                 detail::Access::entries(target));
+/// Returns the whole of `a` on every rank of its grid. A rank outside the grid gets an empty matrix, as from
+/// `gather`.
+///
+/// Collective over the grid. Throws InvalidArgument on every rank if `a` is an invalid view, and OutOfMemory
+/// if one of them cannot allocate the result.
+template <DistributedMatrix M>
+  requires std::default_initializable<detail::ValueOf<M>>
+Eigen::MatrixX<detail::ValueOf<M>> gather_to_all(const M& a) {
+  auto whole = detail::gather_on_root("gather_to_all", a.view(), detail::RoomOn::every_rank);
+  if (whole.size() > 0) {
+    // The root is the first member of the grid's group.
+    const Group grid = detail::whole_grid(detail::Access::entries(a.view()).rank_map());
+    Butterfly{}.broadcast(a.grid().communicator(), grid, 0, std::span(whole.data(), whole.size()));
   }
   return whole;
 }

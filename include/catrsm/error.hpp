@@ -58,6 +58,40 @@ class NotPositiveDefinite : public Error {
   Index index_;
 };
 
+/// Thrown by `qr` and `least_squares` if a column of A is a combination of those before it, to within
+/// rounding errors. If A has more columns than rows, the same goes for its rows.
+class RankDeficient : public Error {
+ public:
+  /// Reports the dependent column `index`. For a row, `line` is "row".
+  explicit RankDeficient(Index index, const std::string& line = "column")
+      : Error("the matrix does not have full rank: its " + line + " at index " + std::to_string(index) +
+              " (counting from 0) is zero, or depends on those before it to within rounding errors"),
+        index_(index) {}
+
+  /// Returns the position of that column or row, counting from 0.
+  Index index() const { return index_; }
+
+ private:
+  Index index_;
+};
+
+/// Thrown by `qr` and `least_squares` if an entry of A is infinite or NaN.
+class NotFinite : public Error {
+ public:
+  /// Reports such an entry in the column `index`. For a row, `line` is "row".
+  explicit NotFinite(Index index, const std::string& line = "column")
+      : Error("the matrix is not finite: its " + line + " at index " + std::to_string(index) +
+              " (counting from 0) has an infinity or a NaN"),
+        index_(index) {}
+
+  /// Returns the position of the first such column, counting from 0. If A has more columns than rows, it is
+  /// that of the first such row.
+  Index index() const { return index_; }
+
+ private:
+  Index index_;
+};
+
 /// Thrown if no plan fits the workspace limit, if a matrix does not fit in memory, or if the ranks of a
 /// simulation together exceed its memory limit.
 class OutOfMemory : public Error {

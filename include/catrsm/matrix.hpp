@@ -153,4 +153,18 @@ auto generate(const G& grid, Index rows, Index cols, Function&& value) {
   return catrsm::generate(grid, rows, cols, value, detail::default_layout(grid));
 }
 
+/// Returns the identity of order n, in `layout`. Collective over the grid, and throws as the constructor of
+/// Matrix does.
+template <Scalar T, AnyGrid G, Layout L>
+Matrix<T, G> identity_matrix(const G& grid, Index n, const L& layout) {
+  return catrsm::generate(grid, n, n, [](Index i, Index j) { return i == j ? T(1) : T(0); }, layout);
+}
+
+/// Returns the identity of order n, in a block-cyclic layout that suits its size. Collective over the grid,
+/// and throws as the constructor of Matrix does.
+template <Scalar T, AnyGrid G>
+Matrix<T, G> identity_matrix(const G& grid, Index n) {
+  return catrsm::identity_matrix<T>(grid, n, detail::default_layout(grid));
+}
+
 }  // namespace catrsm

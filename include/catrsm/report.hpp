@@ -30,4 +30,13 @@ struct LuReport : Report {
   Index redone_panels = 0;
 };
 
+/// What `qr` and `least_squares` return.
+struct QrReport : Report {
+  /// The number of Gram matrices that were formed and factored. It is 1 if A's columns are nearly orthogonal,
+  /// and grows with A's condition number. It is 0 if there was nothing to compute.
+  int passes = 0;
+  /// Whether the ranks had whole copies of the Gram matrix. If not, it was distributed over the grid.
+  bool gram_is_replicated = false;
+};
+
 }  // namespace catrsm

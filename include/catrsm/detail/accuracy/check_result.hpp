@@ -7,15 +7,11 @@
 // docs/accuracy.md states the tests. Users see the ratio as Report::growth.
 
 #include <catrsm/detail/comm/consensus.hpp>
-#include <catrsm/detail/core/field_constants.hpp>
-#include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/infinity.hpp>
-#include <catrsm/index.hpp>
 #include <catrsm/verdict.hpp>
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
 
 namespace catrsm::detail {
 
@@ -45,14 +41,6 @@ struct CheckResult {
     residual_ratio = std::max(residual_ratio, part.residual_ratio);
   }
 };
-
-/// Returns +1 or −1, as if at random, but the same on every rank and in every run.
-template <class T>
-T sign_at(Index i, Index j) {
-  // The lowest bits of a hash depend too simply on its input, so a higher one decides.
-  constexpr std::int64_t deciding_bit = 1024;
-  return Hash{}.add(i, j, i).value() / deciding_bit % 2 == 0 ? T(1) : minus_one<T>();
-}
 
 /// Returns the greatest of each value on any rank of the call, as an array of doubles.
 template <class Context, class... Values>

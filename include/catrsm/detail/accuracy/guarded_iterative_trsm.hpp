@@ -22,6 +22,7 @@
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/random_signs.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/cube_layout.hpp>
 #include <catrsm/detail/distribution/faces.hpp>

@@ -24,6 +24,7 @@
 #include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
+#include <catrsm/detail/core/random_signs.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>

@@ -1,13 +1,14 @@
 #pragma once
 
 // Step 6 of the Cholesky factorization, in which the ranks come to hold the same factor of a diagonal
-// block.
+// block. Cholesky-QR does the same for the factor of a replicated Gram matrix.
 //
 // Several ranks have each factored their own copy of the block, which saves a broadcast. But ranks may round
 // differently, and the residual is small only if every row of L₂₁ is solved with the very L₁₁ that is
 // stored. Each rank is a layer of its own here, and the copy on layer 0 is the one that counts.
 //
-//   1   Tell all ranks layer 0's number of positive pivots, and the least and the greatest checksum.
+//   1   Tell all ranks the least and the greatest checksum, and layer 0's outcome, such as its number of
+//       positive pivots.
 //   2   If those checksums differ, or the scalar has no checksum, replace every copy with layer 0's.
 
 #include <catrsm/detail/comm/least_and_greatest.hpp>
@@ -56,23 +57,24 @@ Index checksum([[maybe_unused]] const Distributed<T>& a) {
   return hash.value();
 }
 
-/// Makes all copies of `factor` equal, unless their checksums collide. Returns the number of positive pivots
-/// that layer 0 found. Each layer of `factor` is one rank with a whole copy. All ranks of the call take part,
+/// Makes all copies of `factor` equal, unless their checksums collide. Returns the outcome that layer 0
+/// gave. Each layer of `factor` is one rank with a whole copy. All ranks of the call take part,
 /// even if they have no copy.
 template <class T, class Context>
-Index agree_on_factor(const Context& context, const Distributed<T>& factor, Index my_positive_pivots) {
+Index agree_on_factor(const Context& context, const Distributed<T>& factor, Index my_outcome) {
   CATRSM_EXPECTS(factor.is_on_one_rank());
-  CATRSM_EXPECTS(0 <= my_positive_pivots && my_positive_pivots <= factor.rows());
+  CATRSM_EXPECTS(my_outcome >= 0);
   const RankMap& copies = factor.rank_map();
 
   // Step 1. A rank that has nothing to offer gives a value that cannot win. Checksums are never negative.
-  const Index pivots_on_layer_0 = copies.my_layer() == 0 ? my_positive_pivots : factor.rows();
+  constexpr Index never_least = std::numeric_limits<Index>::max();
+  const Index outcome_of_layer_0 = copies.my_layer() == 0 ? my_outcome : never_least;
   const Index for_greatest = copies.has_me() ? checksum(factor) : 0;
-  const Index for_least = copies.has_me() ? for_greatest : std::numeric_limits<Index>::max();
+  const Index for_least = copies.has_me() ? for_greatest : never_least;
   const auto agreed = greatest_and_least(context, context.everyone(), std::array{for_greatest},
-                                         std::array{pivots_on_layer_0, for_least}, "the check of pivots");
+                                         std::array{outcome_of_layer_0, for_least}, "the check of pivots");
   const auto [greatest_checksum] = agreed.greatest;
-  const auto [positive_pivots, least_checksum] = agreed.least;
+  const auto [outcome, least_checksum] = agreed.least;
 
   // Step 2.
   const bool copies_may_differ = !BlasScalar<Actual<T>> || least_checksum < greatest_checksum;
@@ -80,7 +82,7 @@ Index agree_on_factor(const Context& context, const Distributed<T>& factor, Inde
     const Distributed<T> from_layer_0 = replicate(context, factor.layer(0), factor.distribution);
     copy_local_overlap(from_layer_0, factor);
   }
-  return positive_pivots;
+  return outcome;
 }
 
 }  // namespace catrsm::detail

@@ -17,6 +17,7 @@
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/pairwise_sum.hpp>
+#include <catrsm/detail/core/powers_of_two.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
@@ -35,34 +36,13 @@
 
 namespace catrsm::detail {
 
-/// Returns the last of 1, base, base², ... that has not reached x, or 1 if there is none. The powers go up
-/// to x ≥ 1 with a base of 2, 4, 16, 256, ..., or down to x < 1 with the reciprocal of one of those.
-///
-/// It uses only products, quotients and comparisons, because a user's scalar need have no frexp. Each level
-/// of the recursion squares the base, and finds one bit of the exponent.
-template <class Real>
-Real power_short_of(const Real& x, const Real& base) {
-  const bool upwards = certainly_less(Real(1), base);
-  const auto is_beyond_base = [&](const Real& y) {
-    return upwards ? certainly_less(base, y) : certainly_less(y, base);
-  };
-  if (!is_beyond_base(x)) return Real(1);
-
-  // The base is squared only if x is beyond base², so the square cannot overflow or underflow.
-  const Real even_power = is_beyond_base(Real(x / base)) ? power_short_of(x, Real(base * base)) : Real(1);
-  const bool exponent_is_odd = is_beyond_base(Real(x / even_power));
-  return exponent_is_odd ? Real(even_power * base) : even_power;
-}
-
 /// Returns the scale s for a vector's 2-norm: a power of two within a factor of 2 of its largest magnitude.
 /// Then no (|vᵢ|/s)² overflows, and those that underflow are too small to matter. Nothing here rounds, so
 /// all ranks find the same s.
 template <class Real>
 Real scale_for_squares(const Real& largest) {
   if (may_be_zero(largest) || !is_finite_magnitude(largest)) return Real(1);
-  const Real two = Real(1) + Real(1);
-  const Real base = certainly_less(largest, Real(1)) ? Real(Real(1) / two) : two;
-  return power_short_of(largest, base);
+  return power_of_two_near(largest).value;
 }
 
 // The next three functions work on `count` vectors at once, and are collective over `group`. They learn

@@ -22,9 +22,11 @@
 #include <catrsm/detail/driver/routines/getri_routine.hpp>
 #include <catrsm/detail/driver/routines/getrs_routine.hpp>
 #include <catrsm/detail/driver/routines/hegst_routine.hpp>
+#include <catrsm/detail/driver/routines/least_squares_routine.hpp>
 #include <catrsm/detail/driver/routines/potrf_routine.hpp>
 #include <catrsm/detail/driver/routines/potri_routine.hpp>
 #include <catrsm/detail/driver/routines/potrs_routine.hpp>
+#include <catrsm/detail/driver/routines/qr_routine.hpp>
 #include <catrsm/detail/driver/routines/rank_update_routine.hpp>
 #include <catrsm/detail/driver/routines/solver_routines.hpp>
 #include <catrsm/detail/driver/routines/trmm_routine.hpp>
@@ -77,6 +79,8 @@ namespace catrsm::detail {
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 1, Getrf<T>)                           \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Getrs<T>)                           \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 1, Getri<T>)                           \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, Qr<T>)                              \
+  CATRSM_ROUTINE_INSTANCE(EXTERN, T, 3, LeastSquares<T>)                    \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 1, PrepareSolver<T>)                   \
   CATRSM_ROUTINE_INSTANCE(EXTERN, T, 2, SolvePrepared<T>)                   \
   CATRSM_PACKED_INSTANCE(EXTERN, T)                                         \

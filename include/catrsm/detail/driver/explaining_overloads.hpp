@@ -216,6 +216,25 @@ Misuse<In<A>, Out<B>> getrs(Op, const A&, const Permutation&, B&&, const Options
 template <class A, class... K>
 Misuse<Out<A>> getri(A&&, const Permutation&, const Options& = {}, const K&...);
 
+template <class A, class R, class... K>
+  requires HasMistake<Out<A>, OutTriangle<R>>
+Explained<QrReport, first_mistake<Out<A>, OutTriangle<R>>(), A, R> qr(A&&, const R&, const Options& = {},
+                                                                      const K&...);
+template <WritableMatrix A, WritableMatrix View, class... K>
+  requires MatrixLike<A, View>
+MistakeUnless<QrReport, A, HasSquareRoot<Actual<ValueOf<A>>>, Mistake::scalar_lacks_square_root> qr(
+    A&&, const Triangle<View>&, const Options& = {}, const K&...);
+
+template <class A, class B, class X, class... K>
+  requires HasMistake<Out<A>, In<B>, Out<X>>
+Explained<QrReport, first_mistake<Out<A>, In<B>, Out<X>>(), A, B, X> least_squares(A&&, const B&, X&&,
+                                                                                   const Options& = {},
+                                                                                   const K&...);
+template <WritableMatrix A, MatrixLike<A> B, WritableMatrix X, class... K>
+  requires MatrixLike<A, X>
+MistakeUnless<QrReport, X, HasSquareRoot<Actual<ValueOf<A>>>, Mistake::scalar_lacks_square_root>
+least_squares(A&&, const B&, X&&, const Options& = {}, const K&...);
+
 template <class A, class L, class... K>
 Misuse<OutTriangle<A>, InTriangle<L>> hegst(const A&, const L&, const Options& = {}, const K&...);
 
@@ -276,6 +295,11 @@ AlwaysMistake<Mistake::kernels_without_options, Line> getrs(AnyOperand, const Pe
                                                             MisplacedKernels);
 template <int Line = __LINE__>
 AlwaysMistake<Mistake::kernels_without_options, Line> getri(AnyOperand, const Permutation&, MisplacedKernels);
+template <int Line = __LINE__>
+AlwaysMistake<Mistake::kernels_without_options, Line, QrReport> qr(AnyOperand, AnyOperand, MisplacedKernels);
+template <int Line = __LINE__>
+AlwaysMistake<Mistake::kernels_without_options, Line, QrReport> least_squares(AnyOperand, AnyOperand,
+                                                                              AnyOperand, MisplacedKernels);
 template <int Line = __LINE__>
 AlwaysMistake<Mistake::kernels_without_options, Line> hegst(AnyOperand, AnyOperand, MisplacedKernels);
 template <int Line = __LINE__>

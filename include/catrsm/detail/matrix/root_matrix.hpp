@@ -5,8 +5,12 @@
 // Such a matrix is a block-cyclic matrix whose first block is the whole. So scattering and gathering are
 // ordinary redistributions.
 
+#include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/text.hpp>
+#include <catrsm/detail/matrix/argument.hpp>
+#include <catrsm/detail/matrix/grid_context.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>
@@ -18,6 +22,7 @@
 
 #include <array>
 #include <limits>
+#include <new>
 #include <type_traits>
 
 namespace catrsm::detail {
@@ -72,6 +77,37 @@ void scatter_from_root(const Eigen::MatrixBase<Dense>& a, RootSize size, const T
     if (detail::is_root(to.grid())) evaluated = a;
     scatter_from_root(evaluated, size, to);
   }
+}
+
+/// The ranks that allocate the whole of a gathered matrix.
+enum class RoomOn { root, every_rank };
+
+/// Does the work of `gather`. Only the root's result has the entries, even if the others have room for them.
+/// Error messages begin with `call`.
+template <class View>
+Eigen::MatrixX<ValueOf<View>> gather_on_root(const char* call, const View& a, RoomOn room) {
+  Eigen::MatrixX<ValueOf<View>> whole;
+  if (a.cols() == 1) {
+    whole.resize(0, 1);
+  } else if (a.rows() == 1) {
+    whole.resize(1, 0);
+  }
+
+  Agreement agreement(call);
+  Argument("the matrix", a).check(agreement);
+  const bool needs_room = room == RoomOn::root ? detail::is_root(a.grid()) : a.grid().my_row() >= 0;
+  try {
+    if (needs_room) whole.resize(a.rows(), a.cols());
+  } catch (const std::bad_alloc&) {
+    agreement.ran_out_of_memory(text("a ", a.rows(), " x ", a.cols(), " matrix does not fit on one rank"));
+  }
+  const bool takes_part = detail::settle(agreement, a.grid());
+
+  if (takes_part) {
+    const auto target = detail::view_on_root(a.grid(), {a.rows(), a.cols()}, whole);
+    detail::move_between_layouts(a.grid(), Access::entries(a), Access::entries(target));
+  }
+  return whole;
 }
 
 }  // namespace catrsm::detail

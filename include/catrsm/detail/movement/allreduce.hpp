@@ -13,16 +13,43 @@
 
 #include <catrsm/detail/comm/butterfly/allreduce.hpp>
 #include <catrsm/detail/comm/butterfly/doubling.hpp>
+#include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
 #include <catrsm/detail/movement/packing.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/detail/movement/vector_collectives.hpp>
 #include <catrsm/group.hpp>
 
+#include <span>
+
 namespace catrsm::detail {
+
+/// Replaces each of `terms` by its sum over the members, who all get the same bits.
+template <class T, class Context>
+void sum_over_group(const Context& context, const Group& group, std::span<T> terms) {
+  // Recursive doubling can halve the number of messages, but it has several ranks compute the same sum. It
+  // is used only if they are sure to get the same bits, and only if the grid's collectives are Butterfly.
+  if (Context::has_butterfly && sums_are_reproducible<T> && is_power_of_two(group.size())) {
+    allreduce_by_doubling(context, group, terms);
+  } else {
+    sum_everywhere(context, group, terms);
+  }
+}
+
+/// Replaces every layer's `sums` by their total, in place. Of a triangle, only the stored entries travel.
+template <class T, class Context>
+void sum_over_layers(const Context& context, const Distributed<T>& sums) {
+  if (sums.rank_map().layers() == 1 || sums.local.empty()) return;
+  const WholePiece piece(sums);
+  const Buffer<T> packed(piece.patch().size());
+  pack(sums.local, piece.patch(), packed.data());
+  sum_over_group(context, sums.rank_map().replica_group(), packed.span());
+  unpack<T>(packed.data(), sums.local.order(), piece.patch(), sums.local, Combine::replace);
+}
 
 /// Adds the sum over the layers of the full matrix `sums` to `target`, and returns the new target
 /// replicated on the face of `sums`.
@@ -45,15 +72,7 @@ Distributed<T> allreduce(const Context& context, const Distributed<T>& sums, con
   // Each entry of the target is on just one layer, so it enters the sum once.
   copy_local_overlap(target, total, Combine::add);
 
-  // Recursive doubling can halve the number of messages, but it has several ranks compute the same sum. It
-  // is used only if they are sure to get the same bits, and only if the grid's collectives are Butterfly.
-  const Group group = total.rank_map().replica_group();
-  if (Context::has_butterfly && sums_are_reproducible<T> && is_power_of_two(group.size())) {
-    allreduce_by_doubling(context, group, total.local.span());
-  } else {
-    sum_everywhere(context, group, total.local.span());
-  }
-
+  sum_over_group(context, total.rank_map().replica_group(), total.local.span());
   copy_local_overlap(total, target);
   return total;
 }

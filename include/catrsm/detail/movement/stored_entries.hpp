@@ -17,6 +17,7 @@
 #include <catrsm/index.hpp>
 
 #include <algorithm>
+#include <vector>
 
 namespace catrsm::detail {
 
@@ -68,6 +69,24 @@ void for_each_stored(const Distributed<T>& a, Visit visit) {
       visit(entries[i], local_row, local_col);
     }
   });
+}
+
+/// Replaces each entry (i, j) that this rank stores by `new_value(entry, i, j)`. These indices are those of
+/// the whole matrix, which must not be a conjugated view. It does nothing in a dry run.
+template <class T, class NewValue>
+void transform_stored([[maybe_unused]] const Distributed<T>& a, [[maybe_unused]] const NewValue& new_value) {
+  if constexpr (!is_dry<T>) {
+    const auto held = [](const IndexDistribution& indices, int part, Index count) {
+      std::vector<Index> global(count);
+      for (Index local = 0; local < count; ++local) global[local] = indices.global(part, local);
+      return global;
+    };
+    const std::vector<Index> rows = held(a.distribution.rows, a.rank_map().my_row(), a.local.rows());
+    const std::vector<Index> cols = held(a.distribution.cols, a.rank_map().my_col(), a.local.cols());
+    for_each_stored(a, [&](const T& entry, Index row, Index col) {
+      a.local(row, col) = new_value(entry, rows[row], cols[col]);
+    });
+  }
 }
 
 /// Calls `visit(i, local_row, local_col)` for each entry (i, i) in this rank's piece, by increasing i. It

@@ -1,0 +1,76 @@
+#pragma once
+
+// Line 4 of Cholesky-QR (cholesky_qr.hpp): the Cholesky factor L of a Gram matrix G = Qᴴ·Q, shifted if need
+// be.
+//
+// Let D be the diagonal of G, and λ the least eigenvalue of D⁻¹·G. The rounding errors in G and in L reach
+// Q·L⁻ᴴ magnified by 1/λ. So that product is orthonormal to working precision if λ > ½, which holds just if
+// G − ½·D has a Cholesky factor.
+//
+//   a   If G − ½·D is positive definite, factor G. This pass is the last.
+//   b   If not, factor G + s·D, for a shift s that is a little larger than the rounding errors of G.
+//   c   If that breaks down, try again with √s for s.
+//
+// Line b shifts even where G itself would have a factor. That costs nothing, since another pass must follow
+// anyway, and it keeps ‖Q·L⁻ᴴ‖ near 1, on which the accuracy of A = Q·R rests. A shifted pass takes λ to
+// about λ/(λ + s).
+
+#include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/powers_of_two.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
+#include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
+#include <catrsm/index.hpp>
+
+#include <algorithm>
+
+namespace catrsm::detail {
+
+/// A shift is at most 2⁻⁴, since a pass with a larger one would gain too little. That is a rule of thumb.
+inline constexpr Index largest_shift_exponent = -4;
+
+/// Returns log₂ s for the first shift to try, which is s = 4·√m·ε for a Q of m rows.
+///
+/// A sum of m terms almost always has an error below √m·ε (Higham and Mary, "A new approach to probabilistic
+/// rounding error analysis", 2019). The shift of Fukaya et al., about 11·m·n·ε, covers the worst case
+/// instead. But a pass gains less with it, and in a large matrix of floats it gains nothing.
+inline Index first_shift_exponent(Index epsilon_exponent, Index m) {
+  return std::min(largest_shift_exponent, 2 + ceil_log2(m) / 2 + epsilon_exponent);
+}
+
+/// How the factorization of a Gram matrix ended.
+struct GramOutcome {
+  /// This is less than the order of G if no shift helped. The column that it indexes is then dependent.
+  Index positive_pivots;
+  bool is_last_pass;
+};
+
+/// Sets the lower triangle L to the factor of line a or b. `cholesky(L)` must factor L in place, and return
+/// its number of positive pivots.
+template <class T, class Cholesky>
+GramOutcome factor_gram(const Distributed<T>& G, const Distributed<T>& L, Index shift_exponent,
+                        const Cholesky& cholesky) {
+  const Index n = G.rows();
+  const auto factor_with_shift = [&](const T& s) {
+    copy_local_overlap(G, L);
+    for_each_on_diagonal(L, [&](Index, Index row, Index col) {
+      T& diagonal = L.local(row, col);
+      diagonal = diagonal + T(s * diagonal);
+    });
+    return cholesky(L);
+  };
+
+  // Line a. Exact arithmetic needs only one pass, whatever λ is.
+  if (is_exact<Actual<T>> || factor_with_shift(T(0) - half<T>()) == n) return {factor_with_shift(T(0)), true};
+
+  // Lines b and c.
+  Index positive_pivots = 0;
+  for (; positive_pivots < n && shift_exponent <= largest_shift_exponent; shift_exponent /= 2)
+    positive_pivots = factor_with_shift(power_of_two<T>(shift_exponent));
+  return {positive_pivots, false};
+}
+
+}  // namespace catrsm::detail

@@ -1,0 +1,357 @@
+#pragma once
+
+// The planner's entry point for qr and least_squares. It chooses between a replicated Gram matrix and one on
+// the grid (plans/qr_plan.hpp), and plans the steps. The line numbers are those of
+// algorithms/cholesky_qr.hpp.
+//
+// The number of passes is known only afterwards. So a plan has the cost of a call with one pass, and that of
+// each further pass.
+
+#include <catrsm/cube.hpp>
+#include <catrsm/detail/accuracy/use_of_inverses.hpp>
+#include <catrsm/detail/algorithms/cholesky_qr.hpp>
+#include <catrsm/detail/core/amount.hpp>
+#include <catrsm/detail/core/hash.hpp>
+#include <catrsm/detail/core/integer_arithmetic.hpp>
+#include <catrsm/detail/core/list.hpp>
+#include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/distribution/grid_shape.hpp>
+#include <catrsm/detail/distribution/index_distribution.hpp>
+#include <catrsm/detail/distribution/partition.hpp>
+#include <catrsm/detail/planning/cache.hpp>
+#include <catrsm/detail/planning/candidates.hpp>
+#include <catrsm/detail/planning/cost_model.hpp>
+#include <catrsm/detail/planning/finalists.hpp>
+#include <catrsm/detail/planning/formulas/communication.hpp>
+#include <catrsm/detail/planning/formulas/local_work.hpp>
+#include <catrsm/detail/planning/panel_search.hpp>
+#include <catrsm/detail/planning/plan_sequence.hpp>
+#include <catrsm/detail/planning/product_plans.hpp>
+#include <catrsm/detail/planning/shapes/operand.hpp>
+#include <catrsm/detail/planning/shapes/piece_sizes.hpp>
+#include <catrsm/detail/planning/shapes/product_problem.hpp>
+#include <catrsm/detail/planning/trsm_plans.hpp>
+#include <catrsm/detail/planning/workspace/movement.hpp>
+#include <catrsm/detail/planning/workspace_limit.hpp>
+#include <catrsm/detail/plans/estimate.hpp>
+#include <catrsm/detail/plans/fingerprint.hpp>
+#include <catrsm/detail/plans/product_plan.hpp>
+#include <catrsm/detail/plans/qr_plan.hpp>
+#include <catrsm/index.hpp>
+#include <catrsm/options.hpp>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <utility>
+
+namespace catrsm::detail {
+
+/// What a call computes from the factorization.
+enum class QrResult { factors, best_fit, least_norm };
+
+/// The matrices of a call, as the planner sees them.
+struct QrProblem {
+  QrResult result;
+  Partition a;       ///< The matrix that is factored, which has at least as many rows as columns.
+  Partition b{};     ///< The right-hand sides, if there are any.
+  Partition output;  ///< R or X.
+  Inverses inverses;
+};
+
+/// The plans of the steps on the grid, each named for the member of GridQrSteps that runs it.
+struct GridQrPlans {
+  std::shared_ptr<const ProductPlans> form_gram;
+  std::shared_ptr<const PanelPlans> factor;
+  std::shared_ptr<const ProductPlans> accumulate;
+  std::shared_ptr<const TrsmPlans> solve_for_probes;
+  std::shared_ptr<const TrsmPlans> solve_on_right;
+  // Only a fit has these.
+  std::shared_ptr<const TrsmPlans> solve_lower;
+  std::shared_ptr<const TrsmPlans> solve_upper;
+  std::shared_ptr<const ProductPlans> project_or_combine;
+};
+
+/// Everything that a call needs to run Cholesky-QR.
+struct QrPlans {
+  QrPlan plan;
+  GridQrPlans on_grid{};  ///< These are null if the Gram matrix is replicated.
+  Estimate with_one_pass{};
+  Estimate further_pass{};
+  WorkspaceFit fit{};
+
+  Estimate cost(int passes) const { return with_one_pass + (passes - 1) * further_pass; }
+  Amount seconds() const { return cost(usual_passes).seconds; }
+
+  /// Returns the plan as the Report shows it, for a Gram matrix of order n.
+  Plan summary(Index n, int passes) const {
+    const bool is_replicated = plan.layout.is_replicated();
+    return {.algorithm = Algorithm::substitution,
+            .cube = is_replicated ? Cube{1, plan.layout.copies, 1} : on_grid.form_gram->product.layout.cube,
+            .block = is_replicated ? n : on_grid.factor->plan.block,
+            .panel = plan.panel_width > 0 ? plan.panel_width : n,
+            .predicted = cost(passes).costs()};
+  }
+};
+
+/// Plans the steps of a call in one layout, and adds up their costs.
+class QrPlanner {
+ public:
+  static QrPlans plan(const CostModel& model, const QrProblem& problem, const Options& options, Amount limit,
+                      const QrLayout& layout) {
+    return QrPlanner(model, problem, options, limit, layout).plan_call();
+  }
+
+ private:
+  /// Strips and panels are halved until they fit, but a call takes at most this many. It is a rule of thumb.
+  static constexpr Index most_strips_or_panels = 64;
+
+  QrPlanner(const CostModel& model, const QrProblem& problem, const Options& options, Amount limit,
+            const QrLayout& layout)
+      : model_(model),
+        problem_(problem),
+        options_(options),
+        plans_{.plan = {layout}, .fit = {.limit = limit}} {}
+
+  QrPlans plan_call() {
+    // Each of these is the cost of some lines, with all the workspace that is held meanwhile.
+    const Estimate lines_3_and_4 = is_replicated_ ? replicated_gram() : gram_on_grid();
+    const Estimate lines_5_and_6 = is_replicated_ ? replicated_r() : r_on_grid();
+    const Estimate line_7 = is_replicated_ ? replicated_solve() : solve_on_grid();
+    const Estimate moving_q = plan_strips();
+
+    plans_.with_one_pass = scaling(problem_.a) + moving_q + lines_3_and_4;
+    if (problem_.result == QrResult::factors) {
+      const Estimate moving_r = from_layer_0(gram_.transposed(), problem_.output, triangle_fraction);
+      plans_.with_one_pass += line_7 + moving_q + moving_r.plus_workspace(held_);
+    } else {
+      plans_.with_one_pass += plan_panels();
+    }
+    plans_.further_pass = line_7 + lines_3_and_4 + lines_5_and_6;
+    plans_.fit.include(plans_.cost(2));
+    return plans_;
+  }
+
+  // ---- Steps of either layout
+
+  /// Prices `column_scales`, which reads the matrix once.
+  Estimate scaling(const Partition& a) const {
+    const Amount messages = ceil_log2(everyone_.count);
+    const Amount entries_per_index = Amount(sizeof(Index)) / model_.entry_bytes;
+    return model_.work(0, max_local_entries(a)) +
+           model_.send(messages, messages * a.cols.size() * entries_per_index, everyone_.elsewhere());
+  }
+
+  Estimate moving(const Partition& from, const Partition& to, Peers among, Amount fraction = 1) const {
+    return move_cost(model_, among, from, to, fraction).with_workspace(move_bytes(model_, from, to));
+  }
+
+  /// Prices a move of a small matrix, which is on one rank if the Gram matrix is replicated.
+  Estimate from_layer_0(const Partition& small, const Partition& to, Amount fraction = 1) const {
+    return moving(small, to, everyone_, fraction);
+  }
+
+  /// Chooses the height of a strip, and prices the move between A and Q.
+  Estimate plan_strips() {
+    if (layout_.is_in_place(problem_.a)) return {};
+    const bool stays_in_process_rows = q_.rows.refines(problem_.a.rows);
+    const Peers among =
+        stays_in_process_rows ? all_ranks_of(model_, {1, problem_.a.cols.parts()}) : everyone_;
+    for (Index height = m_;; height = about_half_of(height, q_.rows.period())) {
+      const Estimate strip =
+          moving(leading_block(problem_.a, height, n_), leading_block(q_, height, n_), among)
+              .plus_workspace(held_);
+      plans_.plan.strip_height = height;
+      if (is_thin_enough(strip, m_, height)) return ceil_div(m_, height) * strip;
+    }
+  }
+
+  /// Chooses the width of a panel of B, and prices all the panels.
+  Estimate plan_panels() {
+    const Index k = problem_.b.cols.size();
+    for (Index width = k;; width = ceil_div(width, 2)) {
+      const Estimate panel = plan_panel(width);
+      plans_.plan.panel_width = width;
+      if (is_thin_enough(panel, k, width)) return ceil_div(k, width) * panel;
+    }
+  }
+
+  bool is_thin_enough(const Estimate& step, Index size, Index part) const {
+    return step.bytes <= plans_.fit.limit || part == 1 || size / part >= most_strips_or_panels;
+  }
+
+  /// Prices `best_fit` or `least_norm` (algorithms/least_squares.hpp).
+  Estimate plan_panel(Index width) {
+    const Partition tall = layout_.of_tall(problem_.a, width);
+    const Partition small = layout_.of_small(problem_.a, width);
+    const Partition b = leading_block(problem_.b, problem_.b.rows.size(), width);
+    const Partition x = leading_block(problem_.output, problem_.output.rows.size(), width);
+    const Amount held = held_ + piece_bytes(model_, tall) + piece_bytes(model_, small);
+    const Estimate moves = problem_.result == QrResult::best_fit
+                               ? scaling(b) + moving(b, tall, everyone_) + from_layer_0(small, x)
+                               : from_layer_0(small, b) + moving(tall, x, everyone_);
+    return moves.plus_workspace(held) +
+           (is_replicated_ ? replicated_panel(small).plus_workspace(held) : panel_on_grid(tall, small, held));
+  }
+
+  // ---- Steps with a replicated Gram matrix
+
+  /// Prices `sum_over_layers`, which packs the entries, and has room for those that arrive.
+  Estimate summing(Amount entries) const {
+    if (layout_.copies == 1) return {};
+    return allreduce_cost(model_, copies_, entries).with_workspace(3 * model_.bytes(entries));
+  }
+
+  Estimate replicated_gram() const {
+    const Estimate product = multiply_cost(model_, n_, q_.rows.max_local_size(), n_, triangle_fraction);
+    const Estimate agreeing =
+        vote_cost(model_, everyone_).with_workspace(layout_.copies == 1 ? 0 : broadcast_bytes(model_, n_));
+    return (product + summing(Amount(n_) * (n_ + 1) / 2) + 2 * factor_or_invert_cost(model_, n_) + agreeing)
+        .plus_workspace(held_ + gram_bytes_);
+  }
+
+  Estimate replicated_r() const {
+    const Amount probe_bytes = model_.bytes(Amount(n_) * rank_probes);
+    return (apply_triangle_cost(model_, n_, n_ + rank_probes) + vote_cost(model_, everyone_))
+        .with_workspace(held_ + probe_bytes);
+  }
+
+  Estimate replicated_solve() const {
+    return apply_triangle_cost(model_, n_, q_.rows.max_local_size()).with_workspace(held_);
+  }
+
+  /// Y is either summed or broadcast, which costs about the same.
+  Estimate replicated_panel(const Partition& small) const {
+    const Index width = small.cols.size();
+    return multiply_cost(model_, q_.rows.max_local_size(), n_, width) + summing(Amount(n_) * width) +
+           2 * apply_triangle_cost(model_, n_, width);
+  }
+
+  // ---- Steps on the grid. L and the other small matrices are on the transpose of the grid of Q and R.
+
+  Estimate gram_on_grid() {
+    PlanSequence steps{.fit = {.limit = plans_.fit.limit}};
+    const Amount held = held_ + gram_bytes_;
+    const ProductProblem product{
+        .a = q_.transposed(), .b = on_other_grid(q_), .c = {gram_}, .into = Into::triangle, .mirrored = true};
+    plans_.on_grid.form_gram =
+        steps.add(plans_for_product_step(small_model_, product, without_blocks(steps, held)), held);
+    constexpr int test_and_factor = 2;
+    plans_.on_grid.factor =
+        steps.add(favourite_of(finalists_for_panels(small_model_, PanelAlgorithm::cholesky, gram_,
+                                                    without_blocks(steps, held))),
+                  held, test_and_factor);
+    return steps.cost;
+  }
+
+  Estimate r_on_grid() {
+    PlanSequence steps{.fit = {.limit = plans_.fit.limit}};
+    const Partition r = gram_.transposed();
+    const ProductProblem product{.a = r, .b = {r}, .c = {r}, .triangular = true, .copies_b = true};
+    plans_.on_grid.accumulate =
+        steps.add(plans_for_product_step(model_, product, without_blocks(steps, held_)), held_);
+    const Partition probes = layout_.of_small_by_rows(problem_.a, rank_probes);
+    plans_.on_grid.solve_for_probes =
+        add_solve(steps, small_model_, gram_, {probes}, held_ + piece_bytes(model_, probes));
+    return steps.cost + vote_cost(model_, everyone_);
+  }
+
+  Estimate solve_on_grid() {
+    PlanSequence steps{.fit = {.limit = plans_.fit.limit}};
+    plans_.on_grid.solve_on_right = add_solve(steps, small_model_, gram_, {q_.transposed()}, held_);
+    return steps.cost;
+  }
+
+  Estimate panel_on_grid(const Partition& tall, const Partition& small, Amount held) {
+    PlanSequence steps{.fit = {.limit = plans_.fit.limit}};
+    GridQrPlans& plans = plans_.on_grid;
+    plans.solve_lower = add_solve(steps, small_model_, gram_, {small}, held);
+    plans.solve_upper = add_solve(steps, model_, gram_.transposed(), on_other_grid(small), held);
+    const Options options = without_blocks(steps, held);
+    plans.project_or_combine = steps.add(
+        problem_.result == QrResult::best_fit
+            ? plans_for_product_step(small_model_, {q_.transposed(), on_other_grid(tall), {small}}, options)
+            : plans_for_product_step(model_, {q_, on_other_grid(small), {tall}}, options),
+        held);
+    return steps.cost;
+  }
+
+  static Operand on_other_grid(const Partition& matrix) { return {matrix, true}; }
+
+  std::shared_ptr<const TrsmPlans> add_solve(PlanSequence& steps, const CostModel& model,
+                                             const Partition& triangle, const Operand& b, Amount held) const {
+    return steps.add(
+        plans_for_solve_step(model, {triangle, b, problem_.inverses}, steps.options_beside(options_, held)),
+        held);
+  }
+
+  /// Returns the options of a product or a factorization. The user's algorithm and blocks apply only to
+  /// solves.
+  Options without_blocks(const PlanSequence& steps, Amount held) const {
+    return steps.options_beside({.cube = options_.cube, .machine = options_.machine}, held);
+  }
+
+  const CostModel& model_;
+  const QrProblem& problem_;
+  const Options& options_;
+  QrPlans plans_;
+
+  const CostModel small_model_ = model_.transposed();
+  const QrLayout layout_ = plans_.plan.layout;
+  const bool is_replicated_ = layout_.is_replicated();
+  const Index m_ = problem_.a.rows.size();
+  const Index n_ = problem_.a.cols.size();
+  const Partition q_ = layout_.of_q(problem_.a);
+  const Partition gram_ = layout_.of_gram(problem_.a);
+  const Peers everyone_ = all_ranks_of(model_, problem_.a.grid_shape());
+  const Peers copies_{layout_.copies, std::min(layout_.copies, everyone_.on_a_node)};
+  const Amount gram_bytes_ = piece_bytes(model_, gram_);
+  /// L, R and any copy of Q are held throughout.
+  const Amount held_ = 2 * gram_bytes_ + (layout_.is_in_place(problem_.a) ? 0 : piece_bytes(model_, q_));
+};
+
+/// Returns the layouts that the options allow. The cube 1 × q × 1 stands for a Gram matrix with q copies,
+/// since that is the cube on which each of q ranks sums over its own rows.
+inline List<QrLayout> possible_qr_layouts(const Partition& a, const std::optional<Cube>& cube) {
+  const auto replicated_on = [&](int copies) { return QrLayout{copies, column_block_for(a.rows, copies)}; };
+  const int ranks = a.grid_shape().ranks();
+  if (cube) return {cube->rows == 1 && cube->layers == 1 ? replicated_on(cube->inner) : QrLayout{}};
+  if (ranks == 1) return {replicated_on(1)};
+  return {replicated_on(ranks), replicated_on(1), QrLayout{}};
+}
+
+inline QrPlans find_qr_plans(const CostModel& model, const QrProblem& problem, const Options& options) {
+  // A fit computes R too, so for the default limit R counts as one of its operands.
+  Amount operand_bytes = piece_bytes(model, problem.a) + piece_bytes(model, problem.output);
+  if (problem.result != QrResult::factors)
+    operand_bytes += piece_bytes(model, problem.b) + piece_bytes(model, QrLayout{}.of_gram(problem.a));
+  const Amount limit = workspace_limit(options, operand_bytes);
+
+  // Planning the steps on the grid takes several searches. They are skipped if no plan there could be faster.
+  const Amount m = problem.a.rows.size();
+  const Amount n = problem.a.cols.size();
+  const Peers everyone = all_ranks_of(model, problem.a.grid_shape());
+  constexpr int fewest_collectives = 16;  // Each of the eight or more steps of two passes takes at least two.
+  const Amount least_on_grid = model.work(m * n * n / everyone.count, 0).seconds +
+                               fewest_collectives * vote_cost(model, everyone).seconds;
+
+  std::optional<QrPlans> best;
+  for (const QrLayout& layout : possible_qr_layouts(problem.a, options.cube)) {
+    if (!layout.is_replicated() && best && best->fit.holds() && best->seconds() <= least_on_grid) continue;
+    QrPlans plans = QrPlanner::plan(model, problem, options, limit, layout);
+    if (!best || model.prefers(plans.cost(usual_passes), best->cost(usual_passes), limit))
+      best = std::move(plans);
+  }
+  return *std::move(best);
+}
+
+/// Returns the plans for matrices that are not empty, from the cache if they are there.
+inline std::shared_ptr<const QrPlans> plans_for_qr(const CostModel& model, const QrProblem& problem,
+                                                   const Options& options) {
+  CATRSM_EXPECTS(problem.a.rows.size() >= problem.a.cols.size() && problem.a.cols.size() >= 1);
+  const Hash key = Hash{}.add(model.hash(), fingerprint(options), problem.result, problem.a.hash(),
+                              problem.b.hash(), problem.output.hash(), problem.inverses);
+  return cached(key, [&] { return find_qr_plans(model, problem, options); });
+}
+
+}  // namespace catrsm::detail
