@@ -4,7 +4,7 @@ include(Testing.cmake)
 
 # These files are built twice: for the simulator, and for MPI.
 set(about_accuracy algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/flush_to_zero.cpp
-  algorithms/lu.cpp algorithms/non_finite.cpp algorithms/traps.cpp)
+  algorithms/lu.cpp algorithms/non_finite.cpp algorithms/qr.cpp algorithms/traps.cpp)
 set(about_the_rest algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithms/pipelined.cpp
   algorithms/random_problems.cpp comm/butterfly.cpp comm/overlap.cpp comm/gateways.cpp driver/blas_rules.cpp
   driver/errors.cpp kernels/local_triangle.cpp kernels/threads.cpp matrix/matrices.cpp movement/moves.cpp
@@ -13,7 +13,8 @@ set(about_the_rest algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithm
 # ---- On simulated ranks
 
 add_test_program(test_accuracy catrsm_test_main catrsm_checked_doubles)
-add_unit(test_accuracy all ${about_accuracy} algorithms/guard_hunt.cpp algorithms/uneven_rounding.cpp)
+add_unit(test_accuracy all ${about_accuracy} algorithms/guard_hunt.cpp algorithms/hard_fits.cpp
+  algorithms/uneven_rounding.cpp)
 add_test(NAME "simulated: accuracy" COMMAND test_accuracy)
 
 add_test_program(test_doubles catrsm_test_main catrsm_checked_doubles)

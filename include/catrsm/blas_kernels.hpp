@@ -3,13 +3,16 @@
 // Kernels that call a BLAS through its C interface. A program that uses them links to catrsm::blas.
 
 #include <catrsm/detail/core/scalar_properties.hpp>
+#include <catrsm/detail/local/blas_rank_update.hpp>
 #include <catrsm/detail/local/blas_threads.hpp>
 #include <catrsm/detail/local/blas_triangle.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
+#include <catrsm/detail/local/local_piece.hpp>
 #include <catrsm/detail/local/narrow_product.hpp>
 #include <catrsm/detail/local/plain_loops.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local/warm_up.hpp>
 #include <catrsm/index.hpp>
@@ -24,7 +27,8 @@
 
 namespace catrsm {
 
-/// A model of Kernels that uses the gemm of the linked BLAS for float, double and their complex types.
+/// A model of Kernels that uses the gemm, syrk and herk of the linked BLAS for float, double and their
+/// complex types.
 ///
 /// It uses loops of its own for any other scalar, for sizes that exceed an int, and for products with so few
 /// columns or rows that gemm would be slower. If the BLAS is OpenBLAS or MKL and has several threads, then
@@ -46,7 +50,18 @@ struct BlasKernels {
     detail::multiply_add_by_loops(alpha, op_a, a, op_b, b, c);
   }
 
-  /// This optional member (detail/local/optional_kernels.hpp) is for catrsm's own use.
+  // These optional members (detail/local/optional_kernels.hpp) are for catrsm's own use.
+
+  template <detail::BlasScalar T>
+  bool try_multiply_add(const T& alpha, const detail::LocalPiece<T>& a, const detail::LocalMatrix<T>& b,
+                        const detail::LocalPiece<T>& c, detail::SummationOrder /*order*/) const {
+    const std::optional<detail::BlasRankUpdate<T>> call = detail::as_blas_rank_update(alpha, a, b, c);
+    if (!call) return false;
+    detail::warm_up<T, gemm<T>>();
+    update_triangle(alpha, *call);
+    return true;
+  }
+
   template <detail::BlasScalar T>
   bool try_apply_triangle(detail::Action action, const detail::LocalMatrix<T>& a, detail::Structure structure,
                           const detail::LocalMatrix<T>& b) const {
@@ -57,6 +72,23 @@ struct BlasKernels {
   }
 
  private:
+  /// Calls the BLAS's syrk or herk for T.
+  template <class T>
+  static void update_triangle(const T& alpha, const detail::BlasRankUpdate<T>& call) {
+    const auto run = [&](auto routine, auto blas_alpha, auto blas_beta) {
+      routine(CblasColMajor, call.lower ? CblasLower : CblasUpper, as_cblas(call.op), as_int(call.c.rows),
+              as_int(call.op == Op::none ? call.a.cols : call.a.rows), blas_alpha, call.a.data,
+              as_int(call.a.leading_dimension), blas_beta, call.c.data, as_int(call.c.leading_dimension));
+    };
+    const T beta(1);
+    if constexpr (std::is_same_v<T, float>) run(cblas_ssyrk, alpha, beta);
+    if constexpr (std::is_same_v<T, double>) run(cblas_dsyrk, alpha, beta);
+    if constexpr (std::is_same_v<T, std::complex<float>>)
+      call.is_hermitian ? run(cblas_cherk, alpha.real(), beta.real()) : run(cblas_csyrk, &alpha, &beta);
+    if constexpr (std::is_same_v<T, std::complex<double>>)
+      call.is_hermitian ? run(cblas_zherk, alpha.real(), beta.real()) : run(cblas_zsyrk, &alpha, &beta);
+  }
+
   /// Calls the BLAS's trsm or trmm for T.
   template <class T>
   static void apply_triangle(detail::Action action, const detail::BlasTriangle<T>& call) {

@@ -120,6 +120,10 @@ void makes_mistakes(Eigen::MatrixXf& eigen, const Eigen::MatrixXi& integers, Not
   getrf(MY.b, p, EigenKernels{});                           // says: options come before the kernels
   getrs(MY.a, p, MY.floats);                                // says: the same scalar
   getri(MY.a, p);                                           // says: cannot be const
+  qr(MY.b, MY.b);  // says: pass lower(A)
+  qr(MY.modular, upper(MY.modular));  // says: a square root
+  least_squares(MY.a, MY.a, MY.b);  // says: cannot be const
+  least_squares(MY.b, MY.a, MY.b, EigenKernels{});  // says: options come before the kernels
   permute_rows(p, MY.a);                                    // says: cannot be const
   potri(upper(MY.a));                                       // says: cannot be const
   herk(1, MY.a, 0, MY.b);                                   // says: pass lower(A)

@@ -1,5 +1,7 @@
 // Tests of BlasKernels and EigenKernels against plain loops, and of handing triangles to a BLAS with threads.
 
+#include "../support/cholesky_trials.hpp"
+#include "../support/qr_trials.hpp"
 #include "../support/trials.hpp"
 
 #include <catrsm/blas.hpp>
@@ -189,6 +191,14 @@ TEST_SUITE("BLAS kernels") {
 
   TEST_CASE("the distributed routines give the right answers with BlasKernels") {
     for_each_trial<double, Butterfly, BlasKernels>(25, [](auto& trial) { trial.everything(); });
+  }
+
+  TEST_CASE("the BLAS's syrk and herk give the right answers, for either triangle and in any memory order") {
+    for_each_trial<std::complex<double>, Butterfly, BlasKernels>(25, [](auto& trial) {
+      trial.options.cube = Cube{1, trial.grid().rows(), 1};
+      CholeskyTrial(trial).everything();
+      QrTrial(trial).factor();
+    });
   }
 }
 

@@ -12,8 +12,8 @@ namespace {
 using namespace support;
 
 /// The routines that are tried together: trsm, trmm, trtri, gemm and Solver; or potrf, potrs, potri, hegst
-/// and herk; or getrf, getrs and getri.
-enum class Family { triangular, cholesky, lu };
+/// and herk; or getrf, getrs and getri; or qr and least_squares.
+enum class Family { triangular, cholesky, lu, qr };
 
 /// Returns the predicted and simulated costs of a dry run of a random routine of the family. The grid, the
 /// layout and the options are random too.
@@ -46,6 +46,16 @@ Run random_run(Family family, int seed) {
     Permutation p;
     if (family == Family::lu && routine >= 6) getrf(a, p);
     mine.costs = world.measure([&] {
+      if (family == Family::qr) {
+        const auto square = a.block(0, 0, std::min(n, k), std::min(n, k));
+        const auto narrow = c.block(0, 0, square.rows(), 10);
+        const auto tall = n >= k ? b.view() : transpose(b);
+        const auto long_side = n >= k ? c.block(0, 20, n, 10) : transpose(c.block(n - 10, 0, 10, k));
+        if (routine <= 3) mine.report = qr(tall, upper(square), options);
+        if (routine == 4 || routine == 5) mine.report = least_squares(tall, long_side, narrow, options);
+        if (routine >= 6) mine.report = least_squares(transpose(tall), narrow, long_side, options);
+        return;
+      }
       if (family == Family::lu) {
         if (routine <= 5) mine.report = getrf(routine <= 2 ? a : b, p, options);
         if (routine == 6) mine.report = getrs(a, p, b, options);
@@ -115,6 +125,10 @@ TEST_SUITE("predictions") {
 
   TEST_CASE("random calls of the LU family cost about what their plans predict") {
     check_predictions(Family::lu, 60, {.median = 1.2, .percentile_90 = 1.5, .worst = 2});
+  }
+
+  TEST_CASE("random calls of qr and least_squares cost about what their plans predict") {
+    check_predictions(Family::qr, 40, {.median = 1.2, .percentile_90 = 1.5, .worst = 2});
   }
 
   TEST_CASE("getrf sends far fewer messages by tournaments than by partial pivoting") {

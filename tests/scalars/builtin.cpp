@@ -3,6 +3,7 @@
 #include "../support/cholesky_trials.hpp"
 #include "../support/everyday_trials.hpp"
 #include "../support/lu_trials.hpp"
+#include "../support/qr_trials.hpp"
 
 #include <complex>
 
@@ -25,6 +26,24 @@ TEST_SUITE("built-in scalars") {
       LuTrial(trial).measure();
     });
   }
+
+#ifndef CATRSM_TEST_MPI
+  TEST_CASE_TEMPLATE("qr and least_squares meet LAPACK's bounds in", T, float, std::complex<double>) {
+    for_each_trial<T>(30, [](auto& trial) { QrTrial(trial).everything(); });
+  }
+
+  TEST_CASE("a fit is right for complex entries whose magnitudes overflow") {
+    using T = std::complex<double>;
+    on_ranks(2, [](const World& world) {
+      const auto column_of = [&](Index rows, T value) {
+        return generate(Grid{world}, rows, 1, [=](Index, Index) { return value; });
+      };
+      auto x = column_of(1, 0);
+      least_squares(column_of(8, {0x1.8p1023, 0x1.8p1023}), column_of(8, {0x1.8p1023, -0x1.8p1023}), x);
+      CHECK(std::abs(diagonal(x)(0) - T(0, -1)) < 1e-15);
+    });
+  }
+#endif
 
   TEST_CASE_TEMPLATE("norms, rcond, copies and sums agree with Eigen in", T, float, std::complex<double>) {
     for_each_trial<T>(30, [](auto& trial) { EverydayTrial(trial).everything(); });

@@ -62,6 +62,14 @@ TEST_SUITE("users' scalars") {
     static_assert(!detail::HasSquareRoot<Modular>);
   }
 
+  TEST_CASE("least_squares is accurate to 50 digits, and needs nothing of a scalar but a square root") {
+    check_least_squares<cpp_bin_float_50>([](const auto& a, const auto& b) { return abs(a - b) < 1e-48; });
+    // X is a constant, so its slope is 0.
+    check_least_squares<RootedDual>(
+        [](Dual a, Dual b) { return std::abs(a.value - b.value) + std::abs(a.slope) < 4e-15; });
+    static_assert(!detail::HasMagnitude<RootedDual> && !detail::Guardable<RootedDual>);
+  }
+
   TEST_CASE("norms have the scalar's own precision and range, or else are doubles") {
     on_ranks(6, [](const World& world) {
       const auto filled = [&]<class T>(const T& value) {

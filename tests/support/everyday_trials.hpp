@@ -1,6 +1,6 @@
 #pragma once
 
-// Random trials of the everyday routines: norm, column_norms, rcond, diagonal, copy, add and scale.
+// Random trials of the everyday routines: norms, rcond, copies, sums, and work with diagonals.
 //
 // Every rank knows the whole of each operand, so each can check its own copy of a norm or a diagonal.
 
@@ -99,7 +99,28 @@ class EverydayTrial : Trial<T, G, K> {
     CHECK((found_a.array().isNaN() == a.array().isNaN()).all());
   }
 
+  /// Checks B := D·B·E + α·I + F on a transposed view, for diagonal D, E and F, and then gathers it to all
+  /// ranks.
+  void apply_diagonals() {
+    const Eigen::MatrixX<T> b = dice.template matrix<T>(n, k);
+    const Eigen::VectorX<T> d = dice.template matrix<T>(n, 1);
+    const Eigen::RowVectorX<T> e = dice.template matrix<T>(1, k);
+    const T alpha = dice.template scalar<T>();
+    MaybeTransposed placed(dice, grid(), b, tile, kind.right);
+    scale_rows(d, placed.view());
+    scale_columns(e.real(), placed.view());
+    add_to_diagonal(alpha, placed.view());
+    add_to_diagonal(d.head(std::min(n, k)), placed.view());
+    const Reference found = wide(gather_to_all(placed.view()));
+    if (grid().my_row() < 0) return CHECK(found.size() == 0);
+    const auto wanted = [&](Index i, Index j) {
+      return Wide(d(i) * b(i, j) * std::real(e(j)) + (i == j ? alpha + d(i) : T(0)));
+    };
+    expect("diagonal matrices", found, Reference::NullaryExpr(n, k, wanted));
+  }
+
   void everything() {
+    apply_diagonals();
     measure_and_copy_matrix();
     measure_and_copy_triangle();
     if (dice.one_in(2)) {
@@ -140,6 +161,8 @@ class EverydayTrial : Trial<T, G, K> {
     add(T(1), copy_of_copy, T(1), twice);
     const Reference found = wide(gather(twice));
     const Reference untouched = wide(gather(copied));
+    const Reference converted = gather(copy_as<Wide>(a));
+    if (is_root(grid())) CHECK(close(converted, wanted, 0));
     if (is_root(grid())) CHECK((close<Wide>(found, 2 * wanted, 0) && close<Wide>(untouched, wanted, 0)));
   }
 };

@@ -117,4 +117,33 @@ void check_lu(const std::function<bool(const T&, const T&)>& same) {
   });
 }
 
+/// Checks that least_squares finds X from A·X, that qr takes one pass or two, and that a repeated column is
+/// reported. A is a lower triangle on top of some rows that are all alike.
+template <class T>
+void check_least_squares(const std::function<bool(const T&, const T&)>& same) {
+  on_ranks(6, [&](const World& world) {
+    constexpr Index n = 9;
+    const Grid grid{world};
+    auto x = zeros<T>(grid, n, 2);
+    auto r = zeros<T>(grid, n, n);
+    for (const int passes : {1, 2}) {
+      const T below = fraction<T>(passes - 1, 1);
+      auto a = generate(grid, 2 * n, n, [&](Index i, Index j) {
+        if (i >= n) return below;
+        return i < j ? T(0) : entry_of_a<T>(i, j);
+      });
+      auto b = zeros<T>(grid, 2 * n, 2);
+      gemm(a, generate(grid, n, 2, entry_of_x<T>), b);
+      for (const Cube cube : {Cube{1, 6, 1}, Cube{2, 1, 3}}) {
+        CHECK(qr(copy(a), upper(r), {.cube = cube}).passes == passes);
+        least_squares(copy(a), b, x, {.cube = cube});
+        CHECK(all_entries(
+            x.view(), [&](const T& found, Index i, Index j) { return same(found, entry_of_x<T>(i, j)); }));
+      }
+      redistribute(a.block(0, 2, 2 * n, 1), a.block(0, 5, 2 * n, 1));
+      CHECK(throws<RankDeficient>("index 5", [&] { least_squares(a, b, x); }));
+    }
+  });
+}
+
 }  // namespace support

@@ -3,28 +3,12 @@
 // Random trials of getrf, getrs, getri and the routines that use their factors, checked by LAPACK's ratios or
 // against Eigen.
 
+#include "lapack_ratios.hpp"
 #include "trials.hpp"
 
 #include <Eigen/LU>
 
 namespace support {
-
-/// LAPACK's tests accept a ratio of a residual to its scale up to this.
-inline constexpr double most_ratio = 30;
-
-/// Returns ‖A‖₁, which is NaN if an entry is.
-template <class M>
-double largest_column_sum(const M& a) {
-  return a.size() == 0 ? 0 : a.cwiseAbs().colwise().sum().template maxCoeff<Eigen::PropagateNaN>();
-}
-
-/// Returns ‖residual‖₁ / (scale·u), for the unit roundoff u of T. It takes 0/0 as 0.
-template <class T, class M>
-double ratio_in(const M& residual, double scale) {
-  const double size = largest_column_sum(residual);
-  return size == 0 ? 0
-                   : size / scale / (std::numeric_limits<typename Eigen::NumTraits<T>::Real>::epsilon() / 2);
-}
 
 /// Returns the m × min(m, n) factor L, with its zeros and ones written out.
 template <class M>
@@ -73,7 +57,7 @@ class LuTrial : public Trial<T, G, K> {
   /// Checks getrf of an n × k matrix, and what it reports.
   void factor() {
     const Whole a = dice.template matrix<T>(n, k);
-    Operand placed(*this, a);
+    Operand placed = place(a);
     Permutation p;
     LuReport report;
     const Index used = workspace_of([&] {
@@ -81,7 +65,7 @@ class LuTrial : public Trial<T, G, K> {
     });
     REQUIRE(p.size() == n);
     if (grid().my_row() >= 0) CHECK(used <= report.plan.predicted.workspace);
-    const Reference lu = placed.result();
+    const Reference lu = wide(placed.result());
     if (!is_root(grid()) || lu.size() == 0) return;
     CHECK(lu_ratio<T>(wide(a), lu, p) <= most_ratio);
     // The pivots of complex numbers are chosen by |re| + |im|, so partial pivoting allows up to √2.
@@ -95,12 +79,12 @@ class LuTrial : public Trial<T, G, K> {
   void solve_general() {
     const Whole a = dice.template matrix<T>(n, n);
     const Whole b = dice.template matrix<T>(n, k);
-    Operand lu(*this, a);
-    Operand placed_b(*this, b, dice.one_in(4));
+    Operand lu = place(a);
+    Operand placed_b(dice, grid(), b, tile, dice.one_in(4));
     const Permutation p = factored(lu);
     run_within_limit("getrs",
                      [&] { return getrs(kind.op, lu.view(), p, placed_b.view(), options, kernels()); });
-    const Reference x = placed_b.result();
+    const Reference x = wide(placed_b.result());
     if (!is_root(grid())) return;
     const Reference op_a = with_op(kind.op, wide(a));
     CHECK(ratio_in<T>(Reference(wide(b) - op_a * x), largest_column_sum(op_a) * largest_column_sum(x)) <=
@@ -110,10 +94,10 @@ class LuTrial : public Trial<T, G, K> {
   /// Checks getri.
   void invert_general() {
     const Whole a = dice.template matrix<T>(n, n);
-    Operand lu(*this, a);
+    Operand lu = place(a);
     const Permutation p = factored(lu);
     run_within_limit("getri", [&] { return getri(lu.view(), p, options, kernels()); });
-    const Reference x = lu.result();
+    const Reference x = wide(lu.result());
     if (!is_root(grid())) return;
     const double scale = static_cast<double>(n) * largest_column_sum(wide(a)) * largest_column_sum(x);
     CHECK(ratio_in<T>(Reference(x * wide(a) - Reference::Identity(n, n)), scale) <= most_ratio);
@@ -125,8 +109,8 @@ class LuTrial : public Trial<T, G, K> {
     const Whole a = dice.template easy<T>(n).colwise().reverse();
     const Whole gram = a.adjoint() * a;
     const Norm which = dice.among({Norm::one, Norm::infinity});
-    Operand lu(*this, a);
-    Operand cholesky(*this, gram);
+    Operand lu = place(a);
+    Operand cholesky = place(gram);
     const auto norm_of_a = norm(lu.view(), which);
     const auto norm_of_gram = norm(cholesky.view(), Norm::one);
     const Permutation p = factored(lu);
@@ -152,23 +136,9 @@ class LuTrial : public Trial<T, G, K> {
   }
 
  private:
-  /// A distributed operand, which may be stored as its transpose and be passed as a transposed view.
-  class Operand {
-   public:
-    Operand(LuTrial& trial, const Whole& a) : Operand(trial, a, trial.kind.right) {}
-    Operand(LuTrial& trial, const Whole& a, bool transposed)
-        : transposed_(transposed),
-          placed_(trial.dice, trial.grid(), transposed ? Whole(a.transpose()) : a, trial.tile) {}
+  using Operand = MaybeTransposed<T, G>;
 
-    auto view() { return transposed_ ? transpose(placed_.view()) : placed_.view(); }
-    Reference result() const {
-      return with_op(transposed_ ? Op::transpose : Op::none, wide(placed_.result()));
-    }
-
-   private:
-    bool transposed_;
-    Embedded<T, G> placed_;
-  };
+  Operand place(const Whole& a) { return {dice, grid(), a, tile, kind.right}; }
 
   Permutation factored(Operand& a) const {
     Permutation p;

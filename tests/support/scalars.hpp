@@ -70,6 +70,14 @@ struct OrderedDual : Dual {
   }
 };
 
+/// A dual number with `sqrt`, but still with no order, magnitude or epsilon.
+struct RootedDual : Dual {
+  using Dual::Dual;
+  RootedDual(Dual a) : Dual(a) {}
+
+  friend RootedDual sqrt(RootedDual a) { return sqrt(OrderedDual(a)); }
+};
+
 /// A double on the heap. It must be serialized to travel between ranks, and has no default constructor.
 class Boxed {
  public:

@@ -133,4 +133,23 @@ class Embedded {
   Matrix<T, G> matrix_;
 };
 
+/// An embedded operand that may be stored as its transpose, and is then passed as a transposed view.
+template <class T, class G>
+class MaybeTransposed {
+ public:
+  MaybeTransposed(Dice& dice, const G& grid, const Eigen::MatrixX<T>& content, Index tile, bool transposed)
+      : transposed_(transposed), placed_(dice, grid, as_stored(content), tile) {}
+
+  MatrixView<T, G> view() { return transposed_ ? transpose(placed_.view()) : placed_.view(); }
+  Eigen::MatrixX<T> result() const { return as_stored(placed_.result()); }
+
+ private:
+  Eigen::MatrixX<T> as_stored(const Eigen::MatrixX<T>& a) const {
+    return transposed_ ? Eigen::MatrixX<T>(a.transpose()) : a;
+  }
+
+  bool transposed_;
+  Embedded<T, G> placed_;
+};
+
 }  // namespace support

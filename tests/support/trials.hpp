@@ -222,7 +222,6 @@ class Trial {
 
   const K& kernels() const { return kernels_; }
 
- private:
   /// Raises the workspace limit by a quarter at a time until the call accepts it, so that the limit is tight.
   /// A call that refuses a limit leaves its operands unchanged, and so can be repeated.
   Report run_raising_limit(const std::function<Report()>& run) {
@@ -237,6 +236,7 @@ class Trial {
     }
   }
 
+ private:
   G grid_;
   K kernels_;
   std::uint64_t seed_;

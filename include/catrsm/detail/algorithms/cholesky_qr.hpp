@@ -79,7 +79,7 @@ void move_in_strips(const Context& context, Index height, const Distributed<T>& 
 /// Throws NotFinite or RankDeficient on every rank. Their messages call a column of A by the word `line`.
 template <class T, class Context, class Steps>
 ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Steps& steps,
-                          const Distributed<T>& A, const char* line = "column") {
+                          const Distributed<T>& A, QrUse use, const char* line = "column") {
   CATRSM_EXPECTS(A.rows() >= A.cols() && !A.empty());
   const QrLayout& layout = plan.layout;
   const RankMap small_ranks = layout.ranks_of_small(A.rank_map());
@@ -90,7 +90,7 @@ ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Step
 
   Index epsilon_exponent = 0;
   if constexpr (!is_dry<T> && !is_exact<T>) epsilon_exponent = exponent_of_epsilon<T>();
-  const Index shift_exponent = first_shift_exponent(epsilon_exponent, A.rows());
+  const ShiftRule rule = shift_rule(use, epsilon_exponent, A.rows());
 
   // Line 1.
   ColumnScales D = column_scales(context, A);
@@ -115,7 +115,7 @@ ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Step
       const Distributed<T> G = Distributed<T>::zeros(of_gram, order).with_structure(L.structure);
       steps.form_gram(Q, G);
       if (pass == 1) squared_lengths = whole_diagonal(context, G.layer(0));
-      outcome = steps.factor(G, L, shift_exponent);
+      outcome = steps.factor(G, L, rule);
     }
     if (outcome.positive_pivots < A.cols()) throw RankDeficient(outcome.positive_pivots, line);
 
@@ -142,7 +142,7 @@ ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Step
 template <class T, class Context, class Steps>
 int cholesky_qr(const Context& context, const QrPlan& plan, const Steps& steps, const Distributed<T>& A,
                 const Distributed<T>& R) {
-  const ImplicitQr<T> qr = implicit_qr(context, plan, steps, A);
+  const ImplicitQr<T> qr = implicit_qr(context, plan, steps, A, QrUse::as_it_is);
 
   steps.solve_on_right(qr.L, qr.Q);  // line 7
   if (!plan.layout.is_in_place(A.distribution)) move_in_strips(context, plan.strip_height, qr.Q, A);

@@ -3,12 +3,12 @@
 // Line 4 of Cholesky-QR (cholesky_qr.hpp): the Cholesky factor L of a Gram matrix G = Qᴴ·Q, shifted if need
 // be.
 //
-// Let D be the diagonal of G, and λ the least eigenvalue of D⁻¹·G. The rounding errors in G and in L reach
-// Q·L⁻ᴴ magnified by 1/λ. So that product is orthonormal to working precision if λ > ½, which holds just if
-// G − ½·D has a Cholesky factor.
+// Let Δ be the diagonal of G, and λ the least eigenvalue of Δ⁻¹·G. The rounding errors in G and in L reach
+// Q·L⁻ᴴ magnified by 1/λ. So no further pass is needed if λ exceeds some threshold t, and that holds just if
+// G − t·Δ has a Cholesky factor.
 //
-//   a   If G − ½·D is positive definite, factor G. This pass is the last.
-//   b   If not, factor G + s·D, for a shift s that is a little larger than the rounding errors of G.
+//   a   If G − t·Δ is positive definite, factor G. This pass is the last.
+//   b   If not, factor G + s·Δ, for a shift s that is a little larger than the rounding errors of G.
 //   c   If that breaks down, try again with √s for s.
 //
 // Line b shifts even where G itself would have a factor. That costs nothing, since another pass must follow
@@ -16,7 +16,6 @@
 // about λ/(λ + s).
 
 #include <catrsm/detail/core/dry_traits.hpp>
-#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/core/powers_of_two.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
@@ -32,13 +31,28 @@ namespace catrsm::detail {
 /// A shift is at most 2⁻⁴, since a pass with a larger one would gain too little. That is a rule of thumb.
 inline constexpr Index largest_shift_exponent = -4;
 
-/// Returns log₂ s for the first shift to try, which is s = 4·√m·ε for a Q of m rows.
+/// What the factorization is for, which decides how nearly orthonormal Q·L⁻ᴴ must be.
+enum class QrUse {
+  as_it_is,  ///< The errors may be at most doubled, so t = ½.
+  /// A step of refinement removes the errors of G, so t = 2⁻⁶. With a smaller t, a fit that leaves a large
+  /// residual was measured to be less accurate than Householder's.
+  in_refinement
+};
+
+/// The base-2 logarithms of the threshold t and of the first shift s.
+struct ShiftRule {
+  Index threshold_exponent;
+  Index shift_exponent;
+};
+
+/// Returns the rule for a Q of m rows, whose first shift is s = 4·√m·ε.
 ///
 /// A sum of m terms almost always has an error below √m·ε (Higham and Mary, "A new approach to probabilistic
 /// rounding error analysis", 2019). The shift of Fukaya et al., about 11·m·n·ε, covers the worst case
 /// instead. But a pass gains less with it, and in a large matrix of floats it gains nothing.
-inline Index first_shift_exponent(Index epsilon_exponent, Index m) {
-  return std::min(largest_shift_exponent, 2 + ceil_log2(m) / 2 + epsilon_exponent);
+inline ShiftRule shift_rule(QrUse use, Index epsilon_exponent, Index m) {
+  return {.threshold_exponent = use == QrUse::as_it_is ? -1 : -6,
+          .shift_exponent = std::min(largest_shift_exponent, 2 + ceil_log2(m) / 2 + epsilon_exponent)};
 }
 
 /// How the factorization of a Gram matrix ended.
@@ -51,7 +65,7 @@ struct GramOutcome {
 /// Sets the lower triangle L to the factor of line a or b. `cholesky(L)` must factor L in place, and return
 /// its number of positive pivots.
 template <class T, class Cholesky>
-GramOutcome factor_gram(const Distributed<T>& G, const Distributed<T>& L, Index shift_exponent,
+GramOutcome factor_gram(const Distributed<T>& G, const Distributed<T>& L, const ShiftRule& rule,
                         const Cholesky& cholesky) {
   const Index n = G.rows();
   const auto factor_with_shift = [&](const T& s) {
@@ -64,12 +78,14 @@ GramOutcome factor_gram(const Distributed<T>& G, const Distributed<T>& L, Index 
   };
 
   // Line a. Exact arithmetic needs only one pass, whatever λ is.
-  if (is_exact<Actual<T>> || factor_with_shift(T(0) - half<T>()) == n) return {factor_with_shift(T(0)), true};
+  const T t = power_of_two<T>(rule.threshold_exponent);
+  if (is_exact<Actual<T>> || factor_with_shift(T(0) - t) == n) return {factor_with_shift(T(0)), true};
 
   // Lines b and c.
   Index positive_pivots = 0;
-  for (; positive_pivots < n && shift_exponent <= largest_shift_exponent; shift_exponent /= 2)
-    positive_pivots = factor_with_shift(power_of_two<T>(shift_exponent));
+  for (Index exponent = rule.shift_exponent; positive_pivots < n && exponent <= largest_shift_exponent;
+       exponent /= 2)
+    positive_pivots = factor_with_shift(power_of_two<T>(exponent));
   return {positive_pivots, false};
 }
 

@@ -1,29 +1,36 @@
 #pragma once
 
 // The solution X of A·X ≈ B, from the factorization of cholesky_qr.hpp. Its last solve with the tall Q is
-// left out, and L is applied to a small matrix instead. That is just as accurate, because Q is well
-// conditioned.
+// left out, and L is applied to a small matrix instead.
 //
 // If A is tall, then A·D⁻¹ = (Q·L⁻ᴴ)·R. Let E scale the columns of B by powers of two. The best fit is
 //
-//     X = D⁻¹·R⁻¹·L⁻¹·Qᴴ·(B·E⁻¹)·E.
+//     X = D⁻¹·R⁻¹·Y·E,   where Y = L⁻¹·Qᴴ·B·E⁻¹.
+//
+// Y has the rounding errors of the Gram matrix, magnified by the square of Q's condition number. One step of
+// iterative refinement removes them, as in Björck's corrected seminormal equations. So the passes can stop
+// while Q still has a condition number of about 8, which often saves one.
 //
 // If A is wide, it is its transpose that is factored: Aᵀ·D⁻¹ = (Q·L⁻ᴴ)·R. The solution of least norm is
 //
 //     X = conj(Q)·L⁻ᵀ·R⁻ᵀ·D⁻¹·B.
 //
-// R may be ill conditioned, so ranks that round differently would get solutions that must not be mixed. Hence
-// only layer 0 solves with it.
+// Ranks may round differently, and their solutions of an ill-conditioned system must not be mixed. So if the
+// small matrices are replicated, only layer 0 solves with them.
 
 #include <catrsm/detail/algorithms/cholesky_qr.hpp>
 #include <catrsm/detail/algorithms/column_scaling.hpp>
+#include <catrsm/detail/algorithms/gram_factor.hpp>
+#include <catrsm/detail/core/field_constants.hpp>
 #include <catrsm/detail/core/list.hpp>
 #include <catrsm/detail/core/powers_of_two.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/movement/local_copy.hpp>
 #include <catrsm/detail/movement/move.hpp>
+#include <catrsm/detail/movement/packing.hpp>
 #include <catrsm/detail/movement/replicate.hpp>
 #include <catrsm/detail/movement/stored_entries.hpp>
 #include <catrsm/detail/plans/qr_plan.hpp>
@@ -46,15 +53,29 @@ void best_fit(const Context& context, const Steps& steps, const ImplicitQr<T>& q
               const Distribution& of_tall, const Distribution& of_small, const Distributed<T>& B,
               const Distributed<T>& X) {
   const ColumnScales E = column_scales(context, B);
-  const Distributed<T> scaled_b = copy_on(context, B, of_tall);
-  divide_columns(scaled_b, E);
+  const Distributed<T> residual = copy_on(context, B, of_tall);
+  divide_columns(residual, E);
 
-  const Distributed<T> sums = Distributed<T>::zeros(of_small, MemoryOrder::by_columns);
-  steps.project(qr.Q, scaled_b, sums);
-  const Distributed<T> Y = sums.layer(0);  // Y = Qᴴ·B·E⁻¹
-  steps.solve(qr.L.layer(0), Y);           // Y := L⁻¹·Y
-  steps.solve(qr.R, Y);                    // Y := R⁻¹·Y
+  const Distributed<T> L = qr.L.layer(0);
 
+  // Returns L⁻¹·Qᴴ·residual, which is the residual's part in the span of A, in the basis Q·L⁻ᴴ.
+  const auto coordinates_of_residual = [&] {
+    const Distributed<T> sums = Distributed<T>::zeros(of_small, MemoryOrder::by_columns);
+    steps.project(qr.Q, residual, sums);
+    steps.solve(L, sums.layer(0));
+    return sums.layer(0);
+  };
+  const Distributed<T> Y = coordinates_of_residual();
+
+  // Refine Y. The scope frees Z.
+  {
+    const Distributed<T> Z = copy_on(context, Y, Y.distribution);
+    steps.solve(L.adjoint(), Z);                                                     // Z = L⁻ᴴ·Y
+    steps.combine(minus_one<T>(), qr.Q, replicate(context, Z, of_small), residual);  // residual −= Q·Z
+  }
+  copy_local_overlap(coordinates_of_residual(), Y, Combine::add);
+
+  steps.solve(qr.R, Y);  // Y := R⁻¹·Y
   // The two scales are applied at once, since either alone might overflow.
   transform_stored(Y, [&](const auto& entry, Index i, Index j) {
     return times_power_of_two(entry, E.exponents[j] - qr.D.exponents[i]);
@@ -73,7 +94,7 @@ void least_norm(const Context& context, const Steps& steps, const ImplicitQr<T>&
   steps.solve(qr.L.layer(0).transposed(), Y);  // Y := L⁻ᵀ·Y
 
   const Distributed<T> product = Distributed<T>::zeros(of_tall, MemoryOrder::by_columns);
-  steps.combine(qr.Q.conjugated(), replicate(context, Y, of_small), product);
+  steps.combine(T(1), qr.Q.conjugated(), replicate(context, Y, of_small), product);
   detail::move(context, product, X);
 }
 
@@ -89,7 +110,8 @@ int fit_by_cholesky_qr(const Context& context, const QrPlan& plan, const Steps& 
                        const Distributed<T>& A, const Distributed<T>& B, const Distributed<T>& X) {
   const bool is_wide = A.rows() < A.cols();
   const Distributed<T> tall = as_tall(A);
-  const ImplicitQr<T> qr = implicit_qr(context, plan, steps, tall, is_wide ? "row" : "column");
+  const ImplicitQr<T> qr = is_wide ? implicit_qr(context, plan, steps, tall, QrUse::as_it_is, "row")
+                                   : implicit_qr(context, plan, steps, tall, QrUse::in_refinement);
 
   const Distribution of_tall{plan.layout.of_tall(tall.distribution, plan.panel_width), qr.Q.rank_map()};
   const Distribution of_small{plan.layout.of_small(tall.distribution, plan.panel_width), qr.L.rank_map()};

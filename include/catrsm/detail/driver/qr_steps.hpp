@@ -7,6 +7,7 @@
 #include <catrsm/detail/algorithms/agreed_factor.hpp>
 #include <catrsm/detail/algorithms/cholesky.hpp>
 #include <catrsm/detail/algorithms/gram_factor.hpp>
+#include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/driver/step_runner.hpp>
 #include <catrsm/detail/local/local_product.hpp>
 #include <catrsm/detail/local/local_triangle.hpp>
@@ -35,17 +36,24 @@ class ReplicatedQrSteps {
   }
 
   /// Does what `factor_gram` does. Each rank factors its own copy, and one vote then makes them all agree.
-  GramOutcome factor(const Distributed<T>& G, const Distributed<T>& L, Index shift_exponent) const {
-    const GramOutcome mine = factor_gram(
-        G, L, shift_exponent, [&](const Distributed<T>& a) { return factor_own_copy(context_.local, a); });
+  GramOutcome factor(const Distributed<T>& G, const Distributed<T>& L, const ShiftRule& rule) const {
+    const GramOutcome mine =
+        factor_gram(G, L, rule, [&](const Distributed<T>& a) { return factor_own_copy(context_.local, a); });
     // The vote carries one number, whose lowest bit says whether this pass is the last.
     const Index agreed = agree_on_factor(context_, L, 2 * mine.positive_pivots + (mine.is_last_pass ? 1 : 0));
     return {.positive_pivots = agreed / 2, .is_last_pass = agreed % 2 == 1};
   }
 
-  /// Computes R := U·R, for an upper triangle U.
+  /// Computes R := U·R, for an upper triangle U, and an upper triangle R whose zeros are written out.
   void accumulate(const Distributed<T>& U, const Distributed<T>& R) const {
-    apply_triangle<Action::multiply>(context_.local, U.local, U.structure, R.local);
+    // Strips of columns skip most of R's zeros, and so two thirds of the flops. Their width is a rule of
+    // thumb.
+    constexpr Index width = 64;
+    for (const Range cols : blocks_of(R.local.cols(), width)) {
+      const Range rows{0, cols.end};
+      apply_triangle<Action::multiply>(context_.local, U.local.block(rows, rows), U.structure,
+                                       R.local.block(rows, cols));
+    }
   }
 
   /// Computes Q := Q·L⁻ᴴ.
@@ -67,9 +75,10 @@ class ReplicatedQrSteps {
     sum_over_layers(context_, Y);
   }
 
-  /// Computes X := Q·Y, for a tall X that is zero on entry.
-  void combine(const Distributed<T>& Q, const Distributed<T>& Y, const Distributed<T>& X) const {
-    multiply_add(context_.local, T(1), Q.local, Y.local, X.local);
+  /// Computes X += α·Q·Y, for a small Y and a tall X.
+  void combine(const T& alpha, const Distributed<T>& Q, const Distributed<T>& Y,
+               const Distributed<T>& X) const {
+    multiply_add(context_.local, alpha, Q.local, Y.local, X.local);
   }
 
  private:
@@ -86,8 +95,8 @@ class GridQrSteps {
     runner_.multiply_into_triangle(*plans_.form_gram, T(1), Q.adjoint(), Q, G);
   }
 
-  GramOutcome factor(const Distributed<T>& G, const Distributed<T>& L, Index shift_exponent) const {
-    return factor_gram(G, L, shift_exponent,
+  GramOutcome factor(const Distributed<T>& G, const Distributed<T>& L, const ShiftRule& rule) const {
+    return factor_gram(G, L, rule,
                        [&](const Distributed<T>& a) { return runner_.factor(*plans_.factor, a); });
   }
 
@@ -109,11 +118,12 @@ class GridQrSteps {
   }
 
   void project(const Distributed<T>& Q, const Distributed<T>& B, const Distributed<T>& Y) const {
-    runner_.multiply(*plans_.project_or_combine, T(1), Q.adjoint(), B, Y);
+    runner_.multiply(*plans_.project, T(1), Q.adjoint(), B, Y);
   }
 
-  void combine(const Distributed<T>& Q, const Distributed<T>& Y, const Distributed<T>& X) const {
-    runner_.multiply(*plans_.project_or_combine, T(1), Q, Y, X);
+  void combine(const T& alpha, const Distributed<T>& Q, const Distributed<T>& Y,
+               const Distributed<T>& X) const {
+    runner_.multiply(*plans_.combine, alpha, Q, Y, X);
   }
 
  private:

@@ -1,6 +1,6 @@
 #pragma once
 
-// The largest magnitude in an array, by which an LU factorization watches its stability.
+// The largest magnitude in an array, by which LU watches its stability, and QR scales a column.
 
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/wide_magnitude.hpp>
@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <bit>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <span>
@@ -23,9 +24,16 @@ WideMagnitude<T> largest_magnitude(std::span<const T> entries) {
     // maximum of reals, one of integers can be vectorized.
     using Bits = std::conditional_t<sizeof(T) == sizeof(std::int32_t), std::int32_t, std::int64_t>;
     constexpr Bits all_but_sign = std::numeric_limits<Bits>::max();
+    const auto bits_of = [&](std::size_t i) { return std::bit_cast<Bits>(entries[i]) & all_but_sign; };
+
+    // At -O2, GCC vectorizes only loops whose length it knows. So it is given most entries in fixed batches.
+    constexpr std::size_t batch = 64;
+    const std::size_t in_batches = entries.size() - entries.size() % batch;
     Bits largest = 0;
-    for (const T entry : entries)
-      largest = std::max<Bits>(largest, std::bit_cast<Bits>(entry) & all_but_sign);
+    for (std::size_t first = 0; first < in_batches; first += batch) {
+      for (std::size_t at = 0; at < batch; ++at) largest = std::max(largest, bits_of(first + at));
+    }
+    for (std::size_t i = in_batches; i < entries.size(); ++i) largest = std::max(largest, bits_of(i));
     return std::bit_cast<T>(largest);
   } else {
     WideMagnitude<T> largest(0);

@@ -4,7 +4,7 @@
 //
 // Each takes over some work that catrsm would otherwise reduce to calls of `multiply_add`. It may decline, by
 // returning false or nothing, and must then leave its operands as they were. Kernels that lack a member are
-// treated as if it always declined. PackedKernels has them all, and BlasKernels has `try_apply_triangle`.
+// treated as if it always declined. PackedKernels has them all, and BlasKernels has the first two.
 //
 // The operands are never empty. They may be stored by rows, and any that is only read may be conjugated.
 

@@ -177,7 +177,7 @@ class HegstPlanner {
                                              const Operand& b, Amount held, int times = 1) {
     const auto plan_with = [&](const Options& options) {
       return plans_for_solve_step(model_, {triangle, b, problem_.inverses},
-                                  plans_.options_beside(options, held));
+                                  options_for_step(options, plans_.fit.limit, held));
     };
     std::shared_ptr<const TrsmPlans> solve;
     if (like != nullptr) {
@@ -199,7 +199,7 @@ class HegstPlanner {
                                                   const ProductProblem& problem, Amount held) {
     const auto plan_with = [&](const std::optional<Cube>& cube, Index depth) {
       const Options options{.block = depth, .cube = cube, .machine = options_.machine};
-      return plans_for_product_step(model, problem, plans_.options_beside(options, held));
+      return plans_for_product_step(model, problem, options_for_step(options, plans_.fit.limit, held));
     };
     std::shared_ptr<const ProductPlans> product;
     if (like != nullptr && !like->transposed)

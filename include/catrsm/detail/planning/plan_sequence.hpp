@@ -17,6 +17,19 @@
 
 namespace catrsm::detail {
 
+/// Returns the options for a step, which gets as much of the call's limit as the held bytes leave.
+inline Options options_for_step(Options options, Amount limit, Amount held) {
+  // A limit of 0 would stand for the default.
+  options.workspace_limit = std::max<Index>(1, (limit - held).whole());
+  return options;
+}
+
+/// Returns the cost of a planned step, with the most workspace that is in use while it or its fallback runs.
+template <class Plans>
+Estimate cost_of_step(const Plans& step, Amount held) {
+  return step.cost().with_workspace(step.fit.needed + held);
+}
+
 /// The total cost of some steps that run one after another, and the workspace that they need.
 struct PlanSequence {
   Estimate cost{};
@@ -29,7 +42,7 @@ struct PlanSequence {
   template <class Plans>
   std::shared_ptr<const Plans> add(std::shared_ptr<const Plans> step, Amount held = 0, int times = 1) {
     fit.limit = std::max(fit.limit, step->fit.limit);
-    add_cost((times * step->cost()).with_workspace(step->fit.needed), held);
+    add_cost(times * cost_of_step(*step, held));
     return step;
   }
 
@@ -37,13 +50,6 @@ struct PlanSequence {
   void add_cost(const Estimate& step, Amount held = 0) {
     cost += step.plus_workspace(held);
     fit.include(step, held);
-  }
-
-  /// Returns the options for a step, which gets as much of the limit as the held bytes leave.
-  Options options_beside(Options options, Amount held) const {
-    // A limit of 0 would stand for the default.
-    options.workspace_limit = std::max<Index>(1, (fit.limit - held).whole());
-    return options;
   }
 };
 

@@ -69,7 +69,8 @@ struct GridQrPlans {
   // Only a fit has these.
   std::shared_ptr<const TrsmPlans> solve_lower;
   std::shared_ptr<const TrsmPlans> solve_upper;
-  std::shared_ptr<const ProductPlans> project_or_combine;
+  std::shared_ptr<const ProductPlans> project;
+  std::shared_ptr<const ProductPlans> combine;
 };
 
 /// Everything that a call needs to run Cholesky-QR.
@@ -103,6 +104,14 @@ class QrPlanner {
   }
 
  private:
+  /// The costs of the steps that a panel of B needs.
+  struct PanelSteps {
+    Estimate solve_lower;
+    Estimate solve_upper;
+    Estimate project;
+    Estimate combine;
+  };
+
   /// Strips and panels are halved until they fit, but a call takes at most this many. It is a rule of thumb.
   static constexpr Index most_strips_or_panels = 64;
 
@@ -186,13 +195,21 @@ class QrPlanner {
     const Partition small = layout_.of_small(problem_.a, width);
     const Partition b = leading_block(problem_.b, problem_.b.rows.size(), width);
     const Partition x = leading_block(problem_.output, problem_.output.rows.size(), width);
-    const Amount held = held_ + piece_bytes(model_, tall) + piece_bytes(model_, small);
-    const Estimate moves = problem_.result == QrResult::best_fit
-                               ? scaling(b) + moving(b, tall, everyone_) + from_layer_0(small, x)
-                               : from_layer_0(small, b) + moving(tall, x, everyone_);
-    return moves.plus_workspace(held) +
-           (is_replicated_ ? replicated_panel(small).plus_workspace(held) : panel_on_grid(tall, small, held));
+    const Amount held = held_ + piece_bytes(model_, tall) + 2 * piece_bytes(model_, small);
+    const PanelSteps steps =
+        is_replicated_ ? replicated_panel(width, held) : panel_on_grid(tall, small, held);
+    const Estimate common = steps.solve_lower + steps.solve_upper +
+                            broadcasting(Amount(n_) * width).plus_workspace(held) + steps.combine;
+    if (problem_.result == QrResult::least_norm) {
+      const Estimate moves = from_layer_0(small, b) + moving(tall, x, everyone_);
+      return moves.plus_workspace(held) + common;
+    }
+    const Estimate moves = scaling(b) + moving(b, tall, everyone_) + from_layer_0(small, x);
+    return moves.plus_workspace(held) + common + 2 * steps.project + steps.solve_lower + steps.solve_upper;
   }
+
+  /// Prices `replicate` from layer 0, which is a scatter and an allgather. That costs about as much as a sum.
+  Estimate broadcasting(Amount entries) const { return is_replicated_ ? summing(entries) : Estimate{}; }
 
   // ---- Steps with a replicated Gram matrix
 
@@ -212,7 +229,8 @@ class QrPlanner {
 
   Estimate replicated_r() const {
     const Amount probe_bytes = model_.bytes(Amount(n_) * rank_probes);
-    return (apply_triangle_cost(model_, n_, n_ + rank_probes) + vote_cost(model_, everyone_))
+    return (factor_or_invert_cost(model_, n_) + apply_triangle_cost(model_, n_, rank_probes) +
+            vote_cost(model_, everyone_))
         .with_workspace(held_ + probe_bytes);
   }
 
@@ -220,75 +238,69 @@ class QrPlanner {
     return apply_triangle_cost(model_, n_, q_.rows.max_local_size()).with_workspace(held_);
   }
 
-  /// Y is either summed or broadcast, which costs about the same.
-  Estimate replicated_panel(const Partition& small) const {
-    const Index width = small.cols.size();
-    return multiply_cost(model_, q_.rows.max_local_size(), n_, width) + summing(Amount(n_) * width) +
-           2 * apply_triangle_cost(model_, n_, width);
+  PanelSteps replicated_panel(Index width, Amount held) const {
+    const Estimate solve = apply_triangle_cost(model_, n_, width).plus_workspace(held);
+    const Estimate product = multiply_cost(model_, q_.rows.max_local_size(), n_, width).plus_workspace(held);
+    return {solve, solve, product + summing(Amount(n_) * width).plus_workspace(held), product};
   }
 
   // ---- Steps on the grid. L and the other small matrices are on the transpose of the grid of Q and R.
 
   Estimate gram_on_grid() {
-    PlanSequence steps{.fit = {.limit = plans_.fit.limit}};
     const Amount held = held_ + gram_bytes_;
     const ProductProblem product{
         .a = q_.transposed(), .b = on_other_grid(q_), .c = {gram_}, .into = Into::triangle, .mirrored = true};
-    plans_.on_grid.form_gram =
-        steps.add(plans_for_product_step(small_model_, product, without_blocks(steps, held)), held);
-    constexpr int test_and_factor = 2;
-    plans_.on_grid.factor =
-        steps.add(favourite_of(finalists_for_panels(small_model_, PanelAlgorithm::cholesky, gram_,
-                                                    without_blocks(steps, held))),
-                  held, test_and_factor);
-    return steps.cost;
+    on_grid().form_gram = plan_product(small_model_, product, held);
+    on_grid().factor = favourite_of(
+        finalists_for_panels(small_model_, PanelAlgorithm::cholesky, gram_, without_blocks(held)));
+    // The Gram matrix is factored once as a test, and once for L.
+    return cost_of_step(*on_grid().form_gram, held) + 2 * cost_of_step(*on_grid().factor, held);
   }
 
   Estimate r_on_grid() {
-    PlanSequence steps{.fit = {.limit = plans_.fit.limit}};
     const Partition r = gram_.transposed();
-    const ProductProblem product{.a = r, .b = {r}, .c = {r}, .triangular = true, .copies_b = true};
-    plans_.on_grid.accumulate =
-        steps.add(plans_for_product_step(model_, product, without_blocks(steps, held_)), held_);
+    on_grid().accumulate =
+        plan_product(model_, {.a = r, .b = {r}, .c = {r}, .triangular = true, .copies_b = true}, held_);
     const Partition probes = layout_.of_small_by_rows(problem_.a, rank_probes);
-    plans_.on_grid.solve_for_probes =
-        add_solve(steps, small_model_, gram_, {probes}, held_ + piece_bytes(model_, probes));
-    return steps.cost + vote_cost(model_, everyone_);
+    const Amount with_probes = held_ + piece_bytes(model_, probes);
+    on_grid().solve_for_probes = plan_solve(small_model_, gram_, {probes}, with_probes);
+    return cost_of_step(*on_grid().accumulate, held_) +
+           cost_of_step(*on_grid().solve_for_probes, with_probes) + vote_cost(model_, everyone_);
   }
 
   Estimate solve_on_grid() {
-    PlanSequence steps{.fit = {.limit = plans_.fit.limit}};
-    plans_.on_grid.solve_on_right = add_solve(steps, small_model_, gram_, {q_.transposed()}, held_);
-    return steps.cost;
+    on_grid().solve_on_right = plan_solve(small_model_, gram_, {q_.transposed()}, held_);
+    return cost_of_step(*on_grid().solve_on_right, held_);
   }
 
-  Estimate panel_on_grid(const Partition& tall, const Partition& small, Amount held) {
-    PlanSequence steps{.fit = {.limit = plans_.fit.limit}};
-    GridQrPlans& plans = plans_.on_grid;
-    plans.solve_lower = add_solve(steps, small_model_, gram_, {small}, held);
-    plans.solve_upper = add_solve(steps, model_, gram_.transposed(), on_other_grid(small), held);
-    const Options options = without_blocks(steps, held);
-    plans.project_or_combine = steps.add(
-        problem_.result == QrResult::best_fit
-            ? plans_for_product_step(small_model_, {q_.transposed(), on_other_grid(tall), {small}}, options)
-            : plans_for_product_step(model_, {q_, on_other_grid(small), {tall}}, options),
-        held);
-    return steps.cost;
+  PanelSteps panel_on_grid(const Partition& tall, const Partition& small, Amount held) {
+    GridQrPlans& plans = on_grid();
+    plans.solve_lower = plan_solve(small_model_, gram_, {small}, held);
+    plans.solve_upper = plan_solve(model_, gram_.transposed(), on_other_grid(small), held);
+    plans.project = plan_product(small_model_, {q_.transposed(), on_other_grid(tall), {small}}, held);
+    plans.combine = plan_product(model_, {q_, on_other_grid(small), {tall}}, held);
+    return {cost_of_step(*plans.solve_lower, held), cost_of_step(*plans.solve_upper, held),
+            cost_of_step(*plans.project, held), cost_of_step(*plans.combine, held)};
   }
 
+  GridQrPlans& on_grid() { return plans_.on_grid; }
   static Operand on_other_grid(const Partition& matrix) { return {matrix, true}; }
 
-  std::shared_ptr<const TrsmPlans> add_solve(PlanSequence& steps, const CostModel& model,
-                                             const Partition& triangle, const Operand& b, Amount held) const {
-    return steps.add(
-        plans_for_solve_step(model, {triangle, b, problem_.inverses}, steps.options_beside(options_, held)),
-        held);
+  std::shared_ptr<const TrsmPlans> plan_solve(const CostModel& model, const Partition& triangle,
+                                              const Operand& b, Amount held) const {
+    return plans_for_solve_step(model, {triangle, b, problem_.inverses},
+                                options_for_step(options_, plans_.fit.limit, held));
+  }
+
+  std::shared_ptr<const ProductPlans> plan_product(const CostModel& model, const ProductProblem& problem,
+                                                   Amount held) const {
+    return plans_for_product_step(model, problem, without_blocks(held));
   }
 
   /// Returns the options of a product or a factorization. The user's algorithm and blocks apply only to
   /// solves.
-  Options without_blocks(const PlanSequence& steps, Amount held) const {
-    return steps.options_beside({.cube = options_.cube, .machine = options_.machine}, held);
+  Options without_blocks(Amount held) const {
+    return options_for_step({.cube = options_.cube, .machine = options_.machine}, plans_.fit.limit, held);
   }
 
   const CostModel& model_;

@@ -63,7 +63,7 @@ struct Getri : Routine {
     const auto plans = std::make_shared<Plans>();
     plans->fit.limit = workspace_limit(options, copy_of_l);
 
-    const Options options_of_steps = plans->options_beside(options, copy_of_l);
+    const Options options_of_steps = options_for_step(options, plans->fit.limit, copy_of_l);
     const auto beside_copy = planner.with_options(options_of_steps);
     plans->inversion = plans->add(beside_copy.inversion(x.with_structure(u_of_lu).transposed()), copy_of_l);
     plans->solve =
