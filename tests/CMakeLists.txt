@@ -125,7 +125,7 @@ if(CATRSM_INSTALL)
   add_subdirectory(package)
 endif()
 
-foreach(example IN ITEMS simulated own_scalar own_kernels own_test gaussian_process scattering)
+foreach(example IN ITEMS simulated own_scalar own_kernels own_test gaussian_process scattering polynomial_fit)
   if(TARGET example_${example})
     add_test(NAME "example: ${example}" COMMAND example_${example})
   endif()

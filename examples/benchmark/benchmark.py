@@ -3,6 +3,7 @@ import argparse
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import fits
 import kernels
 import lu
 import measured
@@ -32,6 +33,8 @@ SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "cholesky": lambda: projected.on_square_grid(8, projected.CHOLESKY),
     "lu": lu.measured,
     "lu-projected": lu.on_64_ranks,
+    "fits": fits.measured,
+    "fits-projected": fits.on_64_ranks,
     "preloaded": lambda: real.preloaded("potrf", "posv", "potri", "syrk", "sygst", "trsv", "gesv"),
     "factorizations": lambda: real.preloaded("potrf", "gesv"),
     "kinds": real.kinds,

@@ -112,7 +112,7 @@ void add_solver_options(CLI::App& command, Options& options) {
 
 void add_solve(CLI::App& app, Job& job) {
   CLI::App& command =
-      add_job(app, "solve", "Solve L*X = B, where L is a triangle of A, or with --general all of it",
+      add_job(app, "solve", "Solve L*X = B for a triangle L of A, or solve or fit with all of A",
               Operation::solve, job);
   Call& call = job.call;
   add_triangle_options(command, call);
@@ -129,6 +129,10 @@ void add_solve(CLI::App& app, Job& job) {
   add_switch(command, "--general", "Solve with the whole of A in place of L, by its LU factorization",
              call.general, true)
       ->excludes("--lower", "--upper", "--unit-diagonal", "--positive-definite");
+  add_switch(command, "--least-squares", "Minimize |A*X - B| by QR, for an A of any shape and full rank",
+             call.least_squares, true)
+      ->excludes("--lower", "--upper", "--unit-diagonal", "--positive-definite", "--general", "--side",
+                 "--transpose", "--adjoint");
   add_choice(command, "--pivoting", {{"tournament", Pivoting::tournament}, {"partial", Pivoting::partial}},
              "Choose a panel's pivots together (default), or one by one", call.options.pivoting);
   command.get_option("--pivoting")->needs("--general");

@@ -38,8 +38,9 @@ struct Call {
   std::optional<Index> layout_block{};
   /// Whether a solve is with the Hermitian matrix that the triangle stands for.
   bool positive_definite = false;
-  bool general = false;                 ///< Whether a solve is with the whole of A, by its LU factorization.
-  std::optional<int> ranks_per_node{};  ///< Real ranks find their own nodes, so they do not have this.
+  bool general = false;        ///< Whether a solve is with the whole of A, by its LU factorization.
+  bool least_squares = false;  ///< Whether a solve is a fit with the whole of A, which may have any shape.
+  std::optional<int> ranks_per_node{};         ///< Real ranks find their own nodes, so they do not have this.
   std::optional<std::string> timeline_file{};  ///< Only a simulation has this.
 };
 
@@ -49,7 +50,9 @@ inline bool overwrites_a(Operation operation) {
 }
 
 /// Returns whether a call reads the whole of A, and not just one triangle.
-inline bool uses_whole_a(const Call& call) { return call.general || call.operation == Operation::multiply; }
+inline bool uses_whole_a(const Call& call) {
+  return call.general || call.least_squares || call.operation == Operation::multiply;
+}
 
 /// The whole input matrices. Only those of rank 0 are read.
 template <class T>
@@ -71,6 +74,7 @@ struct Account {
   Expense expense{};
   Timeline timeline{};           ///< This is empty unless the call has a `timeline_file`.
   std::optional<LuReport> lu{};  ///< A general solve has the report of its factorization too.
+  std::optional<int> passes{};   ///< A fit has the number of passes of its QR factorization.
 };
 
 /// The whole answer of a call, and its account. They are meaningful only on rank 0.

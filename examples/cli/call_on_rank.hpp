@@ -76,6 +76,14 @@ Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& cal
     outcome.account.lu = factored;
     return outcome;
   }
+  if (call.least_squares) {
+    Distributed x = zeros(a.cols(), b.cols());
+    QrReport fitted;
+    Outcome<T> outcome =
+        measure_and_gather(x, [&] { return fitted = least_squares(a, b, x, call.options, call.kernels); });
+    outcome.account.passes = fitted.passes;
+    return outcome;
+  }
   if (call.operation == Operation::solve) return measure_and_gather(b, [&] { return solve(call, a, b); });
   Distributed c = zeros(a.rows(), b.cols());
   return measure_and_gather(c, [&] { return gemm(a, b, c, call.options, call.kernels); });

@@ -47,6 +47,12 @@ void write_any_timeline(const Call& call, const Account& account) {
   warn_if_misnamed(*call.timeline_file, "JSON");
 }
 
+/// Names the column of A that the error of a fit points to, or the row if A is wide. Only the root has A's
+/// shape, but only the root prints.
+std::string line_of(const auto& a, Index index) {
+  return driver::text(a.rows() < a.cols() ? "row " : "column ", index + 1);
+}
+
 /// Runs the job's call on the right backend. It rewords the library's errors, so that they name the file and
 /// count rows from 1.
 template <class T>
@@ -63,6 +69,11 @@ Outcome<T> run_call(const Processes& processes, const Job& job, const Operands<T
   } catch (const NotPositiveDefinite& indefinite) {
     throw Error(input_name(job.a_file) + " is not positive definite: its pivot in row " +
                 std::to_string(indefinite.index() + 1) + " is not positive");
+  } catch (const RankDeficient& deficient) {
+    throw Error(input_name(job.a_file) + " does not have full rank: " +
+                line_of(operands.a, deficient.index()) + " is zero, or depends on those before it");
+  } catch (const NotFinite& spoiled) {
+    throw Error(input_name(job.a_file) + " has an inf or nan in " + line_of(operands.a, spoiled.index()));
   }
 }
 
@@ -72,15 +83,18 @@ template <class T>
 void write_answer_and_summary(const Job& job, int ranks, Operands<T> operands, Outcome<T> outcome) {
   if (overwrites_a(job.call.operation)) keep_triangle(job.call, outcome.answer);
   const std::optional<std::string> not_hermitian = sign_of_not_hermitian(job.call, operands.a);
+  const Findings findings = examine(job.call, operands, outcome.answer);
+  const Residual residual = residual_of(job.call, std::move(operands), outcome.answer);
   const Summary summary{.operation = job.call.operation,
                         .complex = std::same_as<T, Complex>,
                         .rows = outcome.answer.rows(),
                         .cols = outcome.answer.cols(),
                         .ranks = ranks,
                         .account = std::move(outcome.account),
-                        .findings = examine(job.call, operands, outcome.answer),
+                        .findings = findings,
                         .output_file = job.output_file,
-                        .ratio = residual_ratio(job.call, std::move(operands), outcome.answer)};
+                        .ratio = residual.ratio,
+                        .residual_norm = residual.norm};
   std::ostream& out = stream_for_summary({job.output_file, job.call.timeline_file});
   write_any_timeline(job.call, summary.account);
   if (job.output_file) write_matrix_market(output_path(*job.output_file), outcome.answer);

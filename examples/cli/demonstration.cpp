@@ -21,7 +21,7 @@ MethodResult solve_by(Algorithm algorithm, const Operands<double>& system) {
   const Call call{.options = {.algorithm = algorithm}};
   Outcome<double> outcome = call_simulated(demonstration_ranks, call, system);
   return {outcome.account.report, outcome.account.expense.simulated.value_or(Costs{}),
-          residual_ratio(call, system, std::move(outcome.answer))};
+          residual_of(call, system, std::move(outcome.answer)).ratio};
 }
 
 }  // namespace

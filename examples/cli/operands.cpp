@@ -29,30 +29,33 @@ std::string describe_size(const std::string& file, Size size) {
 }
 
 void check_shapes(const Job& job, Size a, Size b) {
-  if (job.call.operation != Operation::multiply && a.rows != a.cols) {
+  const bool may_be_rectangular = job.call.operation == Operation::multiply || job.call.least_squares;
+  if (!may_be_rectangular && a.rows != a.cols) {
     const bool is_hermitian = job.call.positive_definite || job.call.operation == Operation::factor;
     const std::string kind = is_hermitian ? "a positive definite matrix" : "a triangular matrix";
     throw InvalidArgument(describe_size(job.a_file, a) + ", but " +
                           (job.call.general ? "the matrix of a system" : kind) + " must be square");
   }
   const bool left = job.call.side == Side::left;
-  if (job.b_file && a.cols != (left ? b.rows : b.cols)) {
+  const Index needed = job.call.least_squares ? a.rows : a.cols;
+  if (job.b_file && needed != (left ? b.rows : b.cols)) {
     throw InvalidArgument(describe_size(job.a_file, a) + " and " + describe_size(*job.b_file, b) +
-                          ", but B needs " + std::to_string(a.cols) + (left ? " rows" : " columns"));
+                          ", but B needs " + std::to_string(needed) + (left ? " rows" : " columns"));
   }
 }
 
-Size size_of_answer(Operation operation, Size a, Size b) {
-  if (overwrites_a(operation)) return a;
-  return operation == Operation::solve ? b : Size{a.rows, b.cols};
+Size size_of_answer(const Call& call, Size a, Size b) {
+  if (overwrites_a(call.operation)) return a;
+  if (call.least_squares) return {a.cols, b.cols};
+  return call.operation == Operation::solve ? b : Size{a.rows, b.cols};
 }
 
 /// Throws OutOfMemory unless the matrices fit. Without this check the system would grant the memory, and then
 /// kill the program for using it.
-void check_memory(Operation operation, Size a, Size b, double entry_bytes) {
+void check_memory(const Call& call, Size a, Size b, double entry_bytes) {
   // Each matrix is held once as a whole, and once more for the ranks or the residual to work on.
   constexpr double copies = 2;
-  const Size answer = size_of_answer(operation, a, b);
+  const Size answer = size_of_answer(call, a, b);
   const double needed = copies * entry_bytes * (a.entries() + b.entries() + answer.entries());
   const auto available = static_cast<double>(driver::physical_memory());
   if (needed <= available) return;
@@ -67,7 +70,7 @@ OperandFiles::OperandFiles(const Job& job) : a_(open_matrix(job.a_file)) {
   const Size a{a_.rows(), a_.cols()};
   const Size b = b_ ? Size{b_->rows(), b_->cols()} : Size{};
   check_shapes(job, a, b);
-  check_memory(job.call.operation, a, b, are_complex() ? sizeof(Complex) : sizeof(double));
+  check_memory(job.call, a, b, are_complex() ? sizeof(Complex) : sizeof(double));
 }
 
 Operands<double> generated_system(Index size, Index right_hand_sides) {

@@ -7,6 +7,7 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <vector>
 
 namespace catrsm::cli {
 namespace {
@@ -124,15 +125,43 @@ void bring_to_the_left(const Call& call, Dense<T>& a, Dense<T>& x, Dense<T>& b) 
   transpose(b);
 }
 
-}  // namespace
-
+/// Returns the residual of a fit. It overwrites all three matrices.
+///
+/// The residual r of a best fit need not be small, but Aᴴ·r must be. If A is wide, r itself must be.
 template <class T>
-double residual_ratio(const Call& call, Operands<T> operands, Eigen::MatrixX<T> answer) {
-  if (answer.size() == 0) return 0;
-  if (!uses_whole_a(call)) keep_triangle(call, operands.a);
-  Dense<T> a = std::exchange(operands.a, {});
-  Dense<T> b = std::exchange(operands.b, {});
-  Dense<T> x = std::exchange(answer, {});
+Residual fit_residual(Dense<T>& a, Dense<T>& x, Dense<T>& b) {
+  // Each column of A and of B is normalized, and X is scaled to match.
+  std::vector<int> a_exponents;
+  std::vector<int> b_exponents;
+  for (Index i = 0; i < a.cols(); ++i) a_exponents.push_back(normalize(as_reals(a.col(i))).value_or(0));
+  for (Index j = 0; j < b.cols(); ++j) {
+    b_exponents.push_back(normalize(as_reals(b.col(j))).value_or(0));
+    for (Index i = 0; i < x.rows(); ++i)
+      scale_by_power_of_two(as_reals(x.col(j).segment(i, 1)), a_exponents[i] - b_exponents[j]);
+  }
+
+  Dense<T> r = b;
+  subtract_product(a, x, r);
+  const bool is_wide = a.rows() < a.cols();
+  Dense<T> must_be_small = is_wide ? r : Dense<T>::Zero(x.rows(), x.cols());
+  if (!is_wide) subtract_product(Dense<T>(a.adjoint()), r, must_be_small);
+
+  const double a_norm = one_norm(a);
+  const double factor = static_cast<double>(std::max(a.rows(), a.cols())) * (is_wide ? 1 : a_norm);
+  double worst = 0;
+  double norm = 0;
+  for (Index j = 0; j < b.cols(); ++j) {
+    const double scale = factor * (a_norm * one_norm(x.col(j)) + one_norm(b.col(j)));
+    worst = max_or_nan(worst, ratio(one_norm(must_be_small.col(j)), scale));
+    norm = std::hypot(norm, std::ldexp(r.col(j).norm(), b_exponents[j]));
+  }
+  return {worst, norm};
+}
+
+/// Returns `Residual::ratio` for any call but a fit. It overwrites all three matrices.
+template <class T>
+double residual_ratio(const Call& call, Dense<T>& a, Dense<T>& x, Dense<T>& b) {
+  if (x.size() == 0) return 0;
   const auto terms = static_cast<double>(std::max<Index>(1, a.cols()));
   if (call.operation == Operation::multiply) return worst_column_ratio(a, b, x) / terms;
   if (call.operation == Operation::invert) return inverse_ratio(a, x) / terms;
@@ -142,7 +171,18 @@ double residual_ratio(const Call& call, Operands<T> operands, Eigen::MatrixX<T> 
   return worst_column_ratio(a, x, b);
 }
 
-template double residual_ratio(const Call&, Operands<double>, Eigen::MatrixX<double>);
-template double residual_ratio(const Call&, Operands<Complex>, Eigen::MatrixX<Complex>);
+}  // namespace
+
+template <class T>
+Residual residual_of(const Call& call, Operands<T> operands, Eigen::MatrixX<T> answer) {
+  if (!uses_whole_a(call) && answer.size() > 0) keep_triangle(call, operands.a);
+  Dense<T> a = std::exchange(operands.a, {});
+  Dense<T> b = std::exchange(operands.b, {});
+  Dense<T> x = std::exchange(answer, {});
+  return call.least_squares ? fit_residual(a, x, b) : Residual{residual_ratio(call, a, x, b)};
+}
+
+template Residual residual_of(const Call&, Operands<double>, Eigen::MatrixX<double>);
+template Residual residual_of(const Call&, Operands<Complex>, Eigen::MatrixX<Complex>);
 
 }  // namespace catrsm::cli

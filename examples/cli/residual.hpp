@@ -4,6 +4,8 @@
 
 #include "call.hpp"
 
+#include <optional>
+
 namespace catrsm::cli {
 
 /// Makes `a` the triangular matrix that the call takes it for: zeros in the other triangle, and ones on a
@@ -15,10 +17,16 @@ void keep_triangle(const Call& call, Eigen::MatrixX<T>& a) {
   if (call.diagonal == Diagonal::unit) a.diagonal().setOnes();
 }
 
-/// Returns the residual of an answer, relative to what rounding errors explain. For a solve it is the worst
-/// ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns, and docs/command-line.md has the formulas for the rest.
-/// T is `double` or `Complex`.
+/// How nearly an answer satisfies its equation.
+struct Residual {
+  /// The residual, relative to what rounding errors explain. For a solve it is the worst ‖b − A·x‖₁ /
+  /// (‖A‖₁·‖x‖₁·ε) over the columns, and docs/command-line.md has the formulas for the rest.
+  double ratio = 0;
+  std::optional<double> norm{};  ///< For a fit, this is the Frobenius norm of B − A·X.
+};
+
+/// Returns the residual of a call's answer. T is `double` or `Complex`.
 template <class T>
-double residual_ratio(const Call& call, Operands<T> operands, Eigen::MatrixX<T> answer);
+Residual residual_of(const Call& call, Operands<T> operands, Eigen::MatrixX<T> answer);
 
 }  // namespace catrsm::cli

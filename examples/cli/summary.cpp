@@ -44,7 +44,7 @@ std::string described_answer(const Findings& findings, const std::optional<std::
 }  // namespace
 
 std::string as_text(const Summary& summary) {
-  const auto& [grid, report, expense, timeline, lu] = summary.account;
+  const auto& [grid, report, expense, timeline, lu, passes] = summary.account;
   const Plan& plan = report.plan;
   std::ostringstream out;
   const auto line = [&](const char* label, const auto&... parts) {
@@ -63,6 +63,9 @@ std::string as_text(const Summary& summary) {
     line("pivots", "growth ", rounded(lu->pivot_growth),
          "; panels redone by partial pivoting: ", lu->redone_panels);
   }
+  if (passes && summary.residual_norm)
+    line("fit", "the residual B - A*X has the norm ", rounded(*summary.residual_norm),
+         "; passes of Cholesky-QR: ", *passes);
   line("guard", name(report.verdict), ": ", reason(report.verdict));
   if (summary.ratio) line("residual", "ratio ", rounded(*summary.ratio), " (LAPACK's tests pass up to 30)");
   if (summary.error) line("error", rounded(*summary.error), ", on a random vector");
@@ -86,7 +89,7 @@ std::string as_text(const Summary& summary) {
 }
 
 std::string as_json(const Summary& summary) {
-  const auto& [grid, report, expense, timeline, lu] = summary.account;
+  const auto& [grid, report, expense, timeline, lu, passes] = summary.account;
   Json json{{"operation", operation_name(summary)},
             {"scalar", scalar_name(summary)},
             {"rows", summary.rows},
@@ -96,6 +99,8 @@ std::string as_json(const Summary& summary) {
             {"plan", json_of(report.plan, grid)},
             {"guard", {{"verdict", name(report.verdict)}, {"reason", reason(report.verdict)}}}};
   if (lu) json["pivots"] = {{"growth", number(lu->pivot_growth)}, {"redone_panels", lu->redone_panels}};
+  if (passes && summary.residual_norm)
+    json["fit"] = {{"residual_norm", number(*summary.residual_norm)}, {"passes", *passes}};
   if (summary.ratio) json["ratio"] = number(*summary.ratio);
   if (summary.error) json["error"] = number(*summary.error);
   json["seconds"] = number(expense.seconds);

@@ -21,7 +21,9 @@ struct Summary {
   // These three are set only for operands in files.
   std::optional<Findings> findings{};
   std::optional<std::string> output_file{};
-  std::optional<double> ratio{};  ///< The result of `residual_ratio`.
+  std::optional<double> ratio{};  ///< This is `Residual::ratio`.
+
+  std::optional<double> residual_norm{};  ///< Only a fit has this.
 
   /// A benchmark has this error in place of a ratio, unless it was dry.
   std::optional<double> error{};

@@ -39,6 +39,9 @@ class BlacsArray {
     if (!cols_.empty()) descriptor_[8] = std::max(1, static_cast<int>(rows_.size()));
   }
 
+  /// Gives even a rank that holds no columns the leading dimension of its rows, as p?gels demands.
+  void require_full_leading_dimension() { descriptor_[8] = std::max(1, static_cast<int>(rows_.size())); }
+
   int rows() const { return descriptor_[2]; }
   int cols() const { return descriptor_[3]; }
   int* descriptor() { return descriptor_.data(); }

@@ -54,6 +54,9 @@ PotrsRoutine pdpotrs_, catrsm_pdpotrs_;
 SygstRoutine pdsygst_, catrsm_pdsygst_;
 GetrfRoutine pdgetrf_, catrsm_pdgetrf_;
 GetrsRoutine pdgetrs_, catrsm_pdgetrs_;
+void pdgels_(const char* trans, const int* m, const int* n, const int* nrhs, double* a, const int* ia,
+             const int* ja, const int* desca, double* b, const int* ib, const int* jb, const int* descb,
+             double* work, const int* lwork, int* info, std::size_t);
 void pdgesv_(const int* n, const int* nrhs, double* a, const int* ia, const int* ja, const int* desca,
              int* pivots, double* b, const int* ib, const int* jb, const int* descb, int* info);
 }

@@ -120,6 +120,34 @@ TEST_CASE_FIXTURE(Folder, "catrsm solve --general reports the pivot growth, and 
         "catrsm: A is singular: pivot 2 of its LU factorization is zero\n");
 }
 
+TEST_CASE_FIXTURE(Folder, "catrsm solve --least-squares fits with a tall A, and solves with a wide one") {
+  for (const Field field : {Field::real, Field::complex}) {
+    const Matrix a = random_matrix(30, 7, field);
+    const Matrix b = random_matrix(30, 2, field);
+    write("A", a);
+    write("B", b);
+    const Json summary = run("solve A B -o X --least-squares --json --ranks 6").json();
+    CHECK(has_small_residual(summary));
+    const Matrix residual = b - a.lazyProduct(read("X"));
+    CHECK(is_product(a.adjoint(), residual, Matrix::Zero(7, 2)));
+    CHECK(summary.at("fit").at("residual_norm").get<double>() == doctest::Approx(residual.norm()));
+
+    // Of all the X with Aᴴ·X = Aᴴ·A, it is A itself that has the least norm.
+    write("wide", a.adjoint());
+    write("B", a.adjoint().lazyProduct(a));
+    CHECK(has_small_residual(run("solve wide B -o X --least-squares --json --ranks 4").json()));
+    CHECK(nearly_equal(read("X"), a));
+  }
+}
+
+TEST_CASE_FIXTURE(Folder, "catrsm solve --least-squares prints the residual's norm at any scale") {
+  // The best constant for the values 1 and 7 is 4, which leaves a residual of √18.
+  write_array("A", "2 1", "1e300 1e300");
+  write_array("B", "2 1", "1e300 7e300");
+  CHECK(run("solve A B --least-squares").out.find("has the norm 4.24e+300; passes of Cholesky-QR: 1") !=
+        std::string::npos);
+}
+
 TEST_CASE_FIXTURE(Folder, "the program names the row of a pivot that is not positive") {
   write_array("A", "2 2", "1 2 2 1");
   for (const char* command : {"factor A --ranks 4", "solve A A --positive-definite"})

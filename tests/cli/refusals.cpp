@@ -11,6 +11,7 @@ TEST_CASE_FIXTURE(Folder, "the program refuses bad input in one line, and leaves
   write_array("B", "2 1", "1 1");
   write_array("tall", "3 1", "1 1 1");
   write_array("singular", "2 2", "2 1 0 0");
+  write_array("wide_nan", "2 3", "1 2 3 nan 5 6");
   write_array("comma", "2 1", "1 1,5");
   write_array("vast_column", "100000000 0", "");
   write_array("vast_row", "0 100000000", "");
@@ -40,6 +41,11 @@ TEST_CASE_FIXTURE(Folder, "the program refuses bad input in one line, and leaves
       {"solve A B -o X --general --upper", "excludes"},
       {"solve A B -o X --pivoting partial", "requires --general"},
       {"solve tall tall -o X --general", "the matrix of a system must be square"},
+      {"solve A B -o X --least-squares --general", "excludes"},
+      {"solve tall B -o X --least-squares", "B needs 3 rows"},
+      {"solve singular B -o X --least-squares --ranks 4",
+       "singular does not have full rank: column 2 is zero"},
+      {"solve wide_nan B -o X --least-squares", "wide_nan has an inf or nan in row 2"},
       {"solve A B -o X --transpose --adjoint", "excludes"},
       {"solve A B -o X --ranks 4 --workspace-limit 1", "workspace"},
       {"solve A B -o X --workspace-limit 64MB", "K, M or G"},

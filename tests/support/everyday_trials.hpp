@@ -112,7 +112,10 @@ class EverydayTrial : Trial<T, G, K> {
     add_to_diagonal(alpha, placed.view());
     add_to_diagonal(d.head(std::min(n, k)), placed.view());
     const Reference found = wide(gather_to_all(placed.view()));
-    if (grid().my_row() < 0) return CHECK(found.size() == 0);
+    if (grid().my_row() < 0) {
+      CHECK(found.size() == 0);
+      return;
+    }
     const auto wanted = [&](Index i, Index j) {
       return Wide(d(i) * b(i, j) * std::real(e(j)) + (i == j ? alpha + d(i) : T(0)));
     };

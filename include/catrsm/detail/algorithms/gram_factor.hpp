@@ -47,8 +47,8 @@ struct ShiftRule {
 
 /// Returns the rule for a Q of m rows, whose first shift is s = 4·√m·ε.
 ///
-/// A sum of m terms almost always has an error below √m·ε (Higham and Mary, "A new approach to probabilistic
-/// rounding error analysis", 2019). The shift of Fukaya et al., about 11·m·n·ε, covers the worst case
+/// A sum of m terms almost always has an error below √m·ε (Ipsen and Zhou, "Probabilistic error analysis for
+/// inner products", arXiv:1906.10465). The shift of Fukaya et al., about 11·m·n·ε, covers the worst case
 /// instead. But a pass gains less with it, and in a large matrix of floats it gains nothing.
 inline ShiftRule shift_rule(QrUse use, Index epsilon_exponent, Index m) {
   return {.threshold_exponent = use == QrUse::as_it_is ? -1 : -6,

@@ -8,7 +8,7 @@
 //     X = D⁻¹·R⁻¹·Y·E,   where Y = L⁻¹·Qᴴ·B·E⁻¹.
 //
 // Y has the rounding errors of the Gram matrix, magnified by the square of Q's condition number. One step of
-// iterative refinement removes them, as in Björck's corrected seminormal equations. So the passes can stop
+// iterative refinement removes them, as in the corrected seminormal equations. So the passes can stop
 // while Q still has a condition number of about 8, which often saves one.
 //
 // If A is wide, it is its transpose that is factored: Aᵀ·D⁻¹ = (Q·L⁻ᴴ)·R. The solution of least norm is

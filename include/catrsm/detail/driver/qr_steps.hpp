@@ -16,7 +16,7 @@
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/movement/allreduce.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
-#include <catrsm/detail/planning/qr_search.hpp>
+#include <catrsm/detail/planning/qr_plans.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>

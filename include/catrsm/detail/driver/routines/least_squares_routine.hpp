@@ -11,6 +11,7 @@
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/memory_overlap.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
+#include <catrsm/detail/planning/qr_plans.hpp>
 #include <catrsm/detail/planning/qr_search.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>

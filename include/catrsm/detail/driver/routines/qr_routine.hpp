@@ -10,6 +10,7 @@
 #include <catrsm/detail/driver/qr_steps.hpp>
 #include <catrsm/detail/driver/routine.hpp>
 #include <catrsm/detail/local/structure.hpp>
+#include <catrsm/detail/planning/qr_plans.hpp>
 #include <catrsm/detail/planning/qr_search.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
