@@ -63,7 +63,7 @@ double fit(const World& world) {
 
   const double error = std::abs(value - true_value(t));
   if (world.rank() == 0) {
-    std::cout << "The fit took " << report.passes << " passes, and its residuals are about "
+    std::cout << "The fit took " << report.passes << " passes, and its weighted residuals are about "
               << typical_residual << ".\nIts error at t = " << t << " is " << error << ".\n";
   }
   return error;

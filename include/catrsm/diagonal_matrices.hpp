@@ -2,9 +2,9 @@
 
 // Sums and products with a diagonal matrix D, which is given by the Eigen vector of its diagonal.
 //
-// Every rank must have the whole vector, and reads only the entries for its own piece of A. All the ranks of
+// Every rank must have the whole vector. All the ranks of
 // the grid must make the call. It throws InvalidArgument on every rank if the vector has the wrong size on
-// one of them, or if A is an invalid view or a triangle that is not square.
+// one of them, or if A is an invalid view, a triangle that is not square, or a unit triangle.
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
@@ -38,11 +38,17 @@ std::vector<T> checked_diagonal(Agreement& agreement, const Eigen::DenseBase<Den
   return entries;
 }
 
+/// Returns this rank's entries of A, whose diagonal is about to change.
+template <class A>
+auto agree_on_stored_diagonal(Agreement& agreement, const A& a) {
+  agreement.require(!structure_of(a).unit, "the diagonal of A is overwritten, so it cannot be unit");
+  return agree_on(agreement, a);
+}
+
 /// Adds `term(i)` to each entry (i, i).
 template <class A, class Term>
 void add_to_diagonal(Agreement& agreement, const A& a, const Term& term) {
-  agreement.require(!structure_of(a).unit, "the diagonal of A is overwritten, so it cannot be unit");
-  const auto entries = agree_on(agreement, a);
+  const auto entries = agree_on_stored_diagonal(agreement, a);
   if (!entries) return;
   for_each_on_diagonal(*entries, [&](Index i, Index row, Index col) {
     entries->local(row, col) = entries->local(row, col) + term(i);
@@ -76,7 +82,7 @@ void scale_rows(const Eigen::DenseBase<Dense>& d, A&& a) {
   using T = detail::EntryOf<A>;
   detail::Agreement agreement("scale_rows");
   const std::vector<T> factors = detail::checked_diagonal<T>(agreement, d, detail::whole_of(a).rows());
-  if (const auto entries = detail::agree_on(agreement, a))
+  if (const auto entries = detail::agree_on_stored_diagonal(agreement, a))
     detail::transform_stored(*entries, [&](const T& entry, Index i, Index) { return T(factors[i] * entry); });
 }
 
@@ -87,7 +93,7 @@ void scale_columns(const Eigen::DenseBase<Dense>& d, A&& a) {
   using T = detail::EntryOf<A>;
   detail::Agreement agreement("scale_columns");
   const std::vector<T> factors = detail::checked_diagonal<T>(agreement, d, detail::whole_of(a).cols());
-  if (const auto entries = detail::agree_on(agreement, a))
+  if (const auto entries = detail::agree_on_stored_diagonal(agreement, a))
     detail::transform_stored(*entries, [&](const T& entry, Index, Index j) { return T(entry * factors[j]); });
 }
 

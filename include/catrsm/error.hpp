@@ -62,9 +62,9 @@ class NotPositiveDefinite : public Error {
 /// rounding errors. If A has more columns than rows, the same goes for its rows.
 class RankDeficient : public Error {
  public:
-  /// Reports the dependent column `index`. For a row, `line` is "row".
-  explicit RankDeficient(Index index, const std::string& line = "column")
-      : Error("the matrix does not have full rank: its " + line + " at index " + std::to_string(index) +
+  /// Reports the dependent column `index`. For a row, `noun` is "row".
+  explicit RankDeficient(Index index, const std::string& noun = "column")
+      : Error("the matrix does not have full rank: its " + noun + " at index " + std::to_string(index) +
               " (counting from 0) is zero, or depends on those before it to within rounding errors"),
         index_(index) {}
 
@@ -78,9 +78,9 @@ class RankDeficient : public Error {
 /// Thrown by `qr` and `least_squares` if an entry of A is infinite or NaN.
 class NotFinite : public Error {
  public:
-  /// Reports such an entry in the column `index`. For a row, `line` is "row".
-  explicit NotFinite(Index index, const std::string& line = "column")
-      : Error("the matrix is not finite: its " + line + " at index " + std::to_string(index) +
+  /// Reports such an entry in the column `index`. For a row, `noun` is "row".
+  explicit NotFinite(Index index, const std::string& noun = "column")
+      : Error("the matrix is not finite: its " + noun + " at index " + std::to_string(index) +
               " (counting from 0) has an infinity or a NaN"),
         index_(index) {}
 

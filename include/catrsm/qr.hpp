@@ -21,12 +21,14 @@ namespace catrsm {
 /// upper triangle of order n, and gets a positive diagonal.
 ///
 /// The method is shifted Cholesky-QR. It takes as many passes as it needs to be as accurate as Householder's,
-/// up to a condition number of about 1/(100·ε). A and R must be on the same grid, and all its ranks must make
-/// the call. They must not overlap. `options` and `kernels` are as for `trsm`.
+/// up to a condition number of about 1/(100·ε), where ε is the gap above 1. For doubles, that is 4.5·10¹³. A
+/// and R must be on the same grid, and all its ranks must make the call. They must not overlap. `options` and
+/// `kernels` are as for `trsm`.
 ///
 /// Returns the plan that ran, and the number of passes. Throws InvalidArgument, OutOfMemory or NotFinite on
 /// every rank, and then leaves A and R as they were. Throws RankDeficient on every rank if a column depends
-/// on those before it. R is then as it was, but A may have been overwritten.
+/// on those before it. R is then as it was, but A may have been overwritten. The same goes for a plain Error,
+/// which it throws if the scalar has too few digits for sums of m terms.
 template <WritableMatrix A, WritableMatrix View, Kernels<detail::ValueOf<A>> K = PackedKernels>
   requires MatrixLike<A, View> && detail::HasSquareRoot<detail::Actual<detail::ValueOf<A>>>
 QrReport qr(A&& a, const Triangle<View>& r, const Options& options = {}, const K& kernels = {}) {

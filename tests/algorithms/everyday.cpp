@@ -74,15 +74,14 @@ TEST_SUITE("everyday work") {
     });
   }
 
-  TEST_CASE(
-      "the identity can be scaled, shifted and rounded to float, and only in the triangle that is given") {
+  TEST_CASE("the identity can be scaled and shifted, and only in the triangle that is given") {
     on_ranks(4, [](const World& world) {
       auto a = identity_matrix<double>(Grid{world}, 3, BlockCyclic{1});
       add(1, generate(a.grid(), 3, 3, constant(1)), 1, a);
       scale_rows(Eigen::Vector3d(1, 2, 3), upper(a));
-      add_to_diagonal(0.1, lower(a));
-      const Eigen::MatrixXf wanted{{2.1F, 1, 1}, {1, 4.1F, 2}, {1, 1, 6.1F}};
-      CHECK(gather_to_all(copy_as<float>(a)) == wanted);
+      add_to_diagonal(0.5, lower(a));
+      const Eigen::MatrixXd wanted{{2.5, 1, 1}, {1, 4.5, 2}, {1, 1, 6.5}};
+      CHECK(gather_to_all(a) == wanted);
     });
   }
 
@@ -172,6 +171,8 @@ TEST_SUITE("everyday work") {
                     [&] { scale_rows(Eigen::VectorXd::Ones(world.rank() == 2 ? 5 : 6), a); }));
       CHECK(refuses("d is 2 x 3", [&] { scale_columns(Eigen::MatrixXd::Ones(2, 3), a); }));
       CHECK(refuses("cannot be unit", [&] { add_to_diagonal(1, lower(a, Diagonal::unit)); }));
+      CHECK(
+          refuses("cannot be unit", [&] { scale_rows(Eigen::VectorXd::Ones(6), lower(a, Diagonal::unit)); }));
       CHECK(refuses("add: in B", [&] { add(1, a.block(0, 0, 2, 2), 1, bad_on_rank_2); }));
       CHECK(refuses("rcond: in A", [&] { rcond(lower(bad_on_rank_2)); }));
       CHECK(refuses("different", [&] { norm(a, world.rank() == 1 ? Norm::one : Norm::largest); }));

@@ -202,6 +202,22 @@ TEST_SUITE("hard fits") {
     }
   }
 
+  TEST_CASE("two equal columns are refused, wherever they stand") {
+    Dice dice(8);
+    // Probes of random signs would miss one pair in 256, and there are 780 pairs here.
+    const MatrixXd independent = dice.matrix(44, 40);
+    const Grid grid{Serial{}};
+    auto r = zeros<double>(grid, 40, 40);
+    for (Index j = 0; j < independent.cols(); ++j) {
+      for (Index i = 0; i < j; ++i) {
+        MatrixXd a = independent;
+        a.col(j) = a.col(i);
+        CHECK(throws<RankDeficient>("index " + std::to_string(j) + " ",
+                                    [&] { qr(scatter(grid, a), upper(r)); }));
+      }
+    }
+  }
+
   TEST_CASE("near the limit of rank, a matrix is either refused or factored accurately") {
     Dice dice(7);
     int refused = 0;

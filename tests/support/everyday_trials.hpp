@@ -164,8 +164,11 @@ class EverydayTrial : Trial<T, G, K> {
     add(T(1), copy_of_copy, T(1), twice);
     const Reference found = wide(gather(twice));
     const Reference untouched = wide(gather(copied));
-    const Reference converted = gather(copy_as<Wide>(a));
-    if (is_root(grid())) CHECK(close(converted, wanted, 0));
+    // The tests of doubles are not linked with the compiled routines for `Wide`.
+    if constexpr (!std::is_same_v<T, double>) {
+      const Reference converted = gather(copy_as<Wide>(a));
+      if (is_root(grid())) CHECK(close(converted, wanted, 0));
+    }
     if (is_root(grid())) CHECK((close<Wide>(found, 2 * wanted, 0) && close<Wide>(untouched, wanted, 0)));
   }
 };

@@ -14,7 +14,8 @@
 //   7       Q := Q·L⁻ᴴ
 //   8   R := R·D
 //
-// Each pass keeps A·D⁻¹ = Q·R to within rounding errors, because line 7 is a backward stable solve.
+// Each pass keeps A·D⁻¹ = Q·R to within rounding errors, because the solve of line 7 is backward stable. Only
+// turning its guard off can spoil that.
 //
 // The matrices lie as plans/qr_plan.hpp says. The products, solves and factorizations are done by `steps`,
 // which is a ReplicatedQrSteps or a GridQrSteps (driver/qr_steps.hpp). If G is replicated, then only layer 0
@@ -51,8 +52,8 @@ namespace catrsm::detail {
 /// A dry run has no entries to decide by. It takes this many passes, as most matrices of real problems do.
 inline constexpr int usual_passes = 2;
 
-/// Doubles need at most four passes, and floats with a billion rows about eight. Only sums that have lost all
-/// their digits can exceed this limit.
+/// A shifted pass multiplies the least eigenvalue of G by about 1/s, and it starts above ε². So doubles need
+/// up to about four passes, and this limit is reached only if s is near 1.
 inline constexpr int most_passes = 16;
 
 /// The factorization A·D⁻¹ = (Q·L⁻ᴴ)·R, as it stands before line 7 of the last pass. A fit never needs that
@@ -74,12 +75,12 @@ void move_in_strips(const Context& context, Index height, const Distributed<T>& 
     detail::move(context, from.block_of_rows(rows), to.block_of_rows(rows));
 }
 
-/// Runs lines 1-7, but for line 7 of the last pass. It overwrites A if the layout is in place.
+/// Runs lines 1-7, and stops before line 7 of the last pass. It overwrites A if the layout is in place.
 ///
-/// Throws NotFinite or RankDeficient on every rank. Their messages call a column of A by the word `line`.
+/// Throws NotFinite or RankDeficient on every rank. In their messages, `noun` is the word for a column of A.
 template <class T, class Context, class Steps>
 ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Steps& steps,
-                          const Distributed<T>& A, QrUse use, const char* line = "column") {
+                          const Distributed<T>& A, QrUse use, const char* noun = "column") {
   CATRSM_EXPECTS(A.rows() >= A.cols() && !A.empty());
   const QrLayout& layout = plan.layout;
   const RankMap small_ranks = layout.ranks_of_small(A.rank_map());
@@ -94,7 +95,7 @@ ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Step
 
   // Line 1.
   ColumnScales D = column_scales(context, A);
-  if (D.first_not_finite) throw NotFinite(*D.first_not_finite, line);
+  if (D.first_not_finite) throw NotFinite(*D.first_not_finite, noun);
   Distributed<T> Q = A;
   if (!layout.is_in_place(A.distribution)) {
     Q = A.uninitialized_on({layout.of_q(A.distribution), layout.ranks_of_tall(A.rank_map())});
@@ -117,7 +118,7 @@ ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Step
       if (pass == 1) squared_lengths = whole_diagonal(context, G.layer(0));
       outcome = steps.factor(G, L, rule);
     }
-    if (outcome.positive_pivots < A.cols()) throw RankDeficient(outcome.positive_pivots, line);
+    if (outcome.positive_pivots < A.cols()) throw RankDeficient(outcome.positive_pivots, noun);
 
     // Lines 5-6. The first pass needs no test: it is either shifted, or has found A to be well conditioned.
     if (pass == 1) {
@@ -129,7 +130,7 @@ ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Step
       const Distributed<T> Z = Distributed<T>::zeros(of_probes, order);
       set_rank_probes(Z, squared_lengths, epsilon_exponent);
       steps.solve_for_probes(R.adjoint(), Z);
-      if (const auto column = first_dependent_column(context, Z)) throw RankDeficient(*column, line);
+      if (const auto column = first_dependent_column(context, Z)) throw RankDeficient(*column, noun);
     }
 
     if (is_dry<T> ? pass == usual_passes : outcome.is_last_pass) return {std::move(D), Q, L, R, pass};
@@ -142,7 +143,7 @@ ImplicitQr<T> implicit_qr(const Context& context, const QrPlan& plan, const Step
 template <class T, class Context, class Steps>
 int cholesky_qr(const Context& context, const QrPlan& plan, const Steps& steps, const Distributed<T>& A,
                 const Distributed<T>& R) {
-  const ImplicitQr<T> qr = implicit_qr(context, plan, steps, A, QrUse::as_it_is);
+  const ImplicitQr<T> qr = implicit_qr(context, plan, steps, A, QrUse::explicit_q);
 
   steps.solve_on_right(qr.L, qr.Q);  // line 7
   if (!plan.layout.is_in_place(A.distribution)) move_in_strips(context, plan.strip_height, qr.Q, A);

@@ -104,8 +104,9 @@ ColumnScales column_scales(const Context& context, const Distributed<T>& a) {
   }
   ColumnScales scales{maximum(context, context.everyone(), std::move(mine), "the scales of columns")};
 
-  // A column is left alone if its squares use at most a quarter of the range of exponents, which saves a
-  // sweep over most matrices. That range is known only for the built-in types.
+  // A column is left alone if its exponent is within an eighth of the largest possible. Its sums of squares
+  // are then far from the limits, and most matrices are saved a sweep. The largest exponent is known only for
+  // the built-in types.
   constexpr Index harmless = format_of<typename RealOf<Actual<T>>::type>.max_exponent / 8;
   for (Index j = 0; j < a.cols(); ++j) {
     Index& exponent = scales.exponents[j];

@@ -4,12 +4,12 @@
 // be.
 //
 // Let Δ be the diagonal of G, and λ the least eigenvalue of Δ⁻¹·G. The rounding errors in G and in L reach
-// Q·L⁻ᴴ magnified by 1/λ. So no further pass is needed if λ exceeds some threshold t, and that holds just if
-// G − t·Δ has a Cholesky factor.
+// Q·L⁻ᴴ magnified by 1/λ. So no further pass is needed if λ exceeds some threshold t, and that holds if and
+// only if G − t·Δ has a Cholesky factor.
 //
 //   a   If G − t·Δ is positive definite, factor G. This pass is the last.
 //   b   If not, factor G + s·Δ, for a shift s that is a little larger than the rounding errors of G.
-//   c   If that breaks down, try again with √s for s.
+//   c   If that breaks down, replace s by √s, and try again.
 //
 // Line b shifts even where G itself would have a factor. That costs nothing, since another pass must follow
 // anyway, and it keeps ‖Q·L⁻ᴴ‖ near 1, on which the accuracy of A = Q·R rests. A shifted pass takes λ to
@@ -33,7 +33,8 @@ inline constexpr Index largest_shift_exponent = -4;
 
 /// What the factorization is for, which decides how nearly orthonormal Q·L⁻ᴴ must be.
 enum class QrUse {
-  as_it_is,  ///< The errors may be at most doubled, so t = ½.
+  /// Q·L⁻ᴴ is used as an orthonormal matrix. The errors may be at most doubled, so t = ½.
+  explicit_q,
   /// A step of refinement removes the errors of G, so t = 2⁻⁶. With a smaller t, a fit that leaves a large
   /// residual was measured to be less accurate than Householder's.
   in_refinement
@@ -51,7 +52,7 @@ struct ShiftRule {
 /// inner products", arXiv:1906.10465). The shift of Fukaya et al., about 11·m·n·ε, covers the worst case
 /// instead. But a pass gains less with it, and in a large matrix of floats it gains nothing.
 inline ShiftRule shift_rule(QrUse use, Index epsilon_exponent, Index m) {
-  return {.threshold_exponent = use == QrUse::as_it_is ? -1 : -6,
+  return {.threshold_exponent = use == QrUse::explicit_q ? -1 : -6,
           .shift_exponent = std::min(largest_shift_exponent, 2 + ceil_log2(m) / 2 + epsilon_exponent)};
 }
 
@@ -79,7 +80,8 @@ GramOutcome factor_gram(const Distributed<T>& G, const Distributed<T>& L, const 
 
   // Line a. Exact arithmetic needs only one pass, whatever λ is.
   const T t = power_of_two<T>(rule.threshold_exponent);
-  if (is_exact<Actual<T>> || factor_with_shift(T(0) - t) == n) return {factor_with_shift(T(0)), true};
+  const bool is_well_conditioned = is_exact<Actual<T>> || factor_with_shift(T(0) - t) == n;
+  if (is_well_conditioned) return {factor_with_shift(T(0)), true};
 
   // Lines b and c.
   Index positive_pivots = 0;

@@ -3,13 +3,14 @@
 // The solution X of A·X ≈ B, from the factorization of cholesky_qr.hpp. Its last solve with the tall Q is
 // left out, and L is applied to a small matrix instead.
 //
-// If A is tall, then A·D⁻¹ = (Q·L⁻ᴴ)·R. Let E scale the columns of B by powers of two. The best fit is
+// If A has at least as many rows as columns, then A·D⁻¹ = (Q·L⁻ᴴ)·R. Let E scale the columns of B by powers
+// of two. The best fit is
 //
 //     X = D⁻¹·R⁻¹·Y·E,   where Y = L⁻¹·Qᴴ·B·E⁻¹.
 //
 // Y has the rounding errors of the Gram matrix, magnified by the square of Q's condition number. One step of
-// iterative refinement removes them, as in the corrected seminormal equations. So the passes can stop
-// while Q still has a condition number of about 8, which often saves one.
+// iterative refinement removes them, as in the corrected seminormal equations. So the passes can stop at a
+// lower threshold (gram_factor.hpp), which often saves one.
 //
 // If A is wide, it is its transpose that is factored: Aᵀ·D⁻¹ = (Q·L⁻ᴴ)·R. The solution of least norm is
 //
@@ -46,8 +47,8 @@ inline List<Range> panels_of_equal_width(Index cols, Index width) {
   return panels;
 }
 
-/// Sets X to minimize ‖A·X − B‖ in each column, for a tall A. `of_tall` and `of_small` are the distributions
-/// of temporaries that are as wide as B.
+/// Sets X to minimize ‖A·X − B‖ in each column, for an A that is not wide. `of_tall` and `of_small` are the
+/// distributions of temporaries that are as wide as B.
 template <class T, class Context, class Steps>
 void best_fit(const Context& context, const Steps& steps, const ImplicitQr<T>& qr,
               const Distribution& of_tall, const Distribution& of_small, const Distributed<T>& B,
@@ -110,7 +111,7 @@ int fit_by_cholesky_qr(const Context& context, const QrPlan& plan, const Steps& 
                        const Distributed<T>& A, const Distributed<T>& B, const Distributed<T>& X) {
   const bool is_wide = A.rows() < A.cols();
   const Distributed<T> tall = as_tall(A);
-  const ImplicitQr<T> qr = is_wide ? implicit_qr(context, plan, steps, tall, QrUse::as_it_is, "row")
+  const ImplicitQr<T> qr = is_wide ? implicit_qr(context, plan, steps, tall, QrUse::explicit_q, "row")
                                    : implicit_qr(context, plan, steps, tall, QrUse::in_refinement);
 
   const Distribution of_tall{plan.layout.of_tall(tall.distribution, plan.panel_width), qr.Q.rank_map()};

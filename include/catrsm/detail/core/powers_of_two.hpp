@@ -26,8 +26,8 @@ struct Power {
   Index exponent;
 };
 
-/// Returns the last of 1, base, base², ... that has not reached x, or 1 if there is none. The powers go up
-/// to x ≥ 1 with a base of 2, 4, 16, 256, ..., or down to x < 1 with the reciprocal of one of those.
+/// Returns the power of `base` that lies between 1 and x, and is nearest to x without being equal. It returns
+/// 1 if x is not beyond the base. If x ≥ 1, the base must be above 1. If x < 1, it must be below 1.
 ///
 /// Each level of the recursion squares the base, and finds one bit of the exponent.
 template <class Real>
@@ -74,7 +74,7 @@ T times_power_of_two(const T& x, Index exponent) {
   if constexpr (StandardReal<T>) {
     return std::ldexp(x, static_cast<int>(exponent));
   } else {
-    // An exponent that takes the largest number to the smallest is about three times too large for a factor.
+    // The power is applied in three factors, each of which is in range whenever x and the result are.
     using Factor = std::conditional_t<ScalesByReal<T>, typename RealOf<T>::type, T>;
     const auto third = power_of_two<Factor>(exponent / 3);
     return T(T(T(x * third) * third) * power_of_two<Factor>(exponent - 2 * (exponent / 3)));

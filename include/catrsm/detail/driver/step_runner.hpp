@@ -100,6 +100,8 @@ class StepRunner {
     return context_.for_part(plans.fit.spare_bytes_or_throw(), first_operand.structure);
   }
 
+  /// Adds a step to the report. A permutation has no block size, so the plan of a later step replaces its
+  /// plan.
   void record(const Report& step) {
     const bool has_computed = report_.plan.block > 0;
     report_ = has_computed ? followed_by(report_, step) : followed_by(step, report_);

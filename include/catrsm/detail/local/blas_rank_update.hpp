@@ -52,7 +52,8 @@ std::optional<BlasRankUpdate<T>> as_blas_rank_update(const T& alpha, const Local
   const bool is_hermitian = left.conjugated != b.conjugated;
   if (is_hermitian && std::imag(alpha) != 0) return std::nullopt;
 
-  // The BLAS's threads still have any traps that are suspended on this one.
+  // If this thread has suspended its floating-point traps, the BLAS's own threads could still trap, so it is
+  // not called.
   const Block<const T> factor = as_factor(left.stored);
   if (QuietArithmetic::suspended_traps() != 0 || !sizes_fit_in<int>(factor, factor, c.entries.stored))
     return std::nullopt;

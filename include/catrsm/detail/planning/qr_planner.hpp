@@ -51,7 +51,8 @@ class QrPlanner {
     Estimate combine;
   };
 
-  /// Strips and panels are halved until they fit, but a call takes at most this many. It is a rule of thumb.
+  /// Strips and panels are halved until they fit, but a call takes no more than about this many. It is a rule
+  /// of thumb.
   static constexpr Index most_strips_or_panels = 64;
 
   QrPlanner(const CostModel& model, const QrProblem& problem, const Options& options, Amount limit,
@@ -70,7 +71,7 @@ class QrPlanner {
 
     plans_.with_one_pass = scaling(problem_.a) + moving_q + lines_3_and_4;
     if (problem_.result == QrResult::factors) {
-      const Estimate moving_r = from_layer_0(gram_.transposed(), problem_.output, triangle_fraction);
+      const Estimate moving_r = moving_small(gram_.transposed(), problem_.output, triangle_fraction);
       plans_.with_one_pass += line_7 + moving_q + moving_r.plus_workspace(held_);
     } else {
       plans_.with_one_pass += plan_panels();
@@ -95,7 +96,7 @@ class QrPlanner {
   }
 
   /// Prices a move of a small matrix, which is on one rank if the Gram matrix is replicated.
-  Estimate from_layer_0(const Partition& small, const Partition& to, Amount fraction = 1) const {
+  Estimate moving_small(const Partition& small, const Partition& to, Amount fraction = 1) const {
     return moving(small, to, everyone_, fraction);
   }
 
@@ -140,10 +141,10 @@ class QrPlanner {
     const Estimate common = steps.solve_lower + steps.solve_upper +
                             broadcasting(Amount(n_) * width).plus_workspace(held) + steps.combine;
     if (problem_.result == QrResult::least_norm) {
-      const Estimate moves = from_layer_0(small, b) + moving(tall, x, everyone_);
+      const Estimate moves = moving_small(small, b) + moving(tall, x, everyone_);
       return moves.plus_workspace(held) + common;
     }
-    const Estimate moves = scaling(b) + moving(b, tall, everyone_) + from_layer_0(small, x);
+    const Estimate moves = scaling(b) + moving(b, tall, everyone_) + moving_small(small, x);
     return moves.plus_workspace(held) + common + 2 * steps.project + steps.solve_lower + steps.solve_upper;
   }
 

@@ -49,7 +49,8 @@ inline QrPlans find_qr_plans(const CostModel& model, const QrProblem& problem, c
   const Amount m = problem.a.rows.size();
   const Amount n = problem.a.cols.size();
   const Peers everyone = all_ranks_of(model, problem.a.grid_shape());
-  constexpr int fewest_collectives = 16;  // Each of the eight or more steps of two passes takes at least two.
+  // Two passes have eight or more steps, and each step has at least two collectives.
+  constexpr int fewest_collectives = 16;
   const Amount least_on_grid = model.work(m * n * n / everyone.count, 0).seconds +
                                fewest_collectives * vote_cost(model, everyone).seconds;
 

@@ -1,11 +1,14 @@
 #pragma once
 
-// Where the matrices of Cholesky-QR lie. A matrix is *tall* if it has as many rows as the m × n matrix A, and
-// *small* if it has n rows, as the Gram matrix G = Aᴴ·A has. There are two layouts:
+// Where the matrices of Cholesky-QR lie. The matrix A that it factors is m × n, with m ≥ n. Any matrix of m
+// rows is called *tall*. Any of n rows is called *small*, as the Gram matrix G = Aᴴ·A is. There are two
+// layouts:
 //
 //                 tall matrices                       small matrices
 //   replicated    each row is whole on one rank       each of those ranks has a whole copy
 //   on the grid   distributed as A is                 distributed over the transpose of A's grid, as Aᴴ is
+//
+// R is the exception. It is distributed as the transpose of G, so that it lies as Lᴴ does.
 
 #include <catrsm/detail/core/integer_arithmetic.hpp>
 #include <catrsm/detail/distribution/index_distribution.hpp>
@@ -65,8 +68,8 @@ struct QrLayout {
     return {gram.rows, {width, gram.cols.parts(), width}};
   }
 
-  /// Returns the ranks of the tall matrices. They are taken down the columns of A's grid, so a row that keeps
-  /// its block stays within its process row.
+  /// Returns the ranks of the tall matrices. If G is replicated, they form one column. It lists the ranks of
+  /// A's grid column by column, so that rows which keep their block size move only within a process row.
   RankMap ranks_of_tall(const RankMap& grid) const {
     if (!is_replicated()) return grid;
     return {{copies, 1, 1}, grid.my_rank(), [&](int part, int, int) {
@@ -74,7 +77,8 @@ struct QrLayout {
             }};
   }
 
-  /// Returns the ranks of the small matrices.
+  /// Returns the ranks of the small matrices. If G is replicated, each rank of the tall matrices is a layer
+  /// of its own.
   RankMap ranks_of_small(const RankMap& grid) const {
     if (!is_replicated()) return grid.transposed();
     return ranks_of_tall(grid).permuted(CubeSide::y, CubeSide::z, CubeSide::x);
@@ -93,8 +97,9 @@ struct QrPlan {
   Index panel_width = 0;   ///< A fit takes this many right-hand sides at a time.
 };
 
-/// The number of random vectors that look for a dependent column is 2 to this power. With eight, the chance
-/// that they overrate a norm threefold is about 10⁻¹², and that they underrate it threefold about 10⁻³.
+/// The number of random vectors that look for a dependent column is 2 to this power. For eight normal ones,
+/// the χ² distribution gives a chance of 10⁻¹² to overrate a norm threefold, and of 10⁻³ to underrate it
+/// threefold.
 inline constexpr Index log2_of_rank_probes = 3;
 inline constexpr Index rank_probes = Index{1} << log2_of_rank_probes;
 
