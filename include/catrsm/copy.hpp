@@ -25,6 +25,10 @@ namespace detail {
 template <class X, class T = EntryOf<X>>
 using MatrixFor = Matrix<T, GridOf<WholeOf<X>>>;
 
+/// A scalar that converts to T. Dry scalars have no entries to convert.
+template <class From, class T>
+concept CastsTo = requires(const From& entry) { static_cast<T>(entry); } || (is_dry<From> && is_dry<T>);
+
 /// Does the work of the public `zeros_like`, in the scalar T. Error messages begin with `call`, the name of
 /// the routine.
 template <class T, class X>
@@ -73,8 +77,7 @@ detail::MatrixFor<X> copy(const X& a) {
 
 /// Does what `copy` does, but converts each entry to the scalar T, by `static_cast`.
 template <Scalar T, detail::MatrixOrTriangle X>
-  requires requires(const detail::EntryOf<X>& entry) { static_cast<T>(entry); } ||
-           (detail::is_dry<T> && detail::is_dry<detail::EntryOf<X>>)
+  requires detail::CastsTo<detail::EntryOf<X>, T>
 detail::MatrixFor<X, T> copy_as(const X& a) {
   auto matrix = detail::zeros_like<T>("copy_as", a);
   if constexpr (!detail::is_dry<T>) {

@@ -38,6 +38,8 @@ Run random_run(Family family, int seed) {
     const int routine = dice.between(0, 7);
     // A tournament holds several squares as wide as its panel, so the panels of LU must be narrow.
     if (family == Family::lu && routine <= 5) options.block /= 8;
+    // A cube may force a Gram matrix of order 3000 to be replicated, for which the default limit is too low.
+    if (family == Family::qr && options.cube) options.workspace_limit = Index{1} << 30U;
     Run mine;
     // Only a Solver's solve is measured, so it is constructed beforehand.
     std::optional<Solver<Dry<double>, Grid<Simulated>>> solver;
