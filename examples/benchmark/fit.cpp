@@ -30,7 +30,7 @@ struct Arguments {
 double entry_of(const Arguments& arguments, int i, int j) {
   if (arguments.matrix == "random") return noise(i, j, 0);
   // Column j is a Gaussian bump around the j-th of n evenly spaced centres, sampled at random points. At a
-  // width of 3.2 spacings, neighbouring bumps overlap so much that the condition number is about 10¹⁰.
+  // width of 3.2 spacings, neighbouring bumps overlap so much that the condition number is above 10¹⁰.
   constexpr double width = 3.2;
   const double distance = ((noise(i, 0, 1) + 0.5) * (arguments.n - 1) - j) / width;
   // Far from its centre a bump is cut off, since subnormal numbers would slow both libraries down.
