@@ -27,6 +27,18 @@ include(${CMAKE_CURRENT_LIST_DIR}/Scalapack.cmake)
 find_package(CLI11 2.1 QUIET CONFIG)
 find_package(nlohmann_json QUIET CONFIG)
 
+# The tests and the programs that use many digits need these libraries, which have no CMake packages in Debian.
+find_package(PkgConfig QUIET)
+find_package(Boost QUIET CONFIG)
+if(PkgConfig_FOUND AND TARGET Boost::headers)
+  pkg_check_modules(catrsm_mpfr QUIET IMPORTED_TARGET GLOBAL mpfr gmpxx)
+endif()
+find_library(CATRSM_QD qd)
+if(CATRSM_QD)
+  add_library(catrsm_qd INTERFACE)
+  target_link_libraries(catrsm_qd INTERFACE ${CATRSM_QD})
+endif()
+
 # MPI's old C++ bindings would be one more library to load.
 target_compile_definitions(catrsm_settings INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 

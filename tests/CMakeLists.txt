@@ -66,6 +66,21 @@ if(TARGET catrsm::mpi)
   add_mpi_test("MPI: 6 ranks" 6 test_mpi)
 endif()
 
+# ---- With many digits
+
+if(TARGET PkgConfig::catrsm_mpfr AND TARGET catrsm_qd)
+  set(many_digits PkgConfig::catrsm_mpfr catrsm_qd Boost::headers)
+  add_test_program(test_slices catrsm_test_main catrsm_checked_doubles ${many_digits})
+  add_unit(test_slices all kernels/sliced_products.cpp)
+  add_test(NAME "sliced products" COMMAND test_slices)
+  if(TARGET catrsm::mpi)
+    add_test_program(test_families catrsm_mpi_test_main catrsm::mpi catrsm_checked_doubles ${many_digits})
+    target_compile_definitions(test_families_needs INTERFACE CATRSM_TEST_BOTH)
+    add_unit(test_families all scalars/families.cpp)
+    add_mpi_test("simulated and MPI: families of scalars" 6 test_families)
+  endif()
+endif()
+
 # ---- With no ranks
 
 # The packed kernels are tested as a newcomer builds them: at -O2, and for no particular processor.
@@ -132,6 +147,10 @@ foreach(example IN ITEMS simulated own_scalar own_kernels own_test gaussian_proc
 endforeach()
 if(TARGET example_mpi)
   add_mpi_test("example: mpi" 4 example_mpi)
+endif()
+if(TARGET example_hilbert)
+  add_test(NAME "example: hilbert" COMMAND example_hilbert)
+  add_mpi_test("example: hilbert, under MPI" 4 example_hilbert --mpi)
 endif()
 
 give_tests_a_timeout()

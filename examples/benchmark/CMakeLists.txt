@@ -23,3 +23,12 @@ if(TARGET catrsm_program)
   set_target_properties(catrsm_fit PROPERTIES OUTPUT_NAME fit)
   add_custom_target(catrsm_benchmark DEPENDS catrsm_compare catrsm_fit catrsm_guard catrsm_one_rank catrsm_program)
 endif()
+
+# This one is built as a newcomer's program would be, too.
+if(TARGET catrsm_benchmark AND TARGET PkgConfig::catrsm_mpfr)
+  add_executable(catrsm_digits EXCLUDE_FROM_ALL digits.cpp)
+  target_link_libraries(catrsm_digits PRIVATE
+    catrsm::catrsm PkgConfig::catrsm_mpfr Boost::headers CLI11::CLI11 nlohmann_json::nlohmann_json catrsm_warnings)
+  set_target_properties(catrsm_digits PROPERTIES OUTPUT_NAME digits)
+  add_dependencies(catrsm_benchmark catrsm_digits)
+endif()

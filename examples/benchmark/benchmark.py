@@ -3,6 +3,7 @@ import argparse
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import digits
 import fits
 import kernels
 import lu
@@ -35,6 +36,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "lu-projected": lu.on_64_ranks,
     "fits": fits.measured,
     "fits-projected": fits.on_64_ranks,
+    "digits": digits.beside_loops,
     "preloaded": lambda: real.preloaded("potrf", "posv", "potri", "syrk", "sygst", "trsv", "gesv"),
     "factorizations": lambda: real.preloaded("potrf", "gesv"),
     "kinds": real.kinds,

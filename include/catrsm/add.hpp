@@ -9,6 +9,7 @@
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/matrix_or_triangle.hpp>
+#include <catrsm/detail/matrix/operand_precision.hpp>
 #include <catrsm/detail/movement/scale_stored.hpp>
 #include <catrsm/matrix_view.hpp>
 
@@ -48,8 +49,12 @@ void add(const detail::EntryOf<B>& alpha, const A& a, const detail::EntryOf<B>& 
   agreement.require_same_on_all_ranks(detail::allows_quick_return(alpha));
   if (!detail::settle(agreement, to.grid, {std::array{&from.grid}})) return;
 
-  detail::add_scaled(detail::context_for(b), alpha, from.entries.with_structure(from.structure), beta,
-                     to.entries.with_structure(to.structure));
+  const std::array operands{from.entries.with_structure(from.structure),
+                            to.entries.with_structure(to.structure)};
+  const detail::PrecisionScope precision =
+      detail::agree_on_precision(operands, to.grid, {std::array{&from.grid}});
+  detail::widen_output(operands[1]);
+  detail::add_scaled(detail::context_for(b), alpha, detail::widened_input(operands[0]), beta, operands[1]);
 }
 
 /// Computes A := α·A, for a matrix or a triangle. If α is 0, A is not read.
@@ -59,7 +64,8 @@ void add(const detail::EntryOf<B>& alpha, const A& a, const detail::EntryOf<B>& 
 template <detail::WritableMatrixOrTriangle A>
 void scale(const detail::EntryOf<A>& alpha, A&& a) {
   detail::Agreement agreement("scale");
-  if (const auto entries = detail::agree_on(agreement, a)) detail::scale_stored(*entries, alpha);
+  if (const auto entries = detail::agree_on(agreement, a, detail::OperandRole::output))
+    detail::scale_stored(*entries, alpha);
 }
 
 }  // namespace catrsm

@@ -43,7 +43,7 @@ struct Butterfly {
   /// S = ⌈log p⌉ and W = n.
   template <std::copyable T, Communicator Comm>
   void allgather(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
-    if (detail::is_lopsided(pieces, detail::bytes_of<T>)) {
+    if (detail::is_lopsided(pieces, detail::bytes_of<T>())) {
       const int root = detail::BinomialTree::best_leader({0, group.size()}, pieces);
       detail::BinomialTree(group, root, pieces).gather_in_place(comm, data);
       broadcast(comm, group, root, data);
@@ -56,7 +56,7 @@ struct Butterfly {
   /// overwritten. S = ⌈log p⌉ and W = F = n.
   template <Scalar T, Communicator Comm>
   void reduce_scatter(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) const {
-    if (detail::is_lopsided(pieces, detail::bytes_of<T>)) {
+    if (detail::is_lopsided(pieces, detail::bytes_of<T>())) {
       const int root = detail::BinomialTree::best_leader({0, group.size()}, pieces);
       reduce(comm, group, root, data);
       detail::BinomialTree(group, root, pieces).scatter_in_place(comm, data);

@@ -70,7 +70,7 @@ detail::MatrixFor<X> copy(const X& a) {
   auto matrix = detail::zeros_like<detail::EntryOf<X>>("copy", a);
   const auto from = detail::Access::entries(detail::whole_of(a)).with_structure(detail::structure_of(a));
   const auto to = detail::Access::entries(matrix.view());
-  detail::copy_local_overlap(from, to);
+  detail::copy_into_new(from, to);
   detail::write_any_unit_diagonal(from.structure, to);
   return matrix;
 }

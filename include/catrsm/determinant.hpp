@@ -74,7 +74,7 @@ template <DistributedMatrix M, class T = detail::ValueOf<M>>
 LogDeterminant<T> log_determinant(const M& lu, const Permutation& p) {
   detail::Agreement agreement("log_determinant");
   detail::check_lu(agreement, detail::Access::entries(lu.view()), p);
-  const auto entries = detail::agree_on(agreement, lu);
+  const auto entries = detail::agree_on(agreement, lu, detail::OperandRole::input);
   if (!entries) return {T(1), detail::Magnitude<T>(0)};
 
   const auto pivots = catrsm::diagonal(lu);

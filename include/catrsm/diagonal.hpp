@@ -27,7 +27,7 @@ Eigen::VectorX<detail::EntryOf<X>> diagonal(const X& a) {
   using T = detail::EntryOf<X>;
   Eigen::VectorX<T> all;
   detail::Agreement agreement("diagonal");
-  const auto entries = detail::agree_on(agreement, a);
+  const auto entries = detail::agree_on(agreement, a, detail::OperandRole::input);
   if (!entries) return all;
 
   const std::vector<T> gathered = detail::whole_diagonal(detail::context_for(a), *entries);

@@ -42,7 +42,7 @@ std::vector<T> checked_diagonal(Agreement& agreement, const Eigen::DenseBase<Den
 template <class A>
 auto agree_on_stored_diagonal(Agreement& agreement, const A& a) {
   agreement.require(!structure_of(a).unit, "the diagonal of A is overwritten, so it cannot be unit");
-  return agree_on(agreement, a);
+  return agree_on(agreement, a, OperandRole::output);
 }
 
 /// Adds `term(i)` to each entry (i, i).

@@ -5,14 +5,10 @@
 // On a grid of one rank, `view` lets catrsm work on an Eigen matrix in place. On any grid, `scatter` and
 // `gather` copy from and to an Eigen matrix on the *root*, the rank at the grid's first row and column.
 
-#include <catrsm/butterfly.hpp>
-#include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/matrix/default_layout.hpp>
 #include <catrsm/detail/matrix/eigen_concepts.hpp>
 #include <catrsm/detail/matrix/root_matrix.hpp>
-#include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/grid.hpp>
-#include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>
 #include <catrsm/matrix.hpp>
@@ -23,7 +19,6 @@
 #include <Eigen/Core>
 
 #include <concepts>
-#include <span>
 #include <type_traits>
 
 namespace catrsm {
@@ -96,7 +91,7 @@ auto scatter(const G& grid, const Eigen::MatrixBase<Dense>& a) {
 template <DistributedMatrix M>
   requires std::default_initializable<detail::ValueOf<M>>
 Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
-  return detail::gather_on_root("gather", a.view(), detail::RoomOn::root);
+  return detail::gather_whole("gather", a.view(), detail::GatherOn::root);
 }
 
 /// Returns the whole of `a` on every rank of its grid. A rank outside the grid gets an empty matrix, as from
@@ -107,13 +102,7 @@ Eigen::MatrixX<detail::ValueOf<M>> gather(const M& a) {
 template <DistributedMatrix M>
   requires std::default_initializable<detail::ValueOf<M>>
 Eigen::MatrixX<detail::ValueOf<M>> gather_to_all(const M& a) {
-  auto whole = detail::gather_on_root("gather_to_all", a.view(), detail::RoomOn::every_rank);
-  if (whole.size() > 0) {
-    // The root is the first member of the grid's group.
-    const Group grid = detail::whole_grid(detail::Access::entries(a.view()).rank_map());
-    Butterfly{}.broadcast(a.grid().communicator(), grid, 0, std::span(whole.data(), whole.size()));
-  }
-  return whole;
+  return detail::gather_whole("gather_to_all", a.view(), detail::GatherOn::every_rank);
 }
 
 }  // namespace catrsm

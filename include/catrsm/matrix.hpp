@@ -8,6 +8,7 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/buffer.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/agreed_zeros.hpp>
 #include <catrsm/detail/matrix/default_layout.hpp>
@@ -101,7 +102,7 @@ class Matrix {
     const auto& original = detail::Access::entries(view_);
     auto duplicate =
         detail::Distributed<T>::allocate(original.distribution, original.local.order(), detail::Use::operand);
-    detail::copy_local_overlap(original, duplicate);
+    detail::copy_into_new(original, duplicate);
     return detail::valid_view<T>(grid(), std::move(duplicate));
   }
 
@@ -124,9 +125,17 @@ Matrix<T, G> zeros(const G& grid, Index rows, Index cols) {
 
 namespace detail {
 
-/// The type that a function of a row and a column returns.
+/// `Evaluated<X>::type` is X, or the type of its value if X is an expression template of
+/// Boost.Multiprecision.
+template <class X>
+struct Evaluated : std::type_identity<X> {};
+template <class X>
+  requires BoostNumber<typename X::result_type> && (!Scalar<X>)
+struct Evaluated<X> : std::type_identity<typename X::result_type> {};
+
+/// The type of the value that a function of a row and a column returns.
 template <class Function>
-using Generated = std::remove_cvref_t<std::invoke_result_t<Function, Index, Index>>;
+using Generated = typename Evaluated<std::remove_cvref_t<std::invoke_result_t<Function, Index, Index>>>::type;
 
 /// A function that returns a scalar, given a row and a column.
 template <class Function>
@@ -136,6 +145,9 @@ concept Generator = std::invocable<Function, Index, Index> && Scalar<Generated<F
 
 /// Returns a `rows` × `cols` Matrix in `layout`, whose entry (i, j) is `value(i, j)`. Its scalar is the type
 /// that `value` returns. Each rank calls `value` only for the entries that it holds.
+///
+/// `value` may return an expression template of Boost.Multiprecision, which is evaluated at once. It must not
+/// refer to the function's local variables.
 ///
 /// Collective over the grid, and throws as the constructor of Matrix does. If `value` throws on one rank,
 /// the other ranks do not learn of it.

@@ -140,7 +140,7 @@ class MpiCollectives {
   /// number, so that all of them decide alike.
   template <class T>
   static bool mpi_can_move(const Mpi& comm, Index entries) {
-    return std::is_trivially_copyable_v<T> && entries <= comm.chunk_bytes_ / detail::bytes_of<T>;
+    return std::is_trivially_copyable_v<T> && entries <= comm.chunk_bytes_ / detail::bytes_of<T>();
   }
 
   /// Returns whether MPI can also add them.

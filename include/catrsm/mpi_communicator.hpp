@@ -29,7 +29,8 @@ namespace catrsm {
 /// The Communicator of an MPI process. It works on a private duplicate of the communicator that it is given,
 /// so its messages never meet the user's. Copies share the duplicate, and may outlive MPI_Finalize.
 ///
-/// Trivially copyable scalars travel as plain memory, and other scalars by Boost.Serialization.
+/// Trivially copyable scalars travel as plain memory, and other scalars as their ScalarTraits say, or by
+/// Boost.Serialization.
 class Mpi {
  public:
   /// Duplicates `comm`, which is an MPI_Comm or a boost::mpi::communicator. The call is collective over it.

@@ -30,7 +30,7 @@ auto agree_on_norm(const char* call, const X& a, Norm kind) {
   Agreement agreement(call);
   agreement.require(kind >= Norm::one && kind <= Norm::largest, "there is no such norm");
   agreement.require_same_on_all_ranks(kind);
-  return agree_on(agreement, a);
+  return agree_on(agreement, a, OperandRole::input);
 }
 
 }  // namespace detail

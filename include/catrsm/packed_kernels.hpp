@@ -2,6 +2,7 @@
 
 // The kernels that a call uses unless it is given others. They need no library, and no compiler flag.
 
+#include <catrsm/detail/core/binary_formats.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_piece.hpp>
@@ -23,13 +24,17 @@
 #define CATRSM_HAS_PACKED_ROUTINES
 #include <catrsm/detail/local/packed/instruction_sets.hpp>
 #include <catrsm/detail/local/packed/packed_routines.hpp>
+#include <catrsm/detail/local/packed/product.hpp>
+#include <catrsm/detail/local/sliced/kept_slices.hpp>
+#include <catrsm/detail/local/sliced/sliced_product.hpp>
 #endif
 
 namespace catrsm {
 
 /// The default model of Kernels. For float, double and their complex types, it has its own gemm, trsm, trmm,
-/// trtri and potrf, which use AVX-512 or AVX2 if the processor has them. For any other scalar, and with a
-/// compiler other than GCC or Clang, it does what EigenKernels does.
+/// trtri and potrf, which use AVX-512 or AVX2 if the processor has them. It multiplies binary floats with
+/// many digits through exact products of doubles. For any other scalar, and with a compiler other than GCC or
+/// Clang, it does what EigenKernels does.
 struct PackedKernels {
   /// The number of threads that may share a rank's arithmetic, which must be at least 1. The calling thread
   /// is one of them, and only it communicates. Answers have the same bits for any number, and ranks need not
@@ -54,6 +59,9 @@ struct PackedKernels {
 #ifdef CATRSM_HAS_PACKED_ROUTINES
     if constexpr (detail::BlasScalar<T>) {
       detail::PackedRoutines<T>(threads).multiply_add(alpha, op_a, a, op_b, b, c, order);
+    } else if constexpr (detail::Sliceable<T>) {
+      try_multiply_add(alpha, {detail::as_local_matrix(op_a, a)}, detail::as_local_matrix(op_b, b), {{c}},
+                       order);
     } else {
       EigenKernels{}.multiply_add(alpha, op_a, a, op_b, b, c, order);
     }
@@ -91,6 +99,19 @@ struct PackedKernels {
   std::unique_ptr<const detail::PackedCopy> try_pack(const detail::LocalPiece<T>& a,
                                                      detail::Factor factor) const {
     return detail::PackedRoutines<T>(threads).try_pack(a, factor);
+  }
+
+  template <detail::Sliceable T>
+  bool try_multiply_add(const T& alpha, const detail::LocalPiece<T>& a, const detail::LocalMatrix<T>& b,
+                        const detail::LocalPiece<T>& c, detail::SummationOrder order) const {
+    detail::multiply_many_digits(threads, detail::Product<T>{alpha, a, {b.transposed()}, c, order});
+    return true;
+  }
+
+  template <detail::Sliceable T>
+  std::unique_ptr<const detail::PackedCopy> try_pack(const detail::LocalPiece<T>& a,
+                                                     detail::Factor /*factor*/) const {
+    return std::make_unique<detail::KeptSlices>(detail::bytes_of_packed_copy(a.entries));
   }
 #endif
 };

@@ -22,10 +22,10 @@ void permute_rows_of(const char* call, const char* lines, const Permutation& p, 
   Agreement agreement(call);
   check_permutation(agreement, p);
   agreement.require(p.size() == a.rows(), "P has size ", p.size(), ", but A has ", a.rows(), " ", lines);
-  const auto entries = detail::agree_on(agreement, a);
+  const auto entries = detail::agree_on(agreement, a, OperandRole::output);
   if (!entries) return;
   const Index width =
-      strip_width_for(entries->distribution, bytes_of<ValueOf<View>>, least_default_workspace);
+      strip_width_for(entries->distribution, bytes_of<ValueOf<View>>(), least_default_workspace);
   move_rows(detail::context_for(a), p.order(), *entries, width);
 }
 

@@ -5,6 +5,7 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
+#include <catrsm/detail/matrix/operand_precision.hpp>
 #include <catrsm/matrix_view.hpp>
 
 #include <array>
@@ -33,6 +34,9 @@ void redistribute(const From& from, To&& to) {
   const bool takes_part = detail::settle(agreement, target.grid, {std::array{&source.grid}});
   if (!takes_part) return;
 
+  const detail::PrecisionScope precision = detail::agree_on_precision(
+      std::array{source.entries, target.entries}, target.grid, {std::array{&source.grid}});
+  detail::widen_output(target.entries);
   detail::move_between_layouts(target.grid, source.entries, target.entries);
 }
 

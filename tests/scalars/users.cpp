@@ -62,6 +62,15 @@ TEST_SUITE("users' scalars") {
     static_assert(!detail::HasSquareRoot<Modular>);
   }
 
+  TEST_CASE("the root of a pivot in cpp_bin_float is within ε, over all its range") {
+    using T = cpp_bin_float_50;
+    for (const T& x : {T(2), T(T(1) / 3), T("7e-500001"), T("5e500000"), std::numeric_limits<T>::max(),
+                       std::numeric_limits<T>::min()})
+      CHECK(abs(detail::root_of_pivot(x).value_or(0) - sqrt(x)) <=
+            std::numeric_limits<T>::epsilon() * sqrt(x));
+    CHECK(detail::root_of_pivot(T(49)) == T(7));
+  }
+
   TEST_CASE("least_squares is accurate to 50 digits, and needs nothing of a scalar but a square root") {
     check_least_squares<cpp_bin_float_50>([](const auto& a, const auto& b) { return abs(a - b) < 1e-48; });
     // X is a constant, so its slope is 0.

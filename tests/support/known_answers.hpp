@@ -79,7 +79,8 @@ void check_cholesky(const std::function<bool(const T&, const T&)>& same) {
     const auto entry = [](Index i, Index j) { return i < j ? T(0) : entry_of_a<T>(i, j); };
     const auto l = generate(Grid{world}, 23, 23, entry);
     auto a = zeros<T>(l.grid(), 23, 23);
-    herk(T(1), l, T(0), lower(a));
+    using Real = typename detail::RealOf<T>::type;
+    herk(Real(1), l, Real(0), lower(a));
     auto spoiled = a;
     potrf(lower(a), {.block = 10, .cube = Cube{1, 2, 3}});
     CHECK(all_entries(a.view(), [&](const T& found, Index i, Index j) { return same(found, entry(i, j)); }));

@@ -3,17 +3,19 @@
 // Runs a test's code on several ranks, whichever backend it is built for.
 //
 // A test that uses `on_ranks` and `World` can be built twice. With CATRSM_TEST_MPI its ranks are MPI
-// processes, and otherwise they are the simulator's threads.
+// processes, and otherwise they are the simulator's threads. With CATRSM_TEST_BOTH it is built once, and runs
+// on each.
 
 #include <catrsm/catrsm.hpp>
 
-#ifdef CATRSM_TEST_MPI
+#if defined(CATRSM_TEST_MPI) || defined(CATRSM_TEST_BOTH)
 #include <catrsm/mpi.hpp>
 #endif
 
 #include <doctest/doctest.h>
 
 #include <functional>
+#include <variant>
 
 namespace support {
 
@@ -32,6 +34,34 @@ inline void on_ranks(int ranks, const std::function<void(const World&)>& program
   const bool takes_part = all.rank() < ranks;
   const boost::mpi::communicator chosen = all.split(takes_part ? 0 : 1);
   if (takes_part) program(Mpi(chosen));
+}
+
+#elif defined(CATRSM_TEST_BOTH)
+
+/// Either of the two backends. It halves the time that the tests of a scalar take to build.
+struct World {
+  std::variant<Simulated, Mpi> backend;
+
+  int rank() const {
+    return std::visit([](const auto& comm) { return comm.rank(); }, backend);
+  }
+  int size() const {
+    return std::visit([](const auto& comm) { return comm.size(); }, backend);
+  }
+  template <class T>
+  void exchange(std::span<const Send<T> > sends, std::span<const Receive<T> > receives,
+                Purpose purpose) const {
+    std::visit([&](const auto& comm) { comm.exchange(sends, receives, purpose); }, backend);
+  }
+};
+
+/// Runs `program` on simulated ranks in the first process, and then on the first `ranks` processes.
+inline void on_ranks(int ranks, const std::function<void(const World&)>& program) {
+  const boost::mpi::communicator all;
+  if (all.rank() == 0) simulate(ranks, [&](const Simulated& world) { program({world}); });
+  const bool takes_part = all.rank() < ranks;
+  const boost::mpi::communicator chosen = all.split(takes_part ? 0 : 1);
+  if (takes_part) program({Mpi(chosen)});
 }
 
 #else

@@ -44,7 +44,7 @@ std::span<Int> my_entries_of_ipiv(const View& lu, Int* ipiv, Index ia, const int
 template <DistributedMatrix View>
 Permutation permutation_from_ipiv(const View& lu, const int* ipiv, Index ia, const int* descriptor) {
   detail::Agreement agreement("permutation_from_ipiv");
-  const auto entries = detail::agree_on(agreement, lu);
+  const auto entries = detail::agree_on(agreement, lu, detail::OperandRole::input);
   if (!entries) return {};
 
   std::vector<Index> mine;

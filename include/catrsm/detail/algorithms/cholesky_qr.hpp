@@ -27,6 +27,7 @@
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/powers_of_two.hpp>
+#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>

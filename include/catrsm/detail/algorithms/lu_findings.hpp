@@ -10,6 +10,7 @@
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/core/floating_point_environment.hpp>
 #include <catrsm/detail/core/range.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/local/largest_magnitude.hpp>
 #include <catrsm/detail/local/local_lu.hpp>
@@ -29,7 +30,7 @@ namespace catrsm::detail {
 /// A scalar whose pivot growth can be given as a double.
 template <class T>
 concept HasPivotGrowth =
-    PivotsBySize<T> && requires(const WideMagnitude<T>& ratio) { static_cast<double>(ratio); };
+    PivotsBySize<T> && requires(const WideMagnitude<T>& ratio) { as_double<WideMagnitude<T>>(ratio); };
 
 /// Returns the largest magnitude among the entries that this rank stores, or NaN if one of them is.
 template <class T>
@@ -57,7 +58,7 @@ double pivot_growth_in([[maybe_unused]] const Context& context, [[maybe_unused]]
     const WideMagnitude<T> largest_in_a = largest_of_all(my_largest_in_a);
     const WideMagnitude<T> my_largest_in_u = largest_on_this_rank(a.with_structure(u_of_lu));
     if (may_be_zero(largest_in_a)) return largest_of_all(1.0);
-    return largest_of_all(static_cast<double>(WideMagnitude<T>(my_largest_in_u / largest_in_a)));
+    return largest_of_all(as_double<WideMagnitude<T>>(WideMagnitude<T>(my_largest_in_u / largest_in_a)));
   } else {
     factor();
     return 0;

@@ -135,7 +135,7 @@ void solve_on_own_columns(const Context& context, const CubeLayout& layout, Inde
   Distributed<T> next_panel = start_fetching(0);  // line 7
   finish_moves();
   // The substitution is done a slice of columns at a time, and each slice reads the whole triangle again.
-  const Index triangle_bytes = L.rows() * L.rows() * bytes_of<T> / 2;
+  const Index triangle_bytes = L.rows() * L.rows() * bytes_of<T>() / 2;
   ReusedFactor<T> triangle(whole_L, Factor::left, B.local.order(), B.cols() / layout.cube.layers);
   for (const Range columns : blocks_of(B.cols(), width)) {
     const Distributed<T> X = std::exchange(next_panel, {});

@@ -101,7 +101,7 @@ class Transfer {
   /// with `latency_bytes` for the start of each message.
   static Index wait_bytes_for(const auto& messages) {
     Index bytes = 0;
-    for (const auto& message : messages) bytes += latency_bytes + std::ssize(message.data) * bytes_of<T>;
+    for (const auto& message : messages) bytes += latency_bytes + std::ssize(message.data) * bytes_of<T>();
     return bytes;
   }
 

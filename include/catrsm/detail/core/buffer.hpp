@@ -82,9 +82,13 @@ class Allocation {
  private:
   /// As a rule of thumb, the heap serves requests under 16 KiB from pages that it keeps, as the arena would.
   static constexpr Index least_for_arena = Index{16} << 10U;
+  /// A call that is small enough to need no workspace may still have small packed copies. They are not worth
+  /// the 0.1 ms that it takes to map the arena's first huge page.
+  static constexpr Index least_copy_for_arena = Index{64} << 10U;
 
   bool belongs_in_arena(Use use) const {
-    return use != Use::operand && stored_ >= least_for_arena && stored_ <= Arena::capacity;
+    const Index least = use == Use::packed_copy ? least_copy_for_arena : least_for_arena;
+    return use != Use::operand && stored_ >= least && stored_ <= Arena::capacity;
   }
 
   Index stored_;
@@ -114,11 +118,12 @@ class Buffer {
  private:
   static Allocation::Bytes bytes_for(Index size, Use use) {
     CATRSM_EXPECTS(size >= 0);
-    if (size > std::numeric_limits<Index>::max() / bytes_of<T>) {
+    if (size > std::numeric_limits<Index>::max() / bytes_of<T>()) {
       throw OutOfMemory(text("an array of ", size, " entries cannot be addressed"));
     }
-    const Index bytes = size * bytes_of<T>;
-    return {.stored = is_dry<T> ? 0 : bytes, .metered = use == Use::workspace ? bytes : 0, .use = use};
+    return {.stored = is_dry<T> ? 0 : size * Index{sizeof(T)},
+            .metered = use == Use::workspace ? size * bytes_of<T>() : 0,
+            .use = use};
   }
 
   Index size_;

@@ -4,6 +4,7 @@
 
 #include <catrsm/detail/core/built_in_real.hpp>
 #include <catrsm/detail/core/field_constants.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/scalar.hpp>
 
 #include <concepts>
@@ -13,9 +14,13 @@ namespace catrsm::detail {
 template <class T>
 concept HasOwnConjugate = requires(const T& a) { ScalarTraits<T>::conjugate(a); };
 
-/// A scalar for which argument-dependent lookup finds a `conj`.
+/// A real number that has a `conj` all the same, which only copies it.
 template <class T>
-concept HasConj = !BuiltInReal<T> && requires(const T& a) {
+concept KnownToBeReal = BuiltInReal<T> || (BoostNumber<T> && std::same_as<T, typename RealOf<T>::type>);
+
+/// Any other scalar for which argument-dependent lookup finds a `conj`.
+template <class T>
+concept HasConj = !KnownToBeReal<T> && requires(const T& a) {
   { conj(a) } -> std::convertible_to<T>;
 };
 

@@ -8,6 +8,7 @@
 // spans.hpp.
 
 #include <catrsm/detail/core/scalar_properties.hpp>
+#include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/dry.hpp>
 #include <catrsm/index.hpp>
 
@@ -27,9 +28,14 @@ using Actual = typename ActualOf<std::remove_const_t<T>>::type;
 template <class T>
 inline constexpr bool is_dry = !std::is_same_v<Actual<T>, std::remove_const_t<T>>;
 
-/// The bytes that one entry counts for, in messages and in workspace.
+/// Returns the bytes that one entry counts for, in messages and in workspace. All the ranks of a call get the
+/// same number.
 template <class T>
-inline constexpr Index bytes_of = sizeof(Actual<T>);
+Index bytes_of() {
+  constexpr Index of_object = sizeof(Actual<T>);
+  if constexpr (VariesInSize<Actual<T>>) return of_object + working_size<Actual<T>>.heap_bytes;
+  return of_object;
+}
 
 /// Whether a + b can be made to have the same bits on every rank. IEEE 754 fixes those bits for float and
 /// double, given the rounding mode. But a user's scalar may round as it likes, even at random.

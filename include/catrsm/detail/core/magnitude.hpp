@@ -40,7 +40,7 @@ double magnitude(const T& a) {
       const double square = double{a.real()} * a.real() + double{a.imag()} * a.imag();
       if (square >= least_safe_square && square <= largest_safe_square) return std::sqrt(square);
     }
-    return static_cast<double>(absolute_value(a));
+    return as_double<typename RealOf<T>::type>(absolute_value(a));
   }
 }
 

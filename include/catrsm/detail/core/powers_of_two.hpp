@@ -8,8 +8,6 @@
 #include <catrsm/detail/core/built_in_real.hpp>
 #include <catrsm/detail/core/comparisons.hpp>
 #include <catrsm/detail/core/field_constants.hpp>
-#include <catrsm/detail/core/floating_point_environment.hpp>
-#include <catrsm/detail/core/precision.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/index.hpp>
@@ -79,24 +77,6 @@ T times_power_of_two(const T& x, Index exponent) {
     const auto third = power_of_two<Factor>(exponent / 3);
     return T(T(T(x * third) * third) * power_of_two<Factor>(exponent - 2 * (exponent / 3)));
   }
-}
-
-/// Returns about log₂ ε, for a scalar that rounds. If the scalar does not tell its ε, it is found by trial.
-template <class T>
-Index exponent_of_epsilon() {
-  // This ends the search in an exact scalar that is not declared to be one. It allows 300,000 digits.
-  constexpr Index least_exponent = -1'000'000;
-  const QuietArithmetic quiet;
-  const T one_half = half<T>();
-  Index exponent = 0;
-  for (T next = one_half; exponent > least_exponent; next = next * one_half, --exponent) {
-    if constexpr (Guardable<T>) {
-      if (in_epsilons(next) < 1) break;
-    } else {
-      if (!certainly_unequal(T(T(1) + next), T(1))) break;
-    }
-  }
-  return exponent;
 }
 
 }  // namespace catrsm::detail

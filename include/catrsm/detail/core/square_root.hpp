@@ -23,11 +23,28 @@ concept HasOwnSquareRoot = requires(const T& a) { ScalarTraits<T>::square_root(a
 template <class T>
 concept HasSquareRoot = HasOwnSquareRoot<T> || BuiltInNumber<T> || requires(const T& a) { T(sqrt(a)); };
 
-/// Returns √a by the user's ScalarTraits, or else by the `sqrt` that argument-dependent lookup finds.
+/// Returns √x to within a unit in the last place, by Newton's method from a double's root. The `sqrt` of
+/// Boost 1.74 finds one bit at a time, and would take half the time of a small Cholesky factorization.
+template <CppBinFloat Real>
+Real sqrt_of_cpp_bin_float(const Real& x) {
+  if (!isfinite(x) || x <= 0) return sqrt(x);
+  // The identity √(4ᵉ·y) = 2ᵉ·√y brings x within the range of a double.
+  const auto e = x.backend().exponent() / 2;
+  Real root = ldexp(Real(std::sqrt(static_cast<double>(Real(ldexp(x, -2 * e))))), e);
+  for (int correct_digits = format_of<double>.digits - 2; correct_digits <= Limits<Real>::digits;
+       correct_digits *= 2)
+    root = ldexp(root + x / root, -1);
+  return root;
+}
+
+/// Returns √a for a real a, by the user's ScalarTraits, or else by the `sqrt` that argument-dependent lookup
+/// finds.
 template <HasSquareRoot T>
 T users_square_root(const T& a) {
   if constexpr (HasOwnSquareRoot<T>) {
     return ScalarTraits<T>::square_root(a);
+  } else if constexpr (BoostNumber<T> && CppBinFloat<typename RealOf<T>::type>) {
+    return T(sqrt_of_cpp_bin_float<typename RealOf<T>::type>(a.real()));
   } else {
     return T(sqrt(a));
   }

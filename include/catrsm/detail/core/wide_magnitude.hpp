@@ -64,6 +64,8 @@ WideMagnitude<T> wide_magnitude(const T& a) {
     return ScalarTraits<T>::magnitude(a);
   } else if constexpr (BlasScalar<T>) {
     return magnitude(a);
+  } else if constexpr (std::is_same_v<Wide, double>) {
+    return as_double<typename RealOf<T>::type>(absolute_value(a));
   } else {
     return static_cast<Wide>(absolute_value(a));
   }

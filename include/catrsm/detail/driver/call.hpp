@@ -11,6 +11,7 @@
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/context/compiled_context.hpp>
+#include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/carry_out.hpp>
 #include <catrsm/detail/driver/operands.hpp>
@@ -18,6 +19,7 @@
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
+#include <catrsm/detail/matrix/operand_precision.hpp>
 #include <catrsm/error.hpp>
 #include <catrsm/options.hpp>
 #include <catrsm/packed_kernels.hpp>
@@ -76,8 +78,8 @@ typename R::Result call(const R& routine, const Options& options, const Kernels&
   const std::array arguments{&first, &others...};
   const Argument<T, G>& output = *arguments.back();
   const G& grid = output.grid;
-  const Operands<T, 1 + sizeof...(Others)> operands{first.entries.with_structure(first.structure),
-                                                    others.entries.with_structure(others.structure)...};
+  Operands<T, 1 + sizeof...(Others)> operands{first.entries.with_structure(first.structure),
+                                              others.entries.with_structure(others.structure)...};
 
   const ArgumentCheck how_checked = argument_check_on(grid.communicator());
   if (how_checked == ArgumentCheck::agreed_on) {
@@ -90,6 +92,13 @@ typename R::Result call(const R& routine, const Options& options, const Kernels&
       const bool is_touched = argument == &output || !routine.alpha_is_zero();
       if (is_touched && !argument->fault.empty()) throw InvalidArgument(argument->fault);
     }
+  }
+
+  const PrecisionScope precision = agree_on_precision(operands, grid);
+  if constexpr (HasRunTimePrecision<T>) {
+    const std::size_t inputs = operands.size() - R::outputs;
+    for (std::size_t i = inputs; i < operands.size(); ++i) widen_output(operands[i]);
+    for (std::size_t i = 0; i < inputs; ++i) operands[i] = widened_input(operands[i]);
   }
 
   auto result = with_compiled_context<T>(context_of(grid, 0, kernels), [&](const auto& context) {

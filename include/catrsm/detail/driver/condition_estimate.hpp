@@ -28,7 +28,7 @@ auto agree_on_estimate(Agreement& agreement, const X& a, Norm kind, const Option
   agreement.require(kind == Norm::one || kind == Norm::infinity, "the norm must be one or infinity");
   agreement.require_same_on_all_ranks(kind);
   check_options(agreement, options, whole.grid().rows() * whole.grid().cols());
-  return detail::agree_on(agreement, a);
+  return detail::agree_on(agreement, a, OperandRole::input);
 }
 
 /// A norm that may be too large for its type. It is headroom·scaled.

@@ -5,6 +5,7 @@
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 
+#include <cstddef>
 #include <optional>
 
 namespace catrsm::detail {
@@ -19,6 +20,9 @@ struct Routine {
   using Result = Report;
 
   static Report& report_in(Result& result) { return result; }
+
+  /// The last this many operands must hold its results.
+  static constexpr std::size_t outputs = 1;
 
   /// Whether it may run on just the part of the grid that holds its operands.
   static constexpr bool may_narrow = true;

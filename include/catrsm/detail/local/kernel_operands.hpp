@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <type_traits>
 
 namespace catrsm::detail {
 
@@ -26,11 +27,14 @@ Index op_cols(Op op, const Block<T>& a) {
   return op == Op::none ? a.cols : a.rows;
 }
 
-/// Returns entry (i, j) of op(A).
+/// Returns entry (i, j) of op(A). It is not copied if the scalar is real.
 template <class T>
-T op_entry(Op op, const Block<const T>& a, Index i, Index j) {
-  if (op == Op::none) return a(i, j);
-  return op == Op::transpose ? a(j, i) : detail::conjugate(a(j, i));
+std::conditional_t<is_self_conjugate<T>, const T&, T> op_entry(Op op, const Block<const T>& a, Index i,
+                                                               Index j) {
+  if constexpr (!is_self_conjugate<T>) {
+    if (op == Op::adjoint) return detail::conjugate(a(j, i));
+  }
+  return op == Op::none ? a(i, j) : a(j, i);
 }
 
 /// Returns whether op(A) is m × k, op(B) is k × n and C is m × n, for some m, n and k.

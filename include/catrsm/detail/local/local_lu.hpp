@@ -14,6 +14,7 @@
 #include <catrsm/detail/core/quotient.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/spans.hpp>
+#include <catrsm/detail/local/in_place.hpp>
 #include <catrsm/detail/local/local_context.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_product.hpp>
@@ -47,10 +48,11 @@ void eliminate_column(const LocalMatrix<T>& u, const LocalMatrix<T>& rows) {
     if (height == 0 || may_be_zero(pivot)) return;
     T* __restrict const l = &rows(0, 0);
     for (Index i = 0; i < height; ++i) l[i] = quotient(l[i], pivot);
+    MultiplyAdd<T> terms(pivot);
     for (Index j = 1; j < rows.cols(); ++j) {
       T* __restrict const column = &rows(0, j);
       const T& u_j = u(0, j);
-      for (Index i = 0; i < height; ++i) column[i] = column[i] - T(l[i] * u_j);
+      for (Index i = 0; i < height; ++i) terms.subtract(column[i], l[i], u_j);
     }
   }
 }

@@ -5,6 +5,7 @@
 // The memory is always a column-major Block. Two flags say whether the matrix is that array, its transpose,
 // or the conjugate of either. So transposing or conjugating a view moves no entry.
 
+#include <catrsm/detail/core/binary_formats.hpp>
 #include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/precondition.hpp>
@@ -20,6 +21,7 @@
 #include <cstddef>
 #include <cstring>
 #include <span>
+#include <type_traits>
 
 namespace catrsm::detail {
 
@@ -77,6 +79,15 @@ struct LocalMatrix {
     return conjugated ? detail::conjugate((*this)(i, j)) : (*this)(i, j);
   }
 
+  /// Returns the same, but without a copy if the scalar is real.
+  std::conditional_t<is_self_conjugate<T>, const T&, T> read(Index i, Index j) const {
+    if constexpr (is_self_conjugate<T>) {
+      return (*this)(i, j);
+    } else {
+      return value(i, j);
+    }
+  }
+
   LocalMatrix transposed() const { return {stored, !row_major, conjugated, packed}; }
 
   LocalMatrix conjugate() const { return {stored, row_major, !conjugated && !is_self_conjugate<T>, packed}; }
@@ -100,6 +111,23 @@ struct LocalMatrix {
   LocalMatrix block_of_rows(Range range) const { return block(range, {0, cols()}); }
   LocalMatrix block_of_cols(Range range) const { return block({0, rows()}, range); }
 };
+
+/// Returns op(A) for a factor of a product. A LocalMatrix has no form with const entries, but a factor is
+/// only read.
+template <class T>
+LocalMatrix<T> as_local_matrix(Op op, Block<const T> a) {
+  return {.stored = {const_cast<T*>(a.data), a.rows, a.cols, a.leading_dimension},
+          .row_major = op != Op::none,
+          .conjugated = op == Op::adjoint};
+}
+
+/// Returns how many bytes to allow for a packed copy of A.
+template <class T>
+Index bytes_of_packed_copy(const LocalMatrix<T>& a) {
+  // The slices, magnitudes and limbs of a sliced factor take up to about six times the memory of its entries.
+  constexpr Index growth = Sliceable<Actual<T>> ? 6 : 1;
+  return growth * a.rows() * a.cols() * bytes_of<T>();
+}
 
 /// Calls `visit(entry)` for each entry as it is stored, in the order of memory. A Dry matrix has none.
 template <class T, class Visit>

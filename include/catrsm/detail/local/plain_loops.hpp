@@ -3,6 +3,7 @@
 // The matrix product as three nested loops. It serves any scalar, and it starts no thread.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/local/in_place.hpp>
 #include <catrsm/detail/local/kernel_operands.hpp>
 #include <catrsm/detail/local/summation_order.hpp>
 #include <catrsm/index.hpp>
@@ -18,6 +19,7 @@ void multiply_add_by_loops(const T& alpha, Op op_a, Block<const T> a, Op op_b, B
   const Index depth = detail::op_cols(op_a, a);
   const Index first = order == SummationOrder::forwards ? 0 : depth - 1;
   const Index step = order == SummationOrder::forwards ? 1 : -1;
+  MultiplyAdd<T> terms(c(0, 0));
 
   // In both cases, the innermost loop runs down a column of A as it is stored.
   for (Index j = 0; j < c.cols; ++j) {
@@ -25,15 +27,15 @@ void multiply_add_by_loops(const T& alpha, Op op_a, Block<const T> a, Op op_b, B
       // Column j of C gets a multiple of each column of A.
       for (Index k = first; k >= 0 && k < depth; k += step) {
         const T factor = alpha * detail::op_entry(op_b, b, k, j);
-        for (Index i = 0; i < c.rows; ++i) c(i, j) = c(i, j) + T(a(i, k) * factor);
+        for (Index i = 0; i < c.rows; ++i) terms.add(c(i, j), a(i, k), factor);
       }
     } else {
       // Each entry in column j of C gets an inner product.
       for (Index i = 0; i < c.rows; ++i) {
         T sum(0);
         for (Index k = first; k >= 0 && k < depth; k += step)
-          sum = sum + T(detail::op_entry(op_a, a, i, k) * detail::op_entry(op_b, b, k, j));
-        c(i, j) = c(i, j) + T(alpha * sum);
+          terms.add(sum, detail::op_entry(op_a, a, i, k), detail::op_entry(op_b, b, k, j));
+        terms.add(c(i, j), alpha, sum);
       }
     }
   }

@@ -8,6 +8,7 @@
 #include <catrsm/detail/core/precondition.hpp>
 #include <catrsm/detail/core/quotient.hpp>
 #include <catrsm/detail/core/square_root.hpp>
+#include <catrsm/detail/local/in_place.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/kernels.hpp>
@@ -32,10 +33,11 @@ Index factor_by_columns(const Block<T>& a) {
     for (Index i = j + 1; i < a.rows; ++i) column[i] = quotient(column[i], l_jj);
 
     // A(i, k) −= L(i, j)·conj(L(k, j)) for i ≥ k > j.
+    MultiplyAdd<T> terms(l_jj);
     for (Index k = j + 1; k < a.cols; ++k) {
       T* __restrict const later_column = &a(0, k);
       const T factor = detail::conjugate(column[k]);
-      for (Index i = k; i < a.rows; ++i) later_column[i] = later_column[i] - T(column[i] * factor);
+      for (Index i = k; i < a.rows; ++i) terms.subtract(later_column[i], column[i], factor);
     }
   }
   return a.cols;

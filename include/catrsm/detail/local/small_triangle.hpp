@@ -10,6 +10,7 @@
 #include <catrsm/detail/core/quotient.hpp>
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/local/copy_block.hpp>
+#include <catrsm/detail/local/in_place.hpp>
 #include <catrsm/detail/local/lanes.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/structure.hpp>
@@ -20,6 +21,7 @@
 #include <algorithm>
 #include <array>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace catrsm::detail {
@@ -38,11 +40,12 @@ void substitute_in_vector(const LocalMatrix<T>& a, Structure structure, Vector x
   const Index first = downwards ? 0 : a.rows() - 1;
   const Index end = downwards ? a.rows() : -1;
   const Index step = downwards ? 1 : -1;
+  MultiplyAdd<Value> terms(x(0));
   for (Index i = first; i != end; i += step) {
-    Value sum = x(i);
-    for (Index j = first; j != i; j += step) sum = sum - Value(x(j) * a.value(i, j));
-    if (!structure.unit) sum = quotient(sum, a.value(i, i));
-    x(i) = sum;
+    Value sum = std::move(x(i));
+    for (Index j = first; j != i; j += step) terms.subtract(sum, x(j), a.read(i, j));
+    if (!structure.unit) sum = quotient(sum, a.read(i, i));
+    x(i) = std::move(sum);
   }
 }
 
@@ -90,11 +93,12 @@ void multiply_in_vector(const LocalMatrix<T>& a, Structure structure, Vector x) 
   const Index first = upwards ? a.rows() - 1 : 0;
   const Index end = upwards ? -1 : a.rows();
   const Index step = upwards ? -1 : 1;
+  MultiplyAdd<Value> terms(x(0));
   for (Index i = first; i != end; i += step) {
-    Value sum = x(i);
-    if (!structure.unit) sum = sum * a.value(i, i);
-    for (Index j = i + step; j != end; j += step) sum = sum + Value(x(j) * a.value(i, j));
-    x(i) = sum;
+    Value sum = std::move(x(i));
+    if (!structure.unit) sum = sum * a.read(i, i);
+    for (Index j = i + step; j != end; j += step) terms.add(sum, x(j), a.read(i, j));
+    x(i) = std::move(sum);
   }
 }
 
@@ -141,7 +145,8 @@ void apply_small_triangle(const LocalMatrix<T>& a, Structure structure, const Lo
       cols_done = cols.end;
     }
   }
-  const bool suits_columns = action == Action::solve && !a.row_major && !a.conjugated && b.row_step() == 1;
+  const bool suits_columns =
+      !WorksInPlace<T> && action == Action::solve && !a.row_major && !a.conjugated && b.row_step() == 1;
   for (Index j = cols_done; j < b.cols(); ++j) {
     if (suits_columns) {
       substitute_by_columns(a.stored, structure, &b(0, j));

@@ -49,7 +49,7 @@ Distributed<T> with_packed_copy([[maybe_unused]] const LocalContext<Kernels>& co
 
 template <class T>
 Index bytes_of_piece(const Distributed<T>& a) {
-  return a.local.rows() * a.local.cols() * bytes_of<T>;
+  return a.local.rows() * a.local.cols() * bytes_of<T>();
 }
 
 /// A factor that every slice of a job uses in full. It is packed for the first slice, if others follow.
@@ -65,7 +65,8 @@ class ReusedFactor {
   const Distributed<T>& for_slice(const LocalContext<Kernels>& context, Index thickness) {
     // Packed copies do not count as workspace, so their size is bounded. The bound is a rule of thumb.
     constexpr Index most_bytes = Index{16} << 20U;
-    if (!std::exchange(has_started_, true) && thickness < job_size_ && bytes_of_piece(matrix_) <= most_bytes)
+    if (!std::exchange(has_started_, true) && thickness < job_size_ &&
+        bytes_of_packed_copy(matrix_.local) <= most_bytes)
       matrix_ = with_packed_copy(context, matrix_, factor_, result_order_);
     return matrix_;
   }

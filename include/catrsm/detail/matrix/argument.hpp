@@ -62,7 +62,7 @@ struct Argument {
   void check(Agreement& agreement) const {
     agreement.require(fault.empty(), "in ", name, ", ", fault);
     agreement.require_same_on_all_ranks(entries.distribution.hash(), entries.rank_map().ranks(),
-                                        entries.local.row_major, entries.local.conjugated, bytes_of<T>,
+                                        entries.local.row_major, entries.local.conjugated, sizeof(Actual<T>),
                                         structure.kind, structure.unit);
   }
 

@@ -5,12 +5,16 @@
 // Such a matrix is a block-cyclic matrix whose first block is the whole. So scattering and gathering are
 // ordinary redistributions.
 
+#include <catrsm/butterfly.hpp>
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/text.hpp>
+#include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/matrix/grid_context.hpp>
+#include <catrsm/detail/matrix/operand_precision.hpp>
+#include <catrsm/detail/movement/grid_groups.hpp>
 #include <catrsm/group.hpp>
 #include <catrsm/index.hpp>
 #include <catrsm/layouts.hpp>
@@ -23,6 +27,7 @@
 #include <array>
 #include <limits>
 #include <new>
+#include <span>
 #include <type_traits>
 
 namespace catrsm::detail {
@@ -79,13 +84,12 @@ void scatter_from_root(const Eigen::MatrixBase<Dense>& a, RootSize size, const T
   }
 }
 
-/// The ranks that allocate the whole of a gathered matrix.
-enum class RoomOn { root, every_rank };
+/// The ranks that get the whole of a gathered matrix.
+enum class GatherOn { root, every_rank };
 
-/// Does the work of `gather`. Only the root's result has the entries, even if the others have room for them.
-/// Error messages begin with `call`.
+/// Does the work of `gather` and `gather_to_all`. Error messages begin with `call`.
 template <class View>
-Eigen::MatrixX<ValueOf<View>> gather_on_root(const char* call, const View& a, RoomOn room) {
+Eigen::MatrixX<ValueOf<View>> gather_whole(const char* call, const View& a, GatherOn where) {
   Eigen::MatrixX<ValueOf<View>> whole;
   if (a.cols() == 1) {
     whole.resize(0, 1);
@@ -95,18 +99,24 @@ Eigen::MatrixX<ValueOf<View>> gather_on_root(const char* call, const View& a, Ro
 
   Agreement agreement(call);
   Argument("the matrix", a).check(agreement);
-  const bool needs_room = room == RoomOn::root ? detail::is_root(a.grid()) : a.grid().my_row() >= 0;
+  const bool needs_room = where == GatherOn::root ? detail::is_root(a.grid()) : a.grid().my_row() >= 0;
   try {
     if (needs_room) whole.resize(a.rows(), a.cols());
   } catch (const std::bad_alloc&) {
     agreement.ran_out_of_memory(text("a ", a.rows(), " x ", a.cols(), " matrix does not fit on one rank"));
   }
-  const bool takes_part = detail::settle(agreement, a.grid());
+  if (!detail::settle(agreement, a.grid())) return whole;
 
-  if (takes_part) {
-    const auto target = detail::view_on_root(a.grid(), {a.rows(), a.cols()}, whole);
-    detail::move_between_layouts(a.grid(), Access::entries(a), Access::entries(target));
+  const PrecisionScope precision = agree_on_precision(std::array{Access::entries(a)}, a.grid());
+  const std::span entries(whole.data(), whole.size());
+  if constexpr (HasRunTimePrecision<ValueOf<View>>) {
+    for (auto& entry : entries) entry = widened(entry);
   }
+  const auto target = detail::view_on_root(a.grid(), {a.rows(), a.cols()}, whole);
+  detail::move_between_layouts(a.grid(), Access::entries(a), Access::entries(target));
+  // The root is the first member of the grid's group.
+  if (where == GatherOn::every_rank && !entries.empty())
+    Butterfly{}.broadcast(a.grid().communicator(), whole_grid(Access::entries(a).rank_map()), 0, entries);
   return whole;
 }
 

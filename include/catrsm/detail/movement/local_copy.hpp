@@ -4,10 +4,13 @@
 // it holds in both.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/distribution/distribution.hpp>
 #include <catrsm/detail/distribution/runs.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
 #include <catrsm/detail/movement/packing.hpp>
+#include <catrsm/detail/movement/stored_entries.hpp>
+#include <catrsm/index.hpp>
 
 namespace catrsm::detail {
 
@@ -23,6 +26,18 @@ void copy_local_overlap(const Distributed<T>& from, const Distributed<T>& to,
   const Runs rows = common_runs(here.rows, here.rank_map.my_row(), there.rows, there.rank_map.my_row());
   const Runs cols = common_runs(here.cols, here.rank_map.my_col(), there.cols, there.rank_map.my_col());
   copy_patch(from.local, {&rows, &cols, from.structure}, to.local, combine);
+}
+
+/// Copies the stored entries into a new matrix of the same distribution. Each keeps its own precision.
+template <class T>
+void copy_into_new(const Distributed<T>& from, const Distributed<T>& to) {
+  if constexpr (HasRunTimePrecision<T>) {
+    // An assignment may round to the precision of its target, unless it is from a temporary.
+    for_each_stored(from,
+                    [&](const T&, Index row, Index col) { to.local(row, col) = from.local.value(row, col); });
+  } else {
+    copy_local_overlap(from, to);
+  }
 }
 
 /// Does a `move` between two matrices that have the same distribution. If they are the same matrix it does

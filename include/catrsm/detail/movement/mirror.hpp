@@ -89,8 +89,8 @@ Distributed<T> mirror(const Context& context, const Distributed<T>& a, const Fac
   const std::span<T> outgoing = mine.local.span();
   const std::span<T> incoming = theirs.local.span();
   const Group their_group =
-      receivers_on_same_node(context, cube, z, y, x, std::ssize(outgoing) * bytes_of<T>);
-  const Group my_group = receivers_on_same_node(context, cube, x, y, z, std::ssize(incoming) * bytes_of<T>);
+      receivers_on_same_node(context, cube, z, y, x, std::ssize(outgoing) * bytes_of<T>());
+  const Group my_group = receivers_on_same_node(context, cube, x, y, z, std::ssize(incoming) * bytes_of<T>());
 
   const int image = cube.rank(z, y, x);
   send_receive<T>(context, {image, share_of_piece(outgoing, their_group)},

@@ -75,7 +75,7 @@ void move_rows(const Context& context, std::span<const Index> order, const Distr
       const Traffic traffic{
           .size = [&](int from, int to) { return exchange.count(from, to) * cols.size(); },
           .most = most,
-          .route = Routing(column.size(), max_partners, most * bytes_of<T>, context.spare_bytes).route};
+          .route = Routing(column.size(), max_partners, most * bytes_of<T>(), context.spare_bytes).route};
       context.collectives.all_to_all(context.comm_for_collectives(), column,
                                      std::span<const T>(sent.memory.span()), received.memory.span(), traffic);
     }

@@ -128,7 +128,7 @@ class PendingRedistribution {
     // Finding the group takes a pass over all the ranks, which is not worth it for a few partners.
     if (max_partners > Routing::most_partners_always_direct) {
       Group group = pattern.closed_group_of(context.rank());
-      const Index max_bytes = pattern.max_entries() * bytes_of<T>;
+      const Index max_bytes = pattern.max_entries() * bytes_of<T>();
       route_ = Routing(group.size(), max_partners, max_bytes, context.spare_bytes).route;
       all_to_all = max_partners >= group.size();
       const bool needs_collective = route_ == Route::relayed || (all_to_all && !Context::has_butterfly);

@@ -13,14 +13,12 @@
 // change which plan wins a tie.
 
 #include <catrsm/detail/core/amount.hpp>
-#include <catrsm/detail/core/conjugate.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/hash.hpp>
 #include <catrsm/detail/core/machine_constants.hpp>
-#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/distribution/grid_shape.hpp>
+#include <catrsm/detail/planning/scalar_cost.hpp>
 #include <catrsm/detail/plans/estimate.hpp>
-#include <catrsm/index.hpp>
 #include <catrsm/machine.hpp>
 
 #include <algorithm>
@@ -54,22 +52,15 @@ struct CostModel {
   static constexpr Amount words_per_byte = Amount(1) / word_bytes;
 
   /// Returns the model for scalars of type T.
-  ///
-  /// The machine's γ is for doubles, and is scaled by the scalar's size. A complex multiply-add costs four
-  /// real ones, but the size accounts for only a factor of 2, so γ is doubled again. A scalar that the BLAS
-  /// lacks is taken to be 8 times slower still, for want of SIMD.
   template <class T>
   static CostModel of(const Machine& machine, GridShape node = {}) {
-    constexpr int slowdown_if_complex = is_self_conjugate<Actual<T>> ? 1 : 2;
-    constexpr int slowdown_without_simd = BlasScalar<Actual<T>> ? 1 : 8;
-    constexpr Index equivalent_bytes = bytes_of<T> * slowdown_if_complex * slowdown_without_simd;
     const MachineCosts costs(machine);
     return {.in_node = {Amount::of(costs.per_message_in_node), Amount::of(costs.per_word_in_node)},
             .across_idle_link = {Amount::of(costs.per_message), Amount::of(costs.per_word)},
             .per_word_on_link = Amount::of(costs.per_word_on_link),
-            .per_flop = Amount::of(costs.per_flop) * equivalent_bytes * words_per_byte,
+            .per_flop = Amount::of(costs.per_flop) * cost_of_multiply_add<Actual<T>>(),
             .per_copy = Amount::of(costs.per_copy),
-            .entry_bytes = bytes_of<T>,
+            .entry_bytes = bytes_of<T>(),
             .node = node};
   }
 

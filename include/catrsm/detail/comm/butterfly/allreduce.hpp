@@ -47,7 +47,7 @@ void allreduce_by_doubling(const Comm& comm, const Group& group, int members, st
   const int partner = group.me() ^ (members / 2);
   const int partner_rank = group.rank(partner);
 
-  const bool is_halved = is_worth_halving(members, size * bytes_of<T>);
+  const bool is_halved = is_worth_halving(members, size * bytes_of<T>());
   std::span<T> summed_here = data;
   std::span<T> summed_by_partner = data;
   if (is_halved) {
@@ -76,7 +76,7 @@ void allreduce_by_doubling(const Comm& comm, const Group& group, int members, st
 /// Interleaving the nodes keeps those pairs inside a node, if all nodes have equally many members.
 template <class T, class Comm>
 void allreduce_by_doubling(const Comm& comm, const Group& group, std::span<T> data) {
-  if (!is_worth_halving(group.size(), std::ssize(data) * bytes_of<T>))
+  if (!is_worth_halving(group.size(), std::ssize(data) * bytes_of<T>()))
     return allreduce_by_doubling(comm, group, group.size(), data);
   const MembersByNode members(comm, group);
   const bool spans_shared_nodes = members.nodes() > 1 && members.nodes() < group.size();

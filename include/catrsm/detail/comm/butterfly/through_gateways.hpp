@@ -141,7 +141,7 @@ void exchange_if_any(const Comm& comm, const List<Send<T>>& sends, const List<Re
 /// Gives every member all the pieces of `data`. It goes through gateways if that pays.
 template <class T, class Comm>
 void allgather_sparing_links(const Comm& comm, const Group& group, std::span<T> data, const Pieces& pieces) {
-  const std::optional<Gateways> gateways = Gateways::if_worthwhile(comm, group, pieces, bytes_of<T>);
+  const std::optional<Gateways> gateways = Gateways::if_worthwhile(comm, group, pieces, bytes_of<T>());
   if (!gateways) return allgather_by_doubling(comm, group, data, pieces);
 
   // Step 1.
@@ -164,7 +164,7 @@ void allgather_sparing_links(const Comm& comm, const Group& group, std::span<T> 
 template <class T, class Comm>
 void reduce_scatter_sparing_links(const Comm& comm, const Group& group, std::span<T> data,
                                   const Pieces& pieces) {
-  const std::optional<Gateways> gateways = Gateways::if_worthwhile(comm, group, pieces, bytes_of<T>);
+  const std::optional<Gateways> gateways = Gateways::if_worthwhile(comm, group, pieces, bytes_of<T>());
   if (!gateways) return reduce_scatter_by_halving(comm, group, data, pieces);
 
   // Step 1.

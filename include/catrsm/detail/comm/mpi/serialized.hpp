@@ -2,10 +2,11 @@
 
 // MPI messages of a scalar that is not trivially copyable, such as a rational number of any length.
 //
-// The entries of each message are packed into an archive by Boost.Serialization. A receiver knows how many
+// The entries of each message are packed into an archive (entry_archives.hpp). A receiver knows how many
 // entries it expects, but not how many bytes they take. So the lengths travel first, and then the archives.
 
 #include <catrsm/communicator.hpp>
+#include <catrsm/detail/comm/mpi/entry_archives.hpp>
 #include <catrsm/detail/comm/mpi/transfer.hpp>
 #include <catrsm/detail/core/text.hpp>
 #include <catrsm/error.hpp>
@@ -63,7 +64,7 @@ class SerializedTransfer {
     }
     for (std::size_t i = 0; i < outgoing.size(); ++i) {
       boost::mpi::packed_oarchive writer(comm, outgoing[i].archive);
-      for (const T& entry : sends[i].data) writer << entry;
+      for (const T& entry : sends[i].data) write_entry(writer, entry);
       outgoing[i].length = {.entries = sends[i].data.size(), .bytes = outgoing[i].archive.size()};
       lengths.send(sends[i].to, std::as_bytes(std::span(&outgoing[i].length, 1)));
     }
@@ -96,7 +97,7 @@ class SerializedTransfer {
                                       wanted.data.size(), " from rank ", wanted.from));
       }
       boost::mpi::packed_iarchive reader(comm_, message.archive);
-      for (T& entry : wanted.data) reader >> entry;
+      for (T& entry : wanted.data) read_entry(reader, entry);
     }
   }
 

@@ -28,7 +28,7 @@ struct ErasedEntryType {
   static ErasedEntryType of() {
     // Send<T> identifies T, because some built-in types, such as _Float16, have no type_info of their own in
     // the runtime library.
-    return {&typeid(Send<T>), static_cast<double>(bytes_of<T>) / word_bytes, &copy_as<T>};
+    return {&typeid(Send<T>), static_cast<double>(bytes_of<T>()) / word_bytes, &copy_as<T>};
   }
 
  private:

@@ -15,6 +15,7 @@
 #include <catrsm/options.hpp>
 #include <catrsm/report.hpp>
 
+#include <cstddef>
 #include <memory>
 
 namespace catrsm::detail {
@@ -23,6 +24,7 @@ namespace catrsm::detail {
 template <class T>
 struct Qr : Routine {
   static constexpr const char* name = "qr";
+  static constexpr std::size_t outputs = 2;
   using Result = QrReport;
 
   void check(Agreement& agreement, const Operands<T, 2>& operands) const {

@@ -34,6 +34,7 @@
 #include <catrsm/report.hpp>
 
 #include <algorithm>
+#include <cstddef>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -58,8 +59,8 @@ template <class T, class Context>
 void keep_packed(const Context& context, PreparedTriangle<T>& prepared) {
   Index room = context.spare_bytes;
   const auto pack = [&](Distributed<T>& block) {
-    if (bytes_of_piece(block) > room) return;
-    room -= bytes_of_piece(block);
+    if (bytes_of_packed_copy(block.local) > room) return;
+    room -= bytes_of_packed_copy(block.local);
     block = with_packed_copy(context.local, block, Factor::left, MemoryOrder::by_columns);
   };
   if (auto* guarded = std::get_if<GuardedIterativeTrsm<T>>(&prepared.setup)) guarded->for_each_factor(pack);
@@ -73,6 +74,7 @@ template <class T>
 struct PrepareSolver : Routine {
   using Result = PreparedTriangle<T>;
   static constexpr const char* name = "Solver";
+  static constexpr std::size_t outputs = 0;
   /// Later right-hand sides may lie anywhere on the grid.
   static constexpr bool may_narrow = false;
   Index width;  ///< The user expects this many right-hand sides at a time.

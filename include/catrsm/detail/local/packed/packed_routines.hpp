@@ -55,13 +55,7 @@ PackedRoutines<T>::PackedRoutines(int threads) : context_{fastest_micro_kernels<
 template <BlasScalar T>
 void PackedRoutines<T>::multiply_add(const T& alpha, Op op_a, Block<const T> a, Op op_b, Block<const T> b,
                                      Block<T> c, SummationOrder order) const {
-  // A LocalMatrix has no form with const entries, but the factors are only read.
-  const auto as_matrix = [](Op op, Block<const T> x) {
-    return LocalMatrix<T>{.stored = {const_cast<T*>(x.data), x.rows, x.cols, x.leading_dimension},
-                          .row_major = op != Op::none,
-                          .conjugated = op == Op::adjoint};
-  };
-  try_multiply_add(alpha, {as_matrix(op_a, a)}, as_matrix(op_b, b), {{c}}, order);
+  try_multiply_add(alpha, {as_local_matrix(op_a, a)}, as_local_matrix(op_b, b), {{c}}, order);
 }
 
 template <BlasScalar T>

@@ -47,7 +47,8 @@ class Trace {
   /// Starts some messages, and returns the time at which they will all be done.
   template <class Entry>
   Amount start(std::span<const Send<Entry>> sends, std::span<const Receive<Entry>> receives) {
-    const Amount entry_words = is_dry<Entry> ? model_.words(1) : bytes_of<Entry> * CostModel::words_per_byte;
+    const Amount entry_words =
+        is_dry<Entry> ? model_.words(1) : bytes_of<Entry>() * CostModel::words_per_byte;
     // An exchange gets half the bookkeeping of a move or a collective, since those usually have two.
     cost_.seconds += 0.5 * model_.packing(0).seconds;
     Estimate out;
