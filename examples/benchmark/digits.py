@@ -37,7 +37,7 @@ PROBLEMS = [
 def beside_loops() -> Iterator[Table]:
     table = Table("Many digits, on one rank", ["problem", "scalar", "digits", "loops, ms", "catrsm, ms", "speed-up"])
     for problem in PROBLEMS:
-        # The program calls catrsm, and then the loops.
-        ours, loops = medians([json.loads(line) for line in output_of(*problem.command()).splitlines()], [0, 1]).values()
+        calls = [json.loads(line) for line in output_of(*problem.command()).splitlines()]
+        ours, loops = medians(calls, [0, 1]).values()  # The program calls catrsm, and then the loops.
         table.add(problem.label(), problem.scalar, problem.digits, loops["ms"], ours["ms"], loops["ms"] / ours["ms"])
     yield table

@@ -4,7 +4,7 @@
 //   mpirun -np 4 build/examples/tutorial/hilbert --mpi   under MPI
 //
 // The matrix has the entries 1/(i + j + 1). Its condition number grows by about 1.5 digits with each row, so
-// in doubles an answer of order 13 has no right digit left.
+// doubles lose all their digits at an order of about 13.
 
 #include <catrsm/catrsm.hpp>
 #include <catrsm/interop/boost_mpfr.hpp>
@@ -21,7 +21,7 @@ namespace {
 
 constexpr Index order = 120;
 constexpr int wanted_digits = 100;
-/// The condition number is about 10¹⁸², so that many digits are lost.
+/// The condition number is about 10¹⁸², so about 180 digits are lost.
 constexpr int working_digits = 290;
 
 /// Solves H·x = b for a known x, and returns the number of right digits on every rank.

@@ -5,6 +5,7 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/matrix/agreed_zeros.hpp>
@@ -84,7 +85,7 @@ detail::MatrixFor<X, T> copy_as(const X& a) {
     const auto from = detail::Access::entries(detail::whole_of(a)).with_structure(detail::structure_of(a));
     const auto to = detail::Access::entries(matrix.view());
     detail::for_each_stored(from, [&](const auto& /*entry*/, Index row, Index col) {
-      to.local(row, col) = static_cast<T>(from.local.value(row, col));
+      detail::replace_value(to.local(row, col), static_cast<T>(from.local.value(row, col)));
     });
     detail::write_any_unit_diagonal(from.structure, to);
   }

@@ -14,6 +14,7 @@
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/text.hpp>
+#include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/matrix/layout_to_distribution.hpp>
 #include <catrsm/detail/movement/distributed.hpp>
@@ -245,7 +246,7 @@ void fill(M&& a, [[maybe_unused]] Function&& value) {
     for (Index j = 0; j < a_view.local_cols(); ++j) {
       const Index global_col = a_view.global_col(j);
       for (Index i = 0; i < a_view.local_rows(); ++i) {
-        a_view.local(i, j) = Value(value(global_rows[i], global_col));
+        detail::replace_value(a_view.local(i, j), Value(value(global_rows[i], global_col)));
       }
     }
   }

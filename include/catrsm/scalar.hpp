@@ -53,13 +53,14 @@ concept Scalar = std::copyable<T> && !std::integral<T> && !std::is_pointer_v<T> 
 ///     std::string to_bytes(const T& x), and T from_bytes(std::string_view bytes)
 ///         How MPI sends a scalar that is not trivially copyable. The default is Boost.Serialization.
 ///
-/// A scalar whose precision is set at run time needs the first three of these, unless it is one of Boost's:
+/// A scalar whose precision is set at run time needs the three functions below, unless it is one of Boost's:
 ///
 ///     Index precision(const T& x)
 ///         Returns the bits of the significand of x.
 ///     Index default_precision()
 ///         Returns the bits that T(0) gets.
 ///     void set_default_precision(Index bits)
+///         Sets those bits.
 ///     bool default_is_per_thread
 ///         Whether each thread has its own default. If this is not given, they share one.
 ///

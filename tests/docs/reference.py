@@ -80,7 +80,7 @@ def names_in(code, scope=""):
         head = re.sub(r"\b(public|private): ?", "", head)
         if head == "namespace catrsm":
             yield from names_in(body)
-        if not is_public or not re.match(r"\w", head) or re.match(r"namespace|template <>", head):
+        if not is_public or not re.match(r"\w", head) or re.match(r"namespace|template <>|.* struct catrsm::", head):
             continue
         if NOT_LISTED.search(head) or GUIDE_OR_COPY.search(head):
             continue

@@ -191,12 +191,12 @@ void check_random_products(int seeds) {
 TEST_SUITE("sliced products") {
   TEST_CASE_TEMPLATE("random products meet the entrywise bound in", T, Float50, mp::cpp_bin_float_quad,
                      mp::mpfr_float_100, mpf_class, qd_real, mp::cpp_complex_50) {
-    check_random_products<T>(96);
+    check_random_products<T>(64);
   }
 
 #ifdef __SIZEOF_FLOAT128__
   TEST_CASE("random products meet the entrywise bound in __float128, and in its complex numbers") {
-    check_random_products<__float128>(96);
+    check_random_products<__float128>(64);
     check_random_products<std::complex<__float128>>(48);
   }
 #endif

@@ -136,6 +136,16 @@ TEST_SUITE("families of scalars") {
     CHECK(mpf_get_default_prec() == 64);
   }
 
+  TEST_CASE("std::complex of mpf_class keeps its precision, although its assignment does not") {
+    const DefaultBits bits(64);
+    using Complex = std::complex<mpf_class>;
+    const auto a =
+        generate(Grid{Serial{}}, 1, 1, [](Index, Index) { return Complex(precise(1, 3), precise(2, 3)); });
+    auto b = zeros_like(a);
+    add(Complex(1), copy(a), Complex(1), b);
+    CHECK(is_within(gather(b).data()->imag(), precise(2, 3), 1e-118));
+  }
+
   TEST_CASE("a Solver gives all the digits of a right-hand side that is more precise than its triangle") {
     const DefaultBits bits(64);
     on_ranks(4, [](const World& world) {

@@ -1,7 +1,7 @@
 #pragma once
 
-// Makes Boost.Multiprecision's mpf_float, of any precision, and its mpq_rational work in every routine, also
-// under MPI. Link with -lgmp.
+// Makes Boost.Multiprecision's mpf_float, of any precision, and its mpq_rational work under MPI, and slices
+// the products of the former. Link with -lgmp.
 //
 // Include it before any call with those types, in every source file that makes one.
 

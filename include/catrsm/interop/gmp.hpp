@@ -1,6 +1,6 @@
 #pragma once
 
-// Makes GMP's mpf_class and mpq_class work in every routine, also under MPI. Link with -lgmpxx -lgmp.
+// Makes GMP's mpf_class and mpq_class work under MPI and with the accuracy guard. Link with -lgmpxx -lgmp.
 //
 // Include it before any call with those types, in every source file that makes one.
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// Makes QD's dd_real and qd_real work in every routine, with the accuracy guard. Link with -lqd.
+// Makes QD's dd_real and qd_real work with the accuracy guard, and slices the products of the latter. Link
+// with -lqd.
 //
 // Include it before any call with those types, in every source file that makes one.
 

@@ -151,8 +151,8 @@ struct BinaryFormat<Real> {
   }
 
  private:
-  /// MPFR marks 0, infinity and NaN by exponents at the very bottom of their type. Others use only half of
-  /// its range.
+  /// MPFR marks 0, infinity and NaN by exponents at the very bottom of their type. An ordinary exponent is at
+  /// least half of the type's minimum.
   static bool is_regular(const Real& x) {
     const auto exponent = x.backend().data()->_mpfr_exp;
     return exponent >= std::numeric_limits<decltype(exponent)>::min() / 2;

@@ -12,6 +12,7 @@
 #include <catrsm/scalar.hpp>
 
 #include <algorithm>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <utility>
@@ -63,7 +64,7 @@ template <class T>
 concept VariesInSize = HasRunTimePrecision<T> || HasOwnHeapBytes<T> ||
                        (ComplexOfParts<T> && HasOwnHeapBytes<typename RealOf<T>::type>);
 
-/// Each member is 0 if the scalar does not tell it.
+/// Each member is 0 if it is unknown.
 struct ScalarSize {
   Index precision = 0;   ///< The bits of a number's significand.
   Index heap_bytes = 0;  ///< The memory that a number holds outside its own object.
@@ -75,12 +76,12 @@ struct ScalarSize {
 };
 
 template <class T>
-ScalarSize size_of(const T& x) {
+ScalarSize scalar_size_of(const T& x) {
   ScalarSize size;
   if constexpr (ComplexOfParts<T>) {
     using Real = typename RealOf<T>::type;
-    const ScalarSize real = size_of<Real>(x.real());
-    const ScalarSize imaginary = size_of<Real>(x.imag());
+    const ScalarSize real = scalar_size_of<Real>(x.real());
+    const ScalarSize imaginary = scalar_size_of<Real>(x.imag());
     size = {std::max(real.precision, imaginary.precision), real.heap_bytes + imaginary.heap_bytes};
   }
   if constexpr (HasDefaultPrecision<T>) size.precision = PrecisionTraits<T>::precision(x);
@@ -95,7 +96,7 @@ inline thread_local ScalarSize working_size{};
 /// Returns the precision of this thread's call or, outside a call, the default one.
 template <HasRunTimePrecision T>
 Index working_precision() {
-  return working_size<T>.precision > 0 ? working_size<T>.precision : size_of(T(1)).precision;
+  return working_size<T>.precision > 0 ? working_size<T>.precision : scalar_size_of(T(1)).precision;
 }
 
 /// Returns x in at least the default precision, which in a call is the working one.
@@ -104,6 +105,18 @@ T widened(const T& x) {
   // A sum has the greater precision of its terms.
   if constexpr (HasRunTimePrecision<T>) return T(T(0) + x);
   return x;
+}
+
+/// Sets x to `value`, and to the precision of `value`. An assignment may keep the old precision instead, as
+/// it does in mpf_class.
+template <class T>
+void replace_value(T& x, T value) {
+  if constexpr (HasRunTimePrecision<T>) {
+    std::destroy_at(&x);
+    std::construct_at(&x, std::move(value));
+  } else {
+    x = std::move(value);
+  }
 }
 
 /// While this object lives, the default precision of T is at least `bits`.

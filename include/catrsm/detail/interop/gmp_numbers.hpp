@@ -2,8 +2,9 @@
 
 // GMP's floats and rationals, in terms of its C structs. Both gmpxx.h and Boost.Multiprecision wrap those.
 //
-// GMP's manual describes the struct of a float under "Float Internals". Its value is an integer of |_mp_size|
-// limbs, with the point `_mp_exp` limbs from its top. It has room for `_mp_prec` + 1 limbs.
+// GMP's manual describes the struct of a float under "Float Internals". It holds an integer of |_mp_size|
+// limbs. With limbs of 64 bits, its value is ±integer·2^(64·(_mp_exp − |_mp_size|)). It has room for
+// `_mp_prec` + 1 limbs.
 
 #include <catrsm/detail/core/binary_number.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>

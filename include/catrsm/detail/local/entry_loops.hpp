@@ -27,7 +27,7 @@ class EntryLoops {
     } else if (subtracts_) {
       c -= x;
     } else {
-      terms_.add(c, alpha_, x);
+      terms_.add(c, x, alpha_);
     }
   }
 
@@ -43,7 +43,7 @@ class EntryLoops {
     } else {
       T sum(0);
       add_terms(sum, false, stored, i, j);
-      terms_.add(c, alpha_, sum);
+      terms_.add(c, sum, alpha_);
     }
   }
 

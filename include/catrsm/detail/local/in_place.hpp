@@ -3,7 +3,7 @@
 // Multiply-adds for loops that must suit every scalar.
 //
 // A scalar with many digits may allocate memory for each temporary, which takes longer than its arithmetic.
-// So if it has the operators +=, −= and ×=, one temporary serves all the terms of a loop.
+// So if it has the operators `+=`, `-=` and `*=`, one temporary serves all the terms of a loop.
 
 #include <catrsm/detail/core/working_precision.hpp>
 
@@ -12,7 +12,7 @@
 
 namespace catrsm::detail {
 
-/// An operator that returns another type may have been inherited, and may then do the wrong thing.
+/// The operators must return a T&, since one that is inherited from a base class would update only the base.
 template <class T>
 concept WorksInPlace = !std::is_trivially_copyable_v<T> && requires(T& x, const T& y) {
   { x += y } -> std::same_as<T&>;
@@ -33,7 +33,8 @@ class MultiplyAdd {
 template <WorksInPlace T>
 class MultiplyAdd<T> {
  public:
-  /// If each number has a precision of its own, the products get at least that of `like`.
+  /// If each number has a precision of its own, the products get that of `like`, or that of their first
+  /// factor.
   explicit MultiplyAdd(const T& like) : product_(widened(like)) {}
 
   void add(T& sum, const T& a, const T& b) { sum += product(a, b); }

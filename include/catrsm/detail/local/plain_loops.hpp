@@ -35,7 +35,7 @@ void multiply_add_by_loops(const T& alpha, Op op_a, Block<const T> a, Op op_b, B
         T sum(0);
         for (Index k = first; k >= 0 && k < depth; k += step)
           terms.add(sum, detail::op_entry(op_a, a, i, k), detail::op_entry(op_b, b, k, j));
-        terms.add(c(i, j), alpha, sum);
+        terms.add(c(i, j), sum, alpha);
       }
     }
   }

@@ -34,10 +34,10 @@ template <class T, std::size_t Count, class G>
     [[maybe_unused]] const std::array<Distributed<T>, Count>& operands, [[maybe_unused]] const G& grid,
     [[maybe_unused]] std::span<const G* const> others = {}) {
   if constexpr (VariesInSize<Actual<T>>) {
-    ScalarSize mine = size_of(Actual<T>(1));
+    ScalarSize mine = scalar_size_of(Actual<T>(1));
     if constexpr (!is_dry<T>) {
       for (const Distributed<T>& a : operands)
-        for_each_stored(a, [&](const T& entry, Index, Index) { mine.include(size_of(entry)); });
+        for_each_stored(a, [&](const T& entry, Index, Index) { mine.include(scalar_size_of(entry)); });
     }
     const Group ranks(ranks_of_grids(grid, others), grid.communicator().rank());
     const auto [precision, heap_bytes] =
@@ -50,7 +50,7 @@ template <class T, std::size_t Count, class G>
 
 template <HasRunTimePrecision T>
 bool lacks_precision(const T& x) {
-  return size_of(x).precision < working_precision<T>();
+  return scalar_size_of(x).precision < working_precision<T>();
 }
 
 /// Brings an operand that the call overwrites to the working precision.
@@ -58,7 +58,7 @@ template <class T>
 void widen_output([[maybe_unused]] const Distributed<T>& a) {
   if constexpr (HasRunTimePrecision<T>) {
     for_each_stored(a, [&](const T& entry, Index row, Index col) {
-      if (lacks_precision(entry)) a.local(row, col) = widened(entry);
+      if (lacks_precision(entry)) replace_value(a.local(row, col), widened(entry));
     });
   }
 }

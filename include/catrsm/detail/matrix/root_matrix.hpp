@@ -110,7 +110,7 @@ Eigen::MatrixX<ValueOf<View>> gather_whole(const char* call, const View& a, Gath
   const PrecisionScope precision = agree_on_precision(std::array{Access::entries(a)}, a.grid());
   const std::span entries(whole.data(), whole.size());
   if constexpr (HasRunTimePrecision<ValueOf<View>>) {
-    for (auto& entry : entries) entry = widened(entry);
+    for (auto& entry : entries) replace_value(entry, widened(entry));
   }
   const auto target = detail::view_on_root(a.grid(), {a.rows(), a.cols()}, whole);
   detail::move_between_layouts(a.grid(), Access::entries(a), Access::entries(target));

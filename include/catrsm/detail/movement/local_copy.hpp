@@ -32,9 +32,9 @@ void copy_local_overlap(const Distributed<T>& from, const Distributed<T>& to,
 template <class T>
 void copy_into_new(const Distributed<T>& from, const Distributed<T>& to) {
   if constexpr (HasRunTimePrecision<T>) {
-    // An assignment may round to the precision of its target, unless it is from a temporary.
-    for_each_stored(from,
-                    [&](const T&, Index row, Index col) { to.local(row, col) = from.local.value(row, col); });
+    for_each_stored(from, [&](const T&, Index row, Index col) {
+      replace_value(to.local(row, col), from.local.value(row, col));
+    });
   } else {
     copy_local_overlap(from, to);
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-// How long a scalar's multiply-add takes, beside that of a double in a gemm.
+// How long a scalar's multiply-add takes, relative to that of a double in a gemm.
 //
 // It is estimated, and never timed, because all the ranks must find the same plan.
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// Line 5 of the sliced product (sliced_product.hpp): the sum of an entry's levels, rounded once to the
+// Step 5 of the sliced product (sliced_product.hpp): the sum of an entry's levels, rounded once to the
 // scalar.
 
 #include <catrsm/detail/core/binary_formats.hpp>

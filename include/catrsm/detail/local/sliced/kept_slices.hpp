@@ -2,9 +2,9 @@
 
 // The PackedCopy that PackedKernels make of a factor with many digits.
 //
-// How many slices a block needs depends on the other factor, and its scales depend on where it ends. So
-// nothing is cut in advance. The copy keeps the blocks that products have cut, for the next product that has
-// the same block.
+// How many slices a block needs depends on the other factor, and the scales of its rows depend on which
+// columns it covers. So nothing is cut in advance. The copy keeps the blocks that products have cut, for the
+// next product that has the same block.
 
 #include <catrsm/detail/local/local_piece.hpp>
 #include <catrsm/detail/local/packed_copy.hpp>
@@ -24,7 +24,7 @@ namespace catrsm::detail {
 /// while it uses it.
 class KeptSlices final : public PackedCopy {
  public:
-  /// This says which block was cut, and to how many digits.
+  /// This says which block was cut, and to what precision.
   using Key = std::array<std::intptr_t, 7>;
 
   explicit KeptSlices(Index most_bytes) : spare_bytes_(most_bytes) {}
@@ -54,7 +54,7 @@ class KeptSlices final : public PackedCopy {
 /// Calls `use(factor)` with the SlicedFactor of a block. If the block's matrix has a packed copy, the factor
 /// is taken from there and put back.
 template <class T, class Use>
-void with_sliced_factor(const LocalPiece<T>& block, Index digits, const Use& use) {
+void with_sliced_factor(const LocalPiece<T>& block, Index precision, const Use& use) {
   const auto* const kept = static_cast<const KeptSlices*>(block.entries.packed);
   const KeptSlices::Key key{reinterpret_cast<std::intptr_t>(block.entries.stored.data),
                             block.rows(),
@@ -62,9 +62,9 @@ void with_sliced_factor(const LocalPiece<T>& block, Index digits, const Use& use
                             block.entries.row_major,
                             block.structure.kind,
                             block.structure.unit,
-                            digits};
+                            precision};
   std::unique_ptr<SlicedFactor> factor = kept != nullptr ? kept->take(key) : nullptr;
-  if (!factor) factor = std::make_unique<SlicedFactor>(block, digits);
+  if (!factor) factor = std::make_unique<SlicedFactor>(block, precision);
   use(*factor);
   if (kept != nullptr) kept->keep(key, std::move(factor));
 }

@@ -19,18 +19,20 @@ inline constexpr Index slice_bits = 21;
 /// A double holds every integer up to 2⁵³. So a sum of this many products of digits is exact.
 inline constexpr Index most_exact_terms = Index{1} << (53 - (2 * slice_bits - 2));
 
-/// Returns how many slices make the error of a sum of `terms` products at most ε·S, where ε = 2^(1 − digits).
-/// S ≥ 2^exponent is the sum of the products' magnitudes, in the scaled factors.
+/// Returns how many slices make the error of a sum of `terms` products at most ε·S, where ε = 2^(1 −
+/// precision). S ≥ 2^exponent is the sum of the products' magnitudes, in the scaled factors.
 ///
-/// With s slices, digit p of x meets y rounded to s − p digits. That errs by at most
-/// 2^(b−1)·2^(−(p+1)·b) · ½·2^(−(s−p)·b) = ¼·2^−sb. The rest of x, after s digits, adds as much again. So the
-/// sum errs by at most terms·(s + 1)/4·2^−sb. The bound holds for any s up to `most_slices`.
-constexpr Index slices_needed(Index digits, Index terms, Index most_slices, Index exponent) {
-  return ceil_div(digits - 1 + ceil_log2(terms * (most_slices + 1)) - 2 - exponent, slice_bits);
+/// In a term x·y, digit p of x is multiplied by y rounded to s − p digits. That errs by at most
+/// 2^(b−1)·2^(−(p+1)·b) · ½·2^(−(s−p)·b) = ¼·2^−sb. The tail of x, after its s digits, adds another ¼·2^−sb.
+/// So the sum errs by at most terms·(s + 1)/4·2^−sb. The bound holds for any s up to `most_slices`.
+constexpr Index slices_needed(Index precision, Index terms, Index most_slices, Index exponent) {
+  return ceil_div(precision - 1 + ceil_log2(terms * (most_slices + 1)) - 2 - exponent, slice_bits);
 }
 
 /// Returns the number of slices that random entries need. Their scaled products are about 2⁻⁶.
-constexpr Index usual_slices(Index digits) { return slices_needed(digits, 1, digits / slice_bits + 2, -6); }
+constexpr Index usual_slices(Index precision) {
+  return slices_needed(precision, 1, precision / slice_bits + 2, -6);
+}
 
 /// Returns the number of products of slices: those of slice p and slice q, for p + q < s.
 constexpr Index slice_products(Index slices) { return slices * (slices + 1) / 2; }

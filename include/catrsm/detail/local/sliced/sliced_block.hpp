@@ -1,6 +1,6 @@
 #pragma once
 
-// Lines 2 to 5 of the sliced product (sliced_product.hpp), for one block of each operand.
+// Steps 2 to 5 of the sliced product (sliced_product.hpp), for one block of each operand.
 
 #include <catrsm/detail/core/binary_formats.hpp>
 #include <catrsm/detail/core/buffer.hpp>
@@ -32,7 +32,7 @@ struct SlicingContext {
   const PackedRoutines<double>& doubles;
   Real zero;  ///< The sums get the precision of this number.
   SliceCosts costs;
-  Index digits = BinaryFormat<Real>::digits(zero);
+  Index precision = BinaryFormat<Real>::digits(zero);
 };
 
 template <Sliceable T>
@@ -44,11 +44,11 @@ class SlicedBlock {
 
   /// Computes C += α·A·B.
   void multiply_add() {
-    const std::vector<Index> needs = slices_for_each_entry();  // line 2
-    const Index slices = cheapest_count(needs);                // line 3
-    const Buffer<double> levels = multiply_slices(slices);     // line 4
+    const std::vector<Index> needs = slices_for_each_entry();  // step 2
+    const Index slices = cheapest_count(needs);                // step 3
+    const Buffer<double> levels = multiply_slices(slices);     // step 4
 
-    // Line 5.
+    // Step 5.
     EntryLoops<T> loops(product_.alpha, product_.a, product_.bt.entries.transposed(), product_.order);
     Joiner<T> joiner({products_in(levels, {0, slices}), slices, product_.a.entries.conjugated,
                       product_.bt.entries.conjugated},
@@ -68,7 +68,7 @@ class SlicedBlock {
   static constexpr Index parts = parts_of<T>;
 
   /// Returns room for `count` products of A's lines and B's, side by side. They start as 0.
-  Buffer<double> zeros_for(Index count) const {
+  Buffer<double> zeroed_products(Index count) const {
     Buffer<double> room(column_step_ * parts * product_.cols() * count, Use::packed_copy);
     std::ranges::fill(room.span(), 0);
     return room;
@@ -90,7 +90,7 @@ class SlicedBlock {
   /// Returns the number of slices that each entry of C needs, column by column. That is 0 if all its terms
   /// are 0, and `too_many_` if no number of slices will do.
   std::vector<Index> slices_for_each_entry() const {
-    const Buffer<double> room = zeros_for(1);
+    const Buffer<double> room = zeroed_products(1);
     const LocalMatrix<double> sums = products_in(room, {0, 1});
     multiply_doubles(a_.magnitudes(), bt_.magnitudes(), sums);
 
@@ -99,7 +99,8 @@ class SlicedBlock {
       // Tiny magnitudes were raised to a floor. They are sure to be negligible only in a sum far above it.
       const Index exponent = std::ilogb(sum);
       if (exponent < least_magnitude_exponent + 2 * slice_bits) return too_many_;
-      const Index slices = slices_needed(context_.digits, parts * product_.depth(), most_slices_, exponent);
+      const Index slices =
+          slices_needed(context_.precision, parts * product_.depth(), most_slices_, exponent);
       return std::min(slices, too_many_);
     };
     std::vector<Index> needs(product_.rows() * product_.cols(), 0);
@@ -121,10 +122,10 @@ class SlicedBlock {
 
   /// Returns the number of slices that costs least, if the entries that need more are left to loops.
   Index cheapest_count(const std::vector<Index>& needs) const {
-    std::vector<Index> entries_that_need(too_many_ + 1, 0);
-    for (const Index need : needs) ++entries_that_need[need];
+    std::vector<Index> count_by_need(too_many_ + 1, 0);
+    for (const Index need : needs) ++count_by_need[need];
 
-    const Index entries = std::ssize(needs) - entries_that_need[0];
+    const Index entries = std::ssize(needs) - count_by_need[0];
     const auto by_loops = [&](Index count) {
       return context_.costs.by_loops(parts * parts * count, product_.depth());
     };
@@ -132,7 +133,7 @@ class SlicedBlock {
     double least_cost = by_loops(entries);
     Index served = 0;
     for (Index slices = 1; slices <= most_slices_ && served < entries; ++slices) {
-      served += entries_that_need[slices];
+      served += count_by_need[slices];
       const double cost = by_loops(entries - served) +
                           context_.costs.by_slices(slices, lines_.size(), parts * product_.cols(),
                                                    product_.depth(), parts * served);
@@ -146,7 +147,7 @@ class SlicedBlock {
 
   /// Returns the levels C₀, C₁, ..., side by side. Each gemm adds Aₚ·[B₀ B₁ ...] to [Cₚ Cₚ₊₁ ...].
   Buffer<double> multiply_slices(Index slices) {
-    Buffer<double> levels = zeros_for(slices);
+    Buffer<double> levels = zeroed_products(slices);
     a_.cut(slices);
     bt_.cut(slices);
     for (Index p = 0; p < slices; ++p)
@@ -161,10 +162,9 @@ class SlicedBlock {
   Range rows_ = product_.c.nonzero_rows({0, product_.cols()});  ///< The other rows of C store nothing.
   Range lines_ = Range{.begin = rows_.begin * parts, .end = rows_.end * parts};
   Index column_step_ = padded_for_cache(lines_.size());
-  /// More slices than the first number would make the last level inexact. No entry can need more than the
-  /// second.
-  Index most_slices_ = std::min(most_exact_terms / product_.depth(),
-                                usual_slices(context_.digits) - least_magnitude_exponent / slice_bits);
+  Index most_exact_ = most_exact_terms / product_.depth();  ///< With more slices, the last level could round.
+  Index most_needed_ = usual_slices(context_.precision) - least_magnitude_exponent / slice_bits;
+  Index most_slices_ = std::min(most_exact_, most_needed_);
   Index too_many_ = most_slices_ + 1;
 };
 

@@ -11,10 +11,10 @@
 //       They are integers below 2⁵³, so a gemm of doubles gets them exactly.
 //   5   For each entry, add up its levels exactly, round once, and add α times that to C.
 //
-// What line 4 leaves out is at most ε·|A|·|B| in each entry. An entry for which s slices do not ensure that
+// What step 4 leaves out is at most ε·|A|·|B| in each entry. An entry for which s slices do not ensure that
 // is computed by plain loops. So is one that meets an infinity or a NaN, or that overflows or underflows.
 //
-// slices.hpp has line 1 and the cutting, sliced_block.hpp lines 2 to 4, and joiner.hpp line 5. The error
+// slices.hpp has step 1 and the cutting, sliced_block.hpp steps 2 to 4, and joiner.hpp step 5. The error
 // bound is derived in slice_costs.hpp.
 
 #include <catrsm/detail/core/binary_formats.hpp>
@@ -23,6 +23,7 @@
 #include <catrsm/detail/core/range.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/wide_magnitude.hpp>
+#include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/local/entry_loops.hpp>
 #include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_piece.hpp>
@@ -42,31 +43,36 @@
 
 namespace catrsm::detail {
 
-/// A block has at most this many lines of A, and of B. With `most_exact_terms`, they bound the slices to
-/// 21 MiB. Both are rules of thumb.
-inline constexpr Index most_lines_of_a = 256;
+/// A block has at most this many lines of Bᵀ. It is a rule of thumb.
 inline constexpr Index most_lines_of_b = 64;
 
-/// Returns the greatest depth of a block. Its levels stay exact with half as many slices again as usual.
-constexpr Index most_sliced_depth(Index digits) {
-  return std::max<Index>(1, most_exact_terms / (usual_slices(digits) * 3 / 2 + 3));
+/// Returns the most lines of A in a block. As a rule of thumb, that is 256, or fewer if the levels would take
+/// more than 16 MiB.
+constexpr Index most_lines_of_a(Index precision) {
+  constexpr Index most_doubles = Index{1} << 21U;
+  return std::clamp<Index>(most_doubles / most_lines_of_b / usual_slices(precision), 2, 256);
+}
+
+/// Returns the greatest depth of a block. Its levels stay exact with 1.5 times the usual number of slices.
+constexpr Index most_sliced_depth(Index precision) {
+  return std::max<Index>(1, most_exact_terms / (usual_slices(precision) * 3 / 2 + 3));
 }
 
 /// Computes a product by slices, whatever its size. None of its operands may be empty.
 template <Sliceable T>
 void multiply_by_slices(const SlicingContext<T>& context, const Product<T>& product) {
-  const Index block_depth = even_block_size(product.depth(), most_sliced_depth(context.digits));
-  const Index block_rows = even_block_size(product.rows(), most_lines_of_a / parts_of<T>);
+  const Index block_depth = even_block_size(product.depth(), most_sliced_depth(context.precision));
+  const Index block_rows = even_block_size(product.rows(), most_lines_of_a(context.precision) / parts_of<T>);
   const Index block_cols = even_block_size(product.cols(), most_lines_of_b / parts_of<T>);
   for (const Range depth : blocks_of(product.depth(), block_depth)) {
     for (const Range rows : blocks_of(product.rows(), block_rows)) {
       if (intersection(depth, product.a.nonzero_cols(rows)).empty()) continue;
       const Product<T> strip = product.for_depth(depth).for_rows(rows);
-      with_sliced_factor(strip.a, context.digits, [&](SlicedFactor& a) {
+      with_sliced_factor(strip.a, context.precision, [&](SlicedFactor& a) {
         for (const Range cols : blocks_of(product.cols(), block_cols)) {
           if (strip.c.nonzero_rows(cols).empty()) continue;
           const Product<T> block = strip.for_cols(cols);
-          with_sliced_factor(block.bt, context.digits,
+          with_sliced_factor(block.bt, context.precision,
                              [&](SlicedFactor& bt) { SlicedBlock<T>(context, block, a, bt).multiply_add(); });
         }
       });
@@ -92,24 +98,24 @@ void multiply_by_entries(const Product<T>& product) {
 template <Sliceable T>
 bool is_worth_slicing(const SlicingContext<T>& context, const Product<T>& product) {
   constexpr Index parts = parts_of<T>;
-  const Index rows = std::min(parts * product.rows(), most_lines_of_a);
+  const Index rows = std::min(parts * product.rows(), most_lines_of_a(context.precision));
   const Index cols = std::min(parts * product.cols(), most_lines_of_b);
-  const Index depth = std::min(product.depth(), most_sliced_depth(context.digits));
+  const Index depth = std::min(product.depth(), most_sliced_depth(context.precision));
   // The loops skip about half of a triangle.
   const Index entries = product.c.is_full() ? rows * cols : rows * cols / 2;
   const Index terms_per_entry = product.a.is_full() ? depth : depth / 2;
-  return context.costs.by_slices(usual_slices(context.digits), rows, cols, depth, entries / parts) <
+  return context.costs.by_slices(usual_slices(context.precision), rows, cols, depth, entries / parts) <
          context.costs.by_loops(entries, terms_per_entry);
 }
 
-/// Returns a 0 with the precision that a product's sums should have. In a call, all its operands have
-/// the same.
+/// Returns a 0 with the precision that a product's sums should have. Within a call all entries have one
+/// precision, so it is enough to look at one of each operand.
 template <Sliceable T, class Real = typename RealOf<T>::type>
 Real most_precise_zero(const Product<T>& product) {
   Real zero(0);
   const auto consider = [&](const Real& x) {
     if (BinaryFormat<Real>::digits(x) > BinaryFormat<Real>::digits(zero) && is_finite_magnitude(x))
-      zero = Real(x - x);
+      replace_value(zero, Real(x - x));
   };
   for (const LocalPiece<T>* operand : {&product.a, &product.bt, &product.c}) {
     if (!operand->is_full()) continue;
@@ -141,7 +147,8 @@ SlicingContext<T> slicing_context(const PackedRoutines<double>& doubles, const P
 /// products of doubles.
 template <Sliceable T>
 void multiply_many_digits(int threads, const Product<T>& given) {
-  // The kernels' vectors run down the columns, so those should be long. B must be full.
+  // The kernels' vectors run down the columns, so those should be long. Only A may be a triangle, so a
+  // triangle rules out the transposed product.
   const Product<T> product = given.a.is_full() && given.rows() < given.cols() ? given.transposed() : given;
   const PackedRoutines<double> doubles(threads);
   const SlicingContext<T> context = slicing_context(doubles, product);

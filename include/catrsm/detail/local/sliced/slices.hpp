@@ -50,11 +50,11 @@ class SlicedFactor {
  public:
   /// Reads the rows of a piece as they are stored, even if it is conjugated. It cuts no slice yet.
   template <Sliceable T>
-  SlicedFactor(const LocalPiece<T>& a, Index digits)
+  SlicedFactor(const LocalPiece<T>& a, Index precision)
       : parts_(parts_of<T>),
         lines_(parts_ * a.rows()),
         depth_(a.cols()),
-        limbs_(limbs_for(digits)),
+        limbs_(limbs_for(precision)),
         rows_(a.rows()),
         heads_(lines_ * line_step_, Use::packed_copy),
         fractions_(lines_ * line_step_ * limbs_, Use::packed_copy),
@@ -69,7 +69,8 @@ class SlicedFactor {
   /// Returns the exponent eᵢ of a row.
   Index exponent(Index row) const { return rows_[row].exponent; }
 
-  /// Returns the absolute values of the scaled lines, to the precision of a double.
+  /// Returns the absolute values of the scaled lines, to the precision of a double. Tiny ones are raised to
+  /// the least magnitude.
   LocalMatrix<double> magnitudes() const { return as_matrix(magnitudes_, lines_); }
 
   /// Makes sure that at least the first `count` slices have been cut.
@@ -92,7 +93,7 @@ class SlicedFactor {
   }
 
  private:
-  /// A digit is rounded by the bit that follows it. So one limb yields this many digits.
+  /// A digit is rounded by the bit that follows it. Three digits and one such bit fill a limb.
   static constexpr Index slices_per_limb = (limb_bits - 1) / slice_bits;
   /// Exponents beyond this count as not finite, so that their sums cannot overflow.
   static constexpr Index largest_exponent = Index{1} << 60U;
@@ -181,8 +182,7 @@ class SlicedFactor {
     for (Index line = 0; line < lines_; ++line) {
       const Index row_exponent = exponent(line / parts_);
       for (Index first = 0; first < count; first += slices_per_limb) {
-        // This is the lowest bit that these slices would need of a fraction whose exponent is that of the
-        // row.
+        // The 64 bits of these slices start here, in an entry that has the row's exponent.
         const Index lowest = (limbs_ - 1) * limb_bits - first * slice_bits;
         for (Index at = position(line, 0); at < position(line, depth_); ++at) {
           const Head head = heads_.data()[at];
