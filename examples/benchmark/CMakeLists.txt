@@ -1,7 +1,7 @@
 catrsm_skip_unless("the benchmark" catrsm_scalapack CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 # ScaLAPACK comes first, so that the plain names are its own.
-add_executable(catrsm_compare EXCLUDE_FROM_ALL compare.cpp)
+add_executable(catrsm_compare compare.cpp)
 target_link_libraries(catrsm_compare PRIVATE
   ${CATRSM_SCALAPACK} catrsm_scalapack MPI::MPI_CXX catrsm::catrsm CLI11::CLI11 nlohmann_json::nlohmann_json catrsm_settings)
 target_compile_options(catrsm_compare PRIVATE -O1)  # Nothing that is timed is compiled here.
