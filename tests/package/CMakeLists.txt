@@ -11,7 +11,7 @@ endif()
 foreach(way IN LISTS ways)
   add_test(NAME "package: ${way}" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/adopt.sh
     ${way} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${PROJECT_BINARY_DIR}/tests/docs/readme.cpp)
-  set_tests_properties("package: ${way}" PROPERTIES LABELS packaging ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT}")
+  set_tests_properties("package: ${way}" PROPERTIES LABELS slow ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT}")
 endforeach()
 
 # Never built here, but listed, so that the linter sees them.

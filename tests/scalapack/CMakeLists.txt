@@ -32,7 +32,7 @@ find_path(CATRSM_SCALAPACK_TESTERS xdinv PATHS /usr/lib/${CMAKE_LIBRARY_ARCHITEC
 if(Python3_FOUND AND CATRSM_SCALAPACK_TESTERS)
   add_test(NAME "drop-in: ScaLAPACK's testers" COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/testers.py
     $<TARGET_FILE:catrsm_scalapack> ${CATRSM_SCALAPACK_TESTERS} --mpiexec ${MPIEXEC_EXECUTABLE})
-  set_tests_properties("drop-in: ScaLAPACK's testers" PROPERTIES PROCESSORS 10)
+  set_tests_properties("drop-in: ScaLAPACK's testers" PROPERTIES PROCESSORS 10 LABELS slow)
 else()
   message(STATUS "Skipping ScaLAPACK's testers, which need scalapack-mpi-test and python3")
 endif()

@@ -16,7 +16,6 @@
 // "Leading" and "last" follow the order of substitution, which runs upwards in an upper triangle. The
 // position of a row or column in that order is called its depth.
 
-#include <catrsm/detail/accuracy/check_result.hpp>
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/integer_arithmetic.hpp>

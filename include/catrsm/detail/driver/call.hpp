@@ -11,7 +11,7 @@
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/context/compiled_context.hpp>
-#include <catrsm/detail/core/working_precision.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/driver/argument_checks.hpp>
 #include <catrsm/detail/driver/carry_out.hpp>
 #include <catrsm/detail/driver/operands.hpp>

@@ -10,6 +10,7 @@
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/buffer.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/matrix/argument.hpp>
 #include <catrsm/detail/movement/distributed.hpp>

@@ -9,6 +9,7 @@
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/core/access.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/text.hpp>
 #include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/matrix/argument.hpp>

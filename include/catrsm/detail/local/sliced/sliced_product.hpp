@@ -25,7 +25,6 @@
 #include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/core/working_precision.hpp>
 #include <catrsm/detail/local/entry_loops.hpp>
-#include <catrsm/detail/local/local_matrix.hpp>
 #include <catrsm/detail/local/local_piece.hpp>
 #include <catrsm/detail/local/packed/blocked_product.hpp>
 #include <catrsm/detail/local/packed/instruction_sets.hpp>

@@ -54,6 +54,7 @@ class SlicedFactor {
       : parts_(parts_of<T>),
         lines_(parts_ * a.rows()),
         depth_(a.cols()),
+        line_step_(padded_for_cache(depth_)),
         limbs_(limbs_for(precision)),
         rows_(a.rows()),
         heads_(lines_ * line_step_, Use::packed_copy),
@@ -213,7 +214,7 @@ class SlicedFactor {
   Index parts_;
   Index lines_;
   Index depth_;
-  Index line_step_ = padded_for_cache(depth_);
+  Index line_step_;
   Index limbs_;
   std::vector<Row> rows_;
   Buffer<Head> heads_;
