@@ -133,6 +133,7 @@ Residual fit_residual(Dense<T>& a, Dense<T>& x, Dense<T>& b) {
   // Each column of A and of B is normalized, and X is scaled to match.
   std::vector<int> a_exponents;
   std::vector<int> b_exponents;
+  a_exponents.reserve(a.cols());
   for (Index i = 0; i < a.cols(); ++i) a_exponents.push_back(normalize(as_reals(a.col(i))).value_or(0));
   for (Index j = 0; j < b.cols(); ++j) {
     b_exponents.push_back(normalize(as_reals(b.col(j))).value_or(0));

@@ -121,7 +121,7 @@ TEST_SUITE("hard fits") {
       for (const Options& options : both_layouts) {
         const QrReport report = qr_of(a, options).report;
         CHECK(report.passes == passes);
-        CHECK(report.gram_is_replicated == (options.cube->rows == 1));
+        CHECK(report.gram_is_replicated == (options.cube == Cube{1, 6, 1}));
       }
     }
   }

@@ -128,9 +128,8 @@ void check_least_squares(const std::function<bool(const T&, const T&)>& same) {
     auto x = zeros<T>(grid, n, 2);
     auto r = zeros<T>(grid, n, n);
     for (const int passes : {1, 2}) {
-      const T below = fraction<T>(passes - 1, 1);
       auto a = generate(grid, 2 * n, n, [&](Index i, Index j) {
-        if (i >= n) return below;
+        if (i >= n) return fraction<T>(passes - 1, 1);
         return i < j ? T(0) : entry_of_a<T>(i, j);
       });
       auto b = zeros<T>(grid, 2 * n, 2);

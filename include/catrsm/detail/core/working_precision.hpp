@@ -15,6 +15,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <type_traits>
 #include <utility>
 
 namespace catrsm::detail {
@@ -110,7 +111,7 @@ T widened(const T& x) {
 /// Sets x to `value`, and to the precision of `value`. An assignment may keep the old precision instead, as
 /// it does in mpf_class.
 template <class T>
-void replace_value(T& x, T value) {
+void replace_value(T& x, std::type_identity_t<T>&& value) {
   if constexpr (HasRunTimePrecision<T>) {
     std::destroy_at(&x);
     std::construct_at(&x, std::move(value));

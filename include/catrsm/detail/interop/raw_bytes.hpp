@@ -5,7 +5,6 @@
 
 #include <catrsm/detail/core/precondition.hpp>
 
-#include <cstring>
 #include <span>
 #include <string>
 #include <string_view>
@@ -26,7 +25,7 @@ void append_item(std::string& bytes, const Item& item) {
 template <class Item>
 void take_array(std::string_view& bytes, std::span<Item> items) {
   CATRSM_EXPECTS(items.size_bytes() <= bytes.size());
-  if (!items.empty()) std::memcpy(items.data(), bytes.data(), items.size_bytes());
+  bytes.copy(reinterpret_cast<char*>(items.data()), items.size_bytes());
   bytes.remove_prefix(items.size_bytes());
 }
 

@@ -61,7 +61,7 @@ inline QrPlans find_qr_plans(const CostModel& model, const QrProblem& problem, c
     if (!best || model.prefers(plans.cost(usual_passes), best->cost(usual_passes), limit))
       best = std::move(plans);
   }
-  return *std::move(best);
+  return *std::move(best);  // NOLINT(bugprone-unchecked-optional-access): the first layout is always planned.
 }
 
 /// Returns the plans for matrices that are not empty, from the cache if they are there.

@@ -114,7 +114,7 @@ Real most_precise_zero(const Product<T>& product) {
   Real zero(0);
   const auto consider = [&](const Real& x) {
     if (BinaryFormat<Real>::digits(x) > BinaryFormat<Real>::digits(zero) && is_finite_magnitude(x))
-      replace_value(zero, Real(x - x));
+      replace_value(zero, Real(x * Real(0)));
   };
   for (const LocalPiece<T>* operand : {&product.a, &product.bt, &product.c}) {
     if (!operand->is_full()) continue;

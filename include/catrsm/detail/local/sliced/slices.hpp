@@ -89,7 +89,7 @@ class SlicedFactor {
 
   /// Returns the memory that the factor holds.
   Index bytes() const {
-    const Index words_per_entry = sizeof(Head) / sizeof(Limb) + limbs_ + 1 + slice_count_;
+    const Index words_per_entry = Index{sizeof(Head) / sizeof(Limb)} + limbs_ + 1 + slice_count_;
     return lines_ * line_step_ * words_per_entry * Index{sizeof(Limb)};
   }
 
