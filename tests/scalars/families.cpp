@@ -12,6 +12,31 @@
 #include <catrsm/interop/qd.hpp>
 
 namespace {
+
+/// A number that only records its precision. Each thread has its own default, as in MPFR's C library.
+struct PerThread {
+  static inline thread_local catrsm::Index default_bits = 10;
+  catrsm::Index bits = default_bits;
+
+  explicit PerThread(int /*value*/) {}
+  bool operator==(const PerThread&) const { return false; }
+  PerThread operator+(const PerThread& other) const { return bits > other.bits ? *this : other; }
+  PerThread operator-(const PerThread& other) const { return *this + other; }
+  PerThread operator*(const PerThread& other) const { return *this + other; }
+  PerThread operator/(const PerThread& other) const { return *this + other; }
+};
+
+}  // namespace
+
+template <>
+struct catrsm::ScalarTraits<PerThread> {
+  static constexpr bool default_is_per_thread = true;
+  static Index precision(const PerThread& x) { return x.bits; }
+  static Index default_precision() { return PerThread::default_bits; }
+  static void set_default_precision(Index bits) { PerThread::default_bits = bits; }
+};
+
+namespace {
 using namespace support;
 namespace mp = boost::multiprecision;
 
@@ -134,6 +159,16 @@ TEST_SUITE("families of scalars") {
       CHECK(is_all(c, 8, 3));
     });
     CHECK(mpf_get_default_prec() == 64);
+  }
+
+  TEST_CASE("a default that is kept for each thread is raised and restored on every rank") {
+    on_ranks(4, [](const World& world) {
+      auto a = zeros<PerThread>(Grid{world}, 4, 4, BlockCyclic{1});
+      if (world.rank() == 3) a.view().local(0, 0).bits = 99;
+      scale(PerThread(2), a);
+      CHECK(all_entries(a.view(), [](const PerThread& x, Index, Index) { return x.bits == 99; }));
+      CHECK(PerThread::default_bits == 10);
+    });
   }
 
   TEST_CASE("std::complex of mpf_class keeps its precision, although its assignment does not") {

@@ -93,7 +93,10 @@ inline constexpr bool is_exact = [] {
 }();
 
 template <class T>
-concept HasOwnPrecision = requires(const T& x) { ScalarTraits<T>::precision(x); };
+concept HasOwnPrecision = requires(const T& x) {
+  ScalarTraits<T>::precision(x);
+  ScalarTraits<T>::set_default_precision(ScalarTraits<T>::default_precision());
+};
 
 /// One of Boost's numbers whose precision is set at run time. Its limits are either missing, or claim the
 /// greatest number of digits.

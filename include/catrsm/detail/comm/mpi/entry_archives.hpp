@@ -57,7 +57,7 @@ constexpr bool may_be_serializable() {
 }  // namespace serialization_probe
 
 template <class T>
-concept HasOwnBytes = requires(const T& x) { ScalarTraits<T>::to_bytes(x); };
+concept HasOwnBytes = requires(const T& x) { ScalarTraits<T>::from_bytes(ScalarTraits<T>::to_bytes(x)); };
 
 template <class T>
 void write_entry(boost::mpi::packed_oarchive& archive, const T& x) {
