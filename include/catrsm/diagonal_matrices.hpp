@@ -2,9 +2,9 @@
 
 // Sums and products with a diagonal matrix D, which is given by the Eigen vector of its diagonal.
 //
-// Every rank must have the whole vector. All the ranks of
-// the grid must make the call. It throws InvalidArgument on every rank if the vector has the wrong size on
-// one of them, or if A is an invalid view, a triangle that is not square, or a unit triangle.
+// Every rank must have the whole vector, and all the ranks of the grid must make the call. It throws
+// InvalidArgument on every rank if the vector has the wrong size on one of them, or if A is an invalid view,
+// a triangle that is not square, or a unit triangle.
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>

@@ -16,6 +16,29 @@
 #include <vector>
 
 namespace {
+
+/// A binary float with only the operators of a Scalar. It has no `+=`.
+struct Bare {
+  long double value;
+
+  explicit Bare(long double x) : value(x) {}
+  explicit operator double() const { return static_cast<double>(value); }
+  bool operator==(const Bare&) const = default;
+  Bare operator+(Bare other) const { return Bare(value + other.value); }
+  Bare operator-(Bare other) const { return Bare(value - other.value); }
+  Bare operator*(Bare other) const { return Bare(value * other.value); }
+  Bare operator/(Bare other) const { return Bare(value / other.value); }
+  friend Bare ldexp(Bare x, int exponent) { return Bare(std::ldexp(x.value, exponent)); }
+};
+
+}  // namespace
+
+template <>
+struct catrsm::ScalarTraits<Bare> {
+  static constexpr int binary_digits = std::numeric_limits<long double>::digits;
+};
+
+namespace {
 using namespace support;
 using namespace catrsm;
 using detail::LocalMatrix;
@@ -286,6 +309,13 @@ TEST_SUITE("sliced products") {
     const Float50 gap_below_one = ldexp(Float50(1), -168);
     CHECK(sum_of(1, -gap_below_one / 4) == 1);
     CHECK(sum_of(-1, 3 * gap_below_one / 4) == gap_below_one - 1);
+  }
+
+  TEST_CASE("a type that opts in needs no compound assignment") {
+    Array<Bare> a(1, 3, [](Index, Index k) { return Bare(static_cast<long double>(k + 1)); });
+    Array<Bare> c(1, 1, [](Index, Index) { return Bare(20); });
+    multiply_sliced<Bare>(Bare(-1), {a.matrix()}, a.matrix().transposed(), {c.matrix()});
+    CHECK(c.entries[0].value == 6);
   }
 
   TEST_CASE("only binary floats are sliced") {

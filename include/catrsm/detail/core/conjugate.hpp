@@ -14,7 +14,7 @@ namespace catrsm::detail {
 template <class T>
 concept HasOwnConjugate = requires(const T& a) { ScalarTraits<T>::conjugate(a); };
 
-/// A real number that has a `conj` all the same, which only copies it.
+/// These types are real. Any `conj` that they have only makes a copy, so it is not called.
 template <class T>
 concept KnownToBeReal = BuiltInReal<T> || (BoostNumber<T> && std::same_as<T, typename RealOf<T>::type>);
 

@@ -21,7 +21,7 @@ struct Routine {
 
   static Report& report_in(Result& result) { return result; }
 
-  /// The last this many operands must hold its results.
+  /// The number of operands that hold its results. They come last.
   static constexpr std::size_t outputs = 1;
 
   /// Whether it may run on just the part of the grid that holds its operands.

@@ -23,9 +23,9 @@ class EntryLoops {
   /// Computes c += α·x.
   void add_multiple(T& c, const T& x) {
     if (adds_) {
-      c += x;
+      terms_.add(c, x);
     } else if (subtracts_) {
-      c -= x;
+      terms_.subtract(c, x);
     } else {
       terms_.add(c, x, alpha_);
     }

@@ -20,12 +20,15 @@ concept WorksInPlace = !std::is_trivially_copyable_v<T> && requires(T& x, const 
   { x *= y } -> std::same_as<T&>;
 };
 
-/// Adds products to sums of type T. The second factor may have another type, as it has if T is Lanes.
+/// Adds terms or products to sums of type T. The second factor may have another type, as it has if T is
+/// Lanes.
 template <class T>
 class MultiplyAdd {
  public:
   explicit MultiplyAdd(const T& /*like*/) {}
 
+  void add(T& sum, const T& term) { sum = sum + term; }
+  void subtract(T& sum, const T& term) { sum = sum - term; }
   void add(T& sum, const T& a, const auto& b) { sum = sum + T(a * b); }
   void subtract(T& sum, const T& a, const auto& b) { sum = sum - T(a * b); }
 };
@@ -37,6 +40,8 @@ class MultiplyAdd<T> {
   /// factor.
   explicit MultiplyAdd(const T& like) : product_(widened(like)) {}
 
+  void add(T& sum, const T& term) { sum += term; }
+  void subtract(T& sum, const T& term) { sum -= term; }
   void add(T& sum, const T& a, const T& b) { sum += product(a, b); }
   void subtract(T& sum, const T& a, const T& b) { sum -= product(a, b); }
 

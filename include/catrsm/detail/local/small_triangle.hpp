@@ -145,6 +145,7 @@ void apply_small_triangle(const LocalMatrix<T>& a, Structure structure, const Lo
       cols_done = cols.end;
     }
   }
+  // substitute_by_columns makes a temporary for each term, which is slow for a scalar that works in place.
   const bool suits_columns =
       !WorksInPlace<T> && action == Action::solve && !a.row_major && !a.conjugated && b.row_step() == 1;
   for (Index j = cols_done; j < b.cols(); ++j) {

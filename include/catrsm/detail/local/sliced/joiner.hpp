@@ -18,8 +18,8 @@ namespace catrsm::detail {
 
 /// The products of the slices of two factors.
 struct Levels {
-  LocalMatrix<double>
-      all;  ///< This is [C₀ C₁ ...]. Each has a row for each line of A, and a column for each of Bᵀ.
+  /// This is [C₀ C₁ ...]. Each level has a row for each line of A, and a column for each line of Bᵀ.
+  LocalMatrix<double> all;
   Index count;
   bool a_is_conjugated;
   bool b_is_conjugated;

@@ -19,8 +19,8 @@ inline constexpr Index slice_bits = 21;
 /// A double holds every integer up to 2⁵³. So a sum of this many products of digits is exact.
 inline constexpr Index most_exact_terms = Index{1} << (53 - (2 * slice_bits - 2));
 
-/// Returns how many slices make the error of a sum of `terms` products at most ε·S, where ε = 2^(1 −
-/// precision). S ≥ 2^exponent is the sum of the products' magnitudes, in the scaled factors.
+/// Returns how many slices make the error of a sum of `terms` products at most 2^(1 − precision)·S.
+/// Here S ≥ 2^exponent is the sum of the products' magnitudes, in the scaled factors.
 ///
 /// In a term x·y, digit p of x is multiplied by y rounded to s − p digits. That errs by at most
 /// 2^(b−1)·2^(−(p+1)·b) · ½·2^(−(s−p)·b) = ¼·2^−sb. The tail of x, after its s digits, adds another ¼·2^−sb.
