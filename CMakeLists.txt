@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(catrsm VERSION 1.1.0 DESCRIPTION "Communication-avoiding triangular solves" LANGUAGES CXX)
+project(catrsm VERSION 1.2.0 DESCRIPTION "Communication-avoiding triangular solves" LANGUAGES CXX)
 
 option(CATRSM_BUILD_EXAMPLES "Build the programs under examples/" ${PROJECT_IS_TOP_LEVEL})
 option(CATRSM_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -7,7 +7,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(g++ cmake make ninja-build libeigen3-dev libopenblas-dev libopenmpi-dev openmpi-bin
   libboost-mpi-dev libboost-serialization-dev libcli11-dev nlohmann-json3-dev doctest-dev)
 # shellcheck disable=SC2034
-test_packages=(git python3 libscalapack-openmpi-dev scalapack-mpi-test pkgconf libgmp-dev libmpfr-dev libqd-dev)
+test_packages=(git python3 python3-numpy libscalapack-openmpi-dev scalapack-mpi-test pkgconf libgmp-dev
+  libmpfr-dev libqd-dev)
 
 # install_packages PACKAGE...: installs those that are missing.
 install_packages() {

@@ -25,7 +25,7 @@ LAYERS = {
     "compiled": "catrsm mpi blas",
     "interop": "interop",
 }
-FOR_PROGRAMS = "detail/driver/internals_for_examples.hpp"
+FOR_PROGRAMS = ["detail/driver/internals_for_examples.hpp", "detail/interop/internals_for_examples.hpp"]
 # The drop-in also shares the declarations of the BLACS with interop/.
 NAMES_FOR_PROGRAMS = re.compile(r"for_examples|[Bb]lacs|ScalapackOperand|communicator_of")
 
@@ -63,7 +63,7 @@ def faults_in_headers(headers):
 def faults_in_examples(examples):
     for path in examples.rglob("*.?pp"):
         for header in included_by(path):
-            if header.startswith("detail/") and header != FOR_PROGRAMS:
+            if header.startswith("detail/") and header not in FOR_PROGRAMS:
                 yield f"{path} includes {header}"
         for name in re.findall(r"\bdetail::(\w+)", path.read_text(encoding="utf-8")):
             if not NAMES_FOR_PROGRAMS.match(name):

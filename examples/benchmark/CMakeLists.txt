@@ -21,7 +21,11 @@ if(TARGET catrsm_program)
   target_link_libraries(catrsm_fit PRIVATE
     ${CATRSM_SCALAPACK} catrsm::compiled catrsm::mpi CLI11::CLI11 nlohmann_json::nlohmann_json catrsm_settings)
   set_target_properties(catrsm_fit PROPERTIES OUTPUT_NAME fit)
-  add_custom_target(catrsm_benchmark DEPENDS catrsm_compare catrsm_fit catrsm_guard catrsm_one_rank catrsm_program)
+  add_executable(catrsm_files EXCLUDE_FROM_ALL files.cpp)
+  target_link_libraries(catrsm_files PRIVATE catrsm::compiled catrsm::mpi CLI11::CLI11 catrsm_settings)
+  set_target_properties(catrsm_files PROPERTIES OUTPUT_NAME files)
+  add_custom_target(catrsm_benchmark
+    DEPENDS catrsm_compare catrsm_files catrsm_fit catrsm_guard catrsm_one_rank catrsm_program)
 endif()
 
 # This one is built as a newcomer's program would be, too.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import digits
+import files
 import fits
 import kernels
 import lu
@@ -37,6 +38,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Table]]] = {
     "fits": fits.measured,
     "fits-projected": fits.on_64_ranks,
     "digits": digits.beside_loops,
+    "files": files.large_matrix,
     "preloaded": lambda: real.preloaded("potrf", "posv", "potri", "syrk", "sygst", "trsv", "gesv"),
     "factorizations": lambda: real.preloaded("potrf", "gesv"),
     "kinds": real.kinds,

@@ -20,13 +20,14 @@ With no arguments, it compares two ways to solve a generated system.
 
 constexpr auto sample_commands = R"(Examples:
   catrsm solve A.mtx B.mtx -o X.mtx --ranks 64
-  mpirun -np 4 catrsm solve A.mtx B.mtx -o X.mtx --upper --json
+  mpirun -np 4 catrsm solve A.npy B.npy -o X.npy --upper --json
   catrsm plan -n 100000 -k 2000 --ranks 4096
   mpirun -np 4 catrsm bench -n 4096
   catrsm solve --help)";
 
-constexpr auto notes = R"(Files are in Matrix Market format, and one complex input makes the problem complex.
-A file called - is standard input or output.
+constexpr auto notes =
+    R"(Each input is a NumPy .npy file or a Matrix Market file, whatever its name. One complex
+input makes the problem complex. A file called - is standard input or output.
 Whatever is not set is planned. A residual ratio up to 30 passes LAPACK's tests;
 a poorer one is printed, and is not an error.)";
 
@@ -37,7 +38,9 @@ CLI::App& add_job(CLI::App& app, const char* name, const char* meaning, Operatio
   if (!overwrites_a(operation)) {
     command.add_option("B", job.b_file, "The file that holds B")->required()->type_name("FILE");
   }
-  command.add_option("-o,--output", job.output_file, "Write the answer here; it may be an input")
+  command
+      .add_option("-o,--output", job.output_file,
+                  "Write the answer here: as .npy if so named, or else as Matrix Market")
       ->type_name("FILE");
   add_switch(command, "--json", "Print the summary as one JSON object", job.json, true);
   return command;

@@ -1,15 +1,11 @@
 #pragma once
 
-// Describes one call of the library, from whole matrices to a whole answer.
-//
-// The library's routines are instantiated only in the call_*.cpp files, so that the rest of the program
-// builds quickly.
+// Describes one call of the library, and what it cost.
 
 #include "../support/library.hpp"
 
-#include <Eigen/Core>
-
 #include <complex>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -54,18 +50,29 @@ inline bool uses_whole_a(const Call& call) {
   return call.general || call.least_squares || call.operation == Operation::multiply;
 }
 
-/// The whole input matrices. Only those of rank 0 are read.
-template <class T>
-struct Operands {
-  Eigen::MatrixX<T> a{};
-  Eigen::MatrixX<T> b{};
-};
+/// Returns whether a call takes the triangle of A to stand for a Hermitian matrix.
+inline bool takes_a_as_hermitian(const Call& call) {
+  return call.positive_definite || call.operation == Operation::factor;
+}
 
-/// The wall time of a call and, on simulated ranks, its costs. Scattering and gathering are not counted.
+/// Returns whether a call is a solve that leaves the factors of A in its place.
+inline bool solves_by_factoring_a(const Call& call) {
+  return call.positive_definite || call.general || call.least_squares;
+}
+
+/// Returns whether entry (row, col) is outside the triangle `half`.
+inline bool is_in_other_triangle(Half half, Index row, Index col) {
+  return half == Half::lower ? row < col : row > col;
+}
+
+/// The wall time of a call and, on simulated ranks, its costs. Reading and writing are not counted.
 struct Expense {
   double seconds = 0;
   std::optional<Costs> simulated{};
 };
+
+/// Calls a function on every rank, and returns its expense.
+using Measure = std::function<Expense(const std::function<void()>&)>;
 
 /// The grid that a call ran on, the library's report, and what the call cost.
 struct Account {
@@ -76,20 +83,5 @@ struct Account {
   std::optional<LuReport> lu{};  ///< A general solve has the report of its factorization too.
   std::optional<int> passes{};   ///< A fit has the number of passes of its QR factorization.
 };
-
-/// The whole answer of a call, and its account. They are meaningful only on rank 0.
-template <class T>
-struct Outcome {
-  Eigen::MatrixX<T> answer{};
-  Account account{};
-};
-
-/// Runs a call on `ranks` simulated ranks. T is `double` or `Complex`.
-template <class T>
-Outcome<T> call_simulated(int ranks, const Call& call, const Operands<T>& operands);
-
-/// Runs a call on real ranks, and is collective over MPI_COMM_WORLD. T is `double` or `Complex`.
-template <class T>
-Outcome<T> call_on_mpi(const Call& call, const Operands<T>& operands);
 
 }  // namespace catrsm::cli

@@ -6,8 +6,9 @@
 namespace catrsm::cli {
 
 Timing bench_dry(const Bench& bench) {
-  return on_simulated_ranks<Timing>(bench.ranks.value_or(1), bench.call,
-                                    [&](const Simulated& world, const auto& measure) {
+  Timeline timeline;
+  return on_simulated_ranks<Timing>(bench.ranks.value_or(1), bench.call, timeline,
+                                    [&](const Simulated& world, const Measure& measure) {
                                       return bench_on_rank<Dry<double>>(world, measure, bench);
                                     });
 }

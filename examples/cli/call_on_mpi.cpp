@@ -1,7 +1,7 @@
-// Instantiates the calls and the benchmark for real MPI ranks.
+// Instantiates the jobs and the benchmark for real MPI ranks.
 
 #include "bench_on_rank.hpp"
-#include "call_on_rank.hpp"
+#include "job_on_rank.hpp"
 #include "stopwatch.hpp"
 
 #include <catrsm/mpi.hpp>
@@ -18,7 +18,7 @@ Result on_real_ranks(const Call& call, const auto& rank_work) {
   const bool idle = call.grid && world.rank() >= Index{call.grid->rows} * call.grid->cols;
   const boost::mpi::communicator team = world.split(idle ? 1 : 0);
   if (idle) return {};
-  const auto measure = [&](const auto& region) {
+  const Measure measure = [&](const std::function<void()>& region) {
     team.barrier();
     return Expense{seconds_of([&] {
       region();
@@ -30,18 +30,14 @@ Result on_real_ranks(const Call& call, const auto& rank_work) {
 
 }  // namespace
 
-template <class T>
-Outcome<T> call_on_mpi(const Call& call, const Operands<T>& operands) {
-  return on_real_ranks<Outcome<T>>(call, [&](const Mpi& world, const auto& measure) {
-    return call_on_rank(world, measure, call, operands);
+Outcome run_on_mpi(const Job& job) {
+  return on_real_ranks<Outcome>(job.call, [&](const Mpi& world, const Measure& measure) {
+    return job_on_rank(world, measure, job, [] {});
   });
 }
 
-template Outcome<double> call_on_mpi(const Call&, const Operands<double>&);
-template Outcome<Complex> call_on_mpi(const Call&, const Operands<Complex>&);
-
 Timing bench_on_mpi(const Bench& bench) {
-  return on_real_ranks<Timing>(bench.call, [&](const Mpi& world, const auto& measure) {
+  return on_real_ranks<Timing>(bench.call, [&](const Mpi& world, const Measure& measure) {
     return bench_on_rank<double>(world, measure, bench);
   });
 }

@@ -1,10 +1,9 @@
 #pragma once
 
-// The work of one rank in a call on matrices from files, for either backend.
+// Makes the call of the library that a command asks for, on either backend.
 
 #include "call.hpp"
 
-#include <tuple>
 #include <utility>
 
 namespace catrsm::cli {
@@ -38,55 +37,34 @@ std::pair<LuReport, Report> solve_general(const Call& call, M& a, M& b) {
   return {factored, getrs(op, lu, p, x, call.options, call.kernels)};
 }
 
-/// Scatters the operands, runs the call, and gathers the answer. `measure(region)` must call `region` and
-/// return its Expense.
-template <class T, Communicator World>
-Outcome<T> call_on_rank(const World& world, const auto& measure, const Call& call,
-                        const Operands<T>& operands) {
-  const auto grid = call.grid ? Grid{world, *call.grid} : Grid{world};
-  using Distributed = Matrix<T, Grid<World>>;
-  const auto distribute = [&](const Eigen::MatrixX<T>& whole) {
-    return call.layout_block ? scatter(grid, whole, BlockCyclic{*call.layout_block}) : scatter(grid, whole);
-  };
-  const auto zeros = [&](Index rows, Index cols) {
-    return call.layout_block ? Distributed(grid, rows, cols, BlockCyclic{*call.layout_block})
-                             : Distributed(grid, rows, cols);
-  };
-  const auto measure_and_gather = [&](const Distributed& answer, const auto& overwrite_answer) {
-    Account account{.grid = {grid.rows(), grid.cols()}};
-    account.expense = measure([&] { account.report = overwrite_answer(); });
-    return Outcome<T>{gather(answer), account};
-  };
-
-  Distributed a = distribute(operands.a);
-  if (call.operation == Operation::invert) {
-    return measure_and_gather(
-        a, [&] { return trtri(triangle(a, call.half, call.diagonal), call.options, call.kernels); });
-  }
+/// Overwrites `x` with the answer, and returns the reports. On entry, `x` is a copy of A for an inversion or
+/// a factorization, and of B for any solve but a fit. If `solves_by_factoring_a`, it overwrites `a` too.
+template <class M>
+Account call_library(const Call& call, M& a, const M& b, M& x) {
+  if (call.operation == Operation::invert)
+    return {.report = trtri(triangle(x, call.half, call.diagonal), call.options, call.kernels)};
   if (call.operation == Operation::factor)
-    return measure_and_gather(a, [&] { return potrf(triangle(a, call.half), call.options, call.kernels); });
-  Distributed b = distribute(operands.b);
+    return {.report = potrf(triangle(x, call.half), call.options, call.kernels)};
+  if (call.operation == Operation::multiply) return {.report = gemm(a, b, x, call.options, call.kernels)};
   if (call.general) {
-    LuReport factored;
-    Outcome<T> outcome = measure_and_gather(b, [&] {
-      Report solved;
-      std::tie(factored, solved) = solve_general(call, a, b);
-      return driver::followed_by(factored, solved);
-    });
-    outcome.account.lu = factored;
-    return outcome;
+    const auto [factored, solved] = solve_general(call, a, x);
+    return {.report = driver::followed_by(factored, solved), .lu = factored};
   }
   if (call.least_squares) {
-    Distributed x = zeros(a.cols(), b.cols());
-    QrReport fitted;
-    Outcome<T> outcome =
-        measure_and_gather(x, [&] { return fitted = least_squares(a, b, x, call.options, call.kernels); });
-    outcome.account.passes = fitted.passes;
-    return outcome;
+    const QrReport fitted = least_squares(a, b, x, call.options, call.kernels);
+    return {.report = static_cast<const Report&>(fitted), .passes = fitted.passes};
   }
-  if (call.operation == Operation::solve) return measure_and_gather(b, [&] { return solve(call, a, b); });
-  Distributed c = zeros(a.rows(), b.cols());
-  return measure_and_gather(c, [&] { return gemm(a, b, c, call.options, call.kernels); });
+  return {.report = solve(call, a, x)};
+}
+
+/// Does the same, and adds the grid and the expense to the account.
+template <class M>
+Account run_call(const Measure& measure, const Call& call, M& a, const M& b, M& x) {
+  Account account;
+  const Expense expense = measure([&] { account = call_library(call, a, b, x); });
+  account.grid = {a.grid().rows(), a.grid().cols()};
+  account.expense = expense;
+  return account;
 }
 
 }  // namespace catrsm::cli

@@ -3,11 +3,10 @@
 // The commands that a command line can ask for, and a function `run` for each. Every process must call it.
 
 #include "bench.hpp"
-#include "call.hpp"
+#include "job.hpp"
 #include "planning.hpp"
 #include "profiling.hpp"
 
-#include <optional>
 #include <string>
 #include <variant>
 
@@ -22,16 +21,6 @@ struct Help {
 
 /// The command to solve a generated system in two ways, which is what the program does with no arguments.
 struct Demonstration {};
-
-/// The command to run a call on matrices in files.
-struct Job {
-  Call call{};
-  std::string a_file{};
-  std::optional<std::string> b_file{};
-  std::optional<std::string> output_file{};
-  std::optional<int> simulated_ranks{};
-  bool json = false;
-};
 
 using Command = std::variant<Help, Demonstration, Job, Planning, Bench, Profiling>;
 

@@ -1,8 +1,6 @@
 #include "demonstration.hpp"
 
 #include "formats.hpp"
-#include "operands.hpp"
-#include "residual.hpp"
 
 #include <iomanip>
 #include <sstream>
@@ -17,11 +15,11 @@ struct MethodResult {
   double ratio;
 };
 
-MethodResult solve_by(Algorithm algorithm, const Operands<double>& system) {
-  const Call call{.options = {.algorithm = algorithm}};
-  Outcome<double> outcome = call_simulated(demonstration_ranks, call, system);
+MethodResult solve_by(Algorithm algorithm, Index size, Index right_hand_sides) {
+  const Outcome outcome =
+      solve_generated_system({.options = {.algorithm = algorithm}}, size, right_hand_sides);
   return {outcome.account.report, outcome.account.expense.simulated.value_or(Costs{}),
-          residual_of(call, system, std::move(outcome.answer)).ratio};
+          outcome.residual.ratio};
 }
 
 }  // namespace
@@ -29,9 +27,8 @@ MethodResult solve_by(Algorithm algorithm, const Operands<double>& system) {
 std::string demonstrate() {
   constexpr Index size = 3072;
   constexpr Index right_hand_sides = 16;
-  const Operands<double> system = generated_system(size, right_hand_sides);
-  const MethodResult by_substitution = solve_by(Algorithm::substitution, system);
-  const MethodResult by_inversion = solve_by(Algorithm::iterative, system);
+  const MethodResult by_substitution = solve_by(Algorithm::substitution, size, right_hand_sides);
+  const MethodResult by_inversion = solve_by(Algorithm::iterative, size, right_hand_sides);
 
   std::ostringstream out;
   out << "Solving L*X = B on " << demonstration_ranks << " simulated ranks (processes), for a generated "

@@ -24,6 +24,18 @@ constexpr std::string_view foreign_extensions[] = {
     "csv", "hb", "json", "ods", "rb", "rsa", "rua", "toml", "tsv", "xls", "xlsx", "xml", "yaml", "yml"};
 // clang-format on
 
+/// Returns what follows the last dot in a name, or nothing if it has no dot.
+std::string extension_of(const std::string& name) {
+  const std::size_t dot = name.rfind('.');
+  return dot == std::string::npos ? "" : name.substr(dot + 1);
+}
+
+/// Returns whether a name has this extension, which is given in lower case, in any letter case.
+bool has_extension(const std::string& name, std::string_view extension) {
+  return std::ranges::equal(extension_of(name), extension, {},
+                            [](unsigned char letter) { return std::tolower(letter); });
+}
+
 }  // namespace
 
 bool are_same_file(const std::string& one, const std::string& other) {
@@ -43,17 +55,13 @@ bool is_standard_output(const std::string& name) {
          file.st_dev == output.st_dev && file.st_ino == output.st_ino;
 }
 
+bool asks_for_npy(const std::string& name) { return has_extension(name, "npy"); }
+
 void warn_if_misnamed(const std::string& name, std::string_view contents) {
-  const std::size_t dot = name.rfind('.');
-  if (dot == std::string::npos) return;
-  const std::string extension = name.substr(dot + 1);
-  const auto matches = [&](std::string_view known) {
-    return std::ranges::equal(extension, known, {},
-                              [](unsigned char letter) { return std::tolower(letter); });
-  };
+  const auto matches = [&](std::string_view known) { return has_extension(name, known); };
   if (std::ranges::none_of(foreign_extensions, matches) || (contents == "JSON" && matches("json"))) return;
   std::cerr << one_line(driver::text("warning: ", name, " holds ", contents, " as plain text, not what .",
-                                     extension, " suggests"));
+                                     extension_of(name), " suggests"));
 }
 
 }  // namespace catrsm::cli

@@ -26,6 +26,9 @@ bool are_same_file(const std::string& one, const std::string& other);
 /// contents. That is never so for /dev/null.
 bool is_standard_output(const std::string& name);
 
+/// Returns whether an output of that name is to be written in NumPy's format.
+bool asks_for_npy(const std::string& name);
+
 /// Warns if the extension of a file that was written suggests another format, or compression. `contents` says
 /// what the file holds, such as "Matrix Market".
 void warn_if_misnamed(const std::string& name, std::string_view contents);

@@ -1,7 +1,6 @@
 #pragma once
 
-// Looks for trouble that a small residual would not show: that the wrong triangle was used, that A is not
-// Hermitian, or that the answer overflowed.
+// What the program finds when it checks the operands and the answer of a call.
 
 #include "call.hpp"
 
@@ -19,19 +18,23 @@ struct TriangleUsed {
   double largest_ignored;  ///< The largest magnitude in the other triangle, or NaN if that has a NaN.
 };
 
+/// The signs of trouble that a small residual would not show.
 struct Findings {
   std::optional<TriangleUsed> triangle{};  ///< This is empty if the whole of A was used.
+  bool input_is_finite = true;             ///< Whether all the entries that the call used are finite.
   Index not_finite = 0;                    ///< The number of infinities and NaNs in the answer.
-  bool overflowed = false;                 ///< Whether the answer has any although the input has none.
+  /// Any plain evidence that A is not Hermitian, though the call takes it to be.
+  std::optional<std::string> not_hermitian{};
+
+  bool overflowed() const { return not_finite > 0 && input_is_finite; }
 };
 
-/// Returns the findings about a call's input and answer. T is `double` or `Complex`.
-template <class T>
-Findings examine(const Call& call, const Operands<T>& operands, const Eigen::MatrixX<T>& answer);
-
-/// Returns the evidence that A is not Hermitian, such as "it is complex symmetric", if the call takes it to
-/// be. Returns nothing if there is no plain evidence.
-template <class T>
-std::optional<std::string> sign_of_not_hermitian(const Call& call, const Eigen::MatrixX<T>& a);
+/// How nearly an answer satisfies its equation.
+struct Residual {
+  /// The residual, relative to what rounding errors explain. For a solve it is the worst ‖b − A·x‖₁ /
+  /// (‖A‖₁·‖x‖₁·ε) over the columns, and docs/command-line.md has the formulas for the rest.
+  double ratio = 0;
+  std::optional<double> norm{};  ///< For a fit, this is the Frobenius norm of B − A·X.
+};
 
 }  // namespace catrsm::cli

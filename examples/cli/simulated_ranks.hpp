@@ -6,18 +6,18 @@
 #include "call.hpp"
 #include "stopwatch.hpp"
 
+#include <functional>
 #include <utility>
 
 namespace catrsm::cli {
 
-/// Calls `rank_work(world, measure)` on each of `ranks` simulated ranks, and returns rank 0's result.
-/// `measure(region)` calls `region` and returns its Expense.
+/// Calls `rank_work(world, measure)` on each of `ranks` simulated ranks, and returns rank 0's result. If the
+/// call asks for a timeline, each measurement leaves one in `timeline`.
 template <class Result>
-Result on_simulated_ranks(int ranks, const Call& call, const auto& rank_work) {
+Result on_simulated_ranks(int ranks, const Call& call, Timeline& timeline, const auto& rank_work) {
   Result on_root;
-  Timeline timeline;
   const auto program = [&](Simulated world) {
-    const auto measure = [&](const auto& region) {
+    const Measure measure = [&](const std::function<void()>& region) {
       world.measure([] {});  // This is a barrier, so that earlier work is not timed.
       Costs costs;
       const double seconds = seconds_of(
@@ -29,7 +29,7 @@ Result on_simulated_ranks(int ranks, const Call& call, const auto& rank_work) {
   };
   simulate(ranks, program,
            {.machine = call.options.machine, .ranks_per_node = call.ranks_per_node.value_or(1)});
-  on_root.account.timeline = std::move(timeline);
+  on_root.account.timeline = timeline;
   return on_root;
 }
 

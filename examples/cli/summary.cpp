@@ -36,7 +36,7 @@ std::string described_answer(const Findings& findings, const std::optional<std::
   std::string words = file ? "written to " + (is_standard_stream(*file) ? "standard output" : *file)
                            : "not written: to keep it, add -o FILE";
   if (findings.not_finite == 0) return words;
-  return driver::text(findings.overflowed ? "overflowed" : "spoiled by an inf or nan in the input", ": ",
+  return driver::text(findings.overflowed() ? "overflowed" : "spoiled by an inf or nan in the input", ": ",
                       findings.not_finite, findings.not_finite == 1 ? " entry is" : " entries are",
                       " not finite; ", words);
 }
@@ -118,7 +118,7 @@ std::string as_json(const Summary& summary) {
                           {"largest_ignored", number(used->largest_ignored)}};
     }
     json["answer"] = {{"not_finite", findings->not_finite},
-                      {"overflowed", findings->overflowed},
+                      {"overflowed", findings->overflowed()},
                       {"written", summary.output_file.has_value()}};
   }
   return json.dump() + '\n';

@@ -5,9 +5,11 @@
 #include <catrsm/communicator.hpp>
 #include <catrsm/detail/comm/mpi/announcements.hpp>
 #include <catrsm/detail/comm/mpi/errors.hpp>
+#include <catrsm/detail/comm/mpi/mpi_file.hpp>
 #include <catrsm/detail/comm/mpi/node_discovery.hpp>
 #include <catrsm/detail/comm/mpi/serialized.hpp>
 #include <catrsm/detail/comm/mpi/transfer.hpp>
+#include <catrsm/detail/comm/rank_file.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/dry_traits.hpp>
 #include <catrsm/detail/core/text.hpp>
@@ -139,4 +141,12 @@ class Mpi {
 template <>
 inline constexpr bool can_overlap<Mpi> = true;
 
+namespace detail {
+
+template <>
+struct BackendFiles<Mpi> {
+  static std::unique_ptr<RankFile> try_to_open(const FileToOpen& file) { return MpiFile::try_to_open(file); }
+};
+
+}  // namespace detail
 }  // namespace catrsm

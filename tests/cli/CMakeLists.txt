@@ -26,12 +26,11 @@ add_test(NAME cli COMMAND test_cli --test-suite-exclude=mpirun)
 add_test(NAME cli_under_mpirun COMMAND test_cli --test-suite=mpirun)
 set_tests_properties(cli_under_mpirun PROPERTIES ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT}")
 
-# What the program does to whole Eigen matrices, with Eigen's other storage order.
-add_executable(test_row_major row_major_residual.cpp ../interop/matrix_market_read.cpp
-  ../interop/matrix_market_write.cpp ../../examples/cli/residual.cpp)
+# The reader and the writer of whole Eigen matrices, with Eigen's other storage order.
+add_executable(test_row_major ../interop/matrix_market_read.cpp ../interop/matrix_market_write.cpp)
 set_target_properties(test_row_major PROPERTIES UNITY_BUILD ON)
 target_compile_definitions(test_row_major PRIVATE EIGEN_DEFAULT_TO_ROW_MAJOR)
 target_link_libraries(test_row_major PRIVATE catrsm_test_main catrsm_settings catrsm::catrsm test_cli_unoptimised)
-add_test(NAME "files and residuals: row-major" COMMAND test_row_major)
+add_test(NAME "files: Eigen by rows" COMMAND test_row_major)
 
 give_tests_a_timeout()

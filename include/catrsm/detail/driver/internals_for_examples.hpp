@@ -1,14 +1,16 @@
 #pragma once
 
-// All that the programs under examples/ may use beyond the public interface. tests/layers.py holds them to
-// it.
+// All that the programs under examples/ may use beyond the public interface, except what concerns files. That
+// is in detail/interop/internals_for_examples.hpp. tests/layers.py holds the programs to the two lists.
 
+#include <catrsm/detail/comm/consensus.hpp>
 #include <catrsm/detail/context/erased_kernels.hpp>
 #include <catrsm/detail/core/access.hpp>
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/core/scaling.hpp>
 #include <catrsm/detail/core/text.hpp>
+#include <catrsm/detail/core/wide_magnitude.hpp>
 #include <catrsm/detail/driver/operands.hpp>
 #include <catrsm/detail/driver/plan_ranking.hpp>
 #include <catrsm/detail/driver/step_runner.hpp>
@@ -19,6 +21,7 @@
 #include <catrsm/detail/local/structure.hpp>
 #include <catrsm/detail/local/triangle_action.hpp>
 #include <catrsm/detail/local/warm_up.hpp>
+#include <catrsm/detail/matrix/default_layout.hpp>
 #include <catrsm/detail/planning/workspace_limit.hpp>
 #include <catrsm/packed_kernels.hpp>
 
@@ -31,11 +34,14 @@ using detail::Action;
 using detail::as_blas_triangle;
 using detail::BlasScalar;
 using detail::BlasTriangle;
+using detail::default_layout;
 using detail::ErasedKernels;
 using detail::ErasedKernelsOf;
 using detail::followed_by;
 using detail::ImaginedSolve;
 using detail::LocalMatrix;
+using detail::max_or_nan;
+using detail::maximum;
 using detail::MayTrust;
 using detail::multiply_add_if_narrow;
 using detail::NoPlanFits;

@@ -38,6 +38,12 @@ bool same_communicator([[maybe_unused]] const G& a, [[maybe_unused]] const G& b)
   }
 }
 
+/// Returns whether two grids have the same communicator, and the same rank at each place.
+template <class G>
+bool same_grid(const G& a, const G& b) {
+  return same_communicator(a, b) && Access::state(a).rank_map == Access::state(b).rank_map;
+}
+
 /// Says on which grids a call accepts its inputs.
 enum class InputGrid { same_as_output, any_of_the_communicator };
 
@@ -72,10 +78,8 @@ struct Argument {
     check(agreement);
     agreement.require(same_communicator(grid, output.grid), name, " and ", output.name,
                       " are on grids of different communicators");
-    if (accepted == InputGrid::same_as_output) {
-      const bool same_ranks = Access::state(grid).rank_map == Access::state(output.grid).rank_map;
-      agreement.require(same_ranks, name, " and ", output.name, " are on different grids");
-    }
+    if (accepted == InputGrid::same_as_output)
+      agreement.require(same_grid(grid, output.grid), name, " and ", output.name, " are on different grids");
     agreement.require(!share_memory(entries.local, output.entries.local), output.name, " overlaps ", name);
   }
 };

@@ -1,15 +1,20 @@
 #pragma once
 
-// Opens a file for reading, with an error message that says why it could not be opened.
+// Opens and reads a file, with error messages that say why that has failed.
 
-#include <catrsm/detail/core/text.hpp>
-#include <catrsm/error.hpp>
+#include <catrsm/detail/comm/rank_file.hpp>
+#include <catrsm/index.hpp>
 
 #include <cerrno>
+#include <exception>
 #include <filesystem>
 #include <fstream>
 #include <ios>
+#include <istream>
+#include <iterator>
 #include <memory>
+#include <span>
+#include <string_view>
 #include <system_error>
 
 namespace catrsm::detail {
@@ -17,7 +22,7 @@ namespace catrsm::detail {
 /// Opens `path` in binary mode. Throws FileError, with the system's reason, if it cannot.
 inline std::unique_ptr<std::ifstream> open_input_file(const std::filesystem::path& path) {
   const auto failure = [&](int cause) {
-    return FileError(text(path.string(), ": cannot read: ", std::generic_category().message(cause)));
+    return file_failure(path.string(), FileAccess::read, std::generic_category().message(cause));
   };
   // A stream can open a directory, and would fail only when it is read.
   std::error_code ignored;
@@ -25,6 +30,18 @@ inline std::unique_ptr<std::ifstream> open_input_file(const std::filesystem::pat
   auto file = std::make_unique<std::ifstream>(path, std::ios::binary);
   if (!*file) throw failure(errno);
   return file;
+}
+
+/// Fills `bytes` from a stream, as far as its input goes, and returns how many it has read. Throws FileError,
+/// with the file's `name`, if the stream has failed or fails now.
+inline Index read_bytes(std::istream& in, std::span<char> bytes, std::string_view name) {
+  if (!in) throw file_failure(name, FileAccess::read, "the stream has failed");
+  // The stream's own `read` would not tell an error from the end of the input, or might throw at the end.
+  try {
+    return in.rdbuf()->sgetn(bytes.data(), std::ssize(bytes));
+  } catch (const std::exception& error) {
+    throw file_failure(name, FileAccess::read, error.what());
+  }
 }
 
 }  // namespace catrsm::detail

@@ -2,10 +2,10 @@
 
 // Writes a file so that a failure, such as a full disk, leaves the old one as it was.
 
+#include <catrsm/detail/comm/rank_file.hpp>
 #include <catrsm/detail/core/precondition.hpp>
-#include <catrsm/detail/core/text.hpp>
+#include <catrsm/detail/interop/files/paths.hpp>
 #include <catrsm/detail/interop/files/system_calls.hpp>
-#include <catrsm/error.hpp>
 
 #include <cerrno>
 #include <cstdint>
@@ -25,13 +25,14 @@ namespace catrsm::detail {
 /// replaced in that way, and are written directly.
 class OutputFile {
  public:
-  explicit OutputFile(const std::filesystem::path& path) : name_(path.string()) {
-    // `status` fails on a loop of symbolic links, which `follow_links` would go round for ever.
+  explicit OutputFile(const std::filesystem::path& path,
+                      TemporaryFile kind = TemporaryFile::unnamed_if_possible)
+      : name_(path.string()) {
     std::error_code error;
-    const auto status = std::filesystem::status(path, error);
-    if (!std::filesystem::status_known(status)) fail(error);
-    target_ = follow_links(path);
+    target_ = follow_links(path, error);
+    if (error) fail(error);
 
+    const auto status = std::filesystem::status(path, error);
     const int descriptor = descriptor_named_by(target_);
     const bool is_special_file = std::filesystem::exists(status) && !std::filesystem::is_regular_file(status);
     if (descriptor >= 0) {
@@ -41,7 +42,7 @@ class OutputFile {
       file_ = std::fopen(name_.c_str(), "wb");
     } else {
       temporary_ = target_.parent_path() / random_temporary_name();
-      file_ = create_replacement(temporary_, target_);
+      file_ = create_replacement(temporary_, target_, kind);
     }
     require_success(file_ != nullptr);
   }
@@ -54,6 +55,18 @@ class OutputFile {
     if (file_ != nullptr) std::fclose(file_);
     std::error_code ignored;
     if (has_temporary()) std::filesystem::remove(temporary_, ignored);
+  }
+
+  /// Returns the absolute path of a named temporary file, or an empty path if the target is written directly.
+  std::filesystem::path temporary_path() const {
+    std::error_code ignored;
+    return has_temporary() ? std::filesystem::absolute(temporary_, ignored) : temporary_;
+  }
+
+  /// Claims room for a file of exactly this size, so that a full disk shows before any work is done.
+  void reserve(std::uintmax_t bytes) {
+    CATRSM_EXPECTS(file_ != nullptr);
+    if (has_temporary()) require_success(is_within_file_size_limit(bytes) && reserve_on_disk(file_, bytes));
   }
 
   void write(std::string_view bytes) {
@@ -90,17 +103,6 @@ class OutputFile {
     require_success(status == 0);
   }
 
-  /// Returns the path at the end of a chain of symbolic links. Unlike `std::filesystem::canonical`, it
-  /// follows a link to a file that does not exist yet, and it stops at /dev/fd/n.
-  std::filesystem::path follow_links(std::filesystem::path path) const {
-    std::error_code error;
-    while (std::filesystem::is_symlink(path, error) && descriptor_named_by(path) < 0) {
-      path = path.parent_path() / std::filesystem::read_symlink(path, error);
-      if (error) fail(error);
-    }
-    return path;
-  }
-
   /// Returns a name for the temporary file. It is not an extension of the target's name, because that may
   /// already be as long as the file system allows.
   static std::string random_temporary_name() {
@@ -114,7 +116,7 @@ class OutputFile {
   }
 
   [[noreturn]] void fail(std::error_code cause) const {
-    throw FileError(text(name_, ": cannot write: ", cause.message()));
+    throw file_failure(name_, FileAccess::write, cause.message());
   }
 
   std::string name_;                 ///< The path as the user gave it, for error messages.

@@ -1,6 +1,6 @@
 #pragma once
 
-// The operations on files that OutputFile needs and the standard library lacks.
+// The operations on files that the readers and writers need, and that the standard library lacks.
 //
 // Like C's own functions, these report a failure by returning false, null or a negative descriptor, and leave
 // its reason in errno.
@@ -15,6 +15,7 @@
 #include <filesystem>
 #include <string>
 #include <system_error>
+#include <utility>
 
 #if __has_include(<unistd.h>)
 #include <fcntl.h>
@@ -24,6 +25,10 @@
 #endif
 
 namespace catrsm::detail {
+
+/// A temporary file with no name vanishes if its process is killed. But other processes can open only one
+/// that has a name.
+enum class TemporaryFile { unnamed_if_possible, named };
 
 #if __has_include(<unistd.h>)
 
@@ -90,7 +95,7 @@ inline int open_unnamed([[maybe_unused]] const std::filesystem::path& folder,
 /// Creates the file that will replace `target`, with the target's owner and permissions if that exists.
 /// The new file either is at `temporary`, or has no name until `link_if_unnamed` puts it there.
 inline std::FILE* create_replacement(const std::filesystem::path& temporary,
-                                     const std::filesystem::path& target) {
+                                     const std::filesystem::path& target, TemporaryFile kind) {
   struct stat target_status{};
   const bool target_exists = ::stat(target.c_str(), &target_status) == 0;
   // Renaming needs only the directory's permission, so without this check it would replace a write-protected
@@ -101,7 +106,7 @@ inline std::FILE* create_replacement(const std::filesystem::path& temporary,
   constexpr mode_t owner_only = 0600;
   constexpr mode_t everyone = 0666;
   const mode_t permissions = target_exists ? owner_only : everyone;
-  int descriptor = open_unnamed(temporary.parent_path(), permissions);
+  int descriptor = kind == TemporaryFile::named ? -1 : open_unnamed(temporary.parent_path(), permissions);
   if (descriptor < 0) {
     descriptor = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, permissions);
   }
@@ -130,6 +135,24 @@ inline bool is_within_file_size_limit(std::uintmax_t bytes) {
   return false;
 }
 
+/// Allocates the blocks of a file of this size. It fails only for lack of room, since a file system that
+/// cannot allocate in advance can still be written. posix_fallocate would write to every block of such a one.
+inline bool reserve_on_disk([[maybe_unused]] std::FILE* file, [[maybe_unused]] std::uintmax_t bytes) {
+#ifdef FALLOC_FL_KEEP_SIZE  // This macro shows that the system has Linux's fallocate.
+  if (::fallocate(::fileno(file), 0, 0, static_cast<off_t>(bytes)) == 0) return true;
+  return errno != ENOSPC && errno != EDQUOT && errno != EFBIG;
+#else
+  return true;
+#endif
+}
+
+/// Moves to an offset from the start of a file, which may be beyond the range of a `long`.
+inline bool seek_to(std::FILE* file, std::int64_t offset) {
+  if (std::in_range<off_t>(offset)) return ::fseeko(file, static_cast<off_t>(offset), SEEK_SET) == 0;
+  errno = EOVERFLOW;
+  return false;
+}
+
 /// Waits until the file is on the disk, and returns whether it got there. Some file systems report a full
 /// disk only at this point. EINVAL means that the file system cannot synchronize, which is no failure.
 inline bool sync_to_disk(std::FILE* file) { return ::fsync(::fileno(file)) == 0 || errno == EINVAL; }
@@ -143,7 +166,7 @@ inline int descriptor_named_by(const std::filesystem::path&) { return -1; }
 inline std::FILE* duplicate_as_stream(int) { return nullptr; }
 
 inline std::FILE* create_replacement(const std::filesystem::path& temporary,
-                                     const std::filesystem::path& target) {
+                                     const std::filesystem::path& target, TemporaryFile) {
   std::FILE* const file = std::fopen(temporary.string().c_str(), "wbx");
   std::error_code error;
   const auto target_status = std::filesystem::status(target, error);
@@ -154,6 +177,14 @@ inline std::FILE* create_replacement(const std::filesystem::path& temporary,
 inline bool link_if_unnamed(std::FILE*, const std::filesystem::path&) { return true; }
 
 inline bool is_within_file_size_limit(std::uintmax_t) { return true; }
+
+inline bool reserve_on_disk(std::FILE*, std::uintmax_t) { return true; }
+
+inline bool seek_to(std::FILE* file, std::int64_t offset) {
+  if (std::in_range<long>(offset)) return std::fseek(file, static_cast<long>(offset), SEEK_SET) == 0;
+  errno = EOVERFLOW;
+  return false;
+}
 
 inline bool sync_to_disk(std::FILE*) { return true; }
 

@@ -10,9 +10,11 @@
 
 #include <catrsm/detail/core/memory.hpp>
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/interop/foreign_formats.hpp>
 #include <catrsm/detail/interop/matrix_market/line_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/numbers.hpp>
 #include <catrsm/detail/interop/matrix_market/words.hpp>
+#include <catrsm/detail/interop/quote.hpp>
 #include <catrsm/index.hpp>
 
 #include <cstddef>
@@ -65,25 +67,19 @@ Enum parse_keyword(std::string_view word, std::initializer_list<std::string_view
 }
 
 /// Throws the error for a file that has `line` where its banner should be. If that line shows the file to be
-/// gzip, NumPy or CSV, the message says how to convert it.
+/// in another common format, the message says what to do.
 [[noreturn]] inline void refuse_other_format(std::string_view line, const LineReader& lines) {
-  constexpr std::string_view gzip_signature = "\x1F\x8B";
-  constexpr std::string_view numpy_signature = "\x93NUMPY";
-  const auto advice = [](const char* python_loader) {
-    return std::string(", convert it in Python with scipy.io.mmwrite('A.mtx', ") + python_loader + ")";
-  };
-
-  if (line.starts_with(gzip_signature)) lines.fail("the file is compressed: unpack it with gunzip");
-  if (line.starts_with(numpy_signature)) {
-    lines.fail("the file is NumPy's; to use it", advice("numpy.c_[numpy.load('A.npy')]"));
-  }
+  if (const auto advice = advice_on_foreign_format(line)) lines.fail(*advice);
+  if (line.starts_with(npy_signature)) lines.fail("the file is NumPy's: read it with read_npy");
 
   // A CSV file of one column has no commas, but a single number on each line.
   const bool has_comma = line.find(',') != std::string_view::npos;
   const bool is_one_number = line.find_first_not_of("0123456789+-.eE") == std::string_view::npos;
   std::string hint;
   if (has_comma || is_one_number) {
-    hint = "; if it is CSV" + advice("numpy.loadtxt('A.csv', delimiter=',', ndmin=2)");
+    hint =
+        "; if it is CSV, convert it in Python with "
+        "scipy.io.mmwrite('A.mtx', numpy.loadtxt('A.csv', delimiter=',', ndmin=2))";
   }
   lines.fail("expected a banner such as ", example_banner, ", found ", quote(line), hint);
 }

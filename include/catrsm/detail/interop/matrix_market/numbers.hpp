@@ -7,6 +7,7 @@
 
 #include <catrsm/detail/interop/matrix_market/line_reader.hpp>
 #include <catrsm/detail/interop/matrix_market/words.hpp>
+#include <catrsm/detail/interop/quote.hpp>
 #include <catrsm/index.hpp>
 
 #include <charconv>

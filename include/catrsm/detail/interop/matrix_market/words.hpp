@@ -1,12 +1,11 @@
 #pragma once
 
-// Splits a line of a Matrix Market file into words, compares words, and quotes them in error messages.
+// Splits a line of a Matrix Market file into words, and compares words.
 //
 // The functions of <cctype> would do most of this, but they follow the locale, and the format does not.
 
 #include <algorithm>
 #include <cstddef>
-#include <string>
 #include <string_view>
 #include <vector>
 
@@ -41,23 +40,6 @@ inline void append_words(std::string_view line, Words& words) {
 /// Returns whether `word` is `keyword` in any letter case. The keyword must be in lower case.
 inline bool matches_keyword(std::string_view word, std::string_view keyword) {
   return std::ranges::equal(word, keyword, [](char c, char k) { return to_ascii_lower_case(c) == k; });
-}
-
-/// Returns `word` in single quotes, for an error message. A long word is cut short, and a byte that is not
-/// printable ASCII is written as \xNN, so that even a binary file gives a message of one line.
-inline std::string quote(std::string_view word) {
-  constexpr std::size_t max_length = 40;  // This is a rule of thumb: half the width of a terminal.
-  constexpr std::string_view hex_digits = "0123456789ABCDEF";
-  std::string quoted = "'";
-  for (const char c : word.substr(0, max_length)) {
-    if (c >= ' ' && c <= '~') {
-      quoted += c;
-    } else {
-      const auto byte = static_cast<unsigned char>(c);
-      quoted += {'\\', 'x', hex_digits[byte / 16], hex_digits[byte % 16]};
-    }
-  }
-  return quoted + (word.size() > max_length ? "...'" : "'");
 }
 
 }  // namespace catrsm::detail::mtx
