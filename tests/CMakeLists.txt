@@ -8,7 +8,7 @@ set(about_accuracy algorithms/accuracy.cpp algorithms/cholesky.cpp algorithms/fl
 set(about_the_rest algorithms/chosen_plans.cpp algorithms/everyday.cpp algorithms/pipelined.cpp
   algorithms/random_problems.cpp comm/butterfly.cpp comm/overlap.cpp comm/gateways.cpp driver/blas_rules.cpp
   driver/errors.cpp kernels/local_triangle.cpp kernels/threads.cpp matrix/matrices.cpp movement/moves.cpp
-  movement/permutations.cpp)
+  movement/permutations.cpp interop/collective_files.cpp)
 
 # ---- On simulated ranks
 
@@ -27,7 +27,7 @@ add_test_program(test_models catrsm_test_main catrsm_checked Boost::headers)
 add_unit(test_models scalars scalars/awkward.cpp scalars/users.cpp)
 add_unit(test_models compiled comm/outside_models.cpp comm/serial.cpp plan/exhaustive_search.cpp
   plan/paper_costs.cpp plan/planner.cpp plan/predictions.cpp plan/tracing.cpp plan/workspace_limits.cpp
-  scalars/builtin.cpp)
+  scalars/builtin.cpp cli/residuals.cpp ../examples/cli/checking_kernels.cpp)
 add_unit(test_models formats scalars/formats.cpp)
 # Intervals change the rounding mode, and the compiler must be told so.
 target_compile_options(test_models_formats PRIVATE -frounding-math)
@@ -59,7 +59,7 @@ if(TARGET catrsm::mpi)
   target_link_libraries(catrsm_mpi_test_main PUBLIC doctest::doctest MPI::MPI_CXX catrsm_settings)
   add_test_program(test_mpi catrsm_mpi_test_main catrsm::mpi catrsm_checked)
   target_compile_definitions(test_mpi_needs INTERFACE CATRSM_TEST_MPI)
-  add_unit(test_mpi doubles ${about_accuracy} ${about_the_rest} scalars/builtin.cpp)
+  add_unit(test_mpi doubles ${about_accuracy} ${about_the_rest} interop/mpi_io.cpp scalars/builtin.cpp)
   add_unit(test_mpi backend comm/mpi.cpp comm/mpi_nodes.cpp scalars/users.cpp scalars/owning.cpp)
   add_mpi_test("MPI: 6 ranks" 6 test_mpi)
 endif()
@@ -92,7 +92,7 @@ add_test(NAME "packed kernels" COMMAND test_packed)
 
 add_test_program(test_files catrsm_test_main catrsm::catrsm)
 add_unit(test_files all interop/machine_profile.cpp interop/matrix_market_read.cpp interop/matrix_market_refuse.cpp
-  interop/matrix_market_write.cpp)
+  interop/matrix_market_write.cpp interop/npy_format.cpp interop/stripes.cpp)
 add_test(NAME files COMMAND test_files)
 
 add_test_program(test_ibm_long_double catrsm_test_main catrsm::catrsm)
@@ -122,6 +122,34 @@ find_package(Python3 QUIET COMPONENTS Interpreter)
 if(Python3_FOUND)
   add_test(NAME "headers keep to their layers" COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/layers.py)
   add_test(NAME "the reference is in step" COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/reference.py)
+endif()
+
+# ---- With NumPy
+
+# The Python that comes first on the path may not be the system's, for which a package manager installs NumPy.
+foreach(python IN ITEMS ${Python3_EXECUTABLE} /usr/bin/python3)
+  execute_process(COMMAND ${python} -c "import numpy" RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+  if(status EQUAL 0 AND NOT python_with_numpy)
+    set(python_with_numpy ${python})
+  endif()
+endforeach()
+
+# add_numpy_test(NAME SCRIPT TARGET) runs a script with the paths of a program and of mpiexec.
+function(add_numpy_test name script target)
+  add_test(NAME ${name}
+    COMMAND ${python_with_numpy} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} $<TARGET_FILE:${target}> ${MPIEXEC_EXECUTABLE})
+  set_tests_properties(${name} PROPERTIES PROCESSORS 2 ENVIRONMENT "${CATRSM_MPI_ENVIRONMENT}")
+endfunction()
+
+if(python_with_numpy AND TARGET catrsm::mpi)
+  add_executable(npy_copy interop/npy_copy.cpp)
+  target_link_libraries(npy_copy PRIVATE catrsm::mpi catrsm_checked catrsm_settings)
+  add_numpy_test("NumPy: round trips" interop/numpy_round_trip.py npy_copy)
+  if(TARGET catrsm_program)
+    add_numpy_test("NumPy: the program" cli/numpy_files.py catrsm_program)
+  endif()
+else()
+  message(STATUS "Skipping the tests with NumPy, which need it and MPI")
 endif()
 
 # ---- The programs, the manual and the package

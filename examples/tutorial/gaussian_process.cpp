@@ -2,14 +2,21 @@
 //
 // K is the covariance of the samples, and K* that between the samples and the queries. K is factored once,
 // and each batch of queries then takes one solve with the same triangle. That is what a Solver is for.
+//
+// The factorization is the costly step, so one job saves the factor. A second job, on another number of
+// ranks, restarts from that file. NumPy can load the file too.
 
 #include <catrsm/catrsm.hpp>
+#include <catrsm/interop/npy.hpp>
 
 #include <Eigen/Cholesky>
 
 #include <cmath>
+#include <filesystem>
 #include <iostream>
 #include <numbers>
+#include <random>
+#include <string>
 
 using catrsm::Index;
 
@@ -42,18 +49,24 @@ struct Fit {
   Eigen::VectorXd variance = mean;
 };
 
-/// Does the regression on all the ranks. Only rank 0 gets the means.
+/// Factors K, and saves the factor in a file that does not depend on the number of ranks.
+template <catrsm::Communicator World>
+void factor_and_save(const World& world, const std::filesystem::path& factor_file) {
+  auto k = catrsm::generate(catrsm::Grid{world}, samples, samples, covariance);
+  catrsm::potrf(catrsm::lower(k));
+  catrsm::write_npy(factor_file, catrsm::lower(k));  // A triangle is written with zeros around it.
+}
+
+/// Does the regression from the saved factor. Only rank 0 gets the means.
 ///
 /// With K = L·Lᵀ, w = K⁻¹·y and V = L⁻¹·K*, the means are K*ᵀ·w, and query j has variance 1 − ‖V(:, j)‖².
 template <catrsm::Communicator World>
-Fit fit(const World& world) {
+Fit fit(const World& world, const std::filesystem::path& factor_file) {
   using catrsm::lower, catrsm::norm, catrsm::transpose;
   const catrsm::Grid grid{world};
-  const auto k = catrsm::generate(grid, samples, samples, covariance);
+  const auto l = catrsm::read_npy<double>(grid, factor_file);
   const auto y = catrsm::generate(grid, samples, 1, observation);
 
-  auto l = catrsm::copy(k);
-  catrsm::potrf(lower(l));
   auto w = catrsm::copy(y);
   catrsm::potrs(lower(l), w);
 
@@ -62,6 +75,8 @@ Fit fit(const World& world) {
   catrsm::gemm(transpose(y), w, misfit);
   found.log_likelihood = log_likelihood(catrsm::diagonal(misfit)(0), catrsm::diagonal(l));
 
+  // The residual also shows that the file holds the factor of this K.
+  const auto k = catrsm::generate(grid, samples, samples, covariance);
   auto r = catrsm::copy(y);
   catrsm::gemm(-1.0, k, w, 1.0, r);
   found.residual = norm(r) / (norm(k) * norm(w));
@@ -99,20 +114,25 @@ Fit fit_with_eigen() {
 }  // namespace
 
 int main() try {
+  const std::filesystem::path factor_file =
+      std::filesystem::temp_directory_path() / ("factor-" + std::to_string(std::random_device{}()) + ".npy");
+  catrsm::simulate(4, [&](auto world) { factor_and_save(world, factor_file); });
+
   Fit found;
   catrsm::simulate(6, [&](auto world) {
-    const Fit mine = fit(world);
+    const Fit mine = fit(world, factor_file);
     if (world.rank() == 0) found = mine;
   });
+  std::filesystem::remove(factor_file);
 
   const Fit expected = fit_with_eigen();
   const double difference = (found.mean - expected.mean).norm() +
                             (found.variance - expected.variance).norm() +
                             std::abs(found.log_likelihood / expected.log_likelihood - 1);
-  std::cout << "The log-likelihood is " << found.log_likelihood << ", and the solve's residual "
-            << found.residual << ".\nsin(" << query_point(12) << ") is predicted as " << found.mean[12]
-            << " ± " << std::sqrt(found.variance[12]) << ".\nEigen's figures differ by " << difference
-            << ".\n";
+  std::cout << "4 ranks saved the factor, and 6 restarted from it.\nThe log-likelihood is "
+            << found.log_likelihood << ", and the solve's residual " << found.residual << ".\nsin("
+            << query_point(12) << ") is predicted as " << found.mean[12] << " ± "
+            << std::sqrt(found.variance[12]) << ".\nEigen's figures differ by " << difference << ".\n";
   return difference < 1e-9 && found.residual < 1e-15 ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

@@ -53,7 +53,7 @@ TEST_CASE_FIXTURE(Folder, "the program refuses bad input in one line, and leaves
       {"solve A B -o X --workspace-limit 9999999999G", "K, M or G"},
       {"solve table.csv B -o X", "numpy.loadtxt"},
       {"solve A column.csv -o X", "numpy.loadtxt"},
-      {"solve array.npy B -o X", "numpy.load("},
+      {"solve array.npy B -o X", "array.npy: the file is truncated"},
       {"solve A missing -o X", "missing: cannot read"},
       {"solve A 'two\nlines' -o X", "two?lines"},
       {"solve A comma -o X", "comma:4:"},

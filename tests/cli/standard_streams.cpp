@@ -46,7 +46,7 @@ TEST_CASE_FIXTURE(SmallSystem, "the program's errors name standard input, and on
 }
 
 TEST_CASE_FIXTURE(SmallSystem, "an output whose name promises another format gets a warning") {
-  for (const std::string name : {"X.npy", "X.mtx.gz", "X.mtx.zst", "X.MAT", "X.csv", "X.h5"}) {
+  for (const std::string name : {"X.npz", "X.mtx.gz", "X.mtx.zst", "X.MAT", "X.csv", "X.h5"}) {
     const Result result = run("solve A B -o " + name);
     CHECK(result.status == 0);
     CHECK(result.err.starts_with("catrsm: warning: " + name + " holds Matrix Market as plain text"));

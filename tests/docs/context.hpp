@@ -2,8 +2,10 @@
 // code the body of one `Context::snippet<Number>`, so that it sees the members below.
 
 #include <catrsm/blas.hpp>
+#include <catrsm/interop/collective_matrix_market.hpp>
 #include <catrsm/interop/machine_profile.hpp>
 #include <catrsm/interop/matrix_market.hpp>
+#include <catrsm/interop/npy.hpp>
 #include <catrsm/interop/scalapack.hpp>
 #include <catrsm/interop/timeline_file.hpp>
 #include <catrsm/mpi.hpp>

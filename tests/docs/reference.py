@@ -10,7 +10,8 @@ ROOT = Path(__file__).resolve().parents[2]
 HEADERS = ROOT / "include" / "catrsm"
 # A name belongs to the first of these headers that includes its declaration.
 PUBLIC = ["catrsm.hpp", "mpi.hpp", "blas.hpp", "interop/machine_profile.hpp", "interop/matrix_market.hpp",
-          "interop/scalapack.hpp", "interop/timeline_file.hpp", "interop/boost_gmp.hpp", "interop/boost_mpfr.hpp",
+          "interop/collective_matrix_market.hpp", "interop/npy.hpp", "interop/scalapack.hpp",
+          "interop/timeline_file.hpp", "interop/boost_gmp.hpp", "interop/boost_mpfr.hpp",
           "interop/gmp.hpp", "interop/qd.hpp"]
 # The page leaves out operators, destructors, and the declarations that serve only the implementation.
 NOT_LISTED = re.compile(r"\boperator\b|~|^(friend|static_assert|using (std|detail|Error)::)"

@@ -20,6 +20,7 @@ TEST_CASE("Matrix Market: a file in another format, or an empty one, is refused"
   CHECK(read_error("% hello\n") == "A.mtx:1: the file ends without a banner such as " + example);
   CHECK(read_error("1 1\n5\n") == "A.mtx:1: expected a banner such as " + example + ", found '1 1'");
   CHECK(read_error("\x1F\x8B\x08") == "A.mtx:1: the file is compressed: unpack it with gunzip");
+  CHECK(read_error("\x93NUMPY") == "A.mtx:1: the file is NumPy's: read it with read_npy");
   CHECK(read_error(std::string(17 << 20, 'x')) == "A.mtx:1: the line is longer than 16 MiB");
 }
 

@@ -9,7 +9,7 @@
 // No rank holds more than its own piece and a bounded buffer. Every call here is collective over the grid,
 // and throws the same error on all of its ranks. To a rank outside the grid, every file seems to be 0 × 0.
 //
-// docs/files.md lists what the reader accepts and refuses.
+// docs/npy.md lists what the reader accepts and refuses.
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/core/access.hpp>

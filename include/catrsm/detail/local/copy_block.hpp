@@ -24,11 +24,17 @@ void copy_columns_to_rows(const LocalMatrix<T>& from, const LocalMatrix<T>& to) 
 
   const Index tiled_rows = from.rows() - from.rows() % side;
   const Index tiled_cols = from.cols() - from.cols() % side;
-  for (Index j = 0; j < tiled_cols; j += side) {
+  // Several tiles are taken side by side, so that whole cache lines are written at once. Their number is a
+  // rule of thumb.
+  constexpr Index cols_at_a_time = 8 * side;
+  for (Index first = 0; first < tiled_cols; first += cols_at_a_time) {
+    const Index end = std::min(first + cols_at_a_time, tiled_cols);
     for (Index i = 0; i < tiled_rows; i += side) {
-      Tile tile = TileInMemory(&from(i, j), Eigen::OuterStride<>(from.stored.leading_dimension));
-      tile.transposeInPlace();
-      TileInMemory(&to(i, j), Eigen::OuterStride<>(to.stored.leading_dimension)) = tile;
+      for (Index j = first; j < end; j += side) {
+        Tile tile = TileInMemory(&from(i, j), Eigen::OuterStride<>(from.stored.leading_dimension));
+        tile.transposeInPlace();
+        TileInMemory(&to(i, j), Eigen::OuterStride<>(to.stored.leading_dimension)) = tile;
+      }
     }
   }
 
