@@ -35,7 +35,7 @@ CLI::App& add_job(CLI::App& app, const char* name, const char* meaning, Operatio
   CLI::App& command = *app.add_subcommand(name, meaning)->footer(notes);
   command.callback([&job, operation] { job.call.operation = operation; });
   command.add_option("A", job.a_file, "The file that holds A")->required()->type_name("FILE");
-  if (!overwrites_a(operation)) {
+  if (!answer_is_triangle(operation)) {
     command.add_option("B", job.b_file, "The file that holds B")->required()->type_name("FILE");
   }
   command

@@ -22,7 +22,7 @@ class BenchOperands {
       : bench_(bench),
         a_(make_matrix(grid, bench.n, bench.n,
                        [&](Index i, Index j) { return examples::easy_entry(bench.n, i, j); })),
-        b_(random_matrix(grid, bench.n, overwrites_a(bench.call.operation) ? 1 : bench.width())),
+        b_(random_matrix(grid, bench.n, answer_is_triangle(bench.call.operation) ? 1 : bench.width())),
         answer_(overwritten()) {
     if (bench.prepared) solver_.emplace(lower(a_), bench.width(), bench.call.options, kernels());
   }
@@ -49,7 +49,7 @@ class BenchOperands {
   ///     multiply    X·v     A·B·v
   double error() const {
     const M v = random_matrix(a_.grid(), answer_.cols(), 1);
-    const bool has_b = !overwrites_a(bench_.call.operation);
+    const bool has_b = !answer_is_triangle(bench_.call.operation);
     M left = has_b ? times(answer_, v) : v;
     M right = has_b ? times(b_, v) : v;
     if (is(Operation::factor)) trmm(transpose(lower(answer_)), left, {}, kernels());
@@ -75,7 +75,7 @@ class BenchOperands {
   bool is(Operation operation) const { return bench_.call.operation == operation; }
 
   /// Returns the operand of which the call overwrites a copy.
-  const M& overwritten() const { return overwrites_a(bench_.call.operation) ? a_ : b_; }
+  const M& overwritten() const { return answer_is_triangle(bench_.call.operation) ? a_ : b_; }
 
   /// Returns a matrix in the layout that was asked for, with entry(i, j) at (i, j) unless T is dry.
   M make_matrix(const G& grid, Index rows, Index cols, [[maybe_unused]] const auto& entry) const {

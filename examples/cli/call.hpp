@@ -41,7 +41,7 @@ struct Call {
 };
 
 /// Returns whether an operation has no B, and leaves its answer in a triangle of A.
-inline bool overwrites_a(Operation operation) {
+inline bool answer_is_triangle(Operation operation) {
   return operation == Operation::invert || operation == Operation::factor;
 }
 
@@ -56,7 +56,7 @@ inline bool takes_a_as_hermitian(const Call& call) {
 }
 
 /// Returns whether a call is a solve that leaves the factors of A in its place.
-inline bool solves_by_factoring_a(const Call& call) {
+inline bool destroys_a(const Call& call) {
   return call.positive_definite || call.general || call.least_squares;
 }
 

@@ -37,8 +37,8 @@ std::pair<LuReport, Report> solve_general(const Call& call, M& a, M& b) {
   return {factored, getrs(op, lu, p, x, call.options, call.kernels)};
 }
 
-/// Overwrites `x` with the answer, and returns the reports. On entry, `x` is a copy of A for an inversion or
-/// a factorization, and of B for any solve but a fit. If `solves_by_factoring_a`, it overwrites `a` too.
+/// Overwrites `x` with the answer, and returns the reports. On entry, `x` is A (to invert or factor), B (to
+/// solve), or zero (to multiply or fit). If `destroys_a(call)`, this overwrites `a` too.
 template <class M>
 Account call_library(const Call& call, M& a, const M& b, M& x) {
   if (call.operation == Operation::invert)

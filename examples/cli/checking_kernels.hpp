@@ -7,7 +7,7 @@
 
 namespace catrsm::cli {
 
-/// These are EigenKernels, and not those that the call used, so that a fault in those would show. They are
+/// These are EigenKernels, so that a fault in the call's own kernels would show. They are
 /// compiled once, for both backends.
 struct CheckingKernels {
   /// Computes C += α·op(A)·op(B). T is `double` or `Complex`.

@@ -76,10 +76,10 @@ void run(const Processes& processes, const Demonstration& /*demonstration*/) {
 void run(const Processes& processes, const Job& job) {
   if (job.simulated_ranks) require_one_process(processes, "--ranks");
   if (const char* flag = flag_that_simulates(job.call)) require_one_process(processes, flag);
-  processes.on_root(
-      [] {});  // If another process has refused its arguments, this ends them all in good order.
+  processes.throw_if_any_failed();
 
-  // This is decided first, because writing a file replaces it, and standard output then goes to the old one.
+  // The stream is chosen before the answer is written. If standard output is redirected to the output file,
+  // replacing that file would hide that the two are the same.
   std::ostream& out = stream_for_summary({job.output_file, job.call.timeline_file});
   const bool is_real = processes.use_mpi() && !job.simulated_ranks && !flag_that_simulates(job.call);
   const Outcome outcome = is_real ? run_on_mpi(job) : run_simulated(job);
@@ -108,7 +108,7 @@ void run(const Processes& processes, const Bench& bench) {
     const Summary summary{.operation = bench.call.operation,
                           .complex = false,
                           .rows = bench.n,
-                          .cols = overwrites_a(bench.call.operation) ? bench.n : bench.width(),
+                          .cols = answer_is_triangle(bench.call.operation) ? bench.n : bench.width(),
                           .ranks = bench.ranks.value_or(processes.count()),
                           .account = timing.account,
                           .error = bench.dry ? std::nullopt : std::optional(timing.error)};

@@ -5,8 +5,8 @@
 
 #include "../support/library.hpp"
 #include "call.hpp"
+#include "entry_loops.hpp"
 #include "findings.hpp"
-#include "pieces.hpp"
 
 #include <array>
 #include <cmath>
@@ -25,14 +25,14 @@ inline bool is_finite(const Complex& entry) {
   return std::isfinite(entry.real()) && std::isfinite(entry.imag());
 }
 
-/// Returns the ranks of one of the program's grids, which always has the first ranks of its communicator.
+/// Returns the ranks of a grid. The program's grids always have the ranks 0 to p − 1.
 Group ranks_of(const auto& grid) {
   std::vector<int> ranks(grid.rows() * grid.cols());
   std::iota(ranks.begin(), ranks.end(), 0);
   return {std::move(ranks), grid.communicator().rank()};
 }
 
-/// Returns the sum of a count over the ranks of a grid. A double holds any count of entries exactly.
+/// Returns the sum of a count over the ranks of a grid. A double holds any count below 2⁵³ exactly.
 Index total_over(const auto& grid, Index mine) {
   auto total = static_cast<double>(mine);
   Butterfly{}.allreduce(grid.communicator(), ranks_of(grid), std::span(&total, 1));

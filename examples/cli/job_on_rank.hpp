@@ -19,13 +19,14 @@
 #include <concepts>
 #include <functional>
 #include <optional>
+#include <string>
 #include <utility>
 
 namespace catrsm::cli {
 
 /// Returns the fraction of a grid's ranks that share the root's memory. Simulated ranks all do.
 template <class G>
-double share_on_roots_machine(const G& grid) {
+double fraction_on_roots_node(const G& grid) {
   if constexpr (std::same_as<G, Grid<Simulated>>) return 1;
   const auto& world = grid.communicator();
   const int ranks = grid.rows() * grid.cols();
@@ -33,6 +34,42 @@ double share_on_roots_machine(const G& grid) {
   for (int rank = 0; rank < ranks; ++rank) neighbours += world.node_of(rank) == world.node_of(0) ? 1 : 0;
   return static_cast<double>(neighbours) / ranks;
 }
+
+/// Returns the job with the root's names for its files. A script may give the other ranks different ones.
+template <class G>
+Job with_roots_files(const G& grid, Job job) {
+  const driver::FileTeam team(grid);
+  job.a_file = team.from_root(job.a_file);
+  for (std::optional<std::string>* file : {&job.b_file, &job.output_file}) {
+    const bool is_given = team.from_root(file->has_value());
+    *file = is_given ? std::optional(team.from_root(file->value_or(""))) : std::nullopt;
+  }
+  return job;
+}
+
+/// What is needed to bring A back for the residual, after a call has destroyed it.
+template <class T, class G>
+class SavedOperand {
+ public:
+  /// Opens A's file again, which takes no memory, or else copies A. The file is opened now, so that it may be
+  /// renamed or deleted during a long call.
+  SavedOperand(const Matrix<T, G>& a, const OperandHeader& header, const std::string& file) {
+    if (header.is_regular_npy_file) {
+      reader_.emplace(a.grid(), file);
+    } else {
+      copy_ = copy(a);
+    }
+  }
+
+  void restore(Matrix<T, G>& a) && {
+    if (reader_) reader_->read_into(a);
+    if (copy_) a = std::move(*copy_);
+  }
+
+ private:
+  std::optional<NpyReader<G>> reader_;
+  std::optional<Matrix<T, G>> copy_;
+};
 
 /// The steps of a job on one rank of its grid. All of them are collective.
 template <class G>
@@ -43,29 +80,29 @@ class JobOnRank {
     if (job.b_file) b_file_.emplace(grid, *job.b_file);
     check_shapes(job, a_file_.header().size, b_header().size);
     driver::FileTeam(grid).root_runs(
-        [&] { check_memory(job.call, a_file_.header(), b_header(), share_on_roots_machine(grid)); });
+        [&] { check_memory(job.call, a_file_.header(), b_header(), fraction_on_roots_node(grid)); });
   }
 
-  /// Does the rest. The root calls `before_writing` after the last check, and before the answer is written.
-  Outcome run(const Measure& measure, const std::function<void()>& before_writing) {
-    if (a_file_.header().is_complex || b_header().is_complex) return run_in<Complex>(measure, before_writing);
-    return run_in<double>(measure, before_writing);
+  /// Reads the entries, runs the call, checks the answer and writes it. Just before that, the root calls
+  /// `write_timeline_file`.
+  Outcome run(const Measure& measure, const std::function<void()>& write_timeline_file) {
+    if (a_file_.header().is_complex || b_header().is_complex)
+      return run_in<Complex>(measure, write_timeline_file);
+    return run_in<double>(measure, write_timeline_file);
   }
 
  private:
   OperandHeader b_header() const { return b_file_ ? b_file_->header() : OperandHeader{}; }
 
   template <class T>
-  Outcome run_in(const Measure& measure, const std::function<void()>& before_writing) {
+  Outcome run_in(const Measure& measure, const std::function<void()>& write_timeline_file) {
     const Call& call = job_.call;
     Matrix<T, G> a = read<T>(a_file_);
     const Matrix<T, G> b = b_file_ ? read<T>(*b_file_) : zeros<T>(grid_, 0, 0);
     Findings findings = examine_operands(call, a, b);
 
-    // The residual needs A as it was. Reading it again saves the memory of a copy.
-    const bool reads_a_again = solves_by_factoring_a(call) && a_file_.header().can_be_read_again;
-    std::optional<Matrix<T, G>> copy_of_a;
-    if (solves_by_factoring_a(call) && !reads_a_again) copy_of_a = copy(a);
+    std::optional<SavedOperand<T, G>> saved_a;
+    if (destroys_a(call)) saved_a.emplace(a, a_file_.header(), job_.a_file);
 
     Matrix<T, G> x = answer_before_call(a, b);
     Account account;
@@ -74,14 +111,13 @@ class JobOnRank {
     } catch (const Error&) {
       rethrow_naming_a(job_, a_file_.header().size);
     }
-    if (overwrites_a(call.operation)) keep_triangle(call, x);
-    if (reads_a_again) read_npy_into(job_.a_file, a);
-    if (copy_of_a) a = std::move(*copy_of_a);
+    if (answer_is_triangle(call.operation)) keep_triangle(call, x);
+    if (saved_a) std::move(*saved_a).restore(a);
 
     // The checks come first, so that a failure in them leaves the output file as it was.
     findings.not_finite = count_not_finite(x);
     const Residual residual = residual_of(call, a, b, x);
-    driver::FileTeam(grid_).root_runs(before_writing);
+    driver::FileTeam(grid_).root_runs(write_timeline_file);
     write(x);
     return {std::same_as<T, Complex>, {x.rows(), x.cols()}, account, findings, residual};
   }
@@ -101,7 +137,7 @@ class JobOnRank {
   template <class T>
   Matrix<T, G> answer_before_call(const Matrix<T, G>& a, const Matrix<T, G>& b) const {
     const Call& call = job_.call;
-    if (overwrites_a(call.operation)) return copy(a);
+    if (answer_is_triangle(call.operation)) return copy(a);
     if (call.operation == Operation::solve && !call.least_squares) return copy(b);
     const Size size = size_of_answer(call, a_file_.header().size, b_header().size);
     return in_layout([&](const auto& layout) { return zeros<T>(grid_, size.rows, size.cols, layout); });
@@ -118,17 +154,18 @@ class JobOnRank {
   }
 
   G grid_;
-  const Job& job_;
+  Job job_;
   OperandFile<G> a_file_;
   std::optional<OperandFile<G>> b_file_;
 };
 
-/// Runs a job on this rank. See `JobOnRank::run` for `before_writing`.
+/// Runs a job on this rank. See `JobOnRank::run` for `write_timeline_file`.
 template <Communicator World>
 Outcome job_on_rank(const World& world, const Measure& measure, const Job& job,
-                    const std::function<void()>& before_writing) {
+                    const std::function<void()>& write_timeline_file) {
   const auto grid = job.call.grid ? Grid{world, *job.call.grid} : Grid{world};
-  if (grid.my_row() >= 0) return JobOnRank(grid, job).run(measure, before_writing);
+  if (grid.my_row() >= 0)
+    return JobOnRank(grid, with_roots_files(grid, job)).run(measure, write_timeline_file);
   measure([] {});  // A rank outside the grid is idle, but every rank must take part in a measurement.
   return {};
 }

@@ -7,7 +7,7 @@
 
 #include "../support/library.hpp"
 #include "call.hpp"
-#include "pieces.hpp"
+#include "entry_loops.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -32,13 +32,18 @@ inline Exponent exponent_of(double magnitude) {
 /// then A·X is zero or NaN, and B is left alone.
 inline int exponent_of_product(Exponent a, Exponent x) { return a && x ? *a + *x : 0; }
 
-/// Returns value / 2^exponent.
-inline double divided(double value, int exponent) {
-  // If the power is a normal number, a product by it rounds as ldexp does, and is several times as fast.
-  constexpr int bias = std::numeric_limits<double>::max_exponent - 1;
+/// The bias of a double's exponent. 2^e is a normal number if |e| is less than this.
+inline constexpr int exponent_bias = std::numeric_limits<double>::max_exponent - 1;
+
+/// Returns 2^e, which must be a normal number, by setting its bits.
+inline double power_of_two(int e) {
   constexpr unsigned fraction_bits = std::numeric_limits<double>::digits - 1;
-  if (std::abs(exponent) >= bias) return std::ldexp(value, -exponent);
-  return value * std::bit_cast<double>(static_cast<std::uint64_t>(bias - exponent) << fraction_bits);
+  return std::bit_cast<double>(static_cast<std::uint64_t>(exponent_bias + e) << fraction_bits);
+}
+
+/// Returns value / 2^exponent. A product rounds as ldexp does, and is several times as fast.
+inline double divided(double value, int exponent) {
+  return std::abs(exponent) < exponent_bias ? value * power_of_two(-exponent) : std::ldexp(value, -exponent);
 }
 
 inline Complex divided(const Complex& value, int exponent) {

@@ -2,6 +2,7 @@
 
 #include "../support/library.hpp"
 #include "address_space.hpp"
+#include "entry_loops.hpp"
 #include "file_names.hpp"
 
 #include <algorithm>
@@ -39,19 +40,20 @@ void check_shapes(const Job& job, Size a, Size b) {
 }
 
 Size size_of_answer(const Call& call, Size a, Size b) {
-  if (overwrites_a(call.operation)) return a;
+  if (answer_is_triangle(call.operation)) return a;
   if (call.least_squares) return {a.cols, b.cols};
   return call.operation == Operation::solve ? b : Size{a.rows, b.cols};
 }
 
-void check_memory(const Call& call, const OperandHeader& a, const OperandHeader& b, double share) {
+void check_memory(const Call& call, const OperandHeader& a, const OperandHeader& b, double fraction) {
   const double pieces =
-      share * (a.size.entries() + b.size.entries() + size_of_answer(call, a.size, b.size).entries());
-  // Two more things take memory, though never at once: a text file as the root parses it, and a copy of A
-  // that is kept for the residual.
+      fraction * (a.size.entries() + b.size.entries() + size_of_answer(call, a.size, b.size).entries());
+  // Three more things take memory, though never at once: a text file as the root parses it, a copy of A that
+  // is kept for the residual, and the panels of the residual.
   const auto parsed = [](const OperandHeader& input) { return input.is_npy ? 0 : input.size.entries(); };
-  const double copy_of_a = solves_by_factoring_a(call) && !a.can_be_read_again ? share * a.size.entries() : 0;
-  const double entries = pieces + std::max({parsed(a), parsed(b), copy_of_a});
+  const double copy_of_a = destroys_a(call) && !a.is_regular_npy_file ? fraction * a.size.entries() : 0;
+  const double entries =
+      pieces + std::max({parsed(a), parsed(b), copy_of_a, scratch_per_operand_entry * pieces});
 
   const double needed = entries * (a.is_complex || b.is_complex ? sizeof(Complex) : sizeof(double));
   const auto available = static_cast<double>(driver::physical_memory());

@@ -30,7 +30,7 @@ class OperandFile {
     if (!header_.is_npy) return;
 
     // Given the path, every rank can read its own part. A stream can be read only by the root.
-    if (header_.can_be_read_again) {
+    if (header_.is_regular_npy_file) {
       npy_.emplace(grid, file);
     } else {
       npy_.emplace(grid, stream(), input_name(file));
@@ -53,11 +53,11 @@ class OperandFile {
 
   void open_on_root(const std::string& file) {
     if (!is_standard_stream(file)) own_stream_ = driver::open_input_file(file);
-    // No text in UTF-8 or UTF-16 begins with the first byte of a .npy file. So one byte tells the formats
+    // No Matrix Market file begins with the first byte of a .npy file. So one byte tells the formats
     // apart, and a pipe can still be read from its start.
-    header_.is_npy = stream().peek() == static_cast<unsigned char>(driver::npy_signature.front());
+    header_.is_npy = driver::begins_with(stream(), driver::npy_signature.front(), input_name(file));
     if (header_.is_npy) {
-      header_.can_be_read_again = own_stream_ && driver::can_be_opened_again(file);
+      header_.is_regular_npy_file = own_stream_ && driver::can_be_opened_again(file);
     } else {
       text_ = std::make_unique<MatrixMarketReader>(stream(), input_name(file));
       header_.size = {text_->rows(), text_->cols()};

@@ -113,6 +113,10 @@ int Processes::run(const std::function<void()>& program) const {
 
 void Processes::on_root(const std::function<void()>& step) const {
   if (rank_ == 0) step();
+  throw_if_any_failed();
+}
+
+void Processes::throw_if_any_failed() const {
   if (RollCall(comm_, RollCall::nobody).first_to_fail() != RollCall::nobody) throw FailedElsewhere{};
 }
 

@@ -30,6 +30,9 @@ class Processes {
   /// the others too.
   void on_root(const std::function<void()>& step) const;
 
+  /// Waits for all the processes, and throws if any of them has failed.
+  void throw_if_any_failed() const;
+
   /// Returns the root's `value` on every process. It must directly follow `on_root`, which makes sure that no
   /// process has failed.
   template <class T>

@@ -3,14 +3,14 @@
 // Checks an answer by its residual, as LAPACK's tests do.
 //
 // The templates are collective over the grid. They overwrite A, and leave B and the answer X as they are.
-// Those two are copied a panel of columns at a time, so that a rank needs little memory beyond its pieces.
+// B and X are copied a panel of columns at a time, so that a rank needs little memory beyond its pieces.
 
 #include "../support/library.hpp"
 #include "call.hpp"
 #include "checking_kernels.hpp"
+#include "entry_loops.hpp"
 #include "findings.hpp"
 #include "normalization.hpp"
-#include "pieces.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -27,8 +27,7 @@ inline double ratio(double residual, double scale) {
 
 /// Computes C := C − A·B.
 void subtract_product(const auto& a, const auto& b, auto&& c) {
-  // By default a product may take thrice its operands' memory, which a mere check should not. The figure is
-  // a rule of thumb.
+  // The workspace is limited to 32 MiB, as a rule of thumb. If no plan fits that, the leanest plan is taken.
   constexpr Index modest_workspace = Index{32} << 20U;
   try {
     gemm(-1.0, a, b, 1.0, c, {.workspace_limit = modest_workspace}, CheckingKernels{});
@@ -56,7 +55,7 @@ void make_hermitian(Half half, Matrix<T, G>& a) {
   });
 }
 
-/// Returns the worst ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns. `a` has been normalized from `a_exponent`.
+/// Returns the worst ‖b − A·x‖₁ / (‖A‖₁·‖x‖₁·ε) over the columns. A has already been divided by 2^a_exponent.
 template <class View>
 double worst_column_ratio(const View& a, Exponent a_exponent, const View& x, const View& b) {
   const double a_norm = norm(a, Norm::one);
@@ -117,7 +116,7 @@ double inverse_ratio(Matrix<T, G>& a, const Matrix<T, G>& x) {
 /// Returns ‖A − L·Lᴴ‖₁ / (‖A‖₁·ε), where L is the factor or, for an upper one, its adjoint.
 template <class T, class G>
 double factor_ratio(Half half, Matrix<T, G>& a, const Matrix<T, G>& factor) {
-  // L's entries are about the square roots of A's, so the scaling of both factors can be put on the second.
+  // With max |L| ≈ 2^e, this computes A/4^e − L·(Lᴴ/4^e). So only the copy of a panel of Lᴴ is scaled.
   const int exponent = 2 * exponent_of(norm(factor, Norm::largest)).value_or(0);
   divide(a, exponent);
   const double a_norm = norm(a, Norm::one);
@@ -133,14 +132,15 @@ double factor_ratio(Half half, Matrix<T, G>& a, const Matrix<T, G>& factor) {
 
 /// Returns the residual of a fit.
 ///
-/// The residual r of a best fit need not be small, but Aᴴ·r must be. If A is wide, r itself must be.
+/// The residual r of a best fit need not be small, but Aᴴ·r must be. So with s = ‖A‖₁·‖x‖₁ + ‖b‖₁, the ratio
+/// of an m × n matrix is ‖Aᴴ·r‖₁ / (m·‖A‖₁·s·ε). If m < n, it is ‖r‖₁ / (n·s·ε).
 template <class T, class G>
 Residual fit_residual(Matrix<T, G>& a, const Matrix<T, G>& x, const Matrix<T, G>& b) {
   // Each column of A and of B is normalized, and X is scaled to match.
   const std::vector<Exponent> a_exponents = normalize_columns(a);
   const double a_norm = norm(a, Norm::one);
   const bool is_wide = a.rows() < a.cols();
-  const double factor = static_cast<double>(std::max(a.rows(), a.cols())) * (is_wide ? 1 : a_norm);
+  const double error_scale = static_cast<double>(std::max(a.rows(), a.cols())) * (is_wide ? 1 : a_norm);
 
   double worst = 0;
   double frobenius_norm = 0;
@@ -159,7 +159,7 @@ Residual fit_residual(Matrix<T, G>& a, const Matrix<T, G>& x, const Matrix<T, G>
     const Eigen::VectorXd errors = column_norms(must_be_small, Norm::one);
     const Eigen::VectorXd r_lengths = column_norms(r);
     for (Index j = 0; j < panel.width; ++j) {
-      worst = driver::max_or_nan(worst, ratio(errors[j], factor * (a_norm * x_norms[j] + b_norms[j])));
+      worst = driver::max_or_nan(worst, ratio(errors[j], error_scale * (a_norm * x_norms[j] + b_norms[j])));
       frobenius_norm = std::hypot(frobenius_norm, std::ldexp(r_lengths[j], b_exponents[j].value_or(0)));
     }
   }

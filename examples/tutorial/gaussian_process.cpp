@@ -73,6 +73,7 @@ Fit fit(const World& world, const std::filesystem::path& factor_file) {
   Fit found;
   auto misfit = catrsm::zeros<double>(grid, 1, 1);
   catrsm::gemm(transpose(y), w, misfit);
+  // Every rank gets the whole of a diagonal, and so the one entry of `misfit`.
   found.log_likelihood = log_likelihood(catrsm::diagonal(misfit)(0), catrsm::diagonal(l));
 
   // The residual also shows that the file holds the factor of this K.

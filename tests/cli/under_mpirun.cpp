@@ -65,6 +65,12 @@ TEST_CASE_FIXTURE(Folder, "under mpirun standard input reaches every rank that n
   CHECK(summary.at("plan").at("predicted").at("seconds") > 1);
 }
 
+TEST_CASE_FIXTURE(Folder, "under mpirun only the first rank's names of files count") {
+  write_array("A", "1 1", "2");
+  CHECK(shell(mpirun(1) + program + " invert A -o X : -n 2 " + program + " invert missing").status == 0);
+  CHECK(read_text("X").ends_with("\n1 1\n0.5\n"));
+}
+
 TEST_CASE_FIXTURE(Folder, "under mpirun a memory limit gives success, or one cause") {
   write_array("A", "1 1", "2");
   write_text("rank.sh", "ulimit -t 30; ulimit -v $1; exec " + program + " solve A A");

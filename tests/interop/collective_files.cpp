@@ -67,13 +67,13 @@ TEST_CASE("stripes of any length carry a matrix or a triangle, over many rounds"
     const auto a = generate(grid, n, n, numbered_entry, BlockCyclic{3, 8});
     const detail::Distributed<double> entries = detail::Access::entries(a.view());
     for (const Index length : {4, 10, 19, 40}) {
-      const detail::Stripes stripes(entries.distribution, team.group(), world.size(), length);
+      const detail::Stripes stripes(entries.distribution, world.size(), length);
       auto b = zeros_like(a);
       const detail::ReadStripe<double> read = [](const detail::Stripe& stripe, std::span<double> values) {
         for (Index k = 0; k < std::ssize(values); ++k)
           values[k] = numbered_entry((stripe.first_entry + k) % n, (stripe.first_entry + k) / n);
       };
-      detail::scatter_stripes(grid, stripes, read, detail::Access::entries(b.view()));
+      detail::StripeTransfer(team, stripes, detail::Access::entries(b.view())).scatter(read);
       CHECK(has_entries(b, n, n, numbered_entry));
 
       const detail::WriteStripe<double> check = [](const detail::Stripe& stripe,
@@ -85,7 +85,8 @@ TEST_CASE("stripes of any length carry a matrix or a triangle, over many rounds"
           CHECK(values[k] == (i < j ? numbered_entry(i, j) : on_or_below_diagonal));
         }
       };
-      detail::gather_stripes(grid, stripes, entries.with_structure({detail::Structure::upper, true}), check);
+      detail::StripeTransfer(team, stripes, entries.with_structure({detail::Structure::upper, true}))
+          .gather(check);
     }
   });
 }

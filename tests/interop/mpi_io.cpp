@@ -28,8 +28,8 @@ Interception interception;
 
 /// A matrix of `tall_side` × `side` entries is exactly one stripe.
 constexpr Index side = 512;
-constexpr Index tall_side = detail::Stripes::default_entries / side;
-constexpr int stripe_bytes = detail::Stripes::default_entries * sizeof(double);
+constexpr Index tall_side = detail::Stripes::default_max_entries / side;
+constexpr int stripe_bytes = detail::Stripes::default_max_entries * sizeof(double);
 
 }  // namespace
 }  // namespace mpi_io_test

@@ -40,7 +40,8 @@ std::string refusal_of(const std::string& content) {
 std::string mutated(std::string content, std::mt19937& random) {
   const std::vector<std::string> tokens{"(", ")", ",", "'", "\"", ":",     "{", "}",  "[",  "-",
                                         "L", "0", "9", " ", "c",  "False", ">", "16", "\\", "99999999999"};
-  for (auto changes = 1 + random() % 3; changes > 0 && !content.empty(); --changes) {
+  // Half of the results have only one change, so that many are still valid.
+  for (auto changes = random() % 2 == 0 ? 1 : 2 + random() % 3; changes > 0 && !content.empty(); --changes) {
     const std::size_t at = random() % content.size();
     switch (random() % 5) {
       case 0:
@@ -173,7 +174,7 @@ TEST_CASE("npy: a mutated header gives a one-line error, or a matrix that can be
 
     std::vector<std::complex<double>> entries(3, 1);
     const std::vector<char> zeros(entries.size() * header.dtype.bytes);
-    REQUIRE(!decode(zeros, header.dtype, std::span(entries)));
+    REQUIRE(!decode(zeros, header.dtype, std::span(entries)).first_overflow);
     REQUIRE(entries == std::vector<std::complex<double>>(3, 0));
   }
   CHECK(accepted > trials / 100);
@@ -183,11 +184,14 @@ TEST_CASE("npy: a mutated header gives a one-line error, or a matrix that can be
 TEST_CASE("npy: a double is rounded to the nearest float, unless it overflows") {
   constexpr double infinity = std::numeric_limits<double>::infinity();
   std::vector<float> floats(4);
-  CHECK(!decode(bytes_of<double>({0.1, 1e-300, infinity, -3e38}), dtype_of<double>(), std::span(floats)));
+  CHECK(!decode(bytes_of<double>({0.1, 1e-300, infinity, -3e38}), dtype_of<double>(), std::span(floats))
+             .first_overflow);
   CHECK(floats == std::vector<float>{0.1F, 0, std::numeric_limits<float>::infinity(), -3e38F});
-  CHECK(decode(bytes_of<double>({1, 2, -4e38, 4}), dtype_of<double>(), std::span(floats)) == 2);
+  CHECK(decode(bytes_of<double>({1, 2, -4e38, 4}), dtype_of<double>(), std::span(floats)).first_overflow ==
+        2);
   std::vector<std::complex<float>> pairs(2);
-  CHECK(decode(bytes_of<double>({1, 2, 3, 4e38}), dtype_of<std::complex<double>>(), std::span(pairs)) == 1);
+  CHECK(decode(bytes_of<double>({1, 2, 3, 4e38}), dtype_of<std::complex<double>>(), std::span(pairs))
+            .first_overflow == 1);
 }
 
 }  // namespace npy_test

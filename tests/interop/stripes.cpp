@@ -6,8 +6,11 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
-#include <numeric>
+#include <map>
 #include <random>
+#include <ranges>
+#include <set>
+#include <utility>
 #include <vector>
 
 namespace stripes_test {
@@ -16,32 +19,31 @@ namespace {
 using namespace catrsm;
 using namespace catrsm::detail;
 
-/// Returns the stripes of all the members, in the order of the file. It checks each round on the way.
-std::vector<Stripe> all_stripes(const Partition& pieces, int members, Index entries) {
-  std::vector<int> ranks(members);
-  std::iota(ranks.rbegin(), ranks.rend(), 0);
+/// Returns the stripes of all the rounds. It checks each round on the way.
+std::vector<Stripe> all_stripes(const Partition& partition, int members, Index max_entries) {
+  const Stripes stripes(partition, members, max_entries);
+  REQUIRE(stripes.largest_stripe() <= max_entries);
+  REQUIRE(stripes.largest_piece_of_round() <= Stripes::stripes_in_buffer * max_entries);
   std::vector<Stripe> found;
-  for (const int rank : ranks) {
-    const Stripes stripes(pieces, Group(ranks, rank), members, entries);
-    REQUIRE(stripes.largest_stripe() <= entries);
-    for (Index number = 0; number < stripes.round_count(); ++number) {
-      const Round round = stripes.round(number);
-      REQUIRE(round.mine.size() <= stripes.largest_stripe());
-      REQUIRE(round.mine.size() == round.stripes.local_rows() * round.stripes.local_cols());
-      const Partition held = pieces.block(round.rows, round.cols);
-      for (int row = 0; row < held.rows.parts(); ++row) {
-        for (int col = 0; col < held.cols.parts(); ++col)
-          REQUIRE(held.rows.count(row) * held.cols.count(col) <= Stripes::most_stripes_held * entries);
+  for (Index number = 0; number < stripes.round_count(); ++number) {
+    std::set<int> busy;
+    std::map<std::pair<int, int>, Index> held;
+    for (const Stripe& stripe : stripes.round(number)) {
+      REQUIRE((stripe.size() <= stripes.largest_stripe() && stripe.member < members));
+      REQUIRE((stripes.involves(stripe.member) && busy.insert(stripe.member).second));
+      const Partition pieces = partition.block(stripe.rows, stripe.cols);
+      for (int row = 0; row < pieces.rows.parts(); ++row) {
+        for (int col = 0; col < pieces.cols.parts(); ++col)
+          held[{row, col}] += pieces.rows.count(row) * pieces.cols.count(col);
       }
-      if (round.mine.size() > 0) found.push_back(round.mine);
+      found.push_back(stripe);
     }
+    REQUIRE(std::ranges::max(std::views::values(held)) <= stripes.largest_piece_of_round());
   }
-  if (members == 1) REQUIRE(std::ranges::is_sorted(found, {}, &Stripe::first_entry));
-  std::ranges::sort(found, {}, &Stripe::first_entry);
   return found;
 }
 
-/// Checks that the stripes are contiguous in the file, and cover it once.
+/// Checks that the stripes are contiguous in the file, and cover it once and in order.
 void check_cover(const std::vector<Stripe>& stripes, Index rows, Index cols) {
   Index next = 0;
   for (const Stripe& stripe : stripes) {
@@ -72,9 +74,9 @@ TEST_CASE("the stripes of a large cyclic matrix are long, and reach beyond 2^32 
        {std::pair<Index, Index>{70'001, 70'001}, {5'000'000'000, 1}, {3, 2'000'000'000}}) {
     const BlockCyclic cyclic{1};
     const auto stripes =
-        all_stripes({cyclic.rows(rows, 2), cyclic.cols(cols, 2)}, 4, Stripes::default_entries);
+        all_stripes({cyclic.rows(rows, 2), cyclic.cols(cols, 2)}, 4, Stripes::default_max_entries);
     check_cover(stripes, rows, cols);
-    CHECK(std::ssize(stripes) <= 2 * rows * cols / Stripes::default_entries);
+    CHECK(std::ssize(stripes) <= 2 * rows * cols / Stripes::default_max_entries);
   }
 }
 

@@ -6,7 +6,7 @@
 //     write_matrix_market("L.mtx", lower(A));
 //
 // Only the root touches the file. But each call is collective over the grid, and throws the same error on all
-// of its ranks. To a rank outside the grid, every file seems to be 0 × 0.
+// of its ranks. On a rank outside the grid, a read returns a 0 × 0 matrix, and a write does nothing.
 
 #include <catrsm/detail/comm/agreement.hpp>
 #include <catrsm/detail/driver/simple_call.hpp>
@@ -52,9 +52,9 @@ void write_matrix_market(const std::filesystem::path& path, const X& a) {
   detail::Agreement agreement("write_matrix_market");
   const auto entries = detail::agree_on(agreement, a, detail::OperandRole::input);
   if (!entries) return;
-  const auto grid = detail::whole_of(a).grid();
-  detail::FileTeam(grid).require_same_path("write_matrix_market", path);
-  detail::mtx::write_through_root<detail::EntryOf<X>>(grid, path, *entries);
+  const detail::FileTeam team(detail::whole_of(a).grid());
+  team.require_same_path("write_matrix_market", path);
+  detail::mtx::write_through_root<detail::EntryOf<X>>(team, path, *entries);
 }
 
 }  // namespace catrsm

@@ -7,7 +7,8 @@
 //     write_npy("L.npy", lower(A));
 //
 // No rank holds more than its own piece and a bounded buffer. Every call here is collective over the grid,
-// and throws the same error on all of its ranks. To a rank outside the grid, every file seems to be 0 × 0.
+// and throws the same error on all of its ranks. On a rank outside the grid, a read returns a 0 × 0 matrix,
+// and a write does nothing.
 //
 // docs/npy.md lists what the reader accepts and refuses.
 
@@ -80,13 +81,14 @@ class NpyReader {
   /// Returns whether the file is complex, so that it needs a complex scalar.
   bool is_complex() const { return header_.dtype.kind == detail::npy::Dtype::Kind::complex; }
 
-  /// Returns the matrix in `layout`, with each entry rounded to the nearest T. Throws FileError if the
-  /// entries do not fit T, cannot be read, or have been read before. Also throws as Matrix's constructor
-  /// does.
+  /// Returns the matrix in `layout`, with each entry rounded to the nearest T. Throws FileError if the file
+  /// is complex and T is real, if an entry overflows a float, or if the entries cannot be read or have been
+  /// read before. Also throws as Matrix's constructor does.
   template <NpyScalar T, Layout L>
   Matrix<T, G> read(const L& layout) {
     if (is_in_grid()) require_entries_for<T>();
-    // The entries are not zeroed first. So if a pipe ends early, the size that it claimed takes no memory.
+    // The entries are left uninitialized. Untouched pages cost nothing, so a short pipe with a huge size in
+    // its header fails without filling memory.
     detail::Agreement agreement("read_npy");
     const auto make_distribution = [&] { return detail::distribution_of(grid_, rows(), cols(), layout); };
     const MatrixView<T, G> entries = detail::agreed_allocation<T>(
@@ -118,7 +120,7 @@ class NpyReader {
                                    view.rows(), " x ", view.cols()));
     }
     const std::unique_ptr<Input> input = std::exchange(input_, nullptr);
-    detail::npy::read_entries(grid_, *input, header_, detail::Access::entries(view));
+    detail::npy::read_entries(*input, header_, detail::Access::entries(view));
   }
 
  private:
@@ -153,7 +155,8 @@ Matrix<T, G> read_npy(const G& grid, const std::filesystem::path& path) {
 }
 
 /// Overwrites a matrix or a view with the matrix of the same size in the .npy file at `path`. Throws as
-/// NpyReader and its `read_into` do. A failure among the entries may leave `to` partly overwritten.
+/// NpyReader and its `read_into` do. A failure after the header has been read may leave `to` partly
+/// overwritten.
 template <WritableMatrix To>
   requires NpyScalar<detail::ValueOf<To>>
 void read_npy_into(const std::filesystem::path& path, To&& to) {
@@ -172,9 +175,9 @@ void write_npy(const std::filesystem::path& path, const X& a) {
   detail::Agreement agreement("write_npy");
   const auto entries = detail::agree_on(agreement, a, detail::OperandRole::input);
   if (!entries) return;
-  const auto grid = detail::whole_of(a).grid();
-  detail::FileTeam(grid).require_same_path("write_npy", path);
-  detail::npy::write_file<detail::EntryOf<X>>(grid, path, *entries);
+  const detail::FileTeam team(detail::whole_of(a).grid());
+  team.require_same_path("write_npy", path);
+  detail::npy::write_file<detail::EntryOf<X>>(team, path, *entries);
 }
 
 }  // namespace catrsm

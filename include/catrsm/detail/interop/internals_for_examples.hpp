@@ -11,6 +11,7 @@
 
 namespace catrsm::detail::for_examples {
 
+using detail::begins_with;
 using detail::can_be_opened_again;
 using detail::FileTeam;
 using detail::npy_signature;

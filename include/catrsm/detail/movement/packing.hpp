@@ -58,12 +58,11 @@ void combine_stretch(const LocalMatrix<T>& from, const Run& rows, const Run& col
 }
 
 /// Returns whether a patch that goes into a piece stored by rows is better transposed a block at a time, than
-/// copied a stretch at a time. It is if it is full, and its runs of columns are not very short once those
-/// that are contiguous have been joined.
-inline bool is_worth_transposing_in_blocks(const Patch& patch, Contiguous where) {
+/// copied a stretch at a time. It is if it is full, and its runs of columns are not very short.
+inline bool is_worth_transposing_in_blocks(const Patch& patch) {
   constexpr Index shortest_mean_run = 4;  // This is the side of the squares that `copy_block` transposes.
   return patch.structure.kind == Structure::full &&
-         length_of(*patch.cols) >= shortest_mean_run * std::ssize(joined(*patch.cols, where));
+         length_of(*patch.cols) >= shortest_mean_run * std::ssize(*patch.cols);
 }
 
 /// Copies or adds a block that is stored by columns to one that is stored by rows.
@@ -138,7 +137,7 @@ void unpack([[maybe_unused]] const T* message, MemoryOrder source_order, const P
     return unpack(message, MemoryOrder::by_columns, patch.transposed(), to.transposed(), combine);
   count_copy<T>(patch, combine);
   if constexpr (!is_dry<T>) {
-    if (to.row_major && is_worth_transposing_in_blocks(patch, Contiguous::here))
+    if (to.row_major && is_worth_transposing_in_blocks(patch))
       return unpack_transposing(message, patch, to, combine);
     patch.for_each_stretch(Contiguous::here, [&](const Run& rows, const Run& col) {
       CATRSM_EXPECTS(rows.here + rows.length <= to.rows() && col.here < to.cols());
@@ -154,7 +153,7 @@ void copy_patch(const LocalMatrix<T>& from, const Patch& patch, const LocalMatri
   if (from.row_major) return copy_patch(from.transposed(), patch.transposed(), to.transposed(), combine);
   count_copy<T>(patch, combine);
   if constexpr (!is_dry<T>) {
-    if (to.row_major && is_worth_transposing_in_blocks(patch, Contiguous::here_and_there)) {
+    if (to.row_major && is_worth_transposing_in_blocks(patch)) {
       const Runs row_runs = joined(*patch.rows, Contiguous::here_and_there);
       for (const Run& cols : joined(*patch.cols, Contiguous::here_and_there)) {
         for (const Run& rows : row_runs) {

@@ -35,6 +35,7 @@ class FileTeam {
   explicit FileTeam(const G& grid)
       : comm_(grid.communicator()), group_(Access::state(grid).rank_map.ranks(), comm_.rank()) {}
 
+  const Comm& communicator() const { return comm_; }
   const Group& group() const { return group_; }
   bool is_root() const { return group_.me() == 0; }
 

@@ -58,7 +58,8 @@ class SharedInput {
       stamp_ = stamp_of(path);
       own_stream_ = open_input_file(path);
       stream_ = own_stream_.get();
-      // If another job has just replaced the file, it is not known which of the two the stream has.
+      // If the file was replaced while it was being opened, the stamp may describe the wrong one. Without a
+      // stamp, the root reads alone.
       if (stamp_of(path) != stamp_) stamp_.reset();
     });
     stamp_ = team_.from_root(stamp_);
@@ -80,18 +81,19 @@ class SharedInput {
     return *stream_;
   }
 
-  /// Decides which ranks read the entries of a matrix that is partitioned as `pieces`, and has those ranks
-  /// open the file. Collective.
-  Stripes share_out(const Partition& pieces) {
-    Stripes among_all(pieces, team_.group(), team_.group().size());
-    // The stamp is compared after the file is open. Otherwise the ranks could read parts of different files.
-    if (among_all.include_me() && stamp_ && can_be_opened_again(path_)) {
+  /// Has the ranks open the file, and returns the stripes that they are to read for a matrix with this
+  /// partition. Collective.
+  Stripes open_on_ranks(const Partition& partition) {
+    const Stripes parallel(partition, team_.group().size());
+    const bool is_reader = parallel.involves(team_.group().me());
+    if (is_reader && stamp_ && can_be_opened_again(path_)) {
+      // Open first and compare second, so that a replacement of the file in between is noticed.
       file_ = try_to_open_on_backend<Comm>({path_.string(), FileAccess::read, name_});
       if (stamp_of(path_) != stamp_) file_.reset();
     }
-    if (team_.holds_everywhere(file_ || !among_all.include_me())) return among_all;
+    if (team_.holds_everywhere(file_ || !is_reader)) return parallel;
     file_.reset();
-    return {pieces, team_.group(), 1};
+    return Stripes::on_root(partition);
   }
 
   /// Fills `bytes` from that offset on, as far as the file goes, and returns how many it has read. If the

@@ -39,15 +39,16 @@ class SharedOutput {
     temporary_ = team_.from_root(temporary_);
   }
 
-  /// Decides which ranks write the entries of a matrix that is partitioned as `pieces`, and has those ranks
-  /// open the file. Collective.
-  Stripes share_out(const Partition& pieces) {
-    Stripes among_all(pieces, team_.group(), team_.group().size());
-    if (among_all.include_me() && !temporary_.empty() && is_within_file_size_limit(size_))
+  /// Has the ranks open the file, and returns the stripes that they are to write for a matrix with this
+  /// partition. Collective.
+  Stripes open_on_ranks(const Partition& partition) {
+    const Stripes parallel(partition, team_.group().size());
+    const bool is_writer = parallel.involves(team_.group().me());
+    if (is_writer && !temporary_.empty() && is_within_file_size_limit(size_))
       file_ = try_to_open_on_backend<Comm>({temporary_, FileAccess::write, name_});
-    if (team_.holds_everywhere(file_ || !among_all.include_me())) return among_all;
+    if (team_.holds_everywhere(file_ || !is_writer)) return parallel;
     file_.reset();
-    return {pieces, team_.group(), 1};
+    return Stripes::on_root(partition);
   }
 
   /// Writes `bytes` at that offset. If the root writes alone, each call must start where the one before has

@@ -36,12 +36,21 @@ inline std::unique_ptr<std::ifstream> open_input_file(const std::filesystem::pat
 /// with the file's `name`, if the stream has failed or fails now.
 inline Index read_bytes(std::istream& in, std::span<char> bytes, std::string_view name) {
   if (!in) throw file_failure(name, FileAccess::read, "the stream has failed");
-  // The stream's own `read` would not tell an error from the end of the input, or might throw at the end.
+  // This goes to the stream's buffer, because `istream::read` hides the cause of an error, and may throw at
+  // the end of the input.
   try {
     return in.rdbuf()->sgetn(bytes.data(), std::ssize(bytes));
   } catch (const std::exception& error) {
     throw file_failure(name, FileAccess::read, error.what());
   }
+}
+
+/// Returns whether `first` is the next byte of a stream, and leaves it unread. Throws as `read_bytes` does.
+inline bool begins_with(std::istream& in, char first, std::string_view name) {
+  char next = 0;
+  if (read_bytes(in, {&next, 1}, name) == 0) return false;
+  in.rdbuf()->sputbackc(next);
+  return next == first;
 }
 
 }  // namespace catrsm::detail

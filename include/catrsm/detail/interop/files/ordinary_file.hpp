@@ -21,8 +21,8 @@ class OrdinaryFile final : public RankFile {
  public:
   /// Returns the open file, or null if it cannot be opened.
   static std::unique_ptr<RankFile> try_to_open(const FileToOpen& file) {
-    // The mode "wb" would erase what other ranks have written.
-    std::FILE* const stream = std::fopen(file.path.c_str(), file.access == FileAccess::read ? "rb" : "r+b");
+    std::FILE* const stream =
+        file.access == FileAccess::read ? std::fopen(file.path.c_str(), "rb") : open_to_overwrite(file.path);
     if (stream == nullptr) return nullptr;
     std::setvbuf(stream, nullptr, _IONBF, 0);  // The ranges are long, so a buffer would only add a copy.
     return std::make_unique<OrdinaryFile>(file, stream);

@@ -62,6 +62,13 @@ inline std::FILE* duplicate_as_stream(int descriptor) {
   return adopt_as_stream(::fcntl(descriptor, F_DUPFD_CLOEXEC, 0));
 }
 
+/// Opens an existing file for writing, and keeps its contents. The stream must be write-only. Otherwise an
+/// NFS client would read a page that it changes in part, and write all of it back over what another node
+/// wrote.
+inline std::FILE* open_to_overwrite(const std::string& path) {
+  return adopt_as_stream(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
+}
+
 /// Gives the open file `to` the owner, group and permissions in `from`, as far as that is allowed. Failures
 /// are ignored: only root may give a file away, and some file systems have no permissions.
 inline void copy_owner_and_permissions(const struct stat& from, int to) {
@@ -135,8 +142,8 @@ inline bool is_within_file_size_limit(std::uintmax_t bytes) {
   return false;
 }
 
-/// Allocates the blocks of a file of this size. It fails only for lack of room, since a file system that
-/// cannot allocate in advance can still be written. posix_fallocate would write to every block of such a one.
+/// Allocates the blocks of a file of this size. It fails only for lack of space. If the file system cannot
+/// allocate in advance, it does nothing, where posix_fallocate would write to every block.
 inline bool reserve_on_disk([[maybe_unused]] std::FILE* file, [[maybe_unused]] std::uintmax_t bytes) {
 #ifdef FALLOC_FL_KEEP_SIZE  // This macro shows that the system has Linux's fallocate.
   if (::fallocate(::fileno(file), 0, 0, static_cast<off_t>(bytes)) == 0) return true;
@@ -164,6 +171,8 @@ inline bool sync_to_disk(std::FILE* file) { return ::fsync(::fileno(file)) == 0 
 inline int descriptor_named_by(const std::filesystem::path&) { return -1; }
 
 inline std::FILE* duplicate_as_stream(int) { return nullptr; }
+
+inline std::FILE* open_to_overwrite(const std::string& path) { return std::fopen(path.c_str(), "r+b"); }
 
 inline std::FILE* create_replacement(const std::filesystem::path& temporary,
                                      const std::filesystem::path& target, TemporaryFile) {

@@ -43,14 +43,14 @@ Matrix<T, G> read_through_root(const G& grid, const std::function<Eigen::MatrixX
     }
   };
   const Distributed<T> target = Access::entries(matrix.view());
-  scatter_stripes(grid, Stripes(target.distribution, team.group(), 1), copy_stripe, target);
+  StripeTransfer(team, Stripes::on_root(target.distribution), target).scatter(copy_stripe);
   return matrix;
 }
 
 /// Has the root write a matrix or a triangle to `path`. If that fails, every rank throws its error.
-template <class T, class G>
-void write_through_root(const G& grid, const std::filesystem::path& path, const Distributed<T>& source) {
-  const FileTeam team(grid);
+template <class T, class Comm>
+void write_through_root(const FileTeam<Comm>& team, const std::filesystem::path& path,
+                        const Distributed<T>& source) {
   std::unique_ptr<OutputFile> file;
   team.root_runs([&] { file = std::make_unique<OutputFile>(path); });
 
@@ -58,7 +58,7 @@ void write_through_root(const G& grid, const std::filesystem::path& path, const 
   const WriteStripe<T> print_stripe = [&](const Stripe& /*stripe*/, std::span<const T> entries) {
     for (const T& entry : entries) printer.print(entry);
   };
-  gather_stripes(grid, Stripes(source.distribution, team.group(), 1), source, print_stripe);
+  StripeTransfer(team, Stripes::on_root(source.distribution), source).gather(print_stripe);
   team.root_runs([&] {
     printer.finish();
     file->commit();

@@ -37,11 +37,12 @@ struct Float16 {
     constexpr int fraction_bits = 10;
     constexpr int implicit_one = 1 << fraction_bits;
     constexpr int bias = 15;
-    constexpr int exponent_of_specials = 31;
+    constexpr int exponent_mask = 31;
+    constexpr int exponent_of_inf_and_nan = 31;
     const float sign = bits >> 15U == 0 ? 1.0F : -1.0F;
-    const int exponent = (bits >> fraction_bits) & exponent_of_specials;
+    const int exponent = (bits >> fraction_bits) & exponent_mask;
     const int fraction = bits % implicit_one;
-    if (exponent == exponent_of_specials) {
+    if (exponent == exponent_of_inf_and_nan) {
       using Limits = std::numeric_limits<float>;
       return std::copysign(fraction == 0 ? Limits::infinity() : Limits::quiet_NaN(), sign);
     }
@@ -68,11 +69,14 @@ auto with_stored_type(const Dtype& dtype, const Visit& visit) {
   return is_signed ? visit(std::int64_t{}) : visit(std::uint64_t{});
 }
 
-/// Converts each Stored number in `bytes` to the nearest Real, and puts number i in `reals[i * step]`. If one
-/// is too large for Real, it stops and returns that i.
+struct Conversion {
+  /// The position of a number that is too large for the scalar, if there is one. The conversion stops there.
+  std::optional<Index> first_overflow{};
+};
+
+/// Converts each Stored number in `bytes` to the nearest Real, and puts number i in `reals[i * step]`.
 template <class Stored, std::floating_point Real>
-std::optional<Index> convert_numbers(std::span<const char> bytes, std::endian byte_order, Real* reals,
-                                     Index step) {
+Conversion convert_numbers(std::span<const char> bytes, std::endian byte_order, Real* reals, Index step) {
   constexpr Index size = sizeof(Stored);
   for (Index i = 0; i < std::ssize(bytes) / size; ++i) {
     std::array<char, size> own_bytes{};
@@ -87,16 +91,16 @@ std::optional<Index> convert_numbers(std::span<const char> bytes, std::endian by
       converted = static_cast<Real>(number);
     }
     if constexpr (std::same_as<Stored, double> && std::same_as<Real, float>) {
-      if (std::isinf(converted) && std::isfinite(number)) return i;
+      if (std::isinf(converted) && std::isfinite(number)) return {.first_overflow = i};
     }
   }
-  return std::nullopt;
+  return {};
 }
 
-/// Converts the bytes of some entries to as many scalars T, which must be complex if the dtype is. If an
-/// entry is too large for T, it stops and returns the entry's position among them.
+/// Converts the bytes of some entries to as many scalars T, which must be complex if the dtype is. The
+/// position of an overflow counts whole entries.
 template <class T>
-std::optional<Index> decode(std::span<const char> bytes, const Dtype& dtype, std::span<T> entries) {
+Conversion decode(std::span<const char> bytes, const Dtype& dtype, std::span<T> entries) {
   using Real = decltype(std::abs(T{}));
   constexpr Index parts_of_scalar = std::floating_point<T> ? 1 : 2;
   const Index parts_in_file = dtype.kind == Dtype::Kind::complex ? 2 : 1;
@@ -106,11 +110,11 @@ std::optional<Index> decode(std::span<const char> bytes, const Dtype& dtype, std
   Real* const reals = reinterpret_cast<Real*>(entries.data());
   const bool lacks_imaginary_parts = parts_in_file < parts_of_scalar;
   if (lacks_imaginary_parts) std::ranges::fill(entries, T(0));
-  const std::optional<Index> too_large = with_stored_type(dtype, [&]<class Stored>(Stored) {
+  const Conversion of_parts = with_stored_type(dtype, [&]<class Stored>(Stored) {
     return convert_numbers<Stored>(bytes, dtype.byte_order, reals, lacks_imaginary_parts ? 2 : 1);
   });
-  if (!too_large) return std::nullopt;
-  return *too_large / parts_in_file;
+  if (!of_parts.first_overflow) return {};
+  return {.first_overflow = *of_parts.first_overflow / parts_in_file};
 }
 
 }  // namespace catrsm::detail::npy

@@ -64,8 +64,8 @@ class DictionaryParser {
   }
 
  private:
-  /// A carriage return is not a blank. One in a header shows that the file was copied as text, which has
-  /// spoiled its entries too.
+  /// A carriage return is refused. It shows that the file was copied as text, which has corrupted its entries
+  /// too.
   void skip_blanks() { rest_.remove_prefix(std::min(rest_.size(), rest_.find_first_not_of(" \t\n"))); }
 
   bool is_next(std::string_view token) {

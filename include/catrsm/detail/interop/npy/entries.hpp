@@ -61,34 +61,31 @@ void read_stripe(SharedInput<Comm>& input, const Header& header, const Stripe& s
 
   const Buffer<char> bytes(stripe.size() * header.dtype.bytes);
   fill_from_file(bytes.span());
-  if (const auto position = decode(bytes.span(), header.dtype, entries))
+  if (const auto position = decode(bytes.span(), header.dtype, entries).first_overflow)
     throw too_large_for_float(header, stripe.first_entry + *position, input.name());
 }
 
-/// Overwrites `target`, which has the header's size, with the file's entries. Collective over the grid.
-template <class T, class G, class Comm>
-void read_entries(const G& grid, SharedInput<Comm>& input, const Header& header,
-                  const Distributed<T>& target) {
+/// Overwrites `target`, which has the header's size, with the file's entries. Collective.
+template <class T, class Comm>
+void read_entries(SharedInput<Comm>& input, const Header& header, const Distributed<T>& target) {
   const Distributed<T> as_in_file = header.by_columns ? target : target.transposed();
-  const ReadStripe<T> read = [&](const Stripe& stripe, std::span<T> entries) {
-    read_stripe(input, header, stripe, entries);
-  };
-  scatter_stripes(grid, input.share_out(as_in_file.distribution), read, as_in_file);
+  const StripeTransfer transfer(input.team(), input.open_on_ranks(as_in_file.distribution), as_in_file);
+  transfer.scatter(
+      [&](const Stripe& stripe, std::span<T> entries) { read_stripe(input, header, stripe, entries); });
 }
 
-/// Writes a matrix or a triangle in the order that it has in memory. Collective over the grid.
-template <class T, class G>
-void write_file(const G& grid, const std::filesystem::path& path, const Distributed<T>& source) {
+/// Writes a matrix or a triangle in the order that it has in memory. Collective.
+template <class T, class Comm>
+void write_file(const FileTeam<Comm>& team, const std::filesystem::path& path, const Distributed<T>& source) {
   const bool by_columns = source.local.order() == MemoryOrder::by_columns;
   const Distributed<T> as_in_file = by_columns ? source : source.transposed();
   const std::string printed = print_header(dtype_of<T>(), by_columns, source.rows(), source.cols());
   const Header header{dtype_of<T>(), by_columns, source.rows(), source.cols(), std::ssize(printed)};
 
-  const FileTeam team(grid);
   SharedOutput output(team, path, header.file_size());
-  const Stripes stripes = output.share_out(as_in_file.distribution);
+  const StripeTransfer transfer(team, output.open_on_ranks(as_in_file.distribution), as_in_file);
   team.root_runs([&] { output.write_at(0, printed); });
-  gather_stripes<T>(grid, stripes, as_in_file, [&](const Stripe& stripe, std::span<const T> entries) {
+  transfer.gather([&](const Stripe& stripe, std::span<const T> entries) {
     const std::string_view bytes(reinterpret_cast<const char*>(entries.data()), entries.size_bytes());
     output.write_at(header.offset_of(stripe.first_entry), bytes);
   });

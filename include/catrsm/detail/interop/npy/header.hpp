@@ -145,7 +145,8 @@ inline std::string print_header(const Dtype& dtype, bool by_columns, Index rows,
   std::string dictionary =
       text("{'descr': '", descr_of(dtype), "', 'fortran_order': ", by_columns ? "True" : "False",
            ", 'shape': (", rows, ", ", cols, "), }");
-  // The format asks for blanks and a newline, so many that the entries start at a multiple of 64 bytes.
+  // The dictionary is padded with spaces and a final newline, so that the entries start at a multiple of 64
+  // bytes.
   constexpr Index alignment = 64;
   constexpr Index before_dictionary = std::ssize(npy_signature) + 2 + 2;
   const Index length =
@@ -153,7 +154,7 @@ inline std::string print_header(const Dtype& dtype, bool by_columns, Index rows,
   dictionary.resize(length, ' ');
   dictionary.back() = '\n';
 
-  const std::string version{1, 0};
+  const std::string version{'\x01', '\x00'};
   const std::string little_endian_length{static_cast<char>(length % 256), static_cast<char>(length / 256)};
   return text(npy_signature, version, little_endian_length, dictionary);
 }

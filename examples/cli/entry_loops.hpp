@@ -48,15 +48,18 @@ double entries_in(const auto&... matrices) {
   return (... + (static_cast<double>(matrices.rows()) * static_cast<double>(matrices.cols())));
 }
 
+/// The scratch of a panel may be this fraction of the operands. The figure is a rule of thumb.
+inline constexpr double scratch_per_operand_entry = 1.0 / 8;
+
 /// Cuts `cols` columns into panels, for work that needs `scratch_rows` entries of scratch for each column of
 /// a panel. The scratch then stays small beside the `operand_entries` that the ranks hold anyway.
 inline std::vector<Panel> panels_of(Index cols, Index scratch_rows, double operand_entries) {
-  // All three are rules of thumb. The last is there because every rank holds a few numbers for each column.
-  constexpr double share_of_operands = 1.0 / 8;
+  // As a rule of thumb, so many entries of scratch are always affordable.
   constexpr double always_affordable = 1 << 22;
+  // Every rank holds a few numbers for each column of a panel, so the width has a bound of its own.
   constexpr double widest = 1 << 16;
 
-  const double scratch = std::max(share_of_operands * operand_entries, always_affordable);
+  const double scratch = std::max(scratch_per_operand_entry * operand_entries, always_affordable);
   const double affordable_width = scratch / static_cast<double>(std::max<Index>(scratch_rows, 1));
   const auto width = static_cast<Index>(std::clamp(affordable_width, 1.0, widest));
   std::vector<Panel> panels;
