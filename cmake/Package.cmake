@@ -27,7 +27,8 @@ install(FILES cmake/BoostMpiMismatch.cmake cmake/Compiled.cmake cmake/Components
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_PACKAGE_VENDOR catrsm)
   set(CPACK_PACKAGE_CONTACT "The catrsm developers")
-  set(CPACK_PACKAGE_DESCRIPTION "Header-only distributed TRSM, TRMM, GEMM and TRTRI, on MPI or on simulated ranks.")
+  set(CPACK_PACKAGE_DESCRIPTION
+    "Header-only distributed triangular solves, products, Cholesky, LU and QR, on MPI or on simulated ranks.")
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
