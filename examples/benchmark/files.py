@@ -43,7 +43,8 @@ def reading(folder: Path) -> Table:
     table = Table(f"Reading {ORDER} × {ORDER} doubles on {RANKS} ranks",
                   ["file's order", "layout's block", "page cache", "cp, s", "read_npy, s", "over cp"])
     path = folder / "A.npy"
-    for order, flags in (("Fortran", []), ("C", ["--by-rows"])):
+    flags_for_order: dict[str, list[str]] = {"Fortran": [], "C": ["--by-rows"]}
+    for order, flags in flags_for_order.items():
         seconds_of_catrsm("write", path, "--rows", ORDER, "--cols", ORDER, *flags)
         for block, cache in ((64, "warm"), (1, "warm"), (64, "cold")):
             copies, reads = [], []

@@ -1,6 +1,7 @@
 """Measures wall time on one or two real ranks."""
 from collections.abc import Iterator
 from itertools import product
+from statistics import median
 
 from programs import CATRSM, DROP_IN, SCALAPACK, Grid, Problem, timed, with_lu
 from tables import Table
@@ -67,10 +68,10 @@ def preloaded(*routines: str) -> Iterator[Table]:
             run = timed(problem, grid, 64, [CATRSM, *SCALAPACK], repeats)
             return min(run[side]["ms"] for side in SCALAPACK) / run[CATRSM]["ms"]
         # Preloading needs a separate run, and the cores that a run gets can slow all of it. So the two
-        # kinds of run alternate, and the fastest of each counts.
+        # kinds of run alternate, and the median of each counts.
         turns = [timed(problem, grid, 64, [32], max(1, repeats // 3), options)[32]["ms"]
                  for options in 8 * [(), ("-x", f"LD_PRELOAD={DROP_IN}")]]
-        return min(turns[::2]) / min(turns[1::2])
+        return median(turns[::2]) / median(turns[1::2])
 
     for routine in routines:
         cells = []

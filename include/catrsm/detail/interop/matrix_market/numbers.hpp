@@ -6,7 +6,6 @@
 // path, which reads Fortran's exponents, rounds what underflows, and explains what is wrong with the rest.
 
 #include <catrsm/detail/interop/matrix_market/line_reader.hpp>
-#include <catrsm/detail/interop/matrix_market/words.hpp>
 #include <catrsm/detail/interop/quote.hpp>
 #include <catrsm/index.hpp>
 

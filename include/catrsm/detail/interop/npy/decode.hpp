@@ -3,6 +3,7 @@
 // Converts the entries of a .npy file, of any dtype and byte order, to the scalar that the user asked for.
 
 #include <catrsm/detail/core/precondition.hpp>
+#include <catrsm/detail/core/scalar_properties.hpp>
 #include <catrsm/detail/interop/npy/dtype.hpp>
 #include <catrsm/index.hpp>
 
@@ -10,7 +11,6 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <complex>
 #include <concepts>
 #include <cstdint>
 #include <iterator>
@@ -101,7 +101,7 @@ Conversion convert_numbers(std::span<const char> bytes, std::endian byte_order, 
 /// position of an overflow counts whole entries.
 template <class T>
 Conversion decode(std::span<const char> bytes, const Dtype& dtype, std::span<T> entries) {
-  using Real = decltype(std::abs(T{}));
+  using Real = typename RealOf<T>::type;
   constexpr Index parts_of_scalar = std::floating_point<T> ? 1 : 2;
   const Index parts_in_file = dtype.kind == Dtype::Kind::complex ? 2 : 1;
   CATRSM_EXPECTS(parts_in_file <= parts_of_scalar && bytes.size() == entries.size() * dtype.bytes);
