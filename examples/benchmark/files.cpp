@@ -9,7 +9,6 @@
 
 #include <exception>
 #include <iostream>
-#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -45,10 +44,10 @@ double time_writing(const Grid<Mpi>& grid, const Arguments& arguments) {
 }
 
 double time_reading(const Grid<Mpi>& grid, const Arguments& arguments) {
-  std::optional<MatrixView<double, Grid<Mpi>>> read;
+  auto matrix = zeros<double>(grid, 0, 0);
   const double seconds = seconds_on_all_ranks(
-      [&] { read = read_npy<double>(grid, arguments.path, BlockCyclic{arguments.block}).view(); });
-  const auto& a = read.value();
+      [&] { matrix = read_npy<double>(grid, arguments.path, BlockCyclic{arguments.block}); });
+  const auto a = matrix.view();
   for (Index j = 0; j < a.local_cols(); ++j) {
     const Index col = a.global_col(j);
     for (Index i = 0; i < a.local_rows(); ++i) {

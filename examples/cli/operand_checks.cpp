@@ -55,7 +55,8 @@ void check_memory(const Call& call, const OperandHeader& a, const OperandHeader&
   const double entries =
       pieces + std::max({parsed(a), parsed(b), copy_of_a, scratch_per_operand_entry * pieces});
 
-  const double needed = entries * (a.is_complex || b.is_complex ? sizeof(Complex) : sizeof(double));
+  const int entry_bytes = a.is_complex || b.is_complex ? sizeof(Complex) : sizeof(double);
+  const double needed = entries * entry_bytes;
   const auto available = static_cast<double>(driver::physical_memory());
   if (needed <= available) return;
   throw OutOfMemory(driver::text("the matrices need ", std::ceil(needed / mebibyte),

@@ -13,6 +13,7 @@
 #include <iterator>
 #include <sstream>
 #include <string>
+#include <vector>
 
 namespace support {
 
@@ -69,7 +70,7 @@ inline double numbered_entry(Index i, Index j) {
 
 /// Returns whether a matrix has this size, and this rank's entries are those that `expected` gives.
 bool has_entries(const auto& matrix, Index rows, Index cols, const auto& expected) {
-  const auto a = matrix.view();
+  const auto& a = matrix.view();
   std::vector<Index> global_rows(a.local_rows());
   for (Index i = 0; i < a.local_rows(); ++i) global_rows[i] = a.global_row(i);
   for (Index j = 0; j < a.local_cols(); ++j) {
