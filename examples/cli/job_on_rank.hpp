@@ -83,8 +83,8 @@ class JobOnRank {
         [&] { check_memory(job.call, a_file_.header(), b_header(), fraction_on_roots_node(grid)); });
   }
 
-  /// Reads the entries, runs the call, checks the answer and writes it. Just before that, the root calls
-  /// `write_timeline_file`.
+  /// Reads the entries, runs the call, checks the answer and writes it. The root calls `write_timeline_file`
+  /// after the checks, and before the answer is written.
   Outcome run(const Measure& measure, const std::function<void()>& write_timeline_file) {
     if (a_file_.header().is_complex || b_header().is_complex)
       return run_in<Complex>(measure, write_timeline_file);

@@ -2,9 +2,9 @@
 
 // The pieces into which the user's layout cuts one stripe.
 //
-// A stripe is a submatrix, so each rank's piece of it is a submatrix of that rank's piece of the whole. That
-// end of a message needs no list of indices. The rank that reads the stripe sorts it into one piece after
-// another, each by columns. For a cyclic layout on 2 × 2 ranks, that is:
+// A stripe is a submatrix, so each rank's piece of it is a submatrix of that rank's piece of the whole. The
+// rank that holds a piece can therefore copy it without a list of indices. The rank that reads the stripe
+// sorts it into one piece after another, each by columns. For a cyclic layout on 2 × 2 ranks, that is:
 //
 //     a d g
 //     b e h      →      a c g i | b h | d f | e
@@ -26,7 +26,8 @@
 
 namespace catrsm::detail {
 
-/// The pieces of one stripe. They are numbered by the places of their ranks, down each process column.
+/// The pieces of one stripe. The piece at process row r and process column c has the number r +
+/// c·process_rows.
 class StripePieces {
  public:
   /// `matrix` is the distribution of the whole matrix.

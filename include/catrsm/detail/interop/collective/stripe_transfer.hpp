@@ -104,9 +104,12 @@ class StripeTransfer {
   /// This rank's part in a round. Empty pieces are left out.
   struct MyRound {
     std::optional<OwnStripe> own;
-    std::vector<Message> pieces_of_own_stripe;  ///< These lie in `sorted_`. Their peers hold them.
-    std::vector<Message> my_pieces;             ///< These lie in `my_pieces_`. Their peers touch the file.
-    std::vector<Submatrix> submatrices;         ///< There is one for each of `my_pieces`.
+    /// There is one for each rank that holds a piece of this rank's stripe. They lie in `sorted_`.
+    std::vector<Message> pieces_of_own_stripe;
+    /// There is one for each stripe of which this rank holds a piece. The peer is that stripe's reader or
+    /// writer. They lie in `my_pieces_`.
+    std::vector<Message> my_pieces;
+    std::vector<Submatrix> submatrices;  ///< There is one for each of `my_pieces`.
   };
 
   MyRound my_part_in(const std::vector<Stripe>& stripes) const {
