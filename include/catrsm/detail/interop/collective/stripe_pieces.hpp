@@ -26,8 +26,9 @@
 
 namespace catrsm::detail {
 
-/// The pieces of one stripe. The piece at process row r and process column c has the number r +
-/// c·process_rows.
+/// The pieces of one stripe.
+///
+/// The piece at process row r and process column c has the number r + c·process_rows.
 class StripePieces {
  public:
   /// `matrix` is the distribution of the whole matrix.
