@@ -8,16 +8,15 @@
 #include "entry_loops.hpp"
 #include "findings.hpp"
 
+#include <catrsm/detail/interop/internals_for_examples.hpp>
+
 #include <array>
 #include <cmath>
 #include <complex>
 #include <concepts>
-#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
-#include <utility>
-#include <vector>
 
 namespace catrsm::cli {
 
@@ -25,23 +24,17 @@ inline bool is_finite(const Complex& entry) {
   return std::isfinite(entry.real()) && std::isfinite(entry.imag());
 }
 
-/// Returns the ranks of a grid. The program's grids always have the ranks 0 to p − 1.
-Group ranks_of(const auto& grid) {
-  std::vector<int> ranks(grid.rows() * grid.cols());
-  std::iota(ranks.begin(), ranks.end(), 0);
-  return {std::move(ranks), grid.communicator().rank()};
-}
-
 /// Returns the sum of a count over the ranks of a grid. A double holds any count below 2⁵³ exactly.
 Index total_over(const auto& grid, Index mine) {
   auto total = static_cast<double>(mine);
-  Butterfly{}.allreduce(grid.communicator(), ranks_of(grid), std::span(&total, 1));
+  Butterfly{}.allreduce(grid.communicator(), driver::FileTeam(grid).group(), std::span(&total, 1));
   return static_cast<Index>(total);
 }
 
 /// Returns the greatest value on any rank of a grid, or NaN if a rank has a NaN.
 double greatest_over(const auto& grid, double mine) {
-  return driver::maximum(grid.communicator(), ranks_of(grid), std::array{mine}, "a finding")[0];
+  return driver::maximum(grid.communicator(), driver::FileTeam(grid).group(), std::array{mine},
+                         "a finding")[0];
 }
 
 template <class T, class G>

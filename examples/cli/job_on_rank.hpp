@@ -61,7 +61,8 @@ class SavedOperand {
     }
   }
 
-  void restore(Matrix<T, G>& a) && {
+  /// Gives `a` its old entries. It can be called only once.
+  void restore(Matrix<T, G>& a) {
     if (reader_) reader_->read_into(a);
     if (copy_) a = std::move(*copy_);
   }
@@ -112,7 +113,7 @@ class JobOnRank {
       rethrow_naming_a(job_, a_file_.header().size);
     }
     if (answer_is_triangle(call.operation)) keep_triangle(call, x);
-    if (saved_a) std::move(*saved_a).restore(a);
+    if (saved_a) saved_a->restore(a);
 
     // The checks come first, so that a failure in them leaves the output file as it was.
     findings.not_finite = count_not_finite(x);

@@ -86,7 +86,9 @@ class NpyReader {
   /// read before. Also throws as Matrix's constructor does.
   template <NpyScalar T, Layout L>
   Matrix<T, G> read(const L& layout) {
+    // `read_into` checks this too, but a file that cannot be read as T should not cost an allocation.
     if (is_in_grid()) require_entries_for<T>();
+
     // The entries are left uninitialized. Untouched pages cost nothing, so a short pipe with a huge size in
     // its header fails without filling memory.
     detail::Agreement agreement("read_npy");

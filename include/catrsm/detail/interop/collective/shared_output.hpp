@@ -78,8 +78,8 @@ class SharedOutput {
   Index size_;
   std::string temporary_;                   ///< This path is empty if the target is written directly.
   std::unique_ptr<OutputFile> roots_file_;  ///< This is null on the other ranks.
-  std::unique_ptr<RankFile>
-      file_;  ///< This is null if the root writes alone, or if this rank writes nothing.
+  /// This is null if the root writes alone, or if this rank writes nothing.
+  std::unique_ptr<RankFile> file_;
 };
 
 }  // namespace catrsm::detail

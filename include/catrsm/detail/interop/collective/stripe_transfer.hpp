@@ -45,13 +45,13 @@ class StripeTransfer {
   /// Allocates the buffers, and throws OutOfMemory on every rank if one of them cannot.
   StripeTransfer(FileTeam<Comm> team, const Stripes& stripes, Distributed<T> matrix)
       : team_(std::move(team)), stripes_(stripes), matrix_(std::move(matrix)) {
-    const Index longest = stripes.involves(team_.group().me()) ? stripes.largest_stripe() : 0;
-    const Index total = 2 * longest + stripes.largest_piece_of_round();
+    const Index stripe_size = stripes.involves(team_.group().me()) ? stripes.largest_stripe() : 0;
+    const Index total = 2 * stripe_size + stripes.largest_piece_of_round();
     team_.each_runs([&] {
       const std::span<T> all = memory_.emplace(total).span();
-      as_in_file_ = slice(all, {0, longest});
-      sorted_ = slice(all, {longest, 2 * longest});
-      my_pieces_ = slice(all, {2 * longest, total});
+      as_in_file_ = slice(all, {0, stripe_size});
+      sorted_ = slice(all, {stripe_size, 2 * stripe_size});
+      my_pieces_ = slice(all, {2 * stripe_size, total});
     });
   }
 
